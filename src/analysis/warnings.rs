@@ -75,7 +75,7 @@ fn asserted<'a>(facts: &Facts<'_, 'a>, assertion: &Assertion<'a>, process: E<'a>
         warnings.push(warning.hint("to say which is meant, define the process by name, inside the section or outside"));
     }
     if let Channels::These(ids) = &behaviour.met
-        && !matches!(assertion.claim, Claim::Refines { reading: Some(Reading::Readiness), .. })
+        && !assertion.claim.sees_offers()
     {
         let name = names.get(ids[0]).name;
         let message =

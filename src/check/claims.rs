@@ -171,7 +171,8 @@ impl<'a> Checker<'a> {
         refused: Refused,
         spans: [Span; 2],
     ) -> Eval<Option<Counterexample>> {
-        let trail = Search { machine, budget: &self.evaluator.budget, progress: &mut self.progress }.run(observer);
+        let (budget, fusing) = (&self.evaluator.budget, Some(self.fusing));
+        let trail = Search { machine, budget, fusing, progress: &mut self.progress }.run(observer);
         let trail = trail.map_err(|limit| match observer.nodes() as u64 > self.progress.states / 4 + 1000 {
             true => Halt::at_limit(limit, spans[0], NORMALISING),
             false => searching(limit, spans[1]),

@@ -1,17 +1,19 @@
 //! Depth-first search for the cycles that a claim forbids. It follows only the rules that could lie on one.
 
+use super::kin::Kin;
 use super::product::{Cycles, Hop};
 use super::table::Slots;
 use crate::eval::{Budget, Limit};
 use crate::machine::{Label, Lts, Machine, StateSet, Successors};
 
-/// States here have no tags, and one bit set so that none is all zeros.
+/// States here have no tags. All but those of a lasso are held as entries of one state each.
 pub struct Divergence<'m> {
     machine: &'m Machine,
     cycles: Cycles,
     /// By rule. Empty if there can be no such cycle.
     cyclic: Vec<bool>,
     width: usize,
+    kin: Kin,
     /// The states that lead to no cycle.
     ending: Slots,
     /// The search's path. After a cycle is found it stays, since all of it leads there.
@@ -28,9 +30,10 @@ impl<'m> Divergence<'m> {
     pub fn new(machine: &'m Machine, cycles: Cycles) -> Self {
         let wanted = |label: Label| cycles != Cycles::None && (!label.is_visible() || cycles == Cycles::Idle(label));
         let cyclic = Some(machine.cyclic_rules(wanted)).filter(|rules| rules.contains(&true)).unwrap_or_default();
-        let (width, (pending, below, next, steps)) = (machine.widened(1).1, Default::default());
-        let (ending, path) = (Slots::new(width, 0), StateSet::new(width));
-        Self { machine, cycles, cyclic, width, ending, path, pending, below, next, steps, visited: 0 }
+        let (width, (pending, below, next, steps)) = (machine.words(), Default::default());
+        let kin = Kin::new(machine.spare(0));
+        let (ending, path) = (Slots::new(width, kin, 0), StateSet::new(width));
+        Self { machine, cycles, cyclic, width, kin, ending, path, pending, below, next, steps, visited: 0 }
     }
 
     pub fn rules(&self) -> &[bool] {
@@ -38,9 +41,7 @@ impl<'m> Divergence<'m> {
     }
 
     fn add_bare(&self, state: &[u64], states: &mut Vec<u64>) {
-        let at = states.len();
         states.extend(self.machine.strip(state));
-        states.resize(at + self.width, 0);
     }
 
     /// The least of `suspects` from which a cycle can be reached. They are `width` words each.
@@ -65,11 +66,11 @@ impl<'m> Divergence<'m> {
         width: usize,
         budget: &Budget,
     ) -> Result<Option<&'s [u64]>, Limit> {
-        let (mut least, mut bare, mut unknown, mark) = (None, Vec::new(), Vec::new(), self.machine.widened(1).0);
+        let (mut least, mut bare, mut unknown) = (None, Vec::new(), Vec::new());
         for piece in suspects.iter().flat_map(|piece| piece.chunks(64 * width)) {
             bare.clear();
             piece.chunks(width).for_each(|suspect| self.add_bare(suspect, &mut bare));
-            bare.chunks_mut(self.width).for_each(|state| mark.flip::<N>(state, 1));
+            bare.chunks_mut(self.width).for_each(|state| state[0] = self.kin.enter(state[0]));
             self.ending.each_absent::<N>(&bare, |at| unknown.push(at));
             for at in unknown.drain(..) {
                 let suspect = &piece[at * width..][..width];
@@ -85,10 +86,10 @@ impl<'m> Divergence<'m> {
 
     /// The places in `self.next` of the transitions that may be on a cycle.
     fn cyclic_steps(&self) -> impl Iterator<Item = usize> {
-        let labels = &self.next.labels;
+        let labels = self.next.labels();
         let is_idle = || labels.iter().all(|&label| !label.is_visible() || self.cycles == Cycles::Idle(label));
         let is_cyclic =
-            move |&at: &usize| self.cyclic[self.next.rules[at] as usize] && (!labels[at].is_visible() || is_idle());
+            move |&at: &usize| self.cyclic[self.next.rules()[at] as usize] && (!labels[at].is_visible() || is_idle());
         (0..labels.len()).filter(is_cyclic)
     }
 
@@ -100,7 +101,7 @@ impl<'m> Divergence<'m> {
         while !(self.pending.is_empty() && self.below.is_empty()) {
             if self.below.last() == Some(&self.pending.len()) {
                 self.below.pop();
-                self.ending.insert_one::<N>(self.path.get(self.path.count() as u32 - 1), budget)?;
+                self.ending.insert::<N>(self.path.get(self.path.count() as u32 - 1), budget, |_, _| {})?;
                 self.path.pop();
                 continue;
             }
@@ -112,11 +113,13 @@ impl<'m> Divergence<'m> {
             } else if !self.path.insert(&self.pending[top..]).1 {
                 return Ok(true);
             }
+            self.pending[top] = self.kin.members(self.pending[top]).sum();
             self.machine.successors::<N>(&self.pending[top..], &mut self.next);
             self.pending.truncate(top);
             self.below.push(top);
             steps.clear();
-            self.cyclic_steps().for_each(|at| steps.extend_from_slice(&self.next.states[at * width..][..width]));
+            self.cyclic_steps().for_each(|at| steps.extend_from_slice(self.next.state(at)));
+            steps.iter_mut().step_by(width).for_each(|word| *word = self.kin.enter(*word));
             self.ending.each_absent::<N>(&steps, |at| self.pending.extend_from_slice(&steps[at * width..][..width]));
             self.visited += 1;
             budget.admit(self.visited).and_then(|()| budget.visit(self.visited, self.path.count()))?;
@@ -127,7 +130,7 @@ impl<'m> Divergence<'m> {
 
     /// Adds a short way from `root` to a cycle and round it, and gives the place of the cycle's first hop.
     pub fn add_lasso(&mut self, root: &[u64], hops: &mut Vec<Hop>, budget: &Budget) -> Result<usize, Limit> {
-        let (mut states, mut bare, width) = (StateSet::new(self.width), Vec::new(), self.width);
+        let (mut states, mut bare) = (StateSet::new(self.width), Vec::new());
         self.add_bare(root, &mut bare);
         states.insert(&bare);
         // Breadth first, twice as far each time, until what has been seen holds a cycle.
@@ -136,9 +139,7 @@ impl<'m> Divergence<'m> {
             let goal = 2 * graph.states() + 64;
             while graph.states() < goal.min(states.count()) {
                 self.machine.successors::<0>(states.get(graph.states() as u32), &mut self.next);
-                row.extend(
-                    self.cyclic_steps().map(|at| (at, states.insert(&self.next.states[at * width..][..width]).0)),
-                );
+                row.extend(self.cyclic_steps().map(|at| (at, states.insert(self.next.state(at)).0)));
                 budget.visit(graph.states(), 0)?;
                 graph.set_row(graph.states() as u32, &mut row)?;
             }

@@ -69,11 +69,11 @@ impl Teller<'_, '_> {
             }
             Flaw::Seen(step) => {
                 let next = self.successors(&state);
-                hops.extend(step.map(|label| match next.labels.iter().position(|&found| found == label) {
+                hops.extend(step.map(|label| match next.labels().iter().position(|&found| found == label) {
                     Some(at) => Hop::of(&state, &next, at),
                     None => Hop { from: state.clone(), to: state.clone(), label, rule: super::product::NO_RULE },
                 }));
-                observer.ending(product.tag.get::<0>(&state), &next.labels, step, &self.words)
+                observer.ending(product.tag.get::<0>(&state), next.labels(), step, &self.words)
             }
         };
         self.counterexample(&hops, ending)
@@ -125,8 +125,9 @@ impl Teller<'_, '_> {
             Refused::BeforeEach => true,
             Refused::BeforeLast => is_last,
         };
-        let offered =
-            is_told.then(|| self.successors(&hop.from).labels).filter(|labels| super::product::is_stable(labels));
+        let offered = is_told
+            .then(|| self.successors(&hop.from).labels().to_vec())
+            .filter(|labels| super::product::is_stable(labels));
         let refused = offered.map(|offered| self.words.all(self.alphabet().filter(|label| !offered.contains(label))));
         Step {
             label: self.words.label(hop.label),

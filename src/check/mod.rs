@@ -5,6 +5,7 @@ mod claims;
 mod divergence;
 mod explain;
 mod graphs;
+mod kin;
 mod pending;
 mod product;
 mod properties;
@@ -21,7 +22,7 @@ pub use report::*;
 
 use crate::analysis::Script;
 use crate::eval::{Eval, Evaluator, IndexMap, Term};
-use crate::machine::{Licence, Machine, Mode, compile};
+use crate::machine::{Fusing, Licence, Machine, Mode, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
 use std::rc::Rc;
@@ -39,13 +40,14 @@ pub struct Checker<'a> {
     /// The most recently used is last.
     machines: IndexMap<(Term, Mode), Rc<Machine>>,
     inline_states: usize,
+    fusing: Fusing,
     progress: Progress,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(script: &'a Script<'a>, limits: Limits) -> Self {
         let (evaluator, machines) = (Evaluator::new(script, limits), IndexMap::default());
-        Self { evaluator, machines, inline_states: 200, progress: Progress::default() }
+        Self { evaluator, machines, inline_states: 200, fusing: Fusing::default(), progress: Progress::default() }
     }
 
     /// For a timeout that starts afresh with each request.

@@ -1,91 +1,131 @@
 //! Successors that have yet to be looked up in the table of visited states.
 //!
-//! They are looked up many at a time and in the order of their places, since in a large table a look-up spends most of
-//! its time on finding the page. The new ones go on in the order in which they came, which keeps neighbours together.
+//! Neighbours in a layer share many successors, and more that are kin, so these are first merged into entries. The
+//! entries are looked up many at a time and in the order of their places, since in a large table a look-up spends most
+//! of its time on finding the page. The new ones go on in the order in which they came, which keeps neighbours together.
 
-use super::table::{BATCH, Table, same};
+use super::table::{BATCH, Table};
 use crate::eval::{Budget, Limit};
-use crate::machine::hash;
+use std::hint::select_unpredictable;
 
-/// States are sorted by at most this many bits of their hashes.
+/// Entries are sorted by at most this many bits of their hashes.
 const MOST_BITS: u32 = 10;
+/// As many as fit well inside a core's own cache.
+const RECENT: usize = 1 << 15;
 
 /// `N` is the width of a state, or 0 if that is not a constant.
 #[derive(Default)]
 pub struct Pending {
     words: Vec<u64>,
-    filled: usize,
-    /// A cache of states that are in the table or on their way. Neighbours in a layer share many successors.
-    recent: Vec<u64>,
+    count: usize,
+    /// By some bits of a hash, the place of the last entry that had them. It may be stale.
+    recent: Vec<u32>,
+    /// For each entry, the top bits of its hash.
+    tops: Vec<u16>,
     sorted: Vec<u64>,
-    /// For each sorted state, where it was.
+    /// For each sorted entry, where it was.
     origins: Vec<u32>,
-    ends: Vec<u32>,
-    fresh: Vec<bool>,
-}
-
-/// As many as fit well inside a core's own cache.
-const fn recent_states(width: usize) -> usize {
-    if width <= 3 { 1 << 15 } else { 1 << 10 }
+    /// For each entry, a bit for each of its states that is new.
+    fresh: Vec<u32>,
 }
 
 impl Pending {
     /// It must be empty.
-    pub fn make_room(&mut self, states: usize, width: usize) {
-        self.recent.resize(recent_states(width) * width, 0);
-        if self.words.len() < states * width {
-            (self.words, self.sorted, self.origins) =
-                (vec![0; states * width], vec![0; states * width], vec![0; states]);
+    pub fn make_room(&mut self, entries: usize, width: usize) {
+        self.recent.resize(RECENT, 0);
+        if self.tops.len() < entries {
+            (self.words, self.sorted) = (vec![0; entries * width], vec![0; entries * width]);
+            (self.tops, self.origins, self.fresh) = (vec![0; entries], vec![0; entries], vec![0; entries]);
         }
     }
 
-    /// Says whether it is then full.
-    #[inline(always)]
-    pub fn add(&mut self, state: &[u64]) -> bool {
-        let width = state.len();
-        let recent = &mut self.recent[(hash(state) >> 32) as usize % recent_states(width) * width..][..width];
-        self.words[self.filled..][..width].copy_from_slice(state);
-        self.filled += width * usize::from(!same(recent, state));
-        recent.copy_from_slice(state);
-        self.filled == self.words.len()
+    /// How many more states it is sure to take.
+    pub fn room(&self) -> usize {
+        self.tops.len() - self.count
     }
 
-    /// Puts every state in the table, and gives those that were not there.
+    #[inline(never)]
+    pub fn add<const N: usize>(&mut self, table: &Table, states: &mut [u64]) {
+        let (width, kin, mut count) = (if N == 0 { table.width } else { N }, table.kin, self.count);
+        let (words, tops, recent) = (&mut self.words[..], &mut self.tops[..], &mut self.recent[..RECENT]);
+        for entry in states.chunks_exact_mut(width) {
+            entry[0] = kin.enter(entry[0]);
+            let hash = kin.hash(entry);
+            let recent = &mut recent[(hash >> 32) as usize % RECENT];
+            let (last, known) = (*recent as usize, &words[*recent as usize * width..][..width]);
+            let joins = (last < count) & kin.agree(known, entry);
+            entry[0] |= select_unpredictable(joins, known[0], 0);
+            let at = select_unpredictable(joins, last, count);
+            words[at * width..][..width].copy_from_slice(entry);
+            (*recent, tops[count]) = (at as u32, (hash >> 48) as u16);
+            count += usize::from(!joins);
+        }
+        self.count = count;
+    }
+
+    /// Puts every state in the table, and gives the entries of those that were not there.
     #[inline(never)]
     pub fn settle<const N: usize>(&mut self, table: &Table, budget: &Budget) -> Result<&[u64], Limit> {
-        let width = if N == 0 { table.width } else { N };
-        let count = std::mem::take(&mut self.filled) / width;
-        let (states, bits) =
-            (&mut self.words[..count * width], (count / BATCH).max(1).ilog2().min(MOST_BITS).max(table.bits));
-        let part = |state: &[u64]| (hash(state) >> (64 - bits)) as usize;
-        self.ends.clear();
-        self.ends.resize((1 << bits) + 1, 0);
-        states.chunks_exact(width).for_each(|state| self.ends[part(state) + 1] += 1);
-        (1..self.ends.len()).for_each(|at| self.ends[at] += self.ends[at - 1]);
-        for (origin, state) in (0..).zip(states.chunks_exact(width)) {
-            let end = &mut self.ends[part(state)];
-            self.sorted[*end as usize * width..][..width].copy_from_slice(state);
-            self.origins[*end as usize] = origin;
+        let (width, count) = (if N == 0 { table.width } else { N }, std::mem::take(&mut self.count));
+        let (entries, tops) = (&mut self.words[..count * width], &self.tops[..count]);
+        let (sorted, origins, fresh) = (&mut self.sorted[..], &mut self.origins[..], &mut self.fresh[..count]);
+        let bits = (count / BATCH).max(1).ilog2().min(MOST_BITS).max(table.bits);
+        let mut ends = vec![0u32; (1 << bits) + 1];
+        tops.iter().for_each(|top| ends[usize::from(top >> (16 - bits)) + 1] += 1);
+        (1..ends.len()).for_each(|at| ends[at] += ends[at - 1]);
+        for (origin, (entry, top)) in (0..).zip(entries.chunks_exact(width).zip(tops)) {
+            let end = &mut ends[usize::from(top >> (16 - bits))];
+            sorted[*end as usize * width..][..width].copy_from_slice(entry);
+            origins[*end as usize] = origin;
             *end += 1;
         }
-        self.fresh.clear();
-        self.fresh.resize(count, false);
-        let end = |shard: usize| (shard << (bits - table.bits)).checked_sub(1).map_or(0, |at| self.ends[at] as usize);
+        let end = |shard: usize| (shard << (bits - table.bits)).checked_sub(1).map_or(0, |at| ends[at] as usize);
         table.each_shard(
             |shard| end(shard) < end(shard + 1),
             |shard, slots| {
                 for start in (end(shard)..end(shard + 1)).step_by(BATCH) {
-                    let batch = &self.sorted[start * width..(start + BATCH).min(end(shard + 1)) * width];
-                    slots.insert::<N>(batch, budget, |at| self.fresh[self.origins[start + at] as usize] = true)?;
+                    let (batch, origins) = (start..(start + BATCH).min(end(shard + 1)), &origins[start..]);
+                    let batch = &sorted[batch.start * width..batch.end * width];
+                    slots.insert::<N>(batch, budget, |at, new| fresh[origins[at] as usize] = new as u32)?;
                 }
                 Ok(())
             },
         )?;
         let mut kept = 0;
-        for (at, &is_fresh) in self.fresh.iter().enumerate() {
-            (0..width).for_each(|word| states[kept + word] = states[at * width + word]);
-            kept += width * usize::from(is_fresh);
+        for (at, &new) in fresh.iter().enumerate() {
+            (1..width).for_each(|word| entries[kept + word] = entries[at * width + word]);
+            entries[kept] = table.kin.only(entries[at * width], new.into());
+            kept += width * usize::from(new != 0);
         }
-        Ok(&states[..kept])
+        Ok(&entries[..kept])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::kin::Kin;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn each_state_is_new_exactly_once() {
+        let (mut rng, budget) = (fastrand::Rng::with_seed(1), Budget::new(Default::default()));
+        for (spare, width) in [0, 1, 2, 5, 12, 26, 27, 50].into_iter().flat_map(|spare| [(spare, 1), (spare, 3)]) {
+            let (table, mut pending) = (Table::new(width, Kin::new(spare), 2), Pending::default());
+            let (mut given, mut fresh) = (BTreeSet::new(), Vec::new());
+            pending.make_room(1024, width);
+            for _ in 0..40 {
+                // The highest and the lowest bits vary, since those are the ones that an entry moves.
+                let mut word = |at| if at == 0 { rng.u64(..64) << (58 - spare) | rng.u64(..256) } else { rng.u64(..2) };
+                let mut states: Vec<_> = (0..1024 * width).map(|at| word(at % width)).collect();
+                given.extend(states.chunks(width).map(<[u64]>::to_vec));
+                pending.add::<0>(&table, &mut states);
+                for entry in pending.settle::<0>(&table, &budget).unwrap().chunks(width) {
+                    fresh.extend(table.kin.members(entry[0]).map(|first| [&[first], &entry[1..]].concat()));
+                }
+            }
+            fresh.sort();
+            assert!(given.iter().eq(&fresh), "{spare} spare bits, {width} words");
+        }
     }
 }

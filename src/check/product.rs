@@ -111,8 +111,7 @@ pub struct Hop {
 
 impl Hop {
     pub fn of(from: &[u64], next: &Successors, at: usize) -> Self {
-        let to = next.states[at * from.len()..][..from.len()].to_vec();
-        Self { from: from.to_vec(), to, label: next.labels[at], rule: next.rules[at] }
+        Self { from: from.to_vec(), to: next.state(at).to_vec(), label: next.labels()[at], rule: next.rules()[at] }
     }
 }
 
@@ -123,35 +122,26 @@ impl<'p> Product<'p> {
     }
 
     /// Leaves the product's transitions in `scratch.next` if all is fine, and otherwise the machine's.
-    #[inline]
+    #[inline(always)]
     pub fn expand<const N: usize>(&self, state: &[u64], scratch: &mut Scratch) -> Seen {
-        let (Scratch { next, sight }, width) = (scratch, if N == 0 { self.width } else { N });
+        let Scratch { next, sight } = scratch;
         self.machine.successors::<N>(state, next);
         sight.tags.clear();
         sight.observation = None;
         let tag = self.tag.get::<N>(state);
-        let seen = self.observer.watch(tag, &next.labels, sight);
+        let seen = self.observer.watch(tag, next.labels(), sight);
         if !matches!(seen, Seen::Fine) || sight.tags.is_empty() && sight.observation.is_none() {
             return seen;
         }
         if let Some((label, after)) = sight.observation {
-            next.states.extend_from_slice(state);
-            next.labels.push(label);
-            next.rules.push(NO_RULE);
+            next.push(state, label, NO_RULE);
             sight.tags.push(after);
         }
-        let mut kept = 0;
-        for (at, &after) in sight.tags.iter().enumerate().filter(|(_, after)| **after != IGNORED) {
-            if kept < at {
-                next.states.copy_within(at * width..(at + 1) * width, kept * width);
-                (next.labels[kept], next.rules[kept]) = (next.labels[at], next.rules[at]);
-            }
-            self.tag.flip::<N>(&mut next.states[kept * width..], tag ^ after);
-            kept += 1;
-        }
-        next.states.truncate(kept * width);
-        next.labels.truncate(kept);
-        next.rules.truncate(kept);
+        next.retain::<N>(|at, state| {
+            let after = sight.tags[at];
+            self.tag.flip::<N>(state, tag ^ after);
+            after != IGNORED
+        });
         seen
     }
 }

@@ -159,10 +159,14 @@ impl Observer for Refinement<'_> {
             Ok(source) => source,
             Err(seen) => return seen,
         };
-        for &label in labels {
+        let after = |label: Label| {
             let is_seen = if self.offers { !label.is_tau() } else { label.is_visible() && Some(label) != self.unseen };
-            let after = if is_seen { source(label).and_then(|node| node.after(label)) } else { Some(tag as u32) };
-            let Some(after) = after else { return Seen::Wrong(Some(label)) };
+            if is_seen { source(label).and_then(|node| node.after(label)) } else { Some(tag as u32) }
+        };
+        for &label in labels {
+            // The least, so that the counterexample does not depend on how the rules are filed.
+            let forbidden = || labels.iter().copied().filter(|&label| after(label).is_none()).min();
+            let Some(after) = after(label) else { return Seen::Wrong(forbidden()) };
             sight.tags.push(after.into());
         }
         if matches!(self.refusals, Refusals::Failures | Refusals::Revivals)

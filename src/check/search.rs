@@ -6,17 +6,20 @@
 
 use super::archive::Archive;
 use super::divergence::Divergence;
+use super::kin::Kin;
 use super::pending::Pending;
 use super::product::{Hop, Observer, Product, Scratch, Seen, Supplied};
 use super::table::{BATCH, Table};
 use crate::eval::{Budget, Limit, Progress};
-use crate::machine::{Label, Machine};
+use crate::machine::{Fused, Fusing, Label, Machine};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-/// States in a piece of a layer, which is what a thread takes at a time.
-const PIECE: usize = 1024;
-/// Bounds the successors that a thread gathers before it looks them up.
+/// Entries in a piece of a layer, which is what a thread takes at a time.
+const PIECE: usize = 512;
+/// Words of successors that a thread gathers before it merges them, and bounds on the entries before it looks them up.
+const GATHERED: usize = 1024;
+const LEAST_PENDING: usize = 1 << 10;
 const MOST_PENDING: usize = 1 << 20;
 /// Words of layers that the first run keeps.
 const KEPT: usize = 1 << 17;
@@ -45,9 +48,19 @@ struct Fault {
     seen: Option<Option<Label>>,
 }
 
+enum Swept {
+    Sound,
+    /// The first fault, and the layers before it if they were kept.
+    Faulty(Fault, Option<Vec<Archive>>),
+    /// There are enough states to pay for fusing.
+    Large(Fusing),
+}
+
 pub struct Search<'s> {
     pub machine: &'s Machine,
     pub budget: &'s Budget,
+    /// `None` once the machine has been fused.
+    pub fusing: Option<Fusing>,
     /// The totals so far, which outlast a limit.
     pub progress: &'s mut Progress,
 }
@@ -64,11 +77,12 @@ impl Search<'_> {
 
     fn run_at_width<const N: usize>(&mut self, observer: &mut dyn Observer) -> Result<Option<Trail>, Limit> {
         let mut divergence = Divergence::new(self.machine, observer.cycles());
-        let (fault, layers) = match self.sweep::<N>(observer, &mut divergence, KEPT)? {
-            (Some(_), None) => self.sweep::<N>(observer, &mut divergence, usize::MAX)?,
-            found => found,
+        let swept = match self.sweep::<N>(observer, &mut divergence, KEPT)? {
+            Swept::Faulty(_, None) => self.sweep::<N>(observer, &mut divergence, usize::MAX)?,
+            Swept::Large(fusing) => return self.run_fused(fusing, observer),
+            swept => swept,
         };
-        let (Some(fault), Some(layers)) = (fault, layers) else { return Ok(None) };
+        let Swept::Faulty(fault, Some(layers)) = swept else { return Ok(None) };
         let product = Product::new(self.machine, observer);
         let mut hops = self.walk_back::<N>(product, layers, fault.state.clone())?;
         let flaw = match fault.seen {
@@ -78,21 +92,41 @@ impl Search<'_> {
         Ok(Some(Trail { hops, flaw }))
     }
 
-    /// The first fault, and the layers before it unless they came to more than `keep` words.
+    fn run_fused(&mut self, fusing: Fusing, observer: &mut dyn Observer) -> Result<Option<Trail>, Limit> {
+        let fused = Fused::new(self.machine, fusing, self.budget)?;
+        let mut search = Search { machine: &fused.machine, budget: self.budget, fusing: None, progress: self.progress };
+        let mut trail = search.run(observer)?;
+        let [together, apart] = [&fused.machine, self.machine].map(|machine| Product::new(machine, observer));
+        for state in trail.iter_mut().flat_map(|trail| &mut trail.hops).flat_map(|hop| [&mut hop.from, &mut hop.to]) {
+            let packed = std::mem::replace(state, vec![0; apart.width]);
+            fused.take_apart(&packed, self.machine, state);
+            apart.tag.flip::<0>(state, together.tag.get::<0>(&packed));
+        }
+        Ok(trail)
+    }
+
+    /// Keeps the layers unless they come to more than `keep` words.
     fn sweep<const N: usize>(
         &mut self,
         observer: &mut dyn Observer,
         divergence: &mut Divergence,
         keep: usize,
-    ) -> Result<(Option<Fault>, Option<Vec<Archive>>), Limit> {
+    ) -> Result<Swept, Limit> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if self.budget.limits.threads == 0 { cores() } else { self.budget.limits.threads.min(1024) };
         let width = Product::new(self.machine, observer).width;
-        let (table, states) = (Table::new(width, threads), AtomicU64::new(1));
+        let kin = Kin::new(self.machine.spare(observer.tag_bits()));
+        let (table, states) = (Table::new(width, kin, threads), AtomicU64::new(1));
         let mut workers: Vec<_> = (0..threads).map(|_| Worker::default()).collect();
-        let (mut layer, mut kept) = (vec![vec![0; width]], Some(Vec::new()));
+        let (mut layer, mut kept) = (vec![table.start::<N>(self.budget)?], Some(Vec::new()));
         *self.progress = Progress { searching: true, states: 1, transitions: 0, depth: 0 };
         while !layer.is_empty() {
+            if let Some(fusing) = self.fusing
+                && self.progress.states > fusing.after
+                && self.machine.components.len() > 1
+            {
+                return Ok(Swept::Large(fusing));
+            }
             let mut deferred: Option<Layer> = None;
             while deferred.as_ref().is_none_or(|deferred| !deferred.is_empty()) {
                 let round = Round {
@@ -126,16 +160,16 @@ impl Search<'_> {
                 let cycling = divergence.least(&suspects, width, self.budget)?;
                 fault = cycling.map(|state| Fault { has_step: false, state: state.to_vec(), seen: None }).or(fault);
             }
-            if fault.is_some() {
-                return Ok((fault, kept));
+            if let Some(fault) = fault {
+                return Ok(Swept::Faulty(fault, kept));
             }
             let next = workers.iter_mut().flat_map(|worker| worker.next.drain(..)).filter(|piece| !piece.is_empty());
             let done = std::mem::replace(&mut layer, next.collect());
             kept = kept.filter(|_| (self.progress.states as usize).saturating_mul(width) <= keep);
-            kept.iter_mut().zip([done]).for_each(|(kept, done)| kept.push(Archive::of(done, width)));
+            kept.iter_mut().zip([done]).for_each(|(kept, done)| kept.push(Archive::of(done, width, kin)));
             self.progress.depth += 1;
         }
-        Ok((None, None))
+        Ok(Swept::Sound)
     }
 
     fn walk_back<const N: usize>(
@@ -146,19 +180,19 @@ impl Search<'_> {
     ) -> Result<Vec<Hop>, Limit> {
         let (mut hops, mut scratch, width) = (Vec::new(), Scratch::default(), product.width);
         for layer in layers.into_iter().rev() {
-            // The states come in order, so the first that leads to the goal is the least.
-            let (mut states, mut turn) = (layer.states(width), 0);
-            let hop = loop {
-                let state = states.advance().expect("every state was reached from the layer before");
+            let (mut states, mut turn, mut least) = (layer.states(width), 0, None::<Hop>);
+            while let Some(state) = states.advance() {
                 turn += 1;
                 if turn % PIECE == 0 {
                     self.budget.poll(*self.progress)?;
                 }
-                product.expand::<N>(state, &mut scratch);
-                if let Some(at) = scratch.next.states.chunks(width).position(|next| next.iter().eq(&goal)) {
-                    break Hop::of(state, &scratch.next, at);
+                if least.as_ref().is_none_or(|hop| *state < *hop.from) {
+                    product.expand::<N>(state, &mut scratch);
+                    let at = scratch.next.states().chunks(width).position(|next| next.iter().eq(&goal));
+                    least = at.map(|at| Hop::of(state, &scratch.next, at)).or(least);
                 }
-            };
+            }
+            let hop = least.expect("every state was reached from the layer before");
             goal.clone_from(&hop.from);
             hops.push(hop);
         }
@@ -186,6 +220,7 @@ struct Round<'r> {
 #[repr(align(128))]
 struct Worker {
     scratch: Scratch,
+    gathered: Vec<u64>,
     pending: Pending,
     next: Layer,
     deferred: Layer,
@@ -232,48 +267,65 @@ impl Round<'_> {
         let width = if N == 0 { self.product.width } else { N };
         // Enough for several look-ups to fall on each page of the table, and little beside it.
         let share = self.progress.states as usize / (64 * self.threads);
-        worker.pending.make_room(share.clamp(PIECE, MOST_PENDING).next_power_of_two(), width);
+        worker.pending.make_room(share.clamp(LEAST_PENDING, MOST_PENDING).next_power_of_two(), width);
+        let (kin, mut state) = (self.table.kin, vec![0; width]);
+        let state = &mut state[..width];
         while let Some(piece) = self.pieces.get(self.taken.fetch_add(1, Relaxed)) {
             self.budget.poll(Progress { states: self.states.load(Relaxed), ..self.progress })?;
-            for state in piece.chunks_exact(width) {
-                match self.product.expand::<N>(state, &mut worker.scratch) {
-                    Seen::Fine => self.follow::<N>(state, worker)?,
-                    Seen::Needs(need) => {
-                        worker.needs.insert(need);
-                        open_piece(&mut worker.deferred, width).extend_from_slice(state);
-                    }
-                    Seen::Wrong(step) => {
-                        let fault = Fault { has_step: step.is_some(), state: state.to_vec(), seen: Some(step) };
-                        worker.fault = worker.fault.take().into_iter().chain([fault]).min();
+            for entry in piece.chunks_exact(width) {
+                state.copy_from_slice(entry);
+                for first in kin.members(entry[0]) {
+                    state[0] = first;
+                    match self.product.expand::<N>(state, &mut worker.scratch) {
+                        Seen::Fine => self.follow::<N>(state, worker)?,
+                        Seen::Needs(need) => {
+                            worker.needs.insert(need);
+                            open_piece(&mut worker.deferred, width)
+                                .extend([kin.enter(first)].iter().chain(&state[1..]));
+                        }
+                        Seen::Wrong(step) => {
+                            let fault = Fault { has_step: step.is_some(), state: state.to_vec(), seen: Some(step) };
+                            worker.fault = worker.fault.take().into_iter().chain([fault]).min();
+                        }
                     }
                 }
             }
         }
+        self.merge::<N>(worker)?;
         self.flush::<N>(&mut worker.pending, &mut worker.next)
     }
 
     #[inline(always)]
     fn follow<const N: usize>(&self, state: &[u64], worker: &mut Worker) -> Result<(), Limit> {
-        let (width, next) = (if N == 0 { self.product.width } else { N }, &worker.scratch.next);
-        worker.transitions += next.labels.len() as u64;
+        let next = &worker.scratch.next;
+        worker.transitions += next.labels().len() as u64;
         if !self.cyclic.is_empty()
-            && next.rules.iter().any(|&rule| self.cyclic.get(rule as usize) == Some(&true))
+            && next.rules().iter().any(|&rule| self.cyclic.get(rule as usize) == Some(&true))
             && self.product.observer.minds_cycles(self.product.tag.get::<N>(state))
         {
-            open_piece(&mut worker.suspects, width).extend_from_slice(state);
+            open_piece(&mut worker.suspects, state.len()).extend_from_slice(state);
         }
-        for successor in next.states.chunks_exact(width) {
-            if worker.pending.add(successor) {
+        worker.gathered.extend_from_slice(next.states());
+        if worker.gathered.len() < GATHERED { Ok(()) } else { self.merge::<N>(worker) }
+    }
+
+    fn merge<const N: usize>(&self, worker: &mut Worker) -> Result<(), Limit> {
+        let width = self.product.width;
+        for states in worker.gathered.chunks_mut(LEAST_PENDING / 4 * width) {
+            if worker.pending.room() * width < states.len() {
                 self.flush::<N>(&mut worker.pending, &mut worker.next)?;
             }
+            worker.pending.add::<N>(self.table, states);
         }
+        worker.gathered.clear();
         Ok(())
     }
 
     fn flush<const N: usize>(&self, pending: &mut Pending, next: &mut Layer) -> Result<(), Limit> {
         let (fresh, width) = (pending.settle::<N>(self.table, self.budget)?, self.product.width);
-        fresh.chunks(BATCH * width).for_each(|states| open_piece(next, width).extend_from_slice(states));
-        let added = (fresh.len() / width) as u64;
+        fresh.chunks(BATCH * width).for_each(|entries| open_piece(next, width).extend_from_slice(entries));
+        let added =
+            fresh.iter().step_by(width).map(|&word| u64::from(self.table.kin.states_in(word).count_ones())).sum();
         self.budget.admit((self.states.fetch_add(added, Relaxed) + added) as usize)
     }
 }

@@ -1,139 +1,160 @@
-//! Sets of bare packed states, by open addressing. A state goes in the first free slot of its bucket, or of the next one
-//! that has room, so a look-up usually reads one cache line and takes one branch.
+//! Sets of packed states, by open addressing. An entry, which holds a state and its kin, goes in the first free slot of
+//! its bucket, or of the next one that has room. So a look-up usually reads one cache line and takes one branch.
 //!
-//! An empty slot is all zeros. So is the initial state, which therefore counts as visited from the start.
+//! A bucket is one word and then its slots. The word has a byte of the hash of each entry, and on top their number.
 
+use super::kin::Kin;
 use crate::eval::{Budget, Limit};
-use crate::machine::hash;
 use memmap2::MmapMut;
 use std::sync::Mutex;
 
-/// How many states are looked up together, so that their cache misses overlap.
-pub const BATCH: usize = 128;
+/// How many entries are looked up together, so that their cache misses overlap.
+pub const BATCH: usize = 64;
+const FEW: usize = 16;
 const HUGE_PAGE: usize = 2 << 20;
+const SLOTS: usize = 7;
+/// A 1 in the byte of each slot.
+const EACH: u64 = 0x0001_0101_0101_0101;
 
 /// In what follows `N` is the width of a state, or 0 if that is not a constant.
 pub struct Slots {
     memory: Option<MmapMut>,
-    buckets: usize,
+    shape: Shape,
     used: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    buckets: usize,
     width: usize,
+    kin: Kin,
     /// How many of a hash's top bits went to pick these slots among others.
     spent: u32,
 }
 
-/// Slots in a bucket.
-const fn bucket<const N: usize>() -> usize {
-    if N == 1 { 8 } else { 4 }
+/// Its top bit is set, so that it matches no free slot.
+#[inline(always)]
+fn mark(hash: u64) -> u64 {
+    hash >> 16 & 0x7f | 0x80
 }
 
 #[inline(always)]
-fn is_empty(slot: &[u64]) -> bool {
-    slot.iter().fold(0, |all, word| all | word) == 0
+fn taken(marks: u64) -> usize {
+    (marks >> 56) as usize
 }
 
-#[inline(always)]
-pub fn same(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).fold(0, |all, (a, b)| all | (a ^ b)) == 0
-}
-
-#[inline(always)]
-fn holds(slots: &[u64], state: &[u64]) -> bool {
-    slots.chunks_exact(state.len()).fold(false, |found, slot| found | same(slot, state))
-}
-
-/// Starts to fetch a bucket of `size` words. The caller must keep the result alive.
-#[inline(always)]
-fn touch<const N: usize>(words: &[u64], home: usize, size: usize) -> u64 {
-    let words = &words[home * size..][..size];
-    if N == 1 || N == 2 { words[0] } else { words.iter().step_by(8).fold(words[size - 1], |all, word| all ^ word) }
-}
-
-impl Slots {
-    pub fn new(width: usize, spent: u32) -> Self {
-        Self { memory: None, buckets: 0, used: 0, width, spent }
-    }
-
+impl Shape {
     #[inline(always)]
-    fn width<const N: usize>(&self) -> usize {
+    fn width<const N: usize>(self) -> usize {
         if N == 0 { self.width } else { N }
     }
 
+    /// Words in a bucket.
     #[inline(always)]
-    fn words(&mut self) -> &mut [u64] {
-        self.memory.as_mut().map_or(&mut [], |memory| bytemuck::cast_slice_mut(&mut memory[..]))
+    fn size<const N: usize>(self) -> usize {
+        1 + SLOTS * self.width::<N>()
+    }
+
+    /// Where the first bucket to try starts.
+    #[inline(always)]
+    fn home<const N: usize>(self, hash: u64) -> usize {
+        ((u128::from(hash << self.spent) * self.buckets as u128) >> 64) as usize * self.size::<N>()
     }
 
     #[inline(always)]
-    fn home(&self, state: &[u64]) -> usize {
-        ((u128::from(hash(state) << self.spent) * self.buckets as u128) >> 64) as usize
+    fn after<const N: usize>(self, bucket: usize) -> usize {
+        Some(bucket + self.size::<N>()).filter(|&next| next < self.buckets * self.size::<N>()).unwrap_or(0)
     }
 
-    /// Adds at most `BATCH` states, and calls `fresh` with the place of each new one.
-    #[inline]
+    /// The hash of each entry. It also starts to fetch their buckets.
+    #[inline(always)]
+    fn approach<const N: usize>(self, words: &[u64], entries: &[u64], hashes: &mut [u64]) {
+        let mut touched = 0;
+        for (entry, hash) in entries.chunks_exact(self.width::<N>()).zip(hashes) {
+            *hash = self.kin.hash(entry);
+            let home = self.home::<N>(*hash);
+            touched ^= words[home] ^ if N == 1 { 0 } else { words[home + SLOTS] };
+        }
+        std::hint::black_box(touched);
+    }
+
+    /// Where the entry of the same kin starts, or else the bucket that has room for one.
+    #[inline(always)]
+    fn find<const N: usize>(self, words: &[u64], entry: &[u64], hash: u64) -> Result<usize, usize> {
+        let (mut bucket, width) = (self.home::<N>(hash), self.width::<N>());
+        loop {
+            let differences = words[bucket] ^ (mark(hash) * EACH);
+            // The bytes that are 0, and perhaps some of those above them.
+            let mut alike = differences.wrapping_sub(EACH) & !differences & (EACH << 7);
+            while alike != 0 {
+                let slot = bucket + 1 + alike.trailing_zeros() as usize / 8 * width;
+                if self.kin.agree(&words[slot..slot + width], entry) {
+                    return Ok(slot);
+                }
+                alike &= alike - 1;
+            }
+            if taken(words[bucket]) < SLOTS {
+                return Err(bucket);
+            }
+            bucket = self.after::<N>(bucket);
+        }
+    }
+
+    /// The bucket must have room.
+    #[inline(always)]
+    fn put<const N: usize>(self, words: &mut [u64], bucket: usize, entry: &[u64], hash: u64) {
+        let (slot, width) = (taken(words[bucket]), self.width::<N>());
+        words[bucket] += 1 << 56 | mark(hash) << (8 * slot);
+        words[bucket + 1 + slot * width..][..width].copy_from_slice(&entry[..width]);
+    }
+}
+
+fn words_of(memory: &mut Option<MmapMut>) -> &mut [u64] {
+    memory.as_mut().map_or(&mut [], |memory| bytemuck::cast_slice_mut(&mut memory[..]))
+}
+
+impl Slots {
+    pub fn new(width: usize, kin: Kin, spent: u32) -> Self {
+        Self { memory: None, shape: Shape { buckets: 0, width, kin, spent }, used: 0 }
+    }
+
+    /// Adds at most `BATCH` entries, and calls `fresh` with the place of each and a bit for each of its new states.
+    #[inline(always)]
     pub fn insert<const N: usize>(
         &mut self,
         batch: &[u64],
         budget: &Budget,
-        mut fresh: impl FnMut(usize),
+        mut fresh: impl FnMut(usize, u64),
     ) -> Result<(), Limit> {
-        let (width, mut left) = (self.width::<N>(), batch.len() / self.width::<N>());
-        self.make_room::<N>(left, budget)?;
-        // Each state's place in the batch, and the bucket to try. Those that meet a full one wait for the next pass.
-        let mut tries = [(0, 0); BATCH];
-        for (at, (state, first)) in batch.chunks_exact(width).zip(&mut tries).enumerate() {
-            *first = (at, self.home(state));
+        if (self.used + BATCH) * 100 > self.shape.buckets * SLOTS * 85 {
+            self.grow::<N>(budget)?;
         }
-        let (buckets, size, mut added, words) = (self.buckets, bucket::<N>() * width, 0, self.words());
-        while left > 0 {
-            std::hint::black_box(tries[..left].iter().fold(0, |all, &(_, home)| all ^ touch::<N>(words, home, size)));
-            for turn in 0..std::mem::take(&mut left) {
-                let (at, home) = tries[turn];
-                let (state, slots) = (&batch[at * width..][..width], &mut words[home * size..][..size]);
-                let (is_absent, is_full) = (!holds(slots, state), !is_empty(&slots[size - width..]));
-                tries[left] = (at, if home + 1 == buckets { 0 } else { home + 1 });
-                left += usize::from(is_absent & is_full);
-                if is_absent & !is_full {
-                    let taken: usize = slots.chunks_exact(width).map(|slot| usize::from(!is_empty(slot))).sum();
-                    slots[taken * width..][..width].copy_from_slice(state);
-                    added += 1;
-                    fresh(at);
+        let (shape, words, mut hashes) = (self.shape, words_of(&mut self.memory), [0; BATCH]);
+        shape.approach::<N>(words, batch, &mut hashes);
+        for (at, (entry, &hash)) in batch.chunks_exact(shape.width::<N>()).zip(&hashes).enumerate() {
+            let states = shape.kin.states_in(entry[0]);
+            match shape.find::<N>(words, entry, hash) {
+                Ok(slot) => {
+                    let new = states & !shape.kin.states_in(words[slot]);
+                    words[slot] |= entry[0];
+                    fresh(at, new);
+                }
+                Err(bucket) => {
+                    shape.put::<N>(words, bucket, entry, hash);
+                    self.used += 1;
+                    fresh(at, states);
                 }
             }
         }
-        self.used += added;
         Ok(())
-    }
-
-    /// The state must be new.
-    #[inline]
-    pub fn insert_one<const N: usize>(&mut self, state: &[u64], budget: &Budget) -> Result<(), Limit> {
-        self.make_room::<N>(1, budget)?;
-        let (mut home, width) = (self.home(state), self.width::<N>());
-        let (size, buckets, words) = (bucket::<N>() * width, self.buckets, self.words());
-        loop {
-            if let Some(slot) = words[home * size..][..size].chunks_exact_mut(width).find(|slot| is_empty(slot)) {
-                slot.copy_from_slice(state);
-                break;
-            }
-            home = if home + 1 == buckets { 0 } else { home + 1 };
-        }
-        self.used += 1;
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn make_room<const N: usize>(&mut self, states: usize, budget: &Budget) -> Result<(), Limit> {
-        if (self.used + states) * 100 > self.buckets * bucket::<N>() * 85 { self.grow::<N>(budget) } else { Ok(()) }
     }
 
     /// Large sets grow by a quarter, which keeps them at least two thirds full. Moving them reads and writes in order.
     #[cold]
     fn grow<const N: usize>(&mut self, budget: &Budget) -> Result<(), Limit> {
-        let (width, size) = (self.width::<N>(), 8 * bucket::<N>() * self.width);
-        let bytes = self.buckets * size;
-        let bytes = if bytes < HUGE_PAGE / 4 { 4 * bytes } else { (bytes * 5 / 4).next_multiple_of(HUGE_PAGE) };
-        let bytes = bytes.max(8 * width * (self.used * 5 / 4 + 4 * BATCH));
+        let (size, width) = (self.shape.size::<N>(), self.shape.width::<N>());
+        let bytes = 8 * size * self.shape.buckets.max(BATCH / 2);
+        let bytes = if bytes <= HUGE_PAGE / 2 { 2 * bytes } else { (bytes * 5 / 4).next_multiple_of(HUGE_PAGE) };
         if bytes >= HUGE_PAGE {
             budget.reserve(bytes as u64)?;
         }
@@ -141,42 +162,37 @@ impl Slots {
         // Only a hint: without huge pages the search is slower, and that is all.
         #[cfg(target_os = "linux")]
         let _ = memory.advise(memmap2::Advice::HugePage);
-        let mut old = std::mem::replace(self, Self { memory: Some(memory), buckets: bytes / size, ..*self });
-        // How many slots are taken in each bucket, so that placing a state need not read the ones just written.
-        let mut taken = vec![0u8; self.buckets];
-        for state in old.words().chunks_exact(width).filter(|state| !is_empty(state)) {
-            let mut home = self.home(state);
-            while usize::from(taken[home]) == bucket::<N>() {
-                home = if home + 1 == self.buckets { 0 } else { home + 1 };
+        self.shape.buckets = bytes / (8 * size);
+        let mut old = self.memory.replace(memory);
+        let (shape, words) = (self.shape, words_of(&mut self.memory));
+        for old in words_of(&mut old).chunks_exact(size) {
+            for entry in old[1..].chunks_exact(width).take(taken(old[0])) {
+                let hash = shape.kin.hash(entry);
+                let mut bucket = shape.home::<N>(hash);
+                while taken(words[bucket]) == SLOTS {
+                    bucket = shape.after::<N>(bucket);
+                }
+                shape.put::<N>(words, bucket, entry, hash);
             }
-            self.words()[(home * bucket::<N>() + usize::from(taken[home])) * width..][..width].copy_from_slice(state);
-            taken[home] += 1;
         }
         Ok(())
     }
 
-    /// Calls `absent` with the place of each state that is not here.
+    /// Calls `absent` with the place of each entry that has a state that is not here.
     #[inline]
-    pub fn each_absent<const N: usize>(&mut self, states: &[u64], mut absent: impl FnMut(usize)) {
-        let (width, mut touched) = (self.width::<N>(), 0);
-        if self.buckets == 0 {
-            return (0..states.len() / width).for_each(absent);
+    pub fn each_absent<const N: usize>(&mut self, entries: &[u64], mut absent: impl FnMut(usize)) {
+        let (shape, words, mut hashes) = (self.shape, words_of(&mut self.memory), [0; FEW]);
+        let (kin, width) = (shape.kin, shape.width::<N>());
+        if words.is_empty() {
+            return (0..entries.len() / width).for_each(absent);
         }
-        for state in states.chunks_exact(width) {
-            let home = self.home(state);
-            touched ^= touch::<N>(self.words(), home, bucket::<N>() * width);
-        }
-        std::hint::black_box(touched);
-        for (at, state) in states.chunks_exact(width).enumerate() {
-            let (mut home, size) = (self.home(state), bucket::<N>() * width);
-            loop {
-                let slots = &self.words()[home * size..][..size];
-                if holds(slots, state) {
-                    break;
-                } else if is_empty(&slots[size - width..]) {
-                    break absent(at);
+        for (first, batch) in (0..).step_by(FEW).zip(entries.chunks(FEW * width)) {
+            shape.approach::<N>(words, batch, &mut hashes);
+            for (at, (entry, &hash)) in (first..).zip(batch.chunks_exact(width).zip(&hashes)) {
+                let known = shape.find::<N>(words, entry, hash).map_or(0, |slot| kin.states_in(words[slot]));
+                if kin.states_in(entry[0]) & !known != 0 {
+                    absent(at);
                 }
-                home = if home + 1 == self.buckets { 0 } else { home + 1 };
             }
         }
     }
@@ -186,14 +202,24 @@ impl Slots {
 pub struct Table {
     shards: Vec<Mutex<Slots>>,
     pub width: usize,
+    pub kin: Kin,
     /// How many of a hash's top bits pick its shard.
     pub bits: u32,
 }
 
 impl Table {
-    pub fn new(width: usize, threads: usize) -> Self {
+    pub fn new(width: usize, kin: Kin, threads: usize) -> Self {
         let bits = (4 * threads).clamp(8, 1024).next_power_of_two().ilog2();
-        Self { shards: (0..1 << bits).map(|_| Mutex::new(Slots::new(width, bits))).collect(), width, bits }
+        Self { shards: (0..1 << bits).map(|_| Mutex::new(Slots::new(width, kin, bits))).collect(), width, kin, bits }
+    }
+
+    /// Puts in the initial state, and gives its entry.
+    pub fn start<const N: usize>(&self, budget: &Budget) -> Result<Vec<u64>, Limit> {
+        let mut state = vec![0; self.width];
+        state[0] = self.kin.enter(0);
+        let own = (self.kin.hash(&state) >> (64 - self.bits)) as usize;
+        self.each_shard(|shard| shard == own, |_, slots| slots.insert::<N>(&state, budget, |_, _| {}))?;
+        Ok(state)
     }
 
     /// Visits each wanted shard once, and waits only for those that were busy at the first try.

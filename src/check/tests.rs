@@ -1,10 +1,12 @@
-//! The compiled rules against the rules for terms. This needs a switch that the library does not show.
+//! Each way of compiling a process against the others. This needs switches that the library does not show.
 
-use super::{Checker, Exploration, Limits, Verdict};
+use super::{Checker, Counterexample, Ending, Exploration, Graph, Label, Limits, Verdict};
 use crate::analysis::{Dialect, analyse};
+use crate::machine::Fusing;
 use crate::source::Source;
 use crate::stack::with_stack;
 use crate::syntax::Tree;
+use std::collections::BTreeSet;
 
 #[path = "../../tests/laws/random.rs"]
 mod random;
@@ -63,4 +65,67 @@ fn so_they_do_with_tests_and_signal_termination() {
 #[test]
 fn so_they_do_in_timed_sections() {
     agree(Features { timed: true, tests: true, ..Features::default() }, "signal");
+}
+
+/// Whether the graph has a path with these steps, to a state with no transition if the ending says so.
+fn is_behaviour(graph: &Graph, found: &Counterexample) -> bool {
+    let mut states = BTreeSet::from([0]);
+    for step in &found.steps {
+        let label = if let Label::Ready(_) | Label::NotReady(_) = step.label { &Label::Tau } else { &step.label };
+        let edges = states.iter().flat_map(|&state| &graph.rows[state]);
+        states = edges.filter(|edge| graph.labels[edge.0] == *label).map(|edge| edge.1).collect();
+    }
+    states.iter().any(|&state| found.ending != Ending::Deadlock || graph.rows[state].is_empty())
+}
+
+/// Clusters of a few states leave several of them, and those of many leave one.
+fn fusing_changes_nothing(features: Features, termination: &str) {
+    let (mut passed, mut failed) = (0, 0);
+    for seed in 0..250 {
+        let mut random = Random::new(seed, features);
+        let (process, spec) = (random.network(3), random.process(2));
+        let text = format!(
+            "termination {termination}\n{}
+             assert P [FD= P\nassert Q [T= P\nassert Q [F= P\nassert P :[deadlock free [F]]\nassert P :[divergence free]",
+            random.script(&format!("P = {process}\nQ = {spec}"))
+        );
+        with_stack(|| {
+            let (tree, source) = (Tree::default(), Source::of_text("test.ecsp", text.clone()));
+            let script = analyse(&tree, &source, Dialect::default()).unwrap_or_else(|e| panic!("{text}\n{e:?}"));
+            let limits = Limits { threads: 1, max_states: Some(3000), ..Limits::default() };
+            let checker = |after, states| Checker {
+                inline_states: 0,
+                fusing: Fusing { after, states },
+                ..Checker::new(&script, limits.clone())
+            };
+            let (mut plain, mut fused) = (checker(u64::MAX, 0), [4, 16, 1024].map(|states| checker(0, states)));
+            let assertions = plain.assertions();
+            let process = assertions[0].1.claim.processes()[0];
+            let Ok(graph) = plain.explore(process, Exploration::default()) else { return };
+            for (span, assertion) in assertions {
+                let expected = plain.decide(span, assertion);
+                for found in fused.iter_mut().map(|checker| checker.decide(span, assertion)) {
+                    let counts = [&expected, &found].map(|outcome| (outcome.states, outcome.transitions));
+                    assert_eq!(expected.verdict, found.verdict, "seed {seed}\n{text}");
+                    assert!(found.verdict != Verdict::Pass || counts[0] == counts[1], "seed {seed}\n{text}");
+                    passed += usize::from(found.verdict == Verdict::Pass);
+                    let Some((expected, found)) = expected.counterexample.as_ref().zip(found.counterexample) else {
+                        continue;
+                    };
+                    let is_lasso = matches!(found.ending, Ending::Diverges { .. });
+                    assert!(is_lasso || expected.steps.len() == found.steps.len(), "seed {seed}\n{text}");
+                    assert!(is_behaviour(&graph, &found), "seed {seed}\n{text}\n{found:?}");
+                    failed += 1;
+                }
+            }
+        });
+    }
+    assert!(passed > 500 && failed > 500, "only {passed} passed and {failed} failed");
+}
+
+#[test]
+fn fused_leaves_give_the_same_states_and_true_counterexamples() {
+    fusing_changes_nothing(Features { priority: true, ..Features::default() }, "refusable");
+    fusing_changes_nothing(Features { tests: true, ..Features::default() }, "signal");
+    fusing_changes_nothing(Features { timed: true, tests: true, ..Features::default() }, "signal");
 }

@@ -26,8 +26,8 @@ pub fn idling(machine: &Machine, spec: &Refinement, tock: Label, budget: &Budget
     let (product, mut scratch) = (Product::new(machine, spec), Scratch::default());
     let (graph, states) = Lts::<Step>::unfold(vec![0; product.width], budget, |state, row| {
         product.expand::<0>(state, &mut scratch);
-        let steps = scratch.next.labels.iter().copied().zip(0..);
-        row.extend(steps.zip(scratch.next.states.chunks(product.width).map(<[u64]>::to_vec)));
+        let steps = scratch.next.labels().iter().copied().zip(0..);
+        row.extend(steps.zip(scratch.next.states().chunks(product.width).map(<[u64]>::to_vec)));
         Ok(())
     })?;
     let offers = |state: u32| graph.row(state).iter().map(|edge| edge.0.0);

@@ -24,8 +24,11 @@ pub fn written_out<'a>(tree: &'a Tree, script: &Script<'a>) -> Option<Script<'a>
     let (mut decls, mut is_changed) = (Vec::new(), false);
     for decl in script.decls {
         match decl.kind {
-            DeclKind::Instance(name, module, arguments) if module_of(module).is_some() => {
-                let module = module_of(module)?;
+            DeclKind::Instance(name, module, arguments) => {
+                let Some(module) = module_of(module) else {
+                    decls.push(*decl);
+                    continue;
+                };
                 is_changed = true;
                 // An argument is defined outside, where the module's names cannot capture its own.
                 let mut private = Vec::new();

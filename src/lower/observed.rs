@@ -9,8 +9,7 @@ use crate::syntax::*;
 use rustc_hash::FxHashSet;
 
 pub fn is_observing(decl: &Decl) -> bool {
-    let DeclKind::Assert(assertion) = decl.kind else { return false };
-    matches!(assertion.claim, Claim::Refines { reading: Some(Reading::Readiness), .. })
+    matches!(decl.kind, DeclKind::Assert(assertion) if assertion.claim.sees_offers())
 }
 
 /// The processes of the top level that `assertions` call, directly or through one another.

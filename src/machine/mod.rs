@@ -6,6 +6,7 @@
 mod bisim;
 mod compiled;
 mod cycles;
+mod fuse;
 mod label;
 mod leaf;
 mod lts;
@@ -18,6 +19,7 @@ mod transform;
 
 pub use bisim::{Likeness, reduce};
 pub use compiled::{Field, Machine, Successors};
+pub use fuse::{Fused, Fusing};
 pub use label::{Label, Sort};
 pub use lts::Lts;
 pub use normal::{Form, Normal, NormalNode, is_subset};

@@ -4,21 +4,19 @@ use super::{Label, Lts, Machine, Successors};
 use crate::eval::{Budget, Limit};
 use hashbrown::HashTable;
 
+/// The hash of a state's first word and its others.
 #[inline(always)]
-pub fn hash(state: &[u64]) -> u64 {
-    let fold = |a: u64, b: u64| {
-        let product = u128::from(a) * u128::from(b);
+pub fn hash(first: u64, others: &[u64]) -> u64 {
+    let mix = |hash: u64, word: &u64| {
+        let product = u128::from(hash ^ word ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
         product as u64 ^ (product >> 64) as u64
     };
-    state
-        .iter()
-        .fold(0, |hash, &word| fold(hash ^ word ^ 0x2d35_8dcc_aa6c_78a5, 0x9e37_79b9_7f4a_7c15))
-        .wrapping_mul(0xd6e8_feb8_6659_fd93)
+    others.iter().fold(mix(0, &first), mix).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
 /// For a table that picks a bucket by the low bits, which are the weakest of `hash`.
 fn low_hash(state: &[u64]) -> u64 {
-    hash(state).rotate_left(32)
+    hash(state[0], &state[1..]).rotate_left(32)
 }
 
 /// Packed states, numbered in the order in which they were added.
@@ -54,9 +52,8 @@ impl StateSet {
     pub fn insert(&mut self, state: &[u64]) -> (u32, bool) {
         let (count, words, width) = (self.numbers.len() as u32, &self.words, self.width);
         let get = |&number: &u32| &words[number as usize * width..][..width];
-        let hash = low_hash;
         let same = |number: &u32| get(number).iter().zip(state).all(|(a, b)| a == b);
-        let number = *self.numbers.entry(hash(state), same, |number| hash(get(number))).or_insert(count).get();
+        let number = *self.numbers.entry(low_hash(state), same, |number| low_hash(get(number))).or_insert(count).get();
         if number == count {
             self.words.extend_from_slice(state);
         }
@@ -128,7 +125,7 @@ impl<'m> Space<'m> {
         } else {
             machine.successors::<0>(from, &mut source.successors);
         }
-        for (next, &rule) in source.successors.states.chunks(machine.words()).zip(&source.successors.rules) {
+        for (next, &rule) in source.successors.states().chunks(machine.words()).zip(source.successors.rules()) {
             source.row.push((source.labels[rule as usize], source.states.insert(next).0));
         }
         source.explored += 1;

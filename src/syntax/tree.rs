@@ -398,6 +398,10 @@ impl<'a> Claim<'a> {
         }
     }
 
+    pub fn sees_offers(&self) -> bool {
+        matches!(self, Claim::Refines { reading: Some(Reading::Readiness), .. })
+    }
+
     pub fn is_timed(&self) -> bool {
         use Property::{Limited, Responsive, TimedDeadlockFree, TimestopFree};
         match self {

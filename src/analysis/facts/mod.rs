@@ -16,7 +16,7 @@ use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use starts::{Starts, starts};
 use std::collections::VecDeque;
-use watched::Watch;
+use watched::{Watch, is_watched};
 
 /// It may reach a state that can do ✓ and nothing else, as `SKIP`.
 pub const ENDS_PLAIN: u16 = 1;
@@ -145,9 +145,7 @@ impl<'s, 'a> Facts<'s, 'a> {
         survey.block(script, script.decls);
         let events = Events { names: &script.names, sources: survey.sources, known: Default::default() };
         let watched = if script.uses_readiness { watched::watched(script) } else { Vec::new() };
-        survey
-            .ties
-            .retain(|ties| matches!(watched.get(ties.pairs[0].0.id as usize), Some(Watch::Tests | Watch::Everything)));
+        survey.ties.retain(|ties| is_watched(&watched, ties.pairs[0].0));
         let of_tests = events.tested(&survey.tests, &survey.ties);
         let starts =
             if survey.observes_all { Starts::new() } else { starts(script, &events, &survey.tests, &survey.ties) };
@@ -231,10 +229,6 @@ impl<'s, 'a> Facts<'s, 'a> {
         }
     }
 
-    fn is_watched(&self, expr: E) -> bool {
-        matches!(self.watched.get(expr.id as usize), Some(Watch::Tests | Watch::Everything))
-    }
-
     /// Whether a test may ask about an event of this prefix.
     pub fn offers_tested(&self, action: Action<'a>) -> bool {
         if !self.is_tested(action.head, &self.events.may(action.head)) {
@@ -275,8 +269,7 @@ impl<'a> Survey<'a> {
                     self.block(script, section.decls);
                 }
                 (DeclKind::Assert(assertion), _) => {
-                    self.observes_all |=
-                        matches!(assertion.claim, Claim::Refines { reading: Some(Reading::Readiness), .. });
+                    self.observes_all |= assertion.claim.sees_offers();
                     self.asserted.extend(assertion.claim.processes());
                     assertion.each_expr(&mut |part| self.expr(script, part, true));
                 }

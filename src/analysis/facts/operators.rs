@@ -180,7 +180,7 @@ impl<'a> Facts<'_, 'a> {
         let mut found =
             definition.map_or(self.unknown.clone(), |id| self.of_definition.get(&id).cloned().unwrap_or_default());
         // A parameter stands for every process that is passed anywhere, but only some can be passed here.
-        if !self.is_watched(expr) {
+        if !super::is_watched(&self.watched, expr) {
             (found.tests, found.met) = Default::default();
         } else if let Kind::Apply(_, arguments) = expr.kind {
             let script = self.script;

@@ -15,6 +15,10 @@ pub enum Watch {
     Everything,
 }
 
+pub fn is_watched(watched: &[Watch], expr: E) -> bool {
+    matches!(watched.get(expr.id as usize), Some(Watch::Tests | Watch::Everything))
+}
+
 /// The units that stand for every test, and for every `:[readiness]` assertion.
 const TESTS: u32 = 0;
 const MODELS: u32 = 1;
@@ -27,8 +31,7 @@ pub fn watched(script: &Script) -> Vec<Watch> {
     each_decl(script.decls, &mut |decl| match decl.kind {
         DeclKind::Module(_) | DeclKind::Timed(_) | DeclKind::Annotation(..) => {}
         DeclKind::Assert(assertion) => assertion.each_expr(&mut |part| {
-            let sees_offers = matches!(assertion.claim, Claim::Refines { reading: Some(Reading::Readiness), .. });
-            uses.extend(sees_offers.then_some((units.len() as u32, MODELS)));
+            uses.extend(assertion.claim.sees_offers().then_some((units.len() as u32, MODELS)));
             units.push(vec![part]);
         }),
         _ => {

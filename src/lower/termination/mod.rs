@@ -26,9 +26,7 @@ pub fn lower<'a>(b: &Builder<'a>, script: &Script<'a>, options: &Options) -> &'a
         out.push(match decl.kind {
             DeclKind::Module(_) | DeclKind::Timed(_) | DeclKind::Print(_) => decl,
             // `; SKIP` would add a state whose offers the comparison could see, so it goes on after they are encoded.
-            DeclKind::Assert(assertion)
-                if !matches!(assertion.claim, Claim::Refines { reading: Some(Reading::Readiness), .. }) =>
-            {
+            DeclKind::Assert(assertion) if !assertion.claim.sees_offers() => {
                 b.tree.rewrite(&decl, &mut |part| match script.is_process(part) {
                     true => rules.asserted(assertion, part, lowered(part)),
                     false => lowered(part),
