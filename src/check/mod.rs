@@ -22,7 +22,7 @@ pub use report::*;
 
 use crate::analysis::Script;
 use crate::eval::{Eval, Evaluator, IndexMap, Term};
-use crate::machine::{Fusing, Licence, Machine, Mode, compile};
+use crate::machine::{Fusing, Licence, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
 use std::rc::Rc;
@@ -39,6 +39,7 @@ pub struct Checker<'a> {
     evaluator: Evaluator<'a>,
     /// The most recently used is last.
     machines: IndexMap<(Term, Mode), Rc<Machine>>,
+    transformed: Transformed,
     inline_states: usize,
     fusing: Fusing,
     progress: Progress,
@@ -46,8 +47,9 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(script: &'a Script<'a>, limits: Limits) -> Self {
-        let (evaluator, machines) = (Evaluator::new(script, limits), IndexMap::default());
-        Self { evaluator, machines, inline_states: 200, fusing: Fusing::default(), progress: Progress::default() }
+        let (evaluator, (machines, transformed, fusing, progress)) =
+            (Evaluator::new(script, limits), Default::default());
+        Self { evaluator, machines, transformed, inline_states: 200, fusing, progress }
     }
 
     /// For a timeout that starts afresh with each request.
@@ -94,7 +96,7 @@ impl<'a> Checker<'a> {
     fn conclude<T>(&mut self, result: Eval<T>) -> Result<T, Halt> {
         let limit = result.as_ref().err().and_then(|halt| halt.limit);
         if limit == Some(Limit::Memory) || result.is_err() && self.evaluator.terms.count() > KEPT_TERMS {
-            self.machines.clear();
+            (self.machines, self.transformed) = Default::default();
             self.evaluator = Evaluator::new(self.evaluator.script, self.evaluator.budget.limits.clone());
         }
         result.map_err(|halt| *halt)
@@ -105,13 +107,13 @@ impl<'a> Checker<'a> {
     }
 
     fn mode(&self, licence: Licence) -> Mode {
-        Mode { licence, observed: false, inline_states: self.inline_states }
+        Mode { licence, observed: false, inline_states: self.inline_states, fusing: self.fusing }
     }
 
     fn machine(&mut self, term: Term, mode: Mode, span: Span) -> Eval<Rc<Machine>> {
         let machine = match self.machines.shift_remove(&(term, mode)) {
             Some(known) => known,
-            None => Rc::new(compile(&mut self.evaluator, term, mode, span)?),
+            None => Rc::new(compile(&mut self.evaluator, &mut self.transformed, term, mode, span)?),
         };
         self.machines.drain(..self.machines.len().saturating_sub(KEPT_MACHINES - 1));
         self.machines.insert((term, mode), machine.clone());

@@ -18,9 +18,9 @@ const MOST_LEAVES: usize = 64;
 /// A rule with more parts, such as a `tock`, says little about which leaves belong together.
 const FEW_PARTS: usize = 8;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fusing {
-    /// A search that gets past this many states starts again, with the machine's leaves fused.
+    /// A search or a compression that gets past this many states starts again, with the machine's leaves fused.
     pub after: u64,
     /// The most states of a cluster.
     pub states: usize,

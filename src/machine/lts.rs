@@ -21,6 +21,11 @@ impl<L> Default for Lts<L> {
 }
 
 impl<L: Copy + Ord> Lts<L> {
+    /// An empty graph that can grow as large as `other` without moving.
+    pub fn with_room_of(other: &Self) -> Self {
+        Self { spans: Vec::with_capacity(other.states()), edges: Vec::with_capacity(other.transitions()) }
+    }
+
     pub fn states(&self) -> usize {
         self.spans.len()
     }
@@ -80,17 +85,44 @@ impl<L: Copy + Ord> Lts<L> {
 
     /// The strongly connected component of each state, by the transitions that are wanted.
     /// Those transitions never lead to a component with a higher number.
+    /// petgraph would recurse, or need a second copy of the graph.
     pub fn components(&self, wanted: impl Fn(u32, L) -> bool) -> Vec<u32> {
-        let mut graph = petgraph::graph::DiGraph::<(), ()>::with_capacity(self.states(), 0);
-        for _ in 0..self.states() {
-            graph.add_node(());
+        // Pearce, "A space-efficient algorithm for finding strongly connected components", 2016. A state has 0, then
+        // the least time of visit that it is known to reach, and at last the complement of its component.
+        let (mut low, mut time, mut found) = (vec![0u32; self.states()], 0, 0u32);
+        let (mut path, mut open) = (Vec::new(), Vec::new());
+        for root in 0..self.states() as u32 {
+            let mut next = Some(root).filter(|&root| low[root as usize] == 0);
+            loop {
+                if let Some(state) = next.take() {
+                    time += 1;
+                    low[state as usize] = time;
+                    path.push((state, time, self.row(state)));
+                }
+                let Some(&mut (state, visited, ref mut row)) = path.last_mut() else { break };
+                while let [(label, target), rest @ ..] = *row {
+                    if wanted(state, *label) {
+                        if low[*target as usize] == 0 {
+                            next = Some(*target);
+                            break;
+                        }
+                        low[state as usize] = low[state as usize].min(low[*target as usize]);
+                    }
+                    *row = rest;
+                }
+                if next.is_none() {
+                    path.pop();
+                    open.push(state);
+                    if low[state as usize] == visited {
+                        while let Some(member) = open.pop_if(|member| low[*member as usize] >= visited) {
+                            low[member as usize] = !found;
+                        }
+                        found += 1;
+                    }
+                }
+            }
         }
-        graph.extend_with_edges(self.all().filter(|edge| wanted(edge.0, edge.1)).map(|(from, _, to)| (from, to)));
-        let mut component = vec![0; self.states()];
-        for (number, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-            members.into_iter().for_each(|member| component[member.index()] = number as u32);
-        }
-        component
+        low.into_iter().map(|component| !component).collect()
     }
 
     /// A shortest path to a state that is a goal, as each label with the state that it leads to.

@@ -15,6 +15,7 @@ mod normal;
 mod rules;
 mod space;
 mod start;
+mod states;
 mod transform;
 
 pub use bisim::{Likeness, reduce};
@@ -23,7 +24,9 @@ pub use fuse::{Fused, Fusing};
 pub use label::{Label, Sort};
 pub use lts::Lts;
 pub use normal::{Form, Normal, NormalNode, is_subset};
-pub use space::{Space, StateSet, hash};
+pub use space::Space;
+pub use states::{StateSet, hash};
+pub use transform::Transformed;
 
 use crate::eval::{CallId, Eval, Evaluator, Event, IndexSet, Renaming, Term};
 use crate::source::Span;
@@ -49,16 +52,23 @@ pub struct Mode {
     pub observed: bool,
     /// A parallel inside a leaf joins that leaf's graph if it has at most this many states.
     pub inline_states: usize,
+    pub fusing: Fusing,
 }
 
 /// `span` is where to report a fault that has no better place.
-pub fn compile(evaluator: &mut Evaluator, root: Term, mut mode: Mode, span: Span) -> Eval<Machine> {
+pub fn compile(
+    evaluator: &mut Evaluator,
+    kept: &mut Transformed,
+    root: Term,
+    mut mode: Mode,
+    span: Span,
+) -> Eval<Machine> {
     // Which events are tested, and whether priority occurs, is known only after compiling. Both can only grow.
     let mut tested = FxHashSet::default();
     loop {
         let licence = if mode.observed || !tested.is_empty() { Licence::Strong } else { mode.licence };
         let mode_now = Mode { licence, ..mode };
-        let mut compiler = Compiler { evaluator, mode: mode_now, span, tested: &tested, work: Work::default() };
+        let mut compiler = Compiler { evaluator, kept, mode: mode_now, span, tested: &tested, work: Work::default() };
         let mut machine = compiler.machine(root)?;
         let (found, licence, work) = (compiler.tested_events(), compiler.mode.licence, compiler.work);
         if work.used.is_none_or(|used| used <= licence) && (mode.observed || found.is_subset(&tested)) {
@@ -72,6 +82,7 @@ pub fn compile(evaluator: &mut Evaluator, root: Term, mut mode: Mode, span: Span
 
 struct Compiler<'e, 'a> {
     evaluator: &'e mut Evaluator<'a>,
+    kept: &'e mut Transformed,
     mode: Mode,
     span: Span,
     /// A prefix's τ cannot be observed unless one of its events is tested, so no other prefix takes it.

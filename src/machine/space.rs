@@ -1,65 +1,11 @@
 //! A machine's graph, explored as far as it is asked for.
 
-use super::{Label, Lts, Machine, Successors};
+use super::{Label, Lts, Machine, StateSet, Successors};
 use crate::eval::{Budget, Limit};
-use hashbrown::HashTable;
+use std::ops::Range;
 
-/// The hash of a state's first word and its others.
-#[inline(always)]
-pub fn hash(first: u64, others: &[u64]) -> u64 {
-    let mix = |hash: u64, word: &u64| {
-        let product = u128::from(hash ^ word ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    others.iter().fold(mix(0, &first), mix).wrapping_mul(0xd6e8_feb8_6659_fd93)
-}
-
-/// For a table that picks a bucket by the low bits, which are the weakest of `hash`.
-fn low_hash(state: &[u64]) -> u64 {
-    hash(state[0], &state[1..]).rotate_left(32)
-}
-
-/// Packed states, numbered in the order in which they were added.
-pub struct StateSet {
-    width: usize,
-    words: Vec<u64>,
-    numbers: HashTable<u32>,
-}
-
-impl StateSet {
-    pub fn new(width: usize) -> Self {
-        Self { width, words: Vec::new(), numbers: HashTable::new() }
-    }
-
-    pub fn count(&self) -> usize {
-        self.numbers.len()
-    }
-
-    pub fn get(&self, number: u32) -> &[u64] {
-        &self.words[number as usize * self.width..][..self.width]
-    }
-
-    /// Takes out the state that was added last.
-    pub fn pop(&mut self) {
-        let last = self.count() as u32 - 1;
-        if let Ok(entry) = self.numbers.find_entry(low_hash(self.get(last)), |&number| number == last) {
-            entry.remove();
-        }
-        self.words.truncate(last as usize * self.width);
-    }
-
-    /// The state's number, and whether it is new.
-    pub fn insert(&mut self, state: &[u64]) -> (u32, bool) {
-        let (count, words, width) = (self.numbers.len() as u32, &self.words, self.width);
-        let get = |&number: &u32| &words[number as usize * width..][..width];
-        let same = |number: &u32| get(number).iter().zip(state).all(|(a, b)| a == b);
-        let number = *self.numbers.entry(low_hash(state), same, |number| low_hash(get(number))).or_insert(count).get();
-        if number == count {
-            self.words.extend_from_slice(state);
-        }
-        (number, number == count)
-    }
-}
+/// How many states `explore` takes at a time.
+const BATCH: usize = 32;
 
 pub struct Space<'m> {
     pub lts: Lts,
@@ -76,6 +22,10 @@ struct Source<'m> {
     labels: Vec<Label>,
     states: StateSet,
     successors: Successors,
+    /// The transitions of a batch of states, and for each state how many it has.
+    targets: Vec<u64>,
+    rules: Vec<u32>,
+    lengths: Vec<(u32, usize)>,
     row: Vec<(Label, u32)>,
     explored: usize,
 }
@@ -97,8 +47,8 @@ impl<'m> Space<'m> {
         let labels = machine.rules.iter().map(|rule| rule.label).map(relabel).collect();
         let mut states = StateSet::new(machine.words());
         states.insert(&vec![0; machine.words()]);
-        let source =
-            Source { machine, labels, states, successors: Successors::default(), row: Vec::new(), explored: 0 };
+        let (successors, targets, rules, lengths, row) = Default::default();
+        let source = Source { machine, labels, states, successors, targets, rules, lengths, row, explored: 0 };
         Self { source: Some(source), ..Self::of_graph(Lts::default()) }
     }
 
@@ -118,26 +68,43 @@ impl<'m> Space<'m> {
     /// Makes sure that `lts` has the state's row.
     #[inline]
     pub fn visit(&mut self, state: u32, budget: &Budget) -> Result<(), Limit> {
-        let Some(source) = self.source.as_mut().filter(|_| !self.lts.has_row(state)) else { return Ok(()) };
-        let (machine, from) = (source.machine, source.states.get(state));
-        if from.len() == 1 {
-            machine.successors::<1>(from, &mut source.successors);
-        } else {
-            machine.successors::<0>(from, &mut source.successors);
+        if self.lts.has_row(state) { Ok(()) } else { self.visit_all(state..state + 1, budget) }
+    }
+
+    fn visit_all(&mut self, states: Range<u32>, budget: &Budget) -> Result<(), Limit> {
+        let Some(source) = &mut self.source else { return Ok(()) };
+        let (machine, next) = (source.machine, &mut source.successors);
+        source.targets.clear();
+        source.rules.clear();
+        for state in states.filter(|&state| !self.lts.has_row(state)) {
+            match source.states.get(state) {
+                from @ [_] => machine.successors::<1>(from, next),
+                from @ [_, _] => machine.successors::<2>(from, next),
+                from => machine.successors::<0>(from, next),
+            }
+            source.targets.extend_from_slice(next.states());
+            source.rules.extend_from_slice(next.rules());
+            source.lengths.push((state, next.rules().len()));
         }
-        for (next, &rule) in source.successors.states().chunks(machine.words()).zip(source.successors.rules()) {
-            source.row.push((source.labels[rule as usize], source.states.insert(next).0));
+        source.states.approach(&source.targets);
+        let mut moves = source.targets.chunks_exact(machine.words()).zip(&source.rules);
+        for (state, length) in source.lengths.drain(..) {
+            for (target, &rule) in moves.by_ref().take(length) {
+                source.row.push((source.labels[rule as usize], source.states.insert(target).0));
+            }
+            source.explored += 1;
+            budget.visit(source.explored, source.states.count())?;
+            self.lts.set_row(state, &mut source.row)?;
         }
-        source.explored += 1;
-        budget.visit(source.explored, source.states.count())?;
-        self.lts.set_row(state, &mut source.row)
+        Ok(())
     }
 
     /// Explores until there are more than `most` states, and says whether that was all of them.
     pub fn explore(&mut self, most: usize, budget: &Budget) -> Result<bool, Limit> {
         while self.swept < self.count() && self.count() <= most {
-            self.visit(self.swept as u32, budget)?;
-            self.swept += 1;
+            let end = self.count().min(self.swept + BATCH);
+            self.visit_all(self.swept as u32..end as u32, budget)?;
+            self.swept = end;
         }
         Ok(self.swept == self.count())
     }

@@ -1,9 +1,14 @@
 //! Compressions, and the other functions of a process's whole graph.
 
-use super::{Compiler, Form, Label, Licence, Likeness, Lts, Machine, Normal, NormalNode, Space, reduce};
+use super::{
+    Compiler, Form, Fused, Fusing, Label, Licence, Likeness, Lts, Machine, Mode, Normal, NormalNode, Space, reduce,
+};
 use crate::eval::{Budget, Eval, Event, Halt, Limit, Node, Term, Transform, fault};
 use crate::source::Span;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
+
+const KEPT_TRANSITIONS: usize = 1 << 24;
 
 /// A state of a graph that is built from a normal form.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -15,6 +20,31 @@ enum Place {
     Stopped,
 }
 
+/// The graphs that earlier compilations have made, since a script's assertions tend to share their compressed parts.
+#[derive(Default)]
+pub struct Transformed {
+    graphs: FxHashMap<(Term, Mode), Made>,
+    transitions: usize,
+}
+
+#[derive(Clone)]
+struct Made {
+    graph: Rc<Lts>,
+    /// The compiler's licence once it had made the graph, and the coarsest that it had relied on.
+    licence: Licence,
+    used: Option<Licence>,
+}
+
+impl Transformed {
+    fn keep(&mut self, key: (Term, Mode), made: Made) {
+        if self.transitions > KEPT_TRANSITIONS {
+            *self = Self::default();
+        }
+        self.transitions += made.graph.transitions();
+        self.graphs.insert(key, made);
+    }
+}
+
 impl Compiler<'_, '_> {
     /// Starts `whole`, which is `transform` of `p`.
     pub(super) fn transform(&mut self, whole: Term, transform: Transform, span: Span, p: Term) -> Eval<Term> {
@@ -24,6 +54,12 @@ impl Compiler<'_, '_> {
             Transform::Diamond | Transform::Normal => Some(Licence::Failures),
             Transform::Chase | Transform::Deter | Transform::Watchdog { .. } => None,
         };
+        let mode = self.mode;
+        if let Some(made) = self.kept.graphs.get(&(whole, mode)).cloned() {
+            self.narrow(made.licence);
+            self.work.used = self.work.used.max(made.used);
+            return Ok(self.first_state(made.graph, licence.is_none()));
+        }
         if !self.work.transforming.insert(whole) {
             // A compression keeps the meaning, so inside itself it can be left out.
             return if licence.is_some() {
@@ -40,7 +76,7 @@ impl Compiler<'_, '_> {
         let graph = match licence {
             // A graph would forget which offers have come through priority.
             Some(_) if !self.tested.is_empty() && machine.rules.iter().any(|rule| rule.ranked) => return self.start(p),
-            Some(wanted) => compress(&machine, transform, self.rely_on(wanted), &self.evaluator.budget),
+            Some(wanted) => compress(&machine, transform, self.rely_on(wanted), mode.fusing, &self.evaluator.budget),
             None => {
                 machine.rules.iter().try_for_each(|rule| self.refuse_open_test(rule.label, span))?;
                 self.work.ranked_at = span;
@@ -55,17 +91,40 @@ impl Compiler<'_, '_> {
             }
         };
         let graph = graph
+            .map(Rc::new)
             .map_err(|limit| Halt::at_limit(limit, span, "the graph of this function's argument was still growing"))?;
-        self.work.graphs.push((Rc::new(graph), licence.is_none()));
-        Ok(self.evaluator.terms.make(Node::State(self.work.graphs.len() as u32 - 1, 0)))
+        // With tests, a graph depends on the rest of the process. So it does if a part was started under a wider licence.
+        if !self.evaluator.script.uses_readiness && self.work.used <= Some(mode.licence) {
+            let made = Made { graph: graph.clone(), licence: self.mode.licence, used: self.work.used };
+            self.kept.keep((whole, mode), made);
+        }
+        Ok(self.first_state(graph, licence.is_none()))
+    }
+
+    fn first_state(&mut self, graph: Rc<Lts>, ranked: bool) -> Term {
+        self.work.graphs.push((graph, ranked));
+        self.evaluator.terms.make(Node::State(self.work.graphs.len() as u32 - 1, 0))
     }
 }
 
-fn compress(machine: &Machine, transform: Transform, licence: Licence, budget: &Budget) -> Result<Lts, Limit> {
-    let mut space = Space::new(machine, Label::plain);
-    space.explore(usize::MAX, budget)?;
+fn whole_graph(machine: &Machine, fusing: Option<Fusing>, budget: &Budget) -> Result<Lts, Limit> {
+    let (mut space, fusing) = (Space::new(machine, Label::plain), fusing.filter(|_| machine.components.len() > 1));
+    let is_whole = space.explore(fusing.map_or(usize::MAX, |fusing| fusing.after as usize), budget)?;
+    match fusing {
+        Some(fusing) if !is_whole => whole_graph(&Fused::new(machine, fusing, budget)?.machine, None, budget),
+        _ => Ok(space.into_graph()),
+    }
+}
+
+fn compress(
+    machine: &Machine,
+    transform: Transform,
+    licence: Licence,
+    fusing: Fusing,
+    budget: &Budget,
+) -> Result<Lts, Limit> {
     let likeness = if licence == Licence::Strong { Likeness::Strong } else { Likeness::Delay };
-    let reduced = reduce(&space.into_graph(), likeness, budget)?.0;
+    let reduced = reduce(&whole_graph(machine, Some(fusing), budget)?, likeness, budget)?.0;
     if licence != Licence::Failures {
         return Ok(reduced);
     }

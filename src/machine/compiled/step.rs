@@ -17,7 +17,7 @@ impl Lead {
     #[inline(always)]
     fn entries_and_solos<const N: usize>(&self, state: &[u64]) -> [Range<usize>; 2] {
         let ends = &self.starts[self.field.get::<N>(state) as usize..][..2];
-        [0, 1].map(|which| ends[0][which] as usize..ends[1][which] as usize)
+        [ends[0][0] as usize..ends[1][0] as usize, ends[0][1] as usize..ends[1][1] as usize]
     }
 }
 

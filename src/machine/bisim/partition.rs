@@ -1,0 +1,108 @@
+//! A partition of states that is refined a block at a time (Valmari and Lehtinen, "Efficient minimization of DFAs with
+//! partial transition functions", 2008).
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+pub struct Partition {
+    /// Each block is a range of this, with its marked states first.
+    order: Vec<u32>,
+    /// By state.
+    places: Vec<Place>,
+    blocks: Vec<Block>,
+    /// The blocks that have marked states.
+    waiting: VecDeque<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    block: u32,
+    at: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Block {
+    start: u32,
+    unmarked: u32,
+    end: u32,
+}
+
+impl Partition {
+    /// One block, with every state marked.
+    pub fn new(states: u32) -> Self {
+        Self {
+            order: (0..states).collect(),
+            places: (0..states).map(|at| Place { block: 0, at }).collect(),
+            blocks: vec![Block { start: 0, unmarked: states, end: states }],
+            waiting: [0].into(),
+        }
+    }
+
+    pub fn block(&self, state: u32) -> u32 {
+        self.places[state as usize].block
+    }
+
+    pub fn members(&self, block: u32) -> &[u32] {
+        let Block { start, end, .. } = self.blocks[block as usize];
+        &self.order[start as usize..end as usize]
+    }
+
+    /// In the order in which they were marked.
+    pub fn marked(&self, block: u32) -> &[u32] {
+        let Block { start, unmarked, .. } = self.blocks[block as usize];
+        &self.order[start as usize..unmarked as usize]
+    }
+
+    pub fn is_marked(&self, state: u32) -> bool {
+        let Place { block, at } = self.places[state as usize];
+        at < self.blocks[block as usize].unmarked
+    }
+
+    /// A state that is alone in its block is never marked.
+    pub fn mark(&mut self, state: u32) {
+        let Place { block: number, at } = self.places[state as usize];
+        let block = &mut self.blocks[number as usize];
+        if at < block.unmarked || block.end - block.start == 1 {
+            return;
+        }
+        if block.unmarked == block.start {
+            self.waiting.push_back(number);
+        }
+        self.order.swap(at as usize, block.unmarked as usize);
+        self.places[self.order[at as usize] as usize].at = at;
+        self.places[state as usize].at = block.unmarked;
+        block.unmarked += 1;
+    }
+
+    pub fn next_marked(&mut self) -> Option<u32> {
+        self.waiting.pop_front()
+    }
+
+    /// Parts the block's `marked` states by their keys, which are below `keys`, and from those that are not marked.
+    /// The largest part keeps the block's number, so a state moves at most log n times. Gives the numbers of the others.
+    pub fn split(&mut self, number: u32, marked: &[u32], keys: usize, key: impl Fn(u32) -> u32) -> Range<u32> {
+        let (Block { start, unmarked, end }, first) = (self.blocks[number as usize], self.blocks.len());
+        self.blocks.resize(first + keys, Block { start: 0, unmarked: 0, end: 0 });
+        let parts = &mut self.blocks[first..];
+        marked.iter().for_each(|&state| parts[key(state) as usize].end += 1);
+        let mut next = start;
+        for part in parts.iter_mut() {
+            (*part, next) = (Block { start: next, unmarked: next, end: next }, next + part.end);
+        }
+        for &state in marked {
+            let part = &mut parts[key(state) as usize];
+            (self.order[part.end as usize], self.places[state as usize].at) = (state, part.end);
+            part.end += 1;
+        }
+        self.blocks.extend((unmarked < end).then_some(Block { start: unmarked, unmarked, end }));
+        let largest = (first..self.blocks.len()).max_by_key(|&part| self.blocks[part].end - self.blocks[part].start);
+        if let Some(largest) = largest {
+            self.blocks[number as usize] = self.blocks.swap_remove(largest);
+        }
+        for (part, block) in (0..).zip(&self.blocks).skip(first) {
+            let members = &self.order[block.start as usize..block.end as usize];
+            members.iter().for_each(|&state| self.places[state as usize].block = part);
+        }
+        first as u32..self.blocks.len() as u32
+    }
+}

@@ -1,0 +1,76 @@
+//! The quotients against the definitions, as greatest fixed points on pairs of states.
+
+use super::{Label, Likeness, Lts, reduce};
+use crate::eval::{Budget, Event};
+use std::collections::BTreeSet;
+
+type Rows = Vec<Vec<(Label, usize)>>;
+
+/// What one or more τs lead to.
+fn after_taus(rows: &Rows, from: usize) -> BTreeSet<usize> {
+    let (mut found, mut pending) = (BTreeSet::new(), vec![from]);
+    while let Some(state) = pending.pop() {
+        pending.extend(rows[state].iter().filter(|edge| edge.0.is_tau() && found.insert(edge.1)).map(|edge| edge.1));
+    }
+    found
+}
+
+fn bisimilar(mut rows: Rows, likeness: Likeness) -> Vec<Vec<bool>> {
+    let (count, is_weak) = (rows.len(), likeness != Likeness::Strong);
+    let later: Vec<_> = (0..count).map(|state| after_taus(&rows, state)).collect();
+    for state in (0..count).filter(|state| is_weak && later[*state].contains(state)) {
+        rows[state].push((Label::DIVERGES, state));
+    }
+    let mut alike = vec![vec![true; count]; count];
+    loop {
+        let follows = |p: usize, q: usize| {
+            rows[p].iter().all(|&(label, after)| {
+                later[q].iter().copied().filter(|_| is_weak).chain([q]).any(|r| {
+                    let answers = rows[r].iter().any(|edge| edge.0 == label && alike[after][edge.1]);
+                    let stays = is_weak && label.is_tau() && alike[after][r];
+                    (answers || stays) && (likeness == Likeness::Delay || alike[p][r])
+                })
+            })
+        };
+        let keeps = |p: usize, q: usize| alike[p][q] && follows(p, q) && follows(q, p);
+        let finer: Vec<Vec<_>> = (0..count).map(|p| (0..count).map(|q| keeps(p, q)).collect()).collect();
+        if finer == alike {
+            return alike;
+        }
+        alike = finer;
+    }
+}
+
+#[test]
+fn a_quotient_is_bisimilar_to_its_graph_and_has_no_two_states_alike() {
+    let budget = Budget::new(Default::default());
+    let labels = [Label::TAU, Label::TAU, Label::event(Event(1)), Label::event(Event(2))];
+    for seed in 0..1500 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (count, kinds, busiest) = (rng.u32(1..24), rng.usize(3..=4), rng.usize(2..5));
+        let graph = Lts::unfold(0, &budget, |&state, row| {
+            for _ in 0..rng.usize(usize::from(state < count / 2)..=busiest) {
+                // Most τs lead onward, or nearly every graph would be one cycle of them.
+                let label = labels[rng.usize(..kinds)];
+                let least = if label.is_tau() && rng.u8(..16) > 0 { state + 1 } else { 0 };
+                row.extend((least < count).then(|| (label, rng.u32(least..count))));
+            }
+            Ok(())
+        });
+        let graph = graph.unwrap().0;
+        for likeness in [Likeness::Strong, Likeness::Branching, Likeness::Delay] {
+            let (quotient, members) = reduce(&graph, likeness, &budget).unwrap();
+            let first = graph.states();
+            let mut rows = vec![Vec::new(); first + quotient.states()];
+            for (lts, start) in [(&graph, 0), (&quotient, first)] {
+                lts.all().for_each(|(from, label, to)| rows[start + from as usize].push((label, start + to as usize)));
+            }
+            let alike = bisimilar(rows, likeness);
+            assert!(alike[0][first], "seed {seed}, {likeness:?}");
+            for (state, member) in (first..).zip(members) {
+                assert!(alike[state][member as usize], "seed {seed}, {likeness:?}");
+                assert!(!alike[state][first..state].contains(&true), "seed {seed}, {likeness:?}");
+            }
+        }
+    }
+}
