@@ -35,7 +35,9 @@ struct Results<'a> {
 impl<'a> System<'a> {
     fn with(&self, store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
         let known = self.variables.iter().zip(store).filter_map(|((id, _), value)| Some((*id, value.clone()?)));
-        known.fold(env.clone(), |env, (id, value)| env.with(id, value))
+        let mut env = env.clone();
+        known.for_each(|(id, value)| env.add(id, value));
+        env
     }
 }
 

@@ -16,6 +16,13 @@ pub fn find_key<'a>(map: &List<'a>, key: &Value<'a>) -> Result<usize, usize> {
     map.items.as_chunks::<2>().0.binary_search_by(|entry| entry[0].cmp(key))
 }
 
+/// Whether it is a function that needs all of its arguments at once, and so needs no thunks.
+pub fn is_strict(builtin: Builtin) -> bool {
+    use Builtin as B;
+    matches!(builtin, B::Union | B::Inter | B::Diff | B::Member | B::Card | B::Empty | B::UnionAll | B::ToSet)
+        || matches!(builtin, B::Elem | B::Length | B::Null | B::Head | B::Tail | B::MapLookup | B::MapMember)
+}
+
 fn entries<'a>(map: &List<'a>) -> Pairs<'a> {
     map.items.as_chunks().0.iter().map(|[key, value]| (key.clone(), value.clone())).collect()
 }
@@ -37,7 +44,7 @@ impl<'a> Evaluator<'a> {
                     self.dots.all_events.insert(all).clone()
                 }
             },
-            Builtin::EmptyMap => Value::Map(List::new([])),
+            Builtin::EmptyMap => Value::Map(List::new(Vec::new())),
             Builtin::Stop => Value::Process(self.tock(name, env).map(|tock| self.stop(tock))?),
             Builtin::Skip => Value::Process(self.tock(name, env).map(|tock| self.skip(tock))?),
             Builtin::Div => Value::Process(Term::DIV),
@@ -61,10 +68,10 @@ impl<'a> Evaluator<'a> {
             forced.push(if at < strict { self.force(argument)? } else { argument.clone() });
         }
         let result = match (builtin, &forced[..]) {
-            (B::Union, sets) => self.union(sets.to_vec(), span)?,
+            (B::Union, sets) => self.union(sets, span)?,
             (B::Inter, [a, b]) => self.inter(a.clone(), b.clone(), span)?,
             (B::Diff, [a, b]) => self.restrict(a.clone(), b.clone(), Form::Diff, span)?,
-            (B::UnionAll, [sets]) => self.list(sets, span).and_then(|sets| self.union(sets.items.to_vec(), span))?,
+            (B::UnionAll, [sets]) => self.list(sets, span).and_then(|sets| self.union(&sets.items, span))?,
             (B::InterAll, [sets]) => match self.list(sets, span)?.items.split_first() {
                 Some((first, rest)) => rest.iter().try_fold(first.clone(), |a, b| self.inter(a, b.clone(), span))?,
                 None => Value::set(Vec::new()),

@@ -49,7 +49,7 @@ pub struct Call<'a> {
 
 #[derive(Default)]
 pub struct Calls<'a> {
-    table: IndexMap<Key<'a>, Call<'a>>,
+    table: IndexMap<Key<'a>, (Term, Call<'a>)>,
     closures: IndexSet<Key<'a>>,
     pub prefixes: FxHashMap<Key<'a>, Term>,
     pub current: Option<CallId>,
@@ -57,7 +57,8 @@ pub struct Calls<'a> {
 
 impl<'a> Calls<'a> {
     pub fn get(&self, id: CallId) -> (&Key<'a>, &Call<'a>) {
-        self.table.get_index(id.0 as usize).expect("calls are never removed")
+        let (key, (_, call)) = self.table.get_index(id.0 as usize).expect("calls are never removed");
+        (key, call)
     }
 }
 
@@ -131,8 +132,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn call(&mut self, key: Key<'a>, make: impl FnOnce(Option<CallId>) -> Call<'a>) -> Term {
         let entry = self.calls.table.entry(key);
         let id = CallId(entry.index() as u32);
-        entry.or_insert_with(|| make(self.calls.current));
-        self.terms.make(Node::Call(id))
+        entry.or_insert_with(|| (self.terms.make(Node::Call(id)), make(self.calls.current))).0
     }
 
     /// A built-in process that may mention itself. `values` must determine it.
@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
         values: Vec<Value<'a>>,
         body: impl Fn(&mut Self, CallId) -> Eval<Term> + 'a,
     ) -> Term {
-        self.call(Key { site, instance: u32::MAX, values }, |caller| Call {
+        self.call(Key { site, instance: u32::MAX, values: values.into() }, |caller| Call {
             title: None,
             arguments: Box::default(),
             body: Body::Native(Rc::new(body)),
@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a> {
         };
         self.calls.current = outer;
         let term = result.map_err(|halt| self.with_callers(halt, Some(id)))?;
-        self.calls.table[id.0 as usize].body = Body::Unfolded(term);
+        self.calls.table[id.0 as usize].1.body = Body::Unfolded(term);
         Ok(term)
     }
 
@@ -198,7 +198,7 @@ impl<'a> Evaluator<'a> {
             Code::Lambda(expr) | Code::Builtin(Builtin::Wait | Builtin::WaitIn | Builtin::TimedPriority, expr) => {
                 self.key(expr, &closure.env, span)?
             }
-            Code::Builtin(builtin, _) => Key { site: builtin_site(builtin), instance: 0, values: Vec::new() },
+            Code::Builtin(builtin, _) => Key { site: builtin_site(builtin), instance: 0, values: Default::default() },
         };
         key.values.extend(self.deep_all(&closure.given, span)?);
         key.values.push(Value::Int(closure.rounds as i64));

@@ -7,6 +7,7 @@ use crate::analysis::{BindingId, Meaning};
 use crate::source::Span;
 use crate::syntax::{DeclKind, E, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use std::rc::Rc;
 
 #[derive(Default)]
@@ -14,7 +15,7 @@ pub struct Captures {
     /// By node: the local names that it uses and does not declare.
     free: FxHashMap<u32, Rc<[BindingId]>>,
     /// By node: the same, with each `let` definition replaced by the variables that it uses.
-    variables: FxHashMap<u32, Rc<[BindingId]>>,
+    variables: Vec<Option<Rc<[BindingId]>>>,
 }
 
 /// An expression, an instance, and the deep values of the variables that the expression uses.
@@ -22,7 +23,7 @@ pub struct Captures {
 pub struct Key<'a> {
     pub site: u32,
     pub instance: u32,
-    pub values: Vec<Value<'a>>,
+    pub values: SmallVec<[Value<'a>; 2]>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -56,9 +57,17 @@ impl<'a> Evaluator<'a> {
         if let Kind::Name(_) = part.kind { self.add_free(part, found) } else { self.add_used(part, found) }
     }
 
+    #[inline]
+    pub(super) fn has_variables(&mut self, expr: E<'a>) -> bool {
+        match self.captures.variables.get(expr.id as usize) {
+            Some(Some(known)) => !known.is_empty(),
+            _ => !self.variables(expr).is_empty(),
+        }
+    }
+
     /// `expr` may be the name of a local function, which stands for all of its clauses.
     pub(super) fn variables(&mut self, expr: E<'a>) -> Rc<[BindingId]> {
-        if let Some(known) = self.captures.variables.get(&expr.id) {
+        if let Some(Some(known)) = self.captures.variables.get(expr.id as usize) {
             return known.clone();
         }
         let (mut pending, mut seen, mut variables) = (Vec::new(), FxHashSet::default(), Vec::new());
@@ -80,14 +89,19 @@ impl<'a> Evaluator<'a> {
             }
         }
         variables.sort_unstable();
-        self.captures.variables.entry(expr.id).or_insert(variables.into()).clone()
+        let (all, at) = (&mut self.captures.variables, expr.id as usize);
+        all.resize(all.len().max(at + 1), None);
+        all[at].insert(variables.into()).clone()
     }
 
     pub(super) fn key(&mut self, expr: E<'a>, env: &Env<'a>, span: Span) -> Eval<Key<'a>> {
-        let variables = if env.is_local() { self.variables(expr) } else { Rc::default() };
-        let mut values = Vec::with_capacity(variables.len());
-        for value in variables.iter().filter_map(|&id| env.variable(id)) {
-            values.push(self.deep(value, span)?);
+        let mut values = SmallVec::new();
+        if env.is_local() {
+            let variables = self.variables(expr);
+            values.reserve_exact(variables.len());
+            for value in variables.iter().filter_map(|&id| env.variable(id)) {
+                values.push(self.deep(value, span)?);
+            }
         }
         Ok(Key { site: expr.id, instance: env.instance(), values })
     }

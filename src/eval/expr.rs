@@ -1,23 +1,31 @@
 //! Expressions other than processes.
 
+use super::builtins::is_strict;
 use super::scope::Env;
 use super::value::{Code, Form, List, Value};
 use super::{Eval, Evaluator, fault, mistyped};
-use crate::analysis::Meaning;
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Shape, Stmt, Unary, unescape};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 
 impl<'a> Evaluator<'a> {
+    #[inline(always)]
     pub(super) fn eval(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<Value<'a>> {
+        match self.variable(expr, env) {
+            Some(value) => self.force(value),
+            None => self.compute(expr, env),
+        }
+    }
+
+    fn compute(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<Value<'a>> {
         self.step(expr.span)?;
         match expr.kind {
             Kind::Int(n) => Ok(Value::Int(n)),
             Kind::Bool(b) => Ok(Value::Bool(b)),
             Kind::Name(_) => self.name(expr, env),
             Kind::Apply(..) | Kind::Listed(Shape::Set | Shape::Productions, ..) | Kind::Range(Shape::Set, ..)
-                if env.is_local() && !self.script.is_process(expr) && self.variables(expr).is_empty() =>
+                if env.is_local() && !self.script.is_process(expr) && !self.has_variables(expr) =>
             {
                 self.constant(expr, env)
             }
@@ -28,6 +36,7 @@ impl<'a> Evaluator<'a> {
                 self.eval(chosen, env)
             }
             Kind::Binary(op, left, right) => self.binary(op, left, right, env, expr.span),
+            Kind::Tuple(items) => Ok(Value::Tuple(List::new(self.defer_all::<2>(items, env)))),
             _ => self.construct(expr, env),
         }
     }
@@ -49,7 +58,14 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     fn application(&mut self, function: E<'a>, arguments: &[E<'a>], env: &Env<'a>, site: Span) -> Eval<Value<'a>> {
-        let arguments: SmallVec<[_; 4]> = arguments.iter().map(|argument| self.defer(argument, env)).collect();
+        if let Some(builtin) = self.names.builtin(function).filter(|&builtin| is_strict(builtin)) {
+            let mut values = SmallVec::<[_; 2]>::new();
+            for argument in arguments {
+                values.push(self.eval(argument, env)?);
+            }
+            return self.builtin(builtin, function, &values, env, site);
+        }
+        let arguments = self.defer_all::<4>(arguments, env);
         let function = self.eval(function, env)?;
         self.apply(&function, &arguments, site)
     }
@@ -66,12 +82,11 @@ impl<'a> Evaluator<'a> {
                 let seq = self.eval(operand, env)?;
                 Value::Int(self.length(&seq, expr.span)?)
             }
-            Kind::Tuple(items) => Value::Tuple(List::new(self.defer_all(items, env))),
             Kind::Map(pairs) => {
                 let pairs = pairs.iter().map(|&(key, value)| (self.defer(key, env), self.defer(value, env))).collect();
                 self.map_of(pairs, expr.span)?
             }
-            Kind::Listed(Shape::Seq, items, []) => Value::seq(self.defer_all(items, env)),
+            Kind::Listed(Shape::Seq, items, []) => Value::Seq(List::new(self.defer_all::<2>(items, env)), 0),
             Kind::Listed(Shape::Seq, _, stmts) | Kind::Range(Shape::Seq, _, _, stmts) => {
                 let drawn = self.draw(expr, stmts, env, Value::seq(Vec::new()))?;
                 self.force(&drawn)?
@@ -81,7 +96,7 @@ impl<'a> Evaluator<'a> {
                 self.each_binding(stmts, env, &mut |this, env| {
                     for item in items {
                         let value = this.eval(item, env)?;
-                        members.push(this.deep(&value, item.span)?);
+                        members.push(if value.is_plain() { value } else { this.deep(&value, item.span)? });
                     }
                     Ok(())
                 })?;
@@ -94,30 +109,34 @@ impl<'a> Evaluator<'a> {
                     ranges.push(Value::symbolic(Form::Range, ends.collect::<Eval<_>>()?));
                     Ok(())
                 })?;
-                self.union(ranges, expr.span)?
+                self.union(&ranges, expr.span)?
             }
             _ => Value::Process(self.operator(expr, env)?),
         })
     }
 
     /// A thunk, unless the value is at hand.
+    #[inline]
     pub(super) fn defer(&self, expr: E<'a>, env: &Env<'a>) -> Value<'a> {
-        self.at_hand(expr, env, true).unwrap_or_else(|| Value::lazy(expr, env))
+        match self.variable(expr, env) {
+            Some(thunk @ Value::Thunk(_)) => thunk.peek().unwrap_or_else(|| thunk.clone()),
+            Some(value) => value.clone(),
+            None => self.at_hand(expr, env, true).unwrap_or_else(|| Value::lazy(expr, env)),
+        }
     }
 
-    pub(super) fn defer_all(&self, exprs: &[E<'a>], env: &Env<'a>) -> Vec<Value<'a>> {
-        exprs.iter().map(|expr| self.defer(expr, env)).collect()
+    #[inline(always)]
+    fn defer_all<const N: usize>(&self, exprs: &[E<'a>], env: &Env<'a>) -> SmallVec<[Value<'a>; N]> {
+        let mut values = SmallVec::with_capacity(exprs.len());
+        exprs.iter().for_each(|expr| values.push(self.defer(expr, env)));
+        values
     }
 
     fn at_hand(&self, expr: E<'a>, env: &Env<'a>, with_sums: bool) -> Option<Value<'a>> {
         match expr.kind {
             Kind::Int(n) => Some(Value::Int(n)),
             Kind::Bool(b) => Some(Value::Bool(b)),
-            Kind::Name(_) => {
-                let id =
-                    self.names.target(expr).filter(|&id| matches!(self.names.get(id).meaning, Meaning::Variable))?;
-                env.variable(id).map(|value| value.peek().unwrap_or_else(|| value.clone()))
-            }
+            Kind::Name(_) => self.variable(expr, env)?.peek(),
             Kind::Binary(op @ (Binary::Add | Binary::Subtract), left, right) if with_sums => {
                 match (self.at_hand(left, env, false)?, self.at_hand(right, env, false)?) {
                     (Value::Int(a), Value::Int(b)) => arithmetic(op, a, b).map(Value::Int),
@@ -133,6 +152,12 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn bool(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<bool> {
+        if let Kind::Binary(op @ (Binary::Equal | Binary::Unequal), left, right) = expr.kind
+            && let Some(a) = self.variable(left, env).filter(|a| a.is_plain())
+            && let Some(b) = self.variable(right, env).filter(|b| b.is_plain())
+        {
+            return Ok((a == b) == (op == Binary::Equal));
+        }
         if let Value::Bool(b) = self.eval(expr, env)? { Ok(b) } else { mistyped(expr.span, "a Boolean") }
     }
 
@@ -157,8 +182,10 @@ impl<'a> Evaluator<'a> {
                     seq @ (Value::Seq(..) | Value::Chain(..)) => List::new(self.spine(&seq, source.span)?),
                     set => self.list(&set, source.span)?,
                 };
+                let mut inner = env.clone();
                 for member in &members.items {
-                    let mut inner = env.clone();
+                    self.step(pattern.span)?;
+                    inner.reset(env);
                     if self.bind(pattern, member, &mut inner)? {
                         self.each_binding(rest, &inner, each)?;
                     }
@@ -210,6 +237,9 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates no more than it takes to find a difference.
     pub(super) fn equal(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
+        if a.is_plain() && b.is_plain() {
+            return Ok(a == b);
+        }
         self.step(span)?;
         match (self.force(a)?, self.force(b)?) {
             (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) | (Value::Map(a), Value::Map(b)) => {

@@ -76,6 +76,7 @@ pub struct Evaluator<'a> {
     captures: captures::Captures,
     dots: dots::Dots<'a>,
     calls: calls::Calls<'a>,
+    tuples: value::Tuples<'a>,
     /// The values of expressions that use no local variable, by node and instance.
     constants: FxHashMap<(u32, u32), Value<'a>>,
     /// Errors in processes that have not started. Each is raised if its process ever does.
@@ -97,6 +98,7 @@ impl<'a> Evaluator<'a> {
             captures: Default::default(),
             dots: Default::default(),
             calls: Default::default(),
+            tuples: Default::default(),
             constants: Default::default(),
             faults: Vec::new(),
             action_faults: Vec::new(),

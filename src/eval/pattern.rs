@@ -34,16 +34,30 @@ impl<'a> Evaluator<'a> {
         Ok(Some(env))
     }
 
+    fn bind_each(&mut self, patterns: &[E<'a>], values: &[Value<'a>], env: &mut Env<'a>) -> Eval<bool> {
+        for (pattern, value) in patterns.iter().zip(values) {
+            if !self.bind(pattern, value, env)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// After a failure `env` may hold some of the pattern's variables.
+    #[inline(always)]
     pub(super) fn bind(&mut self, pattern: E<'a>, value: &Value<'a>, env: &mut Env<'a>) -> Eval<bool> {
+        if !matches!(pattern.kind, Kind::Name(_)) || self.names.is_constant(pattern) {
+            return self.take_apart(pattern, value, env);
+        }
+        env.add(self.target(pattern)?, value.clone());
+        Ok(true)
+    }
+
+    fn take_apart(&mut self, pattern: E<'a>, value: &Value<'a>, env: &mut Env<'a>) -> Eval<bool> {
         let span = pattern.span;
         self.step(span)?;
         match pattern.kind {
             Kind::Wildcard => Ok(true),
-            Kind::Name(_) if !self.names.is_constant(pattern) => {
-                *env = env.with(self.target(pattern)?, value.clone());
-                Ok(true)
-            }
             Kind::Binary(Binary::Both, left, right) => {
                 Ok(self.bind(left, value, env)? && self.bind(right, value, env)?)
             }
@@ -54,14 +68,14 @@ impl<'a> Evaluator<'a> {
                 };
                 Ok(self.bind(left, &front, env)? && self.bind(right, &back, env)?)
             }
-            Kind::Tuple(parts) => {
-                let Value::Tuple(list) = self.force(value)? else { return mistyped(span, "matched with a tuple") };
-                Ok(self.bind_all(parts.iter().copied(), &list.items, env)?.map(|bound| *env = bound).is_some())
-            }
+            Kind::Tuple(parts) => match value {
+                Value::Tuple(list) => self.bind_each(parts, &list.items, env),
+                Value::Thunk(_) => self.force(value).and_then(|value| self.take_apart(pattern, &value, env)),
+                _ => mistyped(span, "matched with a tuple"),
+            },
             Kind::Listed(Shape::Seq, parts, _) => {
                 let Some((items, rest)) = self.take(value, parts.len(), span)? else { return Ok(false) };
-                Ok(self.uncons(&rest, span)?.is_none()
-                    && self.bind_all(parts.iter().copied(), &items, env)?.map(|bound| *env = bound).is_some())
+                Ok(self.uncons(&rest, span)?.is_none() && self.bind_each(parts, &items, env)?)
             }
             Kind::Listed(Shape::Set, parts, _) => {
                 let set = self.force(value)?;
@@ -69,8 +83,7 @@ impl<'a> Evaluator<'a> {
                     return Ok(false);
                 }
                 let members = self.list(&set, span)?;
-                Ok(members.items.len() == parts.len()
-                    && self.bind_all(parts.iter().copied(), &members.items, env)?.map(|bound| *env = bound).is_some())
+                Ok(members.items.len() == parts.len() && self.bind_each(parts, &members.items, env)?)
             }
             _ => {
                 let literal = self.eval(pattern, env)?;

@@ -158,8 +158,11 @@ impl<'a> Evaluator<'a> {
             }
             return Ok(());
         }
-        let values =
-            if is_constant { super::value::List::new([self.eval(part, &env)?]) } else { self.next_field(&open, span)? };
+        let values = if is_constant {
+            super::value::List::new(vec![self.eval(part, &env)?])
+        } else {
+            self.next_field(&open, span)?
+        };
         for value in &values.items {
             let mut env = env.clone();
             if self.bind(part, value, &mut env)?

@@ -7,6 +7,7 @@ use crate::analysis::{BindingId, Meaning};
 use crate::source::Span;
 use crate::syntax::{Decl, DeclKind, E, Kind, Module, Variant, in_scope};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -22,7 +23,7 @@ struct Frame<'a> {
 
 enum Holds<'a> {
     Nothing,
-    Variable(BindingId, Value<'a>),
+    Variables(SmallVec<[(BindingId, Value<'a>); 3]>),
     /// The text of a `let`'s declarations, and the values among them that have been asked for.
     Let(Span, RefCell<FxHashMap<BindingId, Cached<'a>>>),
 }
@@ -68,8 +69,35 @@ impl<'a> Env<'a> {
         Env(Rc::new(Frame { parent: Some(self.clone()), instance: self.0.instance, holds }))
     }
 
-    pub fn with(&self, binding: BindingId, value: Value<'a>) -> Self {
-        self.push(Holds::Variable(binding, value))
+    /// With a frame of its own, which has no variable yet.
+    pub fn inner(&self) -> Self {
+        self.push(Holds::Variables(SmallVec::new()))
+    }
+
+    /// The variables of the innermost frame, if nothing else can see them.
+    #[inline]
+    fn own(&mut self) -> Option<&mut SmallVec<[(BindingId, Value<'a>); 3]>> {
+        if let Holds::Variables(own) = &mut Rc::get_mut(&mut self.0)?.holds { Some(own) } else { None }
+    }
+
+    #[inline]
+    pub fn add(&mut self, binding: BindingId, value: Value<'a>) {
+        if self.own().is_none() {
+            *self = self.inner();
+        }
+        if let Some(own) = self.own() {
+            own.push((binding, value));
+        }
+    }
+
+    /// Becomes `outer.inner()`. A loop whose body has kept nothing thus uses one frame throughout.
+    #[inline]
+    pub fn reset(&mut self, outer: &Self) {
+        let is_inner = self.0.parent.as_ref().is_some_and(|parent| Rc::ptr_eq(&parent.0, &outer.0));
+        match self.own() {
+            Some(own) if is_inner => own.clear(),
+            _ => *self = outer.inner(),
+        }
     }
 
     pub fn with_let(&self, decls: &[Decl]) -> Self {
@@ -89,9 +117,10 @@ impl<'a> Env<'a> {
         std::iter::successors(Some(self), |env| env.0.parent.as_ref())
     }
 
+    #[inline]
     pub fn variable(&self, wanted: BindingId) -> Option<&Value<'a>> {
         self.frames().find_map(|env| match &env.0.holds {
-            Holds::Variable(binding, value) if *binding == wanted => Some(value),
+            Holds::Variables(all) => all.iter().rfind(|(binding, _)| *binding == wanted).map(|(_, value)| value),
             _ => None,
         })
     }
@@ -104,6 +133,13 @@ pub fn encloses(outer: Span, inner: Span) -> bool {
 impl<'a> Evaluator<'a> {
     pub(super) fn target(&self, name: E) -> Eval<BindingId> {
         self.names.target(name).map_or_else(|| mistyped(name.span, "a name in scope"), Ok)
+    }
+
+    /// The value of `expr`, perhaps a thunk, if it is the name of a variable.
+    #[inline]
+    pub(super) fn variable<'e>(&self, expr: E<'a>, env: &'e Env<'a>) -> Option<&'e Value<'a>> {
+        let Kind::Name(_) = expr.kind else { return None };
+        env.variable(self.names.target(expr).filter(|&id| matches!(self.names.get(id).meaning, Meaning::Variable))?)
     }
 
     pub(super) fn name(&mut self, name: E<'a>, env: &Env<'a>) -> Eval<Value<'a>> {

@@ -115,7 +115,9 @@ impl<'a> Evaluator<'a> {
                 let (low, high) = (self.int(low, env)?, high.map_or(Ok(i64::MAX), |high| self.int(high, env))?);
                 Ok(count(low, high, rest, whole.span))
             }
-            (None, Kind::Listed(_, items, _)) => Ok(chain(self.defer_all(items, env), rest)),
+            (None, Kind::Listed(_, items, _)) => {
+                Ok(chain(items.iter().map(|item| self.defer(item, env)).collect(), rest))
+            }
             (None, _) => mistyped(whole.span, "a sequence"),
             (Some(Stmt::Filter(condition)), _) => {
                 if self.bool(condition, env)? {

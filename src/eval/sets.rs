@@ -16,6 +16,21 @@ fn ends(range: &Symbolic) -> (i64, Option<i64>) {
     (end(0).unwrap_or(i64::MIN), end(1))
 }
 
+/// The union of two listed sets. Most often one is far smaller, so its members are sought in the other.
+fn merged<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> Vec<Value<'a>> {
+    let (few, mut many) = if a.len() < b.len() { (a, b) } else { (b, a) };
+    let mut all = Vec::with_capacity(a.len() + b.len());
+    for member in few {
+        let found = many.binary_search(member);
+        let (Ok(at) | Err(at)) = found;
+        all.extend_from_slice(&many[..at]);
+        all.extend(found.is_err().then(|| member.clone()));
+        many = &many[at..];
+    }
+    all.extend_from_slice(many);
+    all
+}
+
 impl<'a> Evaluator<'a> {
     /// At least the size of a set. `None` if it is infinite, or may be.
     pub(super) fn bound(&mut self, set: &Value<'a>, span: Span) -> Eval<Option<u128>> {
@@ -294,14 +309,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn union(&mut self, mut sets: Vec<Value<'a>>, span: Span) -> Eval<Value<'a>> {
-        if sets.len() == 1 {
-            return Ok(sets.swap_remove(0));
+    pub(super) fn union(&mut self, sets: &[Value<'a>], span: Span) -> Eval<Value<'a>> {
+        match sets {
+            [only] => return Ok(only.clone()),
+            [Value::Set(a), Value::Set(b)] => return Ok(Value::Set(List::new(merged(&a.items, &b.items)))),
+            _ => {}
         }
         let mut members = Vec::new();
-        for set in &sets {
+        for set in sets {
             if !self.is_listable(set, span)? {
-                return Ok(Value::symbolic(Form::Union, sets));
+                return Ok(Value::symbolic(Form::Union, sets.to_vec()));
             }
             members.extend_from_slice(&self.list(set, span)?.items);
         }

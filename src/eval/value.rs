@@ -5,6 +5,7 @@ use super::{Eval, Evaluator, Event, EventSet, Term, fault};
 use crate::analysis::Builtin;
 use crate::source::Span;
 use crate::syntax::{Clause, E};
+use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -34,7 +35,7 @@ pub enum Value<'a> {
 }
 
 pub struct List<'a> {
-    pub items: Box<[Value<'a>]>,
+    pub items: SmallVec<[Value<'a>; 2]>,
     deep: Cell<bool>,
     /// 0 until it is needed.
     hash: Cell<u64>,
@@ -132,15 +133,35 @@ impl Drop for Thunk<'_> {
 }
 
 impl<'a> List<'a> {
-    pub fn new(items: impl Into<Box<[Value<'a>]>>) -> Rc<Self> {
-        Rc::new(Self { items: items.into(), deep: false.into(), hash: 0.into(), events: None.into() })
+    #[inline]
+    pub fn new(items: impl Into<SmallVec<[Value<'a>; 2]>>) -> Rc<Self> {
+        let mut items = items.into();
+        if items.capacity() > items.len() + 8 {
+            items.shrink_to_fit();
+        }
+        Rc::new(Self { items, deep: false.into(), hash: 0.into(), events: None.into() })
     }
 
     fn digest(&self) -> u64 {
         if self.hash.get() == 0 {
-            self.hash.set(rustc_hash::FxBuildHasher.hash_one(&self.items) | 1);
+            self.hash.set(rustc_hash::FxBuildHasher.hash_one(&self.items[..]) | 1);
         }
         self.hash.get()
+    }
+}
+
+/// Some recent deep tuples. States that hold the same tuples then share them, and compare them by address.
+#[derive(Default)]
+pub struct Tuples<'a>(Vec<Option<Rc<List<'a>>>>);
+
+impl<'a> Tuples<'a> {
+    fn share(&mut self, tuple: Rc<List<'a>>) -> Rc<List<'a>> {
+        const SLOTS: usize = 1 << 12;
+        self.0.resize(SLOTS, None);
+        match &mut self.0[(tuple.digest() >> 1) as usize % SLOTS] {
+            Some(known) if known.digest() == tuple.digest() && known.items == tuple.items => known.clone(),
+            slot => slot.insert(tuple).clone(),
+        }
     }
 }
 
@@ -163,8 +184,10 @@ impl<'a> Value<'a> {
 
     /// The items must be deep.
     pub fn set(mut items: Vec<Self>) -> Self {
-        items.sort();
-        items.dedup();
+        if !items.is_sorted_by(|a, b| a < b) {
+            items.sort();
+            items.dedup();
+        }
         Value::Set(List::new(items))
     }
 
@@ -186,6 +209,13 @@ impl<'a> Value<'a> {
         if let Value::Dots(list) = self { &list.items } else { std::slice::from_ref(self) }
     }
 
+    /// Whether it is sure to be deep already.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        use Value::{Bool, Char, Dot, Int, Process, Set};
+        matches!(self, Int(_) | Bool(_) | Char(_) | Dot(_) | Set(_) | Process(_))
+    }
+
     /// The outermost form, if it is known without evaluating.
     pub fn peek(&self) -> Option<Self> {
         let mut value = self.clone();
@@ -196,6 +226,7 @@ impl<'a> Value<'a> {
         Some(value)
     }
 
+    #[inline]
     fn sort_key(&self) -> (u8, i64, &[Self]) {
         match self {
             Value::Int(n) => (0, *n, &[]),
@@ -216,13 +247,29 @@ impl<'a> Value<'a> {
 }
 
 impl Ord for Value<'_> {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        if let (Value::Int(a), Value::Int(b)) = (self, other) {
-            return a.cmp(b);
+        match (self, other) {
+            (Value::Int(a), Value::Int(b)) => a.cmp(b),
+            (Value::Dot(a), Value::Dot(b)) if a.rank != b.rank => a.rank.cmp(&b.rank),
+            (Value::Tuple(a), Value::Tuple(b)) => order_of(&a.items, &b.items),
+            _ => {
+                let (a, b) = (self.sort_key(), other.sort_key());
+                (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| order_of(a.2, b.2))
+            }
         }
-        let (a, b) = (self.sort_key(), other.sort_key());
-        (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| if std::ptr::eq(a.2, b.2) { Ordering::Equal } else { a.2.cmp(b.2) })
     }
+}
+
+#[inline(never)]
+fn order_of<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> Ordering {
+    if std::ptr::eq(a, b) { Ordering::Equal } else { a.cmp(b) }
+}
+
+#[inline(never)]
+fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
+    let (a, b) = (a.sort_key(), b.sort_key());
+    (a.0, a.1) == (b.0, b.1) && (std::ptr::eq(a.2, b.2) || a.2 == b.2)
 }
 
 impl PartialOrd for Value<'_> {
@@ -232,22 +279,24 @@ impl PartialOrd for Value<'_> {
 }
 
 impl PartialEq for Value<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Value::Dot(a), Value::Dot(b)) => return a.id == b.id,
-            (Value::Int(a), Value::Int(b)) => return a == b,
-            _ => {}
+            (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
+            (Value::Int(a), Value::Int(b)) => a == b,
+            (Value::Tuple(a), Value::Tuple(b)) if Rc::ptr_eq(a, b) => true,
+            _ => are_equal(self, other),
         }
-        let (a, b) = (self.sort_key(), other.sort_key());
-        (a.0, a.1) == (b.0, b.1) && (std::ptr::eq(a.2, b.2) || a.2 == b.2)
     }
 }
 
 impl Eq for Value<'_> {}
 
 impl Hash for Value<'_> {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
+            Value::Int(n) => state.write_i64(*n),
             Value::Dot(dot) => state.write_u32(dot.id),
             Value::Dots(list) | Value::Tuple(list) | Value::Seq(list, _) | Value::Set(list) | Value::Map(list) => {
                 state.write_u64(list.digest());
@@ -302,7 +351,10 @@ impl<'a> Evaluator<'a> {
                 deep
             }
             Value::Dots(list) => Value::Dots(self.deep_list(list, span)?),
-            Value::Tuple(list) => Value::Tuple(self.deep_list(list, span)?),
+            Value::Tuple(list) if !list.deep.get() => {
+                let list = self.deep_list(list, span)?;
+                Value::Tuple(self.tuples.share(list))
+            }
             Value::Map(list) => Value::Map(self.deep_list(list, span)?),
             Value::Seq(list, 0) => Value::Seq(self.deep_list(list, span)?, 0),
             Value::Seq(..) | Value::Chain(..) => {
@@ -319,9 +371,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn deep_list(&mut self, list: &Rc<List<'a>>, span: Span) -> Eval<Rc<List<'a>>> {
-        use Value::{Bool, Char, Dot, Int, Process, Set};
-        let plain = |item: &Value| matches!(item, Int(_) | Bool(_) | Char(_) | Dot(_) | Set(_) | Process(_));
-        let list = if list.deep.get() || list.items.iter().all(plain) {
+        let list = if list.deep.get() || list.items.iter().all(Value::is_plain) {
             list.clone()
         } else {
             self.step(span)?;

@@ -92,7 +92,8 @@ struct Compiler<'e, 'a> {
 
 #[derive(Default)]
 struct Work {
-    started: FxHashMap<Term, Term>,
+    /// By term.
+    started: Vec<Option<Term>>,
     /// The calls being started, with no step between one and the next.
     unfolding: IndexSet<CallId>,
     names: FxHashMap<Term, CallId>,

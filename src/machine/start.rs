@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 impl Compiler<'_, '_> {
     pub(super) fn start(&mut self, term: Term) -> Eval<Term> {
-        if let Some(&known) = self.work.started.get(&term) {
+        if let Some(&Some(known)) = self.work.started.get(term.index()) {
             return Ok(known);
         }
         self.evaluator.step(self.span)?;
@@ -44,7 +44,8 @@ impl Compiler<'_, '_> {
                 }
             }
         };
-        self.work.started.insert(term, started);
+        self.work.started.resize(self.work.started.len().max(term.index() + 1), None);
+        self.work.started[term.index()] = Some(started);
         Ok(started)
     }
 

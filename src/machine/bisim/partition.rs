@@ -99,7 +99,7 @@ impl Partition {
         if let Some(largest) = largest {
             self.blocks[number as usize] = self.blocks.swap_remove(largest);
         }
-        for (part, block) in (0..).zip(&self.blocks).skip(first) {
+        for (part, block) in (first as u32..).zip(&self.blocks[first..]) {
             let members = &self.order[block.start as usize..block.end as usize];
             members.iter().for_each(|&state| self.places[state as usize].block = part);
         }
