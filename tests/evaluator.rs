@@ -70,6 +70,24 @@ fn arithmetic_rounds_down_and_wraps() {
 }
 
 #[test]
+fn each_turn_of_a_generator_has_its_own_variables() {
+    values(
+        "{(x, y) | (x, 1, y) <- {(1, 0, 2), (3, 1, 4), (5, 0, 6), (7, 1, 8)}} ==> {(3, 4), (7, 8)}
+         {(x, y) | x <- {1, 2}, y <- {x * 3..x * 3 + 1}, x != y} ==> {(1, 3), (1, 4), (2, 6), (2, 7)}
+         {let z = x * y within z | (x, y) <- {(2, 3), (4, 5)}} ==> {6, 20}",
+    );
+}
+
+#[test]
+fn a_union_is_in_order_with_no_member_twice() {
+    values(
+        "union({1, 3, 9}, {0, 1, 2, 3, 4}) ==> {0, 1, 2, 3, 4, 9}
+         union({(Grey.1, 0), (Red, 2)}, {(Grey.0, 5), (Red, 2)}) ==> {(Red, 2), (Grey.0, 5), (Grey.1, 0)}
+         (union({}, {2}), union({2}, {})) ==> ({2}, {2})",
+    );
+}
+
+#[test]
 fn orders_are_partial() {
     values(
         "({1} < {1, 2}, {1} <= {2}, {2} <= {1}, {0..} <= {1..}, {1..} < Int) ==> (true, false, false, false, true)

@@ -1,6 +1,7 @@
 //! `cargo bench` prints every part. `cargo bench -- PART...` prints some: checker, models, translator, output.
+//! `cargo bench -- SCRIPT...` checks those scripts instead.
 //!
-//! Each figure is the best of a few runs of a whole process, and each ratio is of figures from this run.
+//! Each figure is of a whole process, and each ratio is of figures from this run.
 
 mod models;
 
@@ -13,6 +14,8 @@ use wait4::Wait4;
 
 const TOCSPM: &str = env!("CARGO_BIN_EXE_tocspm");
 const MEGABYTE: f64 = 1e6;
+/// For each assertion of a script that is named on the command line.
+const TIMEOUT: &str = "20";
 
 /// The text of a model of some size.
 type Model = fn(usize) -> String;
@@ -45,14 +48,15 @@ impl Bench {
         fs::write(self.0.path().join(name), text).expect("the scratch directory can be written");
     }
 
-    /// `None` if the program is missing, or reports anything worse than a failed assertion.
+    /// The best of some runs. `None` if the program is missing, or reports an error.
     fn run(&self, times: usize, program: impl AsRef<Path>, arguments: &[&str]) -> Option<Run> {
         let (log, mut runs) = (self.0.path().join("output"), Vec::new());
         for _ in 0..times {
             let mut command = Command::new(program.as_ref());
             command.args(arguments).current_dir(&self.0).stdout(File::create(&log).ok()?).stderr(Stdio::null());
             let start = Instant::now();
-            let used = command.spawn().ok()?.wait4().ok().filter(|used| matches!(used.status.code(), Some(0 | 1)))?;
+            let used =
+                command.spawn().ok()?.wait4().ok().filter(|used| matches!(used.status.code(), Some(0 | 1 | 3)))?;
             runs.push((start.elapsed().as_secs_f64(), used.rusage.maxrss as f64));
         }
         let (seconds, bytes) = runs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -67,7 +71,8 @@ impl Bench {
 
     fn translate(&self, times: usize, script: &str) -> Run {
         self.write("script.ecsp", script);
-        self.run(times, TOCSPM, &["translate", "script.ecsp"]).expect("the script is translated")
+        let run = self.run(times, TOCSPM, &["translate", "script.ecsp"]);
+        run.filter(|run| !run.output.is_empty()).expect("the script is translated")
     }
 
     /// Spin's breadth-first search with no reduction, not counting the time to compile it.
@@ -133,6 +138,17 @@ impl Bench {
         }
     }
 
+    fn script(&self, path: &str) {
+        let whole = fs::canonicalize(path).unwrap_or_else(|error| panic!("{path} is no part or script: {error}"));
+        let arguments = ["check", whole.to_str().expect("the path is text"), "--format", "json", "--timeout", TIMEOUT];
+        let Some(run) = self.run(1, TOCSPM, &arguments) else { return println!("{path}: `check` reports an error") };
+        let all = run.assertions();
+        let decided = all.iter().filter(|assertion| assertion["result"] != "undecided").count();
+        let states: u64 = all.iter().filter_map(|assertion| assertion["states"].as_u64()).sum();
+        let (total, megabytes) = (all.len(), run.bytes / MEGABYTE);
+        println!("{path}: {decided} of {total} decided, {states} states, {:.1} s, {megabytes:.0} MB", run.seconds);
+    }
+
     fn translator(&self) {
         let all: [(&str, Model); 3] = [
             ("plain", |lines| models::long(lines, false)),
@@ -140,13 +156,17 @@ impl Bench {
             ("one recursive group", models::knot),
         ];
         for (name, script) in all {
-            let [small, large] = [10_000, 100_000].map(|lines| self.translate(5, &script(lines)));
+            // A short run can fall in a quiet moment and a long one cannot, so both get as many lines in each round.
+            let [small, large] = [10_000, 100_000].map(script);
+            let round = |_| {
+                let runs: Vec<_> = (0..10).map(|_| self.translate(1, &small)).collect();
+                let (mean, large) = (runs.iter().map(|run| run.seconds).sum::<f64>() / 10.0, self.translate(1, &large));
+                [mean * 1e3, runs[0].bytes / MEGABYTE, large.seconds / mean, large.bytes / runs[0].bytes]
+            };
+            let rounds: Vec<_> = (0..7).map(round).collect();
+            let [time, memory, slower, larger] = [0, 1, 2, 3].map(|at| median(rounds.iter().map(|round| round[at])));
             println!(
-                "{name}: 10,000 lines take {:.0} ms and {:.0} MB; 100,000 take {:.1} and {:.1} times that",
-                small.seconds * 1e3,
-                small.bytes / MEGABYTE,
-                large.seconds / small.seconds,
-                large.bytes / small.bytes,
+                "{name}: 10,000 lines take {time:.0} ms and {memory:.0} MB; 100,000 take {slower:.1} and {larger:.1} times that"
             );
         }
         println!("a 20-line extended script: {:.1} ms", self.translate(30, &models::long(20, true)).seconds * 1e3);
@@ -184,8 +204,7 @@ impl Bench {
                 ratios.push(translated / direct);
             }
         }
-        ratios.sort_by(f64::total_cmp);
-        println!("median {:.2}, largest {:.2}", ratios[ratios.len() / 2], ratios[ratios.len() - 1]);
+        println!("median {:.2}, largest {:.2}", median(ratios.iter().copied()), ratios.into_iter().fold(0.0, f64::max));
         let growth = |script: Model, sizes: [usize; 2]| {
             let [small, large] = sizes.map(|size| self.translate(1, &script(size)).output.len() as f64);
             large / small
@@ -193,6 +212,12 @@ impl Bench {
         println!("50 tested branches give {:.2} times the text of 25", growth(models::tested_choice, [25, 50]));
         println!("a timeout of 10,000 units gives {:.2} times the text of 10", growth(models::timeout, [10, 10_000]));
     }
+}
+
+fn median(figures: impl Iterator<Item = f64>) -> f64 {
+    let mut sorted: Vec<_> = figures.collect();
+    sorted.sort_by(f64::total_cmp);
+    sorted[sorted.len() / 2]
 }
 
 fn main() {
@@ -212,4 +237,5 @@ fn main() {
         println!("\n== {name}");
         part(&bench);
     }
+    wanted.iter().filter(|&name| parts.iter().all(|part| name != part.0)).for_each(|path| bench.script(path));
 }

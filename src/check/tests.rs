@@ -129,3 +129,49 @@ fn fused_leaves_give_the_same_states_and_true_counterexamples() {
     fusing_changes_nothing(Features { tests: true, ..Features::default() }, "signal");
     fusing_changes_nothing(Features { timed: true, tests: true, ..Features::default() }, "signal");
 }
+
+/// The assertions share compressed parts, and allow them different compressions.
+#[test]
+fn a_result_depends_neither_on_earlier_assertions_nor_on_fusing_in_compressions() {
+    let mut claims = [
+        "C :[deadlock free [F]]",
+        "P [FD= C",
+        "P [R= D",
+        "D [FD= P",
+        "prioritise(P, <{a}, {b}>) [CFFD= prioritise(C, <{a}, {b}>)",
+        "prioritise(D, <{a}, {b}>) [CFFD= prioritise(P, <{a}, {b}>)",
+        "P [CFFD= sbisim(C |~| D)",
+        "chase(C) :[divergence free]",
+        "normal(prioritise(D, <{b}, {c}>)) [| {a} |] C :[deadlock free [F]]",
+        "C ||| normal(prioritise(D, <{b}, {c}>)) :[divergence free]",
+    ];
+    let mut compared = 0;
+    for seed in 0..60 {
+        let mut random = Random::new(seed, Features { priority: seed % 3 == 0, ..Features::default() });
+        random.rng.shuffle(&mut claims);
+        let definitions = format!("P = {}\nC = normal(P)\nD = wbisim(diamond(P))", random.network(2));
+        let text = format!(
+            "transparent sbisim, wbisim, diamond, normal\nexternal chase\n{}assert {}",
+            random.script(&definitions),
+            claims.join("\nassert ")
+        );
+        with_stack(|| {
+            let (tree, source) = (Tree::default(), Source::of_text("test.ecsp", text.clone()));
+            let script = analyse(&tree, &source, Dialect::default()).unwrap_or_else(|e| panic!("{text}\n{e:?}"));
+            let checker = || Checker::new(&script, Limits { threads: 1, max_states: Some(3000), ..Limits::default() });
+            let (mut shared, mut fused) = (checker(), Checker { fusing: Fusing { after: 0, states: 16 }, ..checker() });
+            for (at, (span, assertion)) in shared.assertions().into_iter().enumerate() {
+                let [alone, shared, fused] =
+                    [&mut checker(), &mut shared, &mut fused].map(|checker| checker.decide(span, assertion));
+                // `chase` may take any τ, and which is first depends on how states are numbered.
+                if matches!(alone.verdict, Verdict::Undecided(_)) || claims[at].starts_with("chase") {
+                    continue;
+                }
+                assert_eq!([shared.verdict, fused.verdict], [alone.verdict; 2], "{}\n{text}", claims[at]);
+                assert!(alone.verdict != Verdict::Pass || shared.states == alone.states, "{}\n{text}", claims[at]);
+                compared += 1;
+            }
+        });
+    }
+    assert!(compared > 450, "only {compared} assertions were decided");
+}

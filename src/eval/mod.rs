@@ -11,6 +11,7 @@ mod dots;
 mod expr;
 mod library;
 mod limits;
+mod order;
 mod pattern;
 mod prefix;
 mod process;
@@ -76,7 +77,7 @@ pub struct Evaluator<'a> {
     captures: captures::Captures,
     dots: dots::Dots<'a>,
     calls: calls::Calls<'a>,
-    tuples: value::Tuples<'a>,
+    tuples: order::Tuples<'a>,
     /// The values of expressions that use no local variable, by node and instance.
     constants: FxHashMap<(u32, u32), Value<'a>>,
     /// Errors in processes that have not started. Each is raised if its process ever does.

@@ -62,6 +62,16 @@ impl Machine {
                 count += alone;
             }
         }
+        // A wide state is too dear to make for a rule that may not be enabled.
+        if N == 0 {
+            let mut kept = 0;
+            for at in 0..led {
+                let entry = candidates[at];
+                candidates[kept] = entry;
+                kept += usize::from(self.cell::<N>(&self.packed[entry.0 as usize].second, state) != 0);
+            }
+            led = kept;
+        }
         // A rule with no third part is made whether or not it is enabled, and then counted if it is.
         let mut left = 0;
         for at in 0..led {
