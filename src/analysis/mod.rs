@@ -53,7 +53,7 @@ pub fn read<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<
 /// `script` with other declarations, which a lowering has built. They may share nodes, so they are copied.
 pub fn reanalyse<'a>(tree: &'a Tree, script: &Script<'a>, decls: &[Decl<'a>]) -> Result<Script<'a>, Vec<Diagnostic>> {
     let decls =
-        tree.collect(decls.iter().map(|decl| Decl { kind: tree.map_decl(decl.kind, &mut |e| tree.copy(e)), ..*decl }));
+        tree.fill(decls.iter().map(|decl| Decl { kind: tree.map_decl(decl.kind, &mut |e| tree.copy(e)), ..*decl }));
     let dialect = Dialect { plain: false, termination: Some(script.termination) };
     let again = type_check(tree, script.source, decls, resolve(tree, decls, dialect, true))?;
     Ok(Script { respellings: script.respellings.clone(), uses_readiness: script.uses_readiness, ..again })

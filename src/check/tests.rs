@@ -146,7 +146,7 @@ fn a_result_depends_neither_on_earlier_assertions_nor_on_fusing_in_compressions(
         "C ||| normal(prioritise(D, <{b}, {c}>)) :[divergence free]",
     ];
     let mut compared = 0;
-    for seed in 0..60 {
+    for seed in 0..400 {
         let mut random = Random::new(seed, Features { priority: seed % 3 == 0, ..Features::default() });
         random.rng.shuffle(&mut claims);
         let definitions = format!("P = {}\nC = normal(P)\nD = wbisim(diamond(P))", random.network(2));
@@ -173,5 +173,5 @@ fn a_result_depends_neither_on_earlier_assertions_nor_on_fusing_in_compressions(
             }
         });
     }
-    assert!(compared > 450, "only {compared} assertions were decided");
+    assert!(compared > 3000, "only {compared} assertions were decided");
 }

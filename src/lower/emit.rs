@@ -52,7 +52,7 @@ impl Emitter<'_, '_> {
         self.blank_line = false;
         out.extend(std::iter::repeat_n(' ', self.indent));
         // Files that differ only in their line ends translate alike.
-        out.push_str(&text.replace("\r\n", "\n"));
+        if text.contains('\r') { out.push_str(&text.replace("\r\n", "\n")) } else { out.push_str(text) }
     }
 
     fn block(&mut self, decls: &[Decl], is_top: bool) {

@@ -29,6 +29,11 @@ impl Tree {
         self.list(&values.into_iter().collect::<smallvec::SmallVec<[T; 8]>>())
     }
 
+    /// As `collect`, with no copy.
+    pub fn fill<T: Copy>(&self, values: impl ExactSizeIterator<Item = T>) -> &[T] {
+        self.memory.alloc_slice_fill_iter(values)
+    }
+
     pub fn text(&self, text: &str) -> &str {
         self.memory.alloc_str(text)
     }

@@ -22,6 +22,9 @@ pub fn lex(text: &str, part: Range<usize>, seams: &[usize], keywords: &[u32]) ->
     let depths = vec![Depth::default()];
     let mut lexer =
         Lexer { text: &text[..part.end], at: part.start, out: Lexed::default(), depths, line_end: None, seams };
+    // Room that is never used costs nothing, and to grow would copy.
+    lexer.out.tokens.reserve(part.len() / 2);
+    lexer.out.spans.reserve(part.len() / 2);
     while lexer.at < part.end && lexer.out.errors.len() < MAX_BAD_CHARACTERS {
         lexer.step();
     }
@@ -55,11 +58,15 @@ impl Lexer<'_> {
     fn step(&mut self) {
         let rest = &self.text.as_bytes()[self.at..];
         match rest {
-            [b' ' | b'\t' | b'\r' | 0x0b | 0x0c, ..] => self.at += 1,
+            [b' ' | b'\t' | b'\r' | 0x0b | 0x0c, after @ ..] => {
+                self.at += 1 + after.iter().take_while(|&&b| b == b' ').count()
+            }
             [b'\n', ..] => {
                 self.line_end.get_or_insert(self.at);
                 self.at += 1;
             }
+            [b')', ..] => self.push(Token::Close, 1),
+            [b',', ..] => self.push(Token::Comma, 1),
             [b'-', b'-', ..] => self.at += line_length(rest),
             [b'{', b'-', ..] => self.comment(rest),
             [b'"' | b'\'', ..] => match literal_length(rest) {
@@ -70,6 +77,7 @@ impl Lexer<'_> {
             [first, ..] if first.is_ascii_alphabetic() => self.word(rest),
             [b':', b'[', ..] => self.push(Token::Property, property_length(rest)),
             [b'(', b'|', b' ' | b'\t' | b'\r' | b'\n', ..] => self.push(Token::MapOpen, 2),
+            [b'(', ..] => self.push(Token::Open, 1),
             _ => match symbol(&self.text[self.at..]) {
                 Some((Token::Semicolons, _)) if starts_generator(&rest[2..]) => self.push(Token::Semicolon, 1),
                 Some((token, length)) => self.push(token, length),
@@ -131,6 +139,7 @@ impl Lexer<'_> {
         self.out.spans.push(span);
     }
 
+    #[inline(never)]
     fn separate(&mut self, next: Token) {
         let crossed = self.seams.iter().take_while(|&&seam| seam <= self.at).count();
         self.seams = &self.seams[crossed..];
@@ -146,7 +155,9 @@ impl Lexer<'_> {
     }
 
     fn push(&mut self, mut token: Token, length: usize) {
-        self.separate(token);
+        if self.line_end.is_some() || self.seams.first().is_some_and(|&seam| seam <= self.at) {
+            self.separate(token);
+        }
         let (span, last) = (Span::new(self.at, self.at + length), self.out.tokens.last().copied());
         self.at += length;
         let sequences = self.depths.last_mut().map(|depth| &mut depth.sequences);

@@ -7,7 +7,11 @@ pub type Change<'c, 'a> = &'c mut dyn FnMut(E<'a>) -> E<'a>;
 
 impl Tree {
     /// `expr` itself, if no child changes.
+    #[inline]
     pub fn map<'a>(&'a self, expr: E<'a>, change: Change<'_, 'a>) -> E<'a> {
+        if let Kind::Name(_) = expr.kind {
+            return expr;
+        }
         let mut changed = false;
         let kind = self.map_kind(expr.kind, &mut noting(&mut changed, change));
         if changed { self.expr(expr.span, kind) } else { expr }
@@ -75,7 +79,7 @@ impl Tree {
     }
 
     pub fn map_all<'a>(&'a self, items: &[E<'a>], f: Change<'_, 'a>) -> &'a [E<'a>] {
-        self.collect(items.iter().map(|item| f(item)))
+        self.fill(items.iter().map(|item| f(item)))
     }
 
     fn map_pairs<'a>(&'a self, pairs: &[(E<'a>, E<'a>)], f: Change<'_, 'a>) -> &'a [(E<'a>, E<'a>)] {

@@ -1,6 +1,7 @@
 //! Visits the expressions directly inside a node, patterns and declared names among them, in the order of the text.
 
 use super::tree::*;
+use smallvec::{SmallVec, smallvec};
 
 impl<'a> Expr<'a> {
     pub fn each_child(&self, f: &mut dyn FnMut(E<'a>)) {
@@ -64,9 +65,13 @@ impl<'a> Expr<'a> {
     }
 
     /// This node and all below it, parents first.
+    #[inline]
     pub fn each_descendant(&'a self, f: &mut dyn FnMut(E<'a>)) {
         f(self);
-        self.each_child(&mut |child| child.each_descendant(f));
+        // Most nodes are names, and need no further call.
+        if !matches!(self.kind, Kind::Name(_)) {
+            self.each_child(&mut |child| child.each_descendant(f));
+        }
     }
 
     pub fn contains(&'a self, wanted: impl Fn(E<'a>) -> bool) -> bool {
@@ -215,19 +220,19 @@ impl<'a> Decl<'a> {
     }
 
     /// The names that this declaration binds itself, and any constants in its pattern.
-    pub fn declared(&self) -> Vec<E<'a>> {
+    pub fn declared(&self) -> SmallVec<[E<'a>; 4]> {
         match self.kind {
-            DeclKind::Function(clauses) => vec![clauses[0].name],
+            DeclKind::Function(clauses) => smallvec![clauses[0].name],
             DeclKind::Value(pattern, _) => {
-                let mut names = Vec::new();
+                let mut names = SmallVec::new();
                 pattern.each_descendant(&mut |part| names.extend(matches!(part.kind, Kind::Name(_)).then_some(part)));
                 names
             }
-            DeclKind::Channel(names, _) | DeclKind::Transparent(names) | DeclKind::External(names) => names.to_vec(),
+            DeclKind::Channel(names, _) | DeclKind::Transparent(names) | DeclKind::External(names) => names.into(),
             DeclKind::Datatype(name, variants) => [name].into_iter().chain(variants.iter().map(|v| v.name)).collect(),
-            DeclKind::Subtype(name, _) | DeclKind::Nametype(name, _) | DeclKind::Instance(name, ..) => vec![name],
-            DeclKind::Module(module) => vec![module.name],
-            _ => Vec::new(),
+            DeclKind::Subtype(name, _) | DeclKind::Nametype(name, _) | DeclKind::Instance(name, ..) => smallvec![name],
+            DeclKind::Module(module) => smallvec![module.name],
+            _ => SmallVec::new(),
         }
     }
 

@@ -3,6 +3,7 @@
 use crate::analysis::{BindingId, Builtin, Meaning, Names};
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -38,15 +39,27 @@ impl Channels {
         }
     }
 
+    #[inline]
     pub fn or(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::None, _) | (_, Self::Any) => other.clone(),
-            (Self::These(ids), Self::These(more)) if !more.iter().all(|&id| self.has(id)) => {
-                Some(Self::of([&ids[..], more].concat()))
-                    .filter(|all| matches!(all, Self::These(all) if all.len() <= MAX_CHANNELS))
-                    .unwrap_or(Self::Any)
-            }
+            (Self::These(ids), Self::These(more)) => Self::joining(ids, more),
             _ => self.clone(),
+        }
+    }
+
+    fn joining(ids: &Rc<[BindingId]>, more: &Rc<[BindingId]>) -> Self {
+        if Rc::ptr_eq(ids, more) || more.iter().all(|id| ids.binary_search(id).is_ok()) {
+            return Self::These(ids.clone());
+        }
+        let mut all = SmallVec::<[_; 16]>::from_slice(ids);
+        all.extend_from_slice(more);
+        all.sort_unstable();
+        all.dedup();
+        match all.len() {
+            count if count > MAX_CHANNELS => Self::Any,
+            count if count == more.len() => Self::These(more.clone()),
+            _ => Self::These(all[..].into()),
         }
     }
 
@@ -70,7 +83,9 @@ impl Channels {
     pub fn without(&self, other: &Self) -> Self {
         match (self, other) {
             (_, Self::Any) => Self::None,
-            (Self::These(ids), Self::These(_)) => Self::of(ids.iter().copied().filter(|&id| !other.has(id)).collect()),
+            (Self::These(ids), Self::These(_)) if self.meets(other) => {
+                Self::of(ids.iter().copied().filter(|&id| !other.has(id)).collect())
+            }
             _ => self.clone(),
         }
     }

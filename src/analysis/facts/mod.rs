@@ -13,7 +13,8 @@ pub use operators::is_never_empty;
 
 use super::{BindingId, Builtin, Meaning, Script};
 use crate::syntax::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use starts::{Starts, starts};
 use std::collections::VecDeque;
 use watched::{Watch, is_watched};
@@ -90,7 +91,7 @@ pub fn callee<'a>(script: &Script<'a>, expr: E<'a>) -> Callee<'a> {
 }
 
 /// The clauses of a declaration that defines a process by name.
-pub fn process_clauses<'a>(script: &Script<'a>, decl: &Decl<'a>) -> Option<smallvec::SmallVec<[Clause<'a>; 1]>> {
+pub fn process_clauses<'a>(script: &Script<'a>, decl: &Decl<'a>) -> Option<SmallVec<[Clause<'a>; 1]>> {
     match decl.kind {
         DeclKind::Function(clauses) if clauses.iter().any(|clause| script.is_process(clause.body)) => {
             Some(clauses.into())
@@ -152,7 +153,7 @@ impl<'s, 'a> Facts<'s, 'a> {
         let tested = if survey.observes_all { Channels::Any } else { of_tests.clone() };
         let time = survey.tocks.iter().fold(Channels::None, |all, tock| all.or(&events.may(tock)));
 
-        let (of_node, behaviours, of_definition, read) = Default::default();
+        let (of_node, (behaviours, of_definition, read)) = (vec![0; script.sorts.len()], Default::default());
         let mut facts = Self {
             script,
             events,
@@ -173,12 +174,11 @@ impl<'s, 'a> Facts<'s, 'a> {
     }
 
     fn solve(&mut self, units: &[Unit<'a>]) {
-        let mut readers: FxHashMap<Option<BindingId>, Vec<usize>> = FxHashMap::default();
-        let (mut queue, mut waiting): (VecDeque<_>, FxHashSet<_>) =
-            ((0..units.len()).collect(), (0..units.len()).collect());
+        let mut readers: FxHashMap<Option<BindingId>, SmallVec<[usize; 2]>> = FxHashMap::default();
+        let (mut queue, mut waiting): (VecDeque<_>, _) = ((0..units.len()).collect(), vec![true; units.len()]);
         let mut turns = 0;
         while let Some(at) = queue.pop_front() {
-            waiting.remove(&at);
+            waiting[at] = false;
             let (owner, body) = units[at];
             let mut found = self.behaviour(body);
             // A body reads the same definitions each time.
@@ -197,7 +197,8 @@ impl<'s, 'a> Facts<'s, 'a> {
             };
             let joined = known.or(&found);
             if std::mem::replace(known, joined) != *known {
-                queue.extend(readers.get(&owner).into_iter().flatten().filter(|&&reader| waiting.insert(reader)));
+                let readers = readers.get(&owner).into_iter().flatten();
+                queue.extend(readers.filter(|&&reader| !std::mem::replace(&mut waiting[reader], true)));
             }
         }
     }
@@ -212,7 +213,6 @@ impl<'s, 'a> Facts<'s, 'a> {
         if self.behaviours.last() != Some(behaviour) {
             self.behaviours.push(behaviour.clone());
         }
-        self.of_node.resize(self.of_node.len().max(process.id as usize + 1), 0);
         self.of_node[process.id as usize] = self.behaviours.len() as u32;
     }
 
@@ -255,7 +255,7 @@ impl<'s, 'a> Facts<'s, 'a> {
 impl<'a> Survey<'a> {
     fn block(&mut self, script: &Script<'a>, decls: &'a [Decl<'a>]) {
         for decl in decls {
-            match (decl.kind, process_clauses(script, decl)) {
+            match (&decl.kind, process_clauses(script, decl)) {
                 (_, Some(clauses)) => {
                     self.units.extend(clauses.iter().map(|clause| (script.names.target(clause.name), clause.body)));
                     clauses.iter().for_each(|clause| self.expr(script, clause.body, true));

@@ -1,10 +1,11 @@
 //! The code whose offers a test may look at. The rest, which is most specifications, need not tell them.
 
-use crate::analysis::{Meaning, Script};
+use crate::analysis::{BindingId, Meaning, Names, Script};
 use crate::syntax::*;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed, Walker};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// Which of its offers may be looked at.
 #[derive(Clone, Copy)]
@@ -23,46 +24,53 @@ pub fn is_watched(watched: &[Watch], expr: E) -> bool {
 const TESTS: u32 = 0;
 const MODELS: u32 = 1;
 
+/// A member of an instance stands for both.
+fn each_definition(names: &Names, id: BindingId, f: &mut impl FnMut(BindingId)) {
+    match names.get(id).meaning {
+        Meaning::Member { instance, member } => {
+            [instance, member].into_iter().for_each(|id| each_definition(names, id, f))
+        }
+        Meaning::Defined(_) => f(id),
+        _ => {}
+    }
+}
+
 /// By node. Code is watched if something that uses it, however indirectly, also uses a test.
 pub fn watched(script: &Script) -> Vec<Watch> {
     // Each declaration is a unit, and so is each asserted process.
-    let (mut units, mut home): (Vec<Vec<E>>, _) = (vec![Vec::new(); 2], FxHashMap::default());
+    let (mut units, mut home): (Vec<SmallVec<[E; 4]>>, _) = (vec![SmallVec::new(); 2], FxHashMap::default());
     let mut uses = Vec::new();
     each_decl(script.decls, &mut |decl| match decl.kind {
         DeclKind::Module(_) | DeclKind::Timed(_) | DeclKind::Annotation(..) => {}
         DeclKind::Assert(assertion) => assertion.each_expr(&mut |part| {
             uses.extend(assertion.claim.sees_offers().then_some((units.len() as u32, MODELS)));
-            units.push(vec![part]);
+            units.push(SmallVec::from_slice(&[part]));
         }),
         _ => {
             let declared = decl.declared().into_iter().filter_map(|name| script.names.target(name));
             let is_defined = |id: &_| matches!(script.names.get(*id).meaning, Meaning::Defined(_));
             home.extend(declared.filter(is_defined).map(|id| (id, units.len() as u32)));
-            let mut parts = Vec::new();
+            let mut parts = SmallVec::new();
             decl.each_expr(&mut |part| parts.push(part));
             units.push(parts);
         }
     });
     for (unit, part) in (0..).zip(&units).flat_map(|(unit, parts)| parts.iter().map(move |part| (unit, part))) {
-        part.each_descendant(&mut |expr| {
-            uses.extend(matches!(expr.kind, Kind::Test(_)).then_some((unit, TESTS)));
-            let mut named: smallvec::SmallVec<[_; 2]> = script.names.target(expr).into_iter().collect();
-            while let Some(id) = named.pop() {
-                match script.names.get(id).meaning {
-                    Meaning::Member { instance, member } => named.extend([instance, member]),
-                    _ => uses.extend(home.get(&id).map(|&used| (unit, used))),
-                }
+        part.each_descendant(&mut |expr| match script.names.target(expr) {
+            Some(id) => {
+                each_definition(&script.names, id, &mut |id| uses.extend(home.get(&id).map(|&used| (unit, used))))
             }
+            None if matches!(expr.kind, Kind::Test(_)) => uses.push((unit, TESTS)),
+            None => {}
         });
     }
     let graph = DiGraph::<(), ()>::from_edges(uses.into_iter().chain([(TESTS, TESTS), (MODELS, MODELS)]));
-    let mut watched = Vec::new();
+    let mut watched = vec![Watch::Nothing; script.sorts.len()];
     for (watcher, watch) in [(TESTS, Watch::Tests), (MODELS, Watch::Everything)] {
         let mut used = Dfs::empty(&graph);
         used.stack.extend(Dfs::new(Reversed(&graph), NodeIndex::from(watcher)).iter(Reversed(&graph)));
         for part in used.iter(&graph).flat_map(|unit| &units[unit.index()]) {
             part.each_descendant(&mut |expr| {
-                watched.resize(watched.len().max(expr.id as usize + 1), Watch::Nothing);
                 watched[expr.id as usize] = watch;
             });
         }

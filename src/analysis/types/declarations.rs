@@ -5,6 +5,7 @@ use super::{Inference, Instance, Splitting, Typing, groups};
 use crate::analysis::{Binding, BindingId, Meaning};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
+use smallvec::SmallVec;
 
 impl<'a> Inference<'a, '_> {
     /// In a `let`, only annotated definitions are polymorphic, as in FDR.
@@ -31,7 +32,7 @@ impl<'a> Inference<'a, '_> {
 
     /// Whether it was free of errors. Its datatypes are first assumed to have equality.
     fn group(&mut self, group: &[&'a Decl<'a>], generalises: bool, has_equality: bool) -> bool {
-        let bound: Vec<_> = group.iter().flat_map(|decl| groups::bound(self.names, decl)).collect();
+        let bound: SmallVec<[_; 4]> = group.iter().flat_map(|decl| groups::bound(self.names, decl)).collect();
         let errors = self.errors.len();
         self.store.level += 1;
         for id in &bound {
@@ -47,10 +48,13 @@ impl<'a> Inference<'a, '_> {
         self.store.level -= 1;
         let is_sound = self.errors.len() == errors;
         // An unannotated definition goes first: what it shares with an annotated one stays monomorphic.
-        let (general, fixed): (Vec<_>, Vec<_>) =
-            bound.iter().partition(|id| generalises || self.annotations.contains_key(id));
-        fixed.into_iter().for_each(|&id| self.close(id, self.store.level, is_sound));
-        general.into_iter().for_each(|&id| self.close(id, GENERIC, is_sound));
+        for (is_general, level) in [(false, self.store.level), (true, GENERIC)] {
+            for &id in &bound {
+                if is_general == (generalises || self.annotations.contains_key(&id)) {
+                    self.close(id, level, is_sound);
+                }
+            }
+        }
         is_sound
     }
 
@@ -115,7 +119,7 @@ impl<'a> Inference<'a, '_> {
         match decl.kind {
             DeclKind::Function(clauses) => {
                 let annotated = self.annotation(clauses[0].name);
-                let types: Vec<_> = clauses.iter().map(|clause| self.clause(clause, annotated)).collect();
+                let types: Types = clauses.iter().map(|clause| self.clause(clause, annotated)).collect();
                 let mut all = types[types.len() - 1];
                 for (clause, &ty) in clauses.iter().zip(&types).rev().skip(1) {
                     all = self.agree(clause.name.span, ty, all, Splitting::Allowed);
@@ -196,9 +200,9 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn clause(&mut self, clause: &Clause<'a>, annotated: Option<Type>) -> Type {
-        let (mut rest, mut groups) = (annotated, Vec::new());
+        let (mut rest, mut groups) = (annotated, SmallVec::<[_; 2]>::new());
         for patterns in clause.parameters {
-            let parameters: Vec<_> = patterns.iter().map(|pattern| self.pattern(pattern)).collect();
+            let parameters: Types = patterns.iter().map(|pattern| self.pattern(pattern)).collect();
             if let Some(annotated) = rest {
                 let (declared, result) =
                     (patterns.iter().map(|_| self.store.fresh()).collect::<Vec<_>>(), self.store.fresh());
@@ -224,8 +228,8 @@ impl<'a> Inference<'a, '_> {
         ty
     }
 
-    fn fields(&mut self, fields: Option<E<'a>>, constraints: Constraints) -> Vec<Type> {
-        let Some(fields) = fields else { return Vec::new() };
+    fn fields(&mut self, fields: Option<E<'a>>, constraints: Constraints) -> Types {
+        let Some(fields) = fields else { return Types::new() };
         let ty = self.infer_whole(fields);
         let element = self.element(fields.span, ty);
         self.require(fields.span, constraints, element);

@@ -13,13 +13,13 @@ enum Last {
 }
 
 impl Store<'_> {
-    pub fn dot_parts(&mut self, ty: Type) -> Vec<Type> {
-        let (mut parts, mut pending) = (Vec::new(), vec![ty]);
-        while let Some(next) = pending.pop() {
-            match self.view(next) {
-                (_, Node::Dot(a, b)) => pending.extend([b, a]),
-                (part, _) => parts.push(part),
-            }
+    pub fn dot_parts(&mut self, ty: Type) -> Types {
+        let (mut parts, mut pending, mut next) = (Types::new(), Types::new(), Some(ty));
+        while let Some(ty) = next {
+            next = match self.view(ty) {
+                (_, Node::Dot(a, b)) => (pending.push(b), Some(a)).1,
+                (part, _) => (parts.push(part), pending.pop()).1,
+            };
         }
         parts
     }
@@ -33,8 +33,8 @@ impl Store<'_> {
     }
 
     /// The fields that `ty` awaits, one by one, and what it then is.
-    pub fn awaited(&mut self, mut ty: Type) -> (Vec<Type>, Type) {
-        let mut fields = Vec::new();
+    pub fn awaited(&mut self, mut ty: Type) -> (Types, Type) {
+        let mut fields = Types::new();
         while let Node::Dotable(field, rest) = self.view(ty).1 {
             fields.extend(self.dot_parts(field));
             ty = rest;
@@ -52,9 +52,9 @@ impl Store<'_> {
                 Ok(self.view(whole).0)
             }
             (ty, Node::Dotable(..) | Node::Extendable(..)) => Ok(ty),
-            (ty, _) => {
+            viewed => {
                 let mut outcome = Ok(());
-                let ty = self.map_parts(ty, &mut |this, part| {
+                let ty = self.map_viewed(viewed, |this, part| {
                     this.evaluate(part).inspect_err(|&clash| outcome = Err(clash)).unwrap_or(part)
                 });
                 outcome.map(|()| ty)
@@ -75,9 +75,9 @@ impl Store<'_> {
         Some((missing, self.view(result).0))
     }
 
-    fn collect_fields(&mut self, mut parts: Vec<Type>, last: Last) -> Unified<Vec<Type>> {
+    fn collect_fields(&mut self, mut parts: Types, last: Last) -> Unified<Types> {
         parts.reverse();
-        let mut done = Vec::new();
+        let mut done = Types::new();
         while let Some(head) = self.next_part(&mut parts) {
             match self.view(head).1 {
                 Node::Dotable(..) if !parts.is_empty() => {
@@ -99,14 +99,14 @@ impl Store<'_> {
     }
 
     /// A part may have become dotted since the list was made.
-    fn next_part(&mut self, parts: &mut Vec<Type>) -> Option<Type> {
+    fn next_part(&mut self, parts: &mut Types) -> Option<Type> {
         let inner = self.dot_parts(parts.pop()?);
         parts.extend(inner.into_iter().rev());
         parts.pop()
     }
 
     /// Dots the next of `parts` onto `head`, which awaits a field.
-    fn fill(&mut self, head: Type, parts: &mut Vec<Type>, last: Last, splitting: Splitting) -> Unified {
+    fn fill(&mut self, head: Type, parts: &mut Types, last: Last, splitting: Splitting) -> Unified {
         let (fields, result) = self.awaited(head);
         let (Some((&field, later)), Some(value)) = (fields.split_first(), self.next_part(parts)) else {
             return Ok(head);
@@ -131,15 +131,15 @@ impl Store<'_> {
     }
 
     /// Unifies two dotted lists, which need not have the same length.
-    pub(super) fn align(&mut self, mut xs: Vec<Type>, mut ys: Vec<Type>, splitting: Splitting) -> Unified<Vec<Type>> {
+    pub(super) fn align(&mut self, mut xs: Types, mut ys: Types, splitting: Splitting) -> Unified<Types> {
         xs.reverse();
         ys.reverse();
-        let mut done = Vec::new();
+        let mut done = Types::new();
         while let (Some(x), Some(y)) = (self.next_part(&mut xs), self.next_part(&mut ys)) {
             let [x_awaits, y_awaits] = [x, y].map(|head| matches!(self.view(head).1, Node::Dotable(..)));
             if xs.is_empty() || ys.is_empty() {
                 let [x, y] = [(x, xs), (y, ys)].map(|(first, rest)| {
-                    let parts: Vec<_> = [first].into_iter().chain(rest.into_iter().rev()).collect();
+                    let parts: Types = [first].into_iter().chain(rest.into_iter().rev()).collect();
                     self.dotted(&parts)
                 });
                 done.push(self.unify(x, y, splitting)?);
@@ -160,8 +160,8 @@ impl Store<'_> {
                 let others = self.collect_fields(theirs.drain(..).rev().collect(), Last::AllFields)?;
                 let (&first, more) = others.split_first().ok_or(Clash::Different)?;
                 done.push(self.unify(result, first, splitting)?);
-                fields.extend(more);
-                done.extend(more);
+                fields.extend_from_slice(more);
+                done.extend_from_slice(more);
                 let all = self.dotted(&fields);
                 self.unify(all, open, splitting)?;
                 break;
@@ -182,7 +182,7 @@ impl Store<'_> {
         // An open end takes whatever fields are left, so a constructor among its own counts as a whole field.
         let mut whole_fields = |fields, is_open| {
             let fields = self.collect_fields(fields, Last::AllFields)?;
-            Ok(fields.into_iter().map(|field| if is_open { self.awaited(field).1 } else { field }).collect::<Vec<_>>())
+            Ok(fields.into_iter().map(|field| if is_open { self.awaited(field).1 } else { field }).collect::<Types>())
         };
         let (xs, ys) = (whole_fields(xs, x_open)?, whole_fields(ys, y_open)?);
         let shared = self.pairwise(&xs, &ys, splitting)?.len();

@@ -265,7 +265,7 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn action(&mut self, action: Action<'a>) {
-        let (mut parts, mut span) = (vec![self.infer(action.head)], action.head.span);
+        let (mut parts, mut span) = (Types::from_slice(&[self.infer(action.head)]), action.head.span);
         action.each_expr(&mut |part| span = span.to(part.span));
         for field in action.fields {
             parts.push(match *field {

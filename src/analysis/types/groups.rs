@@ -3,7 +3,8 @@
 use crate::analysis::{BindingId, Builtin, Meaning, Names};
 use crate::syntax::*;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 /// A module without parameters is no barrier: its declarations join the scope round it.
 pub fn flatten<'a>(decls: &'a [Decl<'a>], all: &mut Vec<&'a Decl<'a>>) {
@@ -20,7 +21,7 @@ pub fn flatten<'a>(decls: &'a [Decl<'a>], all: &mut Vec<&'a Decl<'a>>) {
 }
 
 /// The bindings that `decl` makes.
-pub fn bound(names: &Names, decl: &Decl) -> Vec<BindingId> {
+pub fn bound(names: &Names, decl: &Decl) -> SmallVec<[BindingId; 4]> {
     let is_own = |name: &E| !(matches!(decl.kind, DeclKind::Value(..)) && names.is_constant(name));
     let own = decl.declared().into_iter().filter(is_own).filter_map(|name| names.target(name));
     own.filter(|&id| !matches!(names.get(id).meaning, Meaning::Builtin(_) | Meaning::Variable)).collect()
@@ -35,7 +36,7 @@ pub fn order<'a>(
         return vec![vec![only]];
     }
     let mut graph = DiGraph::<(), ()>::with_capacity(decls.len(), 4 * decls.len());
-    let mut home = FxHashMap::default();
+    let mut home = FxHashMap::with_capacity_and_hasher(decls.len(), FxBuildHasher);
     for decl in decls {
         let node = graph.add_node(());
         home.extend(bound(names, decl).into_iter().map(|id| (id, node)));
@@ -44,8 +45,10 @@ pub fn order<'a>(
         let node = NodeIndex::new(at);
         let mut uses = |expr: E<'a>| {
             let mut used = names.target(expr);
-            if names.builtin(expr) == Some(Builtin::TimedPriority) {
-                used = names.tock;
+            match names.meaning(expr) {
+                Some(Meaning::Builtin(Builtin::TimedPriority)) => used = names.tock,
+                None => return,
+                _ => {}
             }
             while let Some(Meaning::Member { instance, .. }) = used.map(|id| names.get(id).meaning) {
                 used = Some(instance);

@@ -29,7 +29,7 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
         modules: &resolved.instances,
         unsound: &mut resolved.unsound,
         errors: &mut resolved.errors,
-        store: Store::new(FUEL + FUEL_PER_NODE * tree.node_count()),
+        store: Store::new(tree.node_count(), FUEL + FUEL_PER_NODE * tree.node_count()),
         of_node: vec![NO_FIELDS; tree.node_count()],
         of_binding: vec![None; resolved.names.bindings.len()],
         annotations: FxHashMap::default(),
@@ -42,7 +42,7 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
     inference.block(&[decls], true);
     let Inference { mut store, of_node, .. } = inference;
     store.fuel = usize::MAX;
-    let sort = |ty| match store.view(ty).1 {
+    let mut sort = |ty| match store.view(ty).1 {
         Node::Proc => Sort::Process,
         Node::Dotable(..) => Sort::Partial,
         Node::Event => Sort::Event,
@@ -53,7 +53,7 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
         },
         _ => Sort::Other,
     };
-    of_node.into_iter().map(sort).collect()
+    of_node.into_iter().map(|ty| if ty == NO_FIELDS { Sort::Other } else { sort(ty) }).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -91,11 +91,16 @@ struct Inference<'a, 'r> {
 
 impl Inference<'_, '_> {
     /// Unifies, and reports a failure at `span`.
+    #[inline]
     fn agree(&mut self, span: Span, expected: Type, found: Type, splitting: Splitting) -> Type {
-        let clash = match self.store.unify(expected, found, splitting) {
-            Ok(ty) => return ty,
-            Err(clash) => clash,
-        };
+        if expected == found {
+            return expected;
+        }
+        self.store.unify(expected, found, splitting).unwrap_or_else(|clash| self.disagree(span, expected, found, clash))
+    }
+
+    #[cold]
+    fn disagree(&mut self, span: Span, expected: Type, found: Type, clash: Clash) -> Type {
         let mut vars = Vec::new();
         let [wanted, got] = [expected, found].map(|ty| self.shown(ty, &mut vars));
         let error = Diagnostic::error(span, format!("expected {wanted}, found {got}"));
@@ -139,6 +144,7 @@ impl Inference<'_, '_> {
         format!("`{}`", self.store.show(ty, vars, 6))
     }
 
+    #[cold]
     fn clash(&mut self, span: Span, clash: Clash, whole: Type) -> Diagnostic {
         let Clash::Lacks(constraint, ty) = clash else {
             let error = Diagnostic::error(
@@ -170,8 +176,10 @@ impl Inference<'_, '_> {
     }
 
     fn reported<T>(&mut self, span: Span, ty: Type, outcome: Unified<T>) -> Option<T> {
-        let error = outcome.as_ref().err().map(|&clash| self.clash(span, clash, ty));
-        self.errors.extend(error);
+        if let Err(clash) = outcome {
+            let error = self.clash(span, clash, ty);
+            self.errors.push(error);
+        }
         outcome.ok()
     }
 

@@ -1,10 +1,13 @@
 //! Types as a graph of nodes, with generalisation by levels.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(u32);
+
+pub type Types = SmallVec<[Type; 4]>;
 
 /// A set of constraints.
 pub type Constraints = u8;
@@ -70,8 +73,9 @@ pub struct Store<'a> {
 }
 
 impl<'a> Store<'a> {
-    pub fn new(fuel: usize) -> Self {
-        let nodes = vec![Node::Int, Node::Bool, Node::Char, Node::Event, Node::Proc, Node::NoFields, Node::Set(EVENT)];
+    pub fn new(expressions: usize, fuel: usize) -> Self {
+        let mut nodes = Vec::with_capacity(2 * expressions);
+        nodes.extend([Node::Int, Node::Bool, Node::Char, Node::Event, Node::Proc, Node::NoFields, Node::Set(EVENT)]);
         Self { nodes, datatypes: Vec::new(), level: 0, fuel }
     }
 
@@ -134,7 +138,16 @@ impl<'a> Store<'a> {
 
     /// `ty` with `change` applied to each of its direct parts. It is `ty` itself if none changes.
     pub fn map_parts(&mut self, ty: Type, change: &mut dyn FnMut(&mut Self, Type) -> Type) -> Type {
-        let (ty, node) = self.view(ty);
+        let viewed = self.view(ty);
+        self.map_viewed(viewed, change)
+    }
+
+    #[inline(always)]
+    pub fn map_viewed(
+        &mut self,
+        (ty, node): (Type, Node<'a>),
+        mut change: impl FnMut(&mut Self, Type) -> Type,
+    ) -> Type {
         let mut changed = false;
         let mut part = |old: Type| {
             let old = self.view(old).0;
@@ -157,7 +170,7 @@ impl<'a> Store<'a> {
     }
 
     /// Calls `visit` with each variable of `ty`, and its level.
-    pub fn each_var(&mut self, ty: Type, visit: &mut dyn FnMut(Type, &mut u32)) {
+    pub fn each_var(&mut self, ty: Type, visit: &mut impl FnMut(Type, &mut u32)) {
         match self.view(ty) {
             (var, Node::Var { .. }) => {
                 if let Node::Var { level, .. } = &mut self.nodes[var.0 as usize] {
@@ -194,7 +207,7 @@ impl<'a> Store<'a> {
             (var, Node::Var { level, constraints, .. }) if level >= from => {
                 *copies.entry(var).or_insert_with(|| self.constrained(constraints))
             }
-            (ty, _) => self.map_parts(ty, &mut |this, part| this.copy(part, from, copies)),
+            viewed => self.map_viewed(viewed, |this, part| this.copy(part, from, copies)),
         }
     }
 

@@ -38,10 +38,10 @@ impl Store<'_> {
             (Node::Seq(x), Node::Seq(y)) => Node::Seq(self.unify(x, y, splitting)?),
             (Node::Map(k, v), Node::Map(l, w)) => Node::Map(self.unify(k, l, splitting)?, self.unify(v, w, splitting)?),
             (Node::Tuple(xs), Node::Tuple(ys)) if xs.len() == ys.len() => {
-                Node::Tuple(self.pairwise(&xs, &ys, splitting)?.into())
+                Node::Tuple(self.pairwise(&xs, &ys, splitting)?[..].into())
             }
             (Node::Function(xs, x), Node::Function(ys, y)) if xs.len() == ys.len() => {
-                Node::Function(self.pairwise(&xs, &ys, splitting)?.into(), self.unify(x, y, splitting)?)
+                Node::Function(self.pairwise(&xs, &ys, splitting)?[..].into(), self.unify(x, y, splitting)?)
             }
             (Node::Dotable(..), Node::Dotable(..)) => return self.unify_dotables(a, b, splitting).map(|()| a),
             (Node::Dot(..), Node::Dot(..)) => {
@@ -70,7 +70,7 @@ impl Store<'_> {
         Ok(self.add(node))
     }
 
-    pub(super) fn pairwise(&mut self, xs: &[Type], ys: &[Type], splitting: Splitting) -> Unified<Vec<Type>> {
+    pub(super) fn pairwise(&mut self, xs: &[Type], ys: &[Type], splitting: Splitting) -> Unified<Types> {
         xs.iter().zip(ys).map(|(&x, &y)| self.unify(x, y, splitting)).collect()
     }
 
@@ -120,6 +120,9 @@ impl Store<'_> {
     }
 
     pub fn require(&mut self, constraints: Constraints, ty: Type) -> Unified<()> {
+        if constraints == 0 {
+            return Ok(());
+        }
         CONSTRAINTS.iter().filter(|(one, _)| constraints & one != 0).try_for_each(|&(one, _)| self.require_one(one, ty))
     }
 

@@ -153,6 +153,10 @@ impl<'a: 't, 't> Grammar<'a, 't> {
     }
 
     fn chain(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>, loosest: Level) -> Result<Operand<'a>, Fault> {
+        // Most arguments are one name.
+        if let [Token::Name, Token::Comma | Token::Close, ..] = self.lexed.tokens[position(cursor)..] {
+            return self.atom(cursor, parts).map(|name| Operand::bare(name.span, name));
+        }
         let (first, beside) = (position(cursor), self.height.replace(0));
         let (mut chain, mut operators) = (Chain::new(self.tree), 1);
         let since = |start: usize, cursor: &Cursor| self.span((start..position(cursor)).into());

@@ -58,6 +58,10 @@ pub struct Chain<'a> {
 }
 
 impl<'a> Operand<'a> {
+    pub fn bare(span: Span, expr: E<'a>) -> Self {
+        Self { span, expr, fields: Vec::new(), restriction: None }
+    }
+
     pub fn whole(self) -> Result<E<'a>, Diagnostic> {
         if self.fields.is_empty() && self.restriction.is_none() {
             return Ok(self.expr);
@@ -75,7 +79,7 @@ impl<'a> Chain<'a> {
     }
 
     pub fn operand(&mut self, span: Span, expr: E<'a>) {
-        self.operands.push(Operand { span, expr, fields: Vec::new(), restriction: None });
+        self.operands.push(Operand::bare(span, expr));
     }
 
     pub fn prefix(&mut self, span: Span, operator: Operator<'a>) {
