@@ -5,7 +5,7 @@ use super::explain::{Refused, Teller, Words};
 use super::refinement::Refinement;
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
 use crate::eval::{Budget, Eval, Halt, IndexSet, Limit, fault};
-use crate::machine::{Label, Licence, Likeness, Lts, Machine, Mode, Space, reduce};
+use crate::machine::{Label, Licence, Likeness, Lts, Machine, Mode, Space, reduce, reduce_strongly};
 use crate::source::Span;
 use crate::syntax::{E, Model};
 use rustc_hash::FxHashMap;
@@ -48,7 +48,7 @@ impl<'a> Checker<'a> {
             (Space::new(&machine, if how.keep_tests { Label::plain } else { Label::outward }), &self.evaluator.budget);
         let reduced = space
             .explore(usize::MAX, budget)
-            .and_then(|_| how.minimise.then(|| reduce(&space.lts, Likeness::Strong, budget)).transpose());
+            .and_then(|_| how.minimise.then(|| reduce_strongly(&space.lts, budget)).transpose());
         let reduced = reduced.map_err(|limit| searching(limit, process.span))?;
         let (lts, teller) = (
             reduced.as_ref().map_or(&space.lts, |r| &r.0),
@@ -174,5 +174,5 @@ fn are_bisimilar(sides: [(&Lts, bool); 2], budget: &Budget) -> Result<bool, Limi
             joint.set_row(root + state, &mut row)?;
         }
     }
-    Ok(reduce(&joint, Likeness::Branching, budget)?.0.row(0).len() == 1)
+    Ok(reduce(joint, Likeness::Branching, budget)?.row(0).len() == 1)
 }

@@ -4,7 +4,7 @@ use super::explain::Words;
 use super::product::{Cycles, IGNORED, Observer, Seen, Sight, Supplied, is_stable};
 use super::report::Ending;
 use crate::eval::{Budget, Limit};
-use crate::machine::{Form, Label, Likeness, Normal, NormalNode, Sort, Space, is_subset, reduce};
+use crate::machine::{Form, Label, Likeness, Lts, Normal, NormalNode, Sort, Space, is_subset, reduce};
 use crate::syntax::{Model, Reading};
 use rustc_hash::FxHashMap;
 
@@ -43,9 +43,9 @@ pub struct Refinement<'m> {
     is_whole: bool,
 }
 
-fn reduced<'m>(spec: &Space, offers: bool, budget: &Budget) -> Result<Space<'m>, Limit> {
+fn reduced<'m>(spec: Space, offers: bool, budget: &Budget) -> Result<Space<'m>, Limit> {
     let likeness = if offers { Likeness::Strong } else { Likeness::Branching };
-    Ok(Space::of_graph(reduce(&spec.lts, likeness, budget)?.0))
+    Ok(Space::of_graph(reduce(spec.into_graph(), likeness, budget)?))
 }
 
 fn tag_bits(normal: &mut Normal, budget: &Budget) -> Result<u32, Limit> {
@@ -64,7 +64,7 @@ impl<'m> Refinement<'m> {
         let offers = reading == Some(Reading::Readiness);
         let is_whole = spec.explore(REDUCED_STATES.max(spec.count()), budget)?;
         if is_whole {
-            spec = reduced(&spec, offers, budget)?;
+            spec = reduced(spec, offers, budget)?;
         }
         let refusals = match (model, reading, tock) {
             (_, Some(Reading::Timed), Some(tock)) => Refusals::Timed(tock),
@@ -189,6 +189,7 @@ impl Observer for Refinement<'_> {
         // explored further, in step with that work, since reducing it first is quickest if the claim holds.
         let (work, spec) = (self.normal.work, self.normal.space());
         if !self.is_whole && work / 4 > spec.count() && spec.explore(work / 2, budget)? {
+            let spec = std::mem::replace(spec, Space::of_graph(Lts::default()));
             let (spec, form) =
                 (reduced(spec, self.offers, budget)?, if self.offers { Form::Offers } else { Form::Subsets });
             (self.normal, self.is_whole) = (Normal::new(spec, form, budget)?, true);

@@ -18,7 +18,7 @@ mod start;
 mod states;
 mod transform;
 
-pub use bisim::{Likeness, reduce};
+pub use bisim::{Likeness, reduce, reduce_strongly};
 pub use compiled::{Field, Machine, Successors};
 pub use fuse::{Fused, Fusing};
 pub use label::{Label, Sort};

@@ -124,7 +124,7 @@ fn compress(
     budget: &Budget,
 ) -> Result<Lts, Limit> {
     let likeness = if licence == Licence::Strong { Likeness::Strong } else { Likeness::Delay };
-    let reduced = reduce(&whole_graph(machine, Some(fusing), budget)?, likeness, budget)?.0;
+    let reduced = reduce(whole_graph(machine, Some(fusing), budget)?, likeness, budget)?;
     if licence != Licence::Failures {
         return Ok(reduced);
     }
@@ -136,7 +136,7 @@ fn compress(
         .and_then(|all| all.then(|| graph_of(&mut normal, budget)).transpose())
     {
         Ok(Some(graph)) => {
-            let graph = reduce(&graph, Likeness::Strong, budget)?.0;
+            let graph = reduce(graph, Likeness::Strong, budget)?;
             Ok(if graph.states() <= reduced.states() { graph } else { reduced })
         }
         Ok(None) | Err(Limit::States) => Ok(reduced),

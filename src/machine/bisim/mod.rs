@@ -20,26 +20,30 @@ pub enum Likeness {
     Delay,
 }
 
-/// The quotient, and for each of its states one that it stands for.
-pub fn reduce(lts: &Lts, likeness: Likeness, budget: &Budget) -> Result<(Lts, Vec<u32>), Limit> {
+/// The quotient. The graph may be most of the memory in use, so it is given up as soon as it can be.
+pub fn reduce(lts: Lts, likeness: Likeness, budget: &Budget) -> Result<Lts, Limit> {
     if likeness == Likeness::Strong {
-        let class = signatures::blocks(lts, false, budget)?;
-        let least = least_members(&class);
-        return merge(lts, &class, |state| least[class[state as usize] as usize] == state, |_, _| false, budget);
+        return Ok(reduce_strongly(&lts, budget)?.0);
     }
-    let (mut reduced, mut members) = weakly(lts, Likeness::Branching, budget)?;
-    if likeness == Likeness::Delay && reduced.states() <= MOST_FOR_DELAY {
-        let (smaller, inner) = weakly(&reduced, likeness, budget)?;
-        (reduced, members) = (smaller, inner.into_iter().map(|state| members[state as usize]).collect());
+    let (acyclic, root) = without_tau_cycles(lts, budget)?;
+    let reduced = merge(&acyclic, root, &signatures::blocks(&acyclic, true, budget)?, Likeness::Branching, budget)?.0;
+    if likeness == Likeness::Branching || reduced.states() > MOST_FOR_DELAY {
+        return Ok(reduced);
     }
-    Ok((reduced, members))
+    let (acyclic, root) = without_tau_cycles(reduced, budget)?;
+    Ok(merge(&acyclic, root, &delay::blocks(&acyclic, budget)?, Likeness::Delay, budget)?.0)
 }
 
-fn weakly(lts: &Lts, likeness: Likeness, budget: &Budget) -> Result<(Lts, Vec<u32>), Limit> {
-    // With each cycle of τs made one state, a τ always leads to a lower number.
+/// The quotient, and for each of its states one that it stands for.
+pub fn reduce_strongly(lts: &Lts, budget: &Budget) -> Result<(Lts, Vec<u32>), Limit> {
+    merge(lts, 0, &signatures::blocks(lts, false, budget)?, Likeness::Strong, budget)
+}
+
+/// Makes one state of each cycle of τs, so that a τ always leads to a lower number. Gives the initial state too.
+fn without_tau_cycles(lts: Lts, budget: &Budget) -> Result<(Lts, u32), Limit> {
     let component = lts.components(|_, label| label.is_tau());
     let members = Buckets::new(lts.states(), || (0..).zip(&component).map(|(state, &own)| (own, state)));
-    let (mut acyclic, mut row) = (Lts::with_room_of(lts), Vec::new());
+    let (mut acyclic, mut row) = (Lts::with_room_of(&lts), Vec::new());
     for own in (0..lts.states() as u32).take_while(|&own| !members.get(own).is_empty()) {
         for &(label, next) in members.get(own).iter().flat_map(|&state| lts.row(state)) {
             let next = component[next as usize];
@@ -48,41 +52,22 @@ fn weakly(lts: &Lts, likeness: Likeness, budget: &Budget) -> Result<(Lts, Vec<u3
         budget.visit(own as usize, 0)?;
         acyclic.set_row(own, &mut row)?;
     }
-    let is_delay = likeness == Likeness::Delay;
-    let block = if is_delay { delay::blocks(&acyclic, budget)? } else { signatures::blocks(&acyclic, true, budget)? };
-    let (class, least) = (component.iter().map(|&own| block[own as usize]).collect::<Vec<_>>(), least_members(&block));
-    // No τ leads from a branching block's least component to another, so that one has all of the block's moves.
-    let speaks = |state: u32| is_delay || least[class[state as usize] as usize] == component[state as usize];
-    let is_inert = |from: u32, to: u32| {
-        class[from as usize] == class[to as usize] && component[from as usize] != component[to as usize]
-    };
-    merge(lts, &class, speaks, is_inert, budget)
+    Ok((acyclic, component[0]))
 }
 
-/// By class.
-fn least_members(class: &[u32]) -> Vec<u32> {
-    let mut least = vec![0; class.len()];
-    (0..class.len()).rev().for_each(|state| least[class[state] as usize] = state as u32);
-    least
-}
-
-/// Makes one state of each class, with the moves of the members that speak for it, other than the τs that are inert.
-fn merge(
-    lts: &Lts,
-    class: &[u32],
-    speaks: impl Fn(u32) -> bool,
-    is_inert: impl Fn(u32, u32) -> bool,
-    budget: &Budget,
-) -> Result<(Lts, Vec<u32>), Limit> {
-    // A class goes by its least member, so that the result does not depend on the order in which blocks split.
-    let least = least_members(class);
-    let name = |state: u32| least[class[state as usize] as usize];
-    let speakers = || (0..lts.states() as u32).filter(|&state| speaks(state)).map(|state| (name(state), state));
-    let speakers = Buckets::new(lts.states(), speakers);
-    let (merged, names) = Lts::unfold(0, budget, |&own, row| {
-        for &state in speakers.get(own) {
-            let kept = lts.row(state).iter().filter(|(label, next)| !(label.is_tau() && is_inert(state, *next)));
-            row.extend(kept.map(|&(label, next)| (label, name(next))));
+/// Makes one state of each block, and gives the least member of each.
+fn merge(lts: &Lts, root: u32, block: &[u32], likeness: Likeness, budget: &Budget) -> Result<(Lts, Vec<u32>), Limit> {
+    // A block goes by its least member, so that the result does not depend on the order in which blocks split.
+    let (mut least, states) = (vec![0; block.len()], 0..block.len() as u32);
+    states.clone().rev().for_each(|state| least[block[state as usize] as usize] = state);
+    let name = |state: u32| least[block[state as usize] as usize];
+    // That member has no τ inside its block, and so has all of the block's moves, but for delay bisimulation.
+    let speakers = states.filter(|&state| likeness == Likeness::Delay || name(state) == state);
+    let speakers = Buckets::new(block.len(), || speakers.clone().map(|state| (name(state), state)));
+    let (merged, names) = Lts::unfold(name(root), budget, |&own, row| {
+        for &(label, next) in speakers.get(own).iter().flat_map(|&state| lts.row(state)) {
+            let is_inert = likeness != Likeness::Strong && label.is_tau() && name(next) == own;
+            row.extend((!is_inert).then(|| (if label == Label::DIVERGES { Label::TAU } else { label }, name(next))));
         }
         row.sort_unstable();
         row.dedup();
