@@ -227,6 +227,8 @@ impl<'a> Pipeline<'_, 'a> {
             return Ok(Translation { text: source.text.clone(), verbatim: source.readable, ..translation });
         }
         let output = emit::emit(script, &decls, &self.header(usage));
+        // Reading the output again is the peak of memory, and can reuse this.
+        self.analysed = None;
         // Whatever went wrong in a lowering, FDR must not be the one to find out.
         let (tree, printed) = (Tree::default(), Source::of_text("", output.text));
         if !is_same && let Err(errors) = read(&tree, &printed, Dialect { plain: true, termination: None }) {
