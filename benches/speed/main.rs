@@ -14,8 +14,9 @@ use wait4::Wait4;
 
 const TOCSPM: &str = env!("CARGO_BIN_EXE_tocspm");
 const MEGABYTE: f64 = 1e6;
-/// For each assertion of a script that is named on the command line.
-const TIMEOUT: &str = "20";
+/// For each assertion of a script that is named on the command line. A compression that is cut off starts again for
+/// the next assertion, so a short limit can make a script slower.
+const TIMEOUT: &str = "60";
 
 /// The text of a model of some size.
 type Model = fn(usize) -> String;
