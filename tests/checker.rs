@@ -297,3 +297,21 @@ assert a -> STOP [F= Slow :[timewise]",
         script.snapshot(name, script.checked());
     }
 }
+
+/// Priority anywhere in a process rules out normal forms, also when it is inside a graph kept from an earlier assertion.
+#[test]
+fn a_kept_graph_remembers_its_priority() {
+    let found = script(
+        "transparent sbisim, normal
+external prioritise
+channel a, b, c
+Ranked = sbisim(prioritise(a -> STOP [] b -> STOP, <{a}, {b}>))
+Loose = normal(c -> (c -> STOP |~| c -> c -> STOP))
+assert Ranked ||| Loose :[divergence free]
+assert Loose ||| Ranked :[divergence free]
+assert Loose :[divergence free]",
+    )
+    .json();
+    // Ranked has 2 states. Loose has 5, and its normal form 4.
+    assert_eq!([0, 1, 2].map(|at| found["assertions"][at]["states"].as_u64()), [10, 10, 4].map(Some));
+}
