@@ -1,6 +1,6 @@
 //! Each kind of assertion, as machines and an observer.
 
-use super::explain::{Refused, Teller, Words};
+use super::explain::{Explainer, Refused, Words};
 use super::product::{Cycles, Observer};
 use super::properties::{Follower, Freedom, Limited, Responsive, Stability, Stuck};
 use super::refinement::{Determinism, Refinement};
@@ -8,7 +8,7 @@ use super::search::Search;
 use super::timed_claims::Timed;
 use super::{Checker, Counterexample, Ending, timewise};
 use crate::eval::{Eval, Halt, Limit, Node, Query, Term, fault};
-use crate::machine::{Label, Licence, Machine, Mode, Space, Stubborn};
+use crate::machine::{Equivalence, Label, Machine, Mode, Space, Stubborn};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, Claim, E, Model, Property, Reading};
 use std::rc::Rc;
@@ -68,7 +68,7 @@ impl<'a> Checker<'a> {
     ) -> Eval<Option<Counterexample>> {
         let (tock, observed) = (self.tock(assertion)?, reading == Some(Reading::Readiness));
         let is_fine = matches!(model, Model::R | Model::RD | Model::V | Model::VD);
-        let mode = Mode { observed, ..self.mode(if is_fine { Licence::Weak } else { Licence::Failures }) };
+        let mode = Mode { observed, ..self.mode(if is_fine { Equivalence::Weak } else { Equivalence::Failures }) };
         let mut side = |process: E<'a>, urgent| {
             let mut term = self.subject(assertion, process, urgent)?;
             if is_fine && self.is_signal() {
@@ -151,8 +151,8 @@ impl<'a> Checker<'a> {
         let term = self.subject(assertion, process, clock)?;
         let mode = match property {
             // It sees each τ.
-            Property::Stable { .. } => Mode { every_tau: true, marks_delays: true, ..self.mode(Licence::Strong) },
-            _ => self.mode(Licence::Failures),
+            Property::Stable { .. } => Mode { every_tau: true, marks_delays: true, ..self.mode(Equivalence::Strong) },
+            _ => self.mode(Equivalence::Failures),
         };
         let machine: Rc<Machine> = self.machine(term, mode, process.span)?;
         let (cycles, tock) =
@@ -263,7 +263,7 @@ impl<'a> Checker<'a> {
             false => searching(limit, spans[1]),
         })?;
         let Some(trail) = trail else { return Ok(None) };
-        let (hops, ending) = Teller { words: Words(&self.evaluator), machine, refused }.conclude(trail, observer);
+        let (hops, ending) = Explainer { words: Words(&self.evaluator), machine, refused }.conclude(trail, observer);
         Ok(Some(self.explain(machine, &hops, ending, refused, spans[1])))
     }
 }

@@ -5,7 +5,7 @@ use super::report::{self, Component, Counterexample, Ending, Status, Step};
 use super::search::{Flaw, Trail};
 use super::short_names::declared_names;
 use crate::eval::{CallId, Evaluator, Node, Term};
-use crate::machine::{Label, Machine, Sort, Successors};
+use crate::machine::{Label, LabelKind, Machine, Successors};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 
@@ -19,11 +19,11 @@ impl Words<'_, '_> {
         };
         let text = self.0.event_text(event);
         match sort {
-            Sort::Event => report::Label::Event(text),
-            Sort::Ready => report::Label::Ready(text),
-            Sort::NotReady => report::Label::NotReady(text),
-            Sort::Offer => report::Label::Offer(text),
-            Sort::NotOffer => report::Label::NotOffer(text),
+            LabelKind::Event => report::Label::Event(text),
+            LabelKind::Ready => report::Label::Ready(text),
+            LabelKind::NotReady => report::Label::NotReady(text),
+            LabelKind::Offer => report::Label::Offer(text),
+            LabelKind::NotOffer => report::Label::NotOffer(text),
         }
     }
 
@@ -53,13 +53,13 @@ pub enum Refused {
     BeforeLast,
 }
 
-pub struct Teller<'t, 'a> {
+pub struct Explainer<'t, 'a> {
     pub words: Words<'t, 'a>,
     pub machine: &'t Machine,
     pub refused: Refused,
 }
 
-impl Teller<'_, '_> {
+impl Explainer<'_, '_> {
     /// The steps of a trail, with the forbidden one if there is one, and what is wrong with them.
     pub fn conclude(&self, Trail { mut hops, flaw }: Trail, observer: &dyn Observer) -> (Vec<Hop>, Ending) {
         let product = Product::new(self.machine, observer);

@@ -3,11 +3,11 @@
 mod components;
 
 use super::claims::{NORMALISING, searching};
-use super::explain::{Refused, Teller, Words};
+use super::explain::{Explainer, Refused, Words};
 use super::refinement::Refinement;
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
 use crate::eval::{Budget, Eval, Halt, IndexSet, Limit, fault};
-use crate::machine::{Label, Licence, Likeness, Lts, Machine, Mode, Space, reduce, reduce_strongly};
+use crate::machine::{Bisimulation, Equivalence, Label, Lts, Machine, Mode, Space, reduce, reduce_strongly};
 use crate::source::Span;
 use crate::syntax::{E, Model};
 use rustc_hash::FxHashMap;
@@ -64,19 +64,19 @@ impl<'a> Checker<'a> {
     fn graph(&mut self, process: E<'a>, how: Exploration) -> Eval<Graph> {
         // The caller may put the graph in any context, so compressions are held to what priority allows.
         let observed = how.keep_tests && self.evaluator.script.uses_readiness;
-        let machine = self.whole(process, how.urgent, Mode { observed, ..self.mode(Licence::Weak) })?;
+        let machine = self.whole(process, how.urgent, Mode { observed, ..self.mode(Equivalence::Weak) })?;
         let (mut space, budget) =
             (Space::new(&machine, if how.keep_tests { Label::plain } else { Label::outward }), &self.evaluator.budget);
         let reduced = space
             .explore(usize::MAX, budget)
             .and_then(|_| how.minimise.then(|| reduce_strongly(&space.lts, budget)).transpose());
         let reduced = reduced.map_err(|limit| searching(limit, process.span))?;
-        let (lts, teller) = (
+        let (lts, explainer) = (
             reduced.as_ref().map_or(&space.lts, |r| &r.0),
-            Teller { words: Words(&self.evaluator), machine: &machine, refused: Refused::Never },
+            Explainer { words: Words(&self.evaluator), machine: &machine, refused: Refused::Never },
         );
         let mut labels: IndexSet<_> = lts.all().map(|edge| edge.1).collect();
-        labels.sort_by(|&a, &b| teller.words.order(a, b));
+        labels.sort_by(|&a, &b| explainer.words.order(a, b));
         // Numbered afresh, so that the graph does not depend on the order in which evaluation met its events.
         let sorted = Lts::unfold(0, budget, |&state, row| {
             row.extend(lts.row(state).iter().filter_map(|(label, next)| Some((labels.get_index_of(label)?, *next))));
@@ -86,16 +86,16 @@ impl<'a> Checker<'a> {
         let (sorted, states) = sorted.map_err(|limit| searching(limit, process.span))?;
         let name = |state: u32| {
             let packed = space.packed(reduced.as_ref().map_or(state, |(_, members)| members[state as usize]))?;
-            (machine.components.len() == 1).then(|| teller.state_name(0, packed))?
+            (machine.components.len() == 1).then(|| explainer.state_name(0, packed))?
         };
         let variables = |&state: &u32| {
             let member = reduced.as_ref().map_or(state, |(_, members)| members[state as usize]);
             let packed = space.packed(member).filter(|_| lts.states() == space.lts.states());
-            packed.map_or(Vec::new(), |packed| teller.variables(packed))
+            packed.map_or(Vec::new(), |packed| explainer.variables(packed))
         };
         Ok(Graph {
             variables: states.iter().map(variables).collect(),
-            labels: labels.iter().map(|&label| teller.words.label(label)).collect(),
+            labels: labels.iter().map(|&label| explainer.words.label(label)).collect(),
             rows: (0..sorted.states() as u32)
                 .map(|state| sorted.row(state).iter().map(|&(l, next)| (l, next as usize)).collect())
                 .collect(),
@@ -130,7 +130,7 @@ impl<'a> Checker<'a> {
 
 impl<'s, 'a> Side<'s, 'a> {
     fn new(checker: &'s mut Checker<'a>, process: E<'a>, urgent: bool, is_left: bool) -> Result<Self, (bool, Halt)> {
-        let machine = checker.whole(process, urgent, checker.mode(Licence::Failures));
+        let machine = checker.whole(process, urgent, checker.mode(Equivalence::Failures));
         let machine = checker.conclude(machine).map_err(|halt| (is_left, halt))?;
         Ok(Self { checker, machine, span: process.span, is_left })
     }
@@ -208,5 +208,5 @@ fn are_bisimilar(sides: [(&Lts, bool); 2], budget: &Budget) -> Result<bool, Limi
             joint.set_row(root + state, &mut row)?;
         }
     }
-    Ok(reduce(joint, Likeness::Branching, budget)?.row(0).len() == 1)
+    Ok(reduce(joint, Bisimulation::Branching, budget)?.row(0).len() == 1)
 }

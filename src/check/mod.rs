@@ -38,7 +38,7 @@ pub use short_names::declared_names;
 use crate::analysis::Script;
 use crate::eval::{Eval, Evaluator, IndexMap, Term};
 use crate::host::Instant;
-use crate::machine::{EAGER_STEPS, Fusing, Licence, Machine, Mode, Transformed, compile};
+use crate::machine::{EAGER_STEPS, Equivalence, Fusing, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
 use std::rc::Rc;
@@ -153,9 +153,9 @@ impl<'a> Checker<'a> {
         self.evaluator.script.termination == Termination::Signal
     }
 
-    fn mode(&self, licence: Licence) -> Mode {
+    fn mode(&self, equivalence: Equivalence) -> Mode {
         Mode {
-            licence,
+            equivalence,
             observed: false,
             every_tau: self.every_tau,
             eager_steps: self.eager_steps,

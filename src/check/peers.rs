@@ -1,12 +1,12 @@
 //! Who was offering, and who was not, when a test was answered.
 
-use super::explain::Teller;
+use super::explain::Explainer;
 use super::product::Hop;
 use super::report::Peer;
 use crate::machine::Label;
 use std::collections::{BTreeMap, BTreeSet};
 
-impl Teller<'_, '_> {
+impl Explainer<'_, '_> {
     /// Each by the number of its leaf. `None` unless the hop is a test whose peers are all leaves of their own.
     pub fn peers(&self, hop: &Hop) -> Option<Vec<Peer>> {
         let meaning = |&(leaf, at): &(u32, u32)| &self.machine.components[leaf as usize].leaf.uses[at as usize];

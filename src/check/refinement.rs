@@ -4,7 +4,9 @@ use super::explain::Words;
 use super::product::{Cycles, IGNORED, Observer, Seen, Sight, Supplied, is_stable};
 use super::report::Ending;
 use crate::eval::{Budget, Limit};
-use crate::machine::{Form, Label, Likeness, Lts, Normal, NormalNode, Preserved, Sort, Space, is_subset, reduce};
+use crate::machine::{
+    Bisimulation, Label, LabelKind, Lts, Normal, NormalNode, Normalisation, Preserved, Space, is_subset, reduce,
+};
 use crate::syntax::{Model, Reading};
 use rustc_hash::FxHashMap;
 
@@ -44,8 +46,8 @@ pub struct Refinement<'m> {
 }
 
 fn reduced<'m>(spec: Space, offers: bool, budget: &Budget) -> Result<Space<'m>, Limit> {
-    let likeness = if offers { Likeness::Strong } else { Likeness::Branching };
-    Ok(Space::of_graph(reduce(spec.into_graph(), likeness, budget)?))
+    let bisimulation = if offers { Bisimulation::Strong } else { Bisimulation::Branching };
+    Ok(Space::of_graph(reduce(spec.into_graph(), bisimulation, budget)?))
 }
 
 fn tag_bits(normal: &mut Normal, budget: &Budget) -> Result<u32, Limit> {
@@ -73,7 +75,8 @@ impl<'m> Refinement<'m> {
             (Model::V | Model::VD, ..) => Refusals::Revivals,
             (Model::R | Model::RD, ..) => Refusals::Testing,
         };
-        let mut normal = Normal::new(spec, if offers { Form::Offers } else { Form::Subsets }, budget)?;
+        let mut normal =
+            Normal::new(spec, if offers { Normalisation::Offers } else { Normalisation::Subsets }, budget)?;
         let bits = match refusals {
             Refusals::None | Refusals::Failures | Refusals::Revivals if is_whole => tag_bits(&mut normal, budget)?,
             _ => u32::BITS,
@@ -135,7 +138,7 @@ impl<'m> Refinement<'m> {
         let (initials, mut narrowing) = (sight.initials(labels), None);
         for event in node.initials().filter_map(Label::as_event) {
             let is_offered = initials.binary_search(&Label::event(event)).is_ok();
-            let label = Label::of(if is_offered { Sort::Offer } else { Sort::NotOffer }, event);
+            let label = Label::of(if is_offered { LabelKind::Offer } else { LabelKind::NotOffer }, event);
             let Some(after) = node.after(label) else { return Seen::Wrong(Some(label)) };
             narrowing = narrowing.or((after != tag).then_some((label, after.into())));
         }
@@ -190,8 +193,10 @@ impl Observer for Refinement<'_> {
         let (work, spec) = (self.normal.work, self.normal.space());
         if !self.is_whole && work / 4 > spec.count() && spec.explore(work / 2, budget)? {
             let spec = std::mem::replace(spec, Space::of_graph(Lts::default()));
-            let (spec, form) =
-                (reduced(spec, self.offers, budget)?, if self.offers { Form::Offers } else { Form::Subsets });
+            let (spec, form) = (
+                reduced(spec, self.offers, budget)?,
+                if self.offers { Normalisation::Offers } else { Normalisation::Subsets },
+            );
             (self.normal, self.is_whole) = (Normal::new(spec, form, budget)?, true);
             self.restricted.clear();
             return Ok(Supplied::Afresh);
@@ -263,7 +268,8 @@ impl<'m> Determinism<'m> {
         signal: bool,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let mut normal = Normal::new(space, if may_diverge { Form::Subsets } else { Form::Witness }, budget)?;
+        let mut normal =
+            Normal::new(space, if may_diverge { Normalisation::Subsets } else { Normalisation::Witness }, budget)?;
         Ok(Self { bits: tag_bits(&mut normal, budget)?, normal, signal, cycles })
     }
 

@@ -3,7 +3,7 @@
 //! For speed, a small parallel under `;` or another sequential operator is compiled as one leaf, which has no parts to
 //! name. So the behaviour is traced again, in a machine in which every parallel is a network.
 
-use super::explain::{Refused, Teller, Words};
+use super::explain::{Explainer, Refused, Words};
 use super::product::{Hop, NO_RULE};
 use super::{Checker, Counterexample, Ending};
 use crate::machine::{Label, Machine, Mode, Successors, compile};
@@ -25,11 +25,11 @@ impl Checker<'_> {
         refused: Refused,
         span: Span,
     ) -> Counterexample {
-        let is_coarse = Teller { words: Words(&self.evaluator), machine, refused }.meets_inner_parallel(hops);
+        let is_coarse = Explainer { words: Words(&self.evaluator), machine, refused }.meets_inner_parallel(hops);
         let finer = if is_coarse { self.taken_apart(machine, span) } else { None };
         let retraced = finer.as_ref().and_then(|finer| Some((finer, retrace(machine, hops, finer, &ending)?)));
         let (machine, hops) = retraced.as_ref().map_or((machine, hops), |(finer, hops)| (finer, hops));
-        Teller { words: Words(&self.evaluator), machine, refused }.counterexample(hops, ending)
+        Explainer { words: Words(&self.evaluator), machine, refused }.counterexample(hops, ending)
     }
 
     fn taken_apart(&mut self, machine: &Machine, span: Span) -> Option<Machine> {

@@ -11,7 +11,7 @@ use super::pending::Pending;
 use super::product::{Hop, Observer, Product, Scratch, Seen, Supplied};
 use super::table::{BATCH, Table};
 use crate::eval::{Budget, Limit, Progress};
-use crate::machine::{Fused, Fusing, Label, Likeness, Machine, Preserved, Stubborn};
+use crate::machine::{Bisimulation, Fused, Fusing, Label, Machine, Preserved, Stubborn};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
@@ -119,7 +119,7 @@ impl Search<'_> {
             _ => label.outward(),
         };
         let (machine, budget) =
-            (&self.machine.simplified(Likeness::Branching, relabel, fusing, self.budget)?, self.budget);
+            (&self.machine.simplified(Bisimulation::Branching, relabel, fusing, self.budget)?, self.budget);
         let reduction = Stubborn::new(machine, preserved, budget)?;
         let (fusing, reduction) = (Some(fusing), reduction.as_ref());
         let mut search = Search { machine, budget, fusing, reduction, simplifying: None, progress: self.progress };

@@ -10,7 +10,7 @@ use super::properties::Freedom;
 use super::sat::Satisfaction;
 use super::{Checker, Counterexample, Ending};
 use crate::eval::{Eval, fault};
-use crate::machine::{Form, Label, Likeness, Machine, Normal, Space, reduce};
+use crate::machine::{Bisimulation, Label, Machine, Normal, Normalisation, Space, reduce};
 use crate::source::Span;
 use crate::syntax::E;
 
@@ -76,8 +76,8 @@ impl<'a> Checker<'a> {
     /// The counts that are reported are those of the last search.
     fn refute_closure<'c>(&mut self, process: Timed, alterations: impl Iterator<Item = Alteration<'c>>) -> Refutation {
         let (graph, budget) = (self.whole_space(process)?.into_graph(), &self.evaluator.budget);
-        let normal = reduce(graph, Likeness::Branching, budget)
-            .and_then(|graph| Normal::new(Space::of_graph(graph), Form::Subsets, budget));
+        let normal = reduce(graph, Bisimulation::Branching, budget)
+            .and_then(|graph| Normal::new(Space::of_graph(graph), Normalisation::Subsets, budget));
         let mut normal = normal.map_err(|limit| searching(limit, process.span))?;
         let alphabet: Vec<_> = process.machine.alphabet().into_iter().map(Label::event).collect();
         for alteration in alterations {

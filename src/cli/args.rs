@@ -31,7 +31,7 @@ pub struct Cli {
     pub command: Command,
     /// The form of errors and warnings, which go to standard error
     #[arg(long, global = true, value_name = "FORM", default_value = "text", help_heading = "Messages")]
-    pub diagnostics: Form,
+    pub diagnostics: MessageFormat,
     /// Treat a warning as an error
     #[arg(long, global = true, help_heading = "Messages")]
     pub deny_warnings: bool,
@@ -353,7 +353,7 @@ pub struct Limits {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Form {
+pub enum MessageFormat {
     Text,
     Line,
     Json,

@@ -1,6 +1,6 @@
 //! Standard output and standard error: colour, progress, closed pipes and Ctrl-C.
 
-use super::args::Form;
+use super::args::MessageFormat;
 use super::read::reason;
 use crate::check::Progress;
 use crate::commands::text::{counted, printable_lines};
@@ -46,7 +46,7 @@ pub fn eprint(text: &str) {
 /// How errors and warnings are told.
 #[derive(Clone, Copy)]
 pub struct Messages {
-    pub form: Form,
+    pub form: MessageFormat,
     pub deny_warnings: bool,
 }
 
@@ -54,9 +54,9 @@ impl Messages {
     pub fn say(self, diagnostics: &Diagnostics) {
         if !diagnostics.is_empty() || diagnostics.has_notes() {
             eprint(&match self.form {
-                Form::Text => diagnostics.text(has_colour(&io::stderr())),
-                Form::Line => diagnostics.lines(),
-                Form::Json => diagnostics.json(),
+                MessageFormat::Text => diagnostics.text(has_colour(&io::stderr())),
+                MessageFormat::Line => diagnostics.lines(),
+                MessageFormat::Json => diagnostics.json(),
             });
         }
     }

@@ -40,10 +40,10 @@ pub(crate) fn report(input: &Input, options: &Options, json: &[u8], listen: List
             from_fdr.iter().for_each(|warning| warnings.warn(format!("FDR says: {warning}")));
             let mut findings = Findings::new(script.source, "assertions", warnings, listen);
             let (judge, mut answers) = (Judge::new(script, options), answers.into_iter());
-            let teller = Teller { script, fresh: &translation.fresh_channels };
+            let reporter = Reporter { script, fresh: &translation.fresh_channels };
             for (assertion, &kept) in judge.assertions().into_iter().zip(&translation.kept) {
                 let answer = kept.then(|| answers.next().flatten());
-                findings.ask(judge.question(assertion.0), listen, |asked| teller.tell(asked, assertion, answer));
+                findings.ask(judge.question(assertion.0), listen, |asked| reporter.tell(asked, assertion, answer));
             }
             findings
         }))
@@ -112,12 +112,12 @@ fn channel_of(event: &str) -> &str {
     name.rsplit("::").next().unwrap_or_default()
 }
 
-struct Teller<'a> {
+struct Reporter<'a> {
     script: &'a Script<'a>,
     fresh: &'a [String],
 }
 
-impl Teller<'_> {
+impl Reporter<'_> {
     /// `answer` is `None` when the translation has no assertion for FDR to answer.
     fn tell(&self, mut finding: Finding, (span, assertion): (Span, &Assertion), answer: Option<Paired>) -> Finding {
         let by_us = format!("`tocspm check --line {}`", finding.line);

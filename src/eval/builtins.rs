@@ -1,7 +1,7 @@
 //! The built-in values and functions, other than those that make processes.
 
 use super::scope::Env;
-use super::value::{Code, Form, List, Value};
+use super::value::{Code, List, SetForm, Value};
 use super::{Eval, Evaluator, Term, fault, mistyped, seqs};
 use crate::analysis::Builtin;
 use crate::source::Span;
@@ -33,14 +33,14 @@ impl<'a> Evaluator<'a> {
             Builtin::True | Builtin::False => Value::Bool(builtin == Builtin::True),
             Builtin::Bools => Value::set(vec![Value::Bool(false), Value::Bool(true)]),
             Builtin::Chars => Value::set((0..=u8::MAX).map(Value::Char).collect()),
-            Builtin::Ints => Value::symbolic(Form::Ints, Vec::new()),
-            Builtin::Procs => Value::symbolic(Form::Processes, Vec::new()),
+            Builtin::Ints => Value::symbolic(SetForm::Ints, Vec::new()),
+            Builtin::Procs => Value::symbolic(SetForm::Processes, Vec::new()),
             Builtin::Events => match self.dots.all_events.clone() {
                 Some(known) => known,
                 None => {
                     let mut channels = Vec::new();
                     self.channels(self.script.decls, 0, &mut channels)?;
-                    let all = Value::symbolic(Form::Completions, channels.into_iter().map(Value::Dot).collect());
+                    let all = Value::symbolic(SetForm::Completions, channels.into_iter().map(Value::Dot).collect());
                     self.dots.all_events.insert(all).clone()
                 }
             },
@@ -70,21 +70,21 @@ impl<'a> Evaluator<'a> {
         let result = match (builtin, &forced[..]) {
             (B::Union, sets) => self.union(sets, span)?,
             (B::Inter, [a, b]) => self.inter(a.clone(), b.clone(), span)?,
-            (B::Diff, [a, b]) => self.restrict(a.clone(), b.clone(), Form::Diff, span)?,
+            (B::Diff, [a, b]) => self.restrict(a.clone(), b.clone(), SetForm::Diff, span)?,
             (B::UnionAll, [sets]) => self.list(sets, span).and_then(|sets| self.union(&sets.items, span))?,
             (B::InterAll, [sets]) => match self.list(sets, span)?.items.split_first() {
                 Some((first, rest)) => rest.iter().try_fold(first.clone(), |a, b| self.inter(a, b.clone(), span))?,
                 None => Value::set(Vec::new()),
             },
             (B::ToSet, [seq]) => Value::set(self.spine(seq, span).and_then(|items| self.deep_all(&items, span))?),
-            (B::Subsets, parts) => Value::symbolic(Form::Subsets, parts.to_vec()),
-            (B::Sequences, parts) => Value::symbolic(Form::Sequences, parts.to_vec()),
-            (B::Maps, parts) => Value::symbolic(Form::Maps, parts.to_vec()),
+            (B::Subsets, parts) => Value::symbolic(SetForm::Subsets, parts.to_vec()),
+            (B::Sequences, parts) => Value::symbolic(SetForm::Sequences, parts.to_vec()),
+            (B::Maps, parts) => Value::symbolic(SetForm::Maps, parts.to_vec()),
             (B::Member, [value, set]) => Value::Bool(self.deep(value, span).and_then(|v| self.member(&v, set, span))?),
             (B::Card, [set]) => Value::Int(self.card(set, span)?),
             (B::Empty, [set]) => Value::Bool(!self.is_infinite(set, span)? && self.card(set, span)? == 0),
             (B::ToSeq, [set]) => match set {
-                Value::Symbolic(range) if range.form == Form::Range => {
+                Value::Symbolic(range) if range.form == SetForm::Range => {
                     let end = |at| if let Some(&Value::Int(n)) = range.parts.get(at) { n } else { i64::MAX };
                     seqs::count(end(0), end(1), Value::seq(Vec::new()), span)
                 }
@@ -116,7 +116,7 @@ impl<'a> Evaluator<'a> {
             (B::Extensions, [Value::Dot(start)]) => {
                 Value::set(self.extensions(start, span)?.iter().map(|way| way.0.clone()).collect())
             }
-            (B::Productions, starts) => Value::symbolic(Form::Completions, starts.to_vec()),
+            (B::Productions, starts) => Value::symbolic(SetForm::Completions, starts.to_vec()),
             (B::MapFromList, [seq]) => {
                 let pairs = self.spine(seq, span).and_then(|items| self.pairs(&items, span))?;
                 self.map_of(pairs, span)?

@@ -1,6 +1,6 @@
 //! Channels, constructors and their fields.
 
-use super::value::{Dot, Form, List, Value};
+use super::value::{Dot, List, SetForm, Value};
 use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Growing, Halt, Limit, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
 use crate::source::{Diagnostic, Span};
@@ -133,15 +133,15 @@ impl<'a> Evaluator<'a> {
     pub(super) fn split_fields(&mut self, value: &Value<'a>, span: Span, sets: &mut Vec<Value<'a>>) -> Eval<()> {
         match self.force(value)? {
             Value::Dots(list) => list.items.iter().try_for_each(|part| self.split_fields(part, span, sets))?,
-            Value::Symbolic(set) if set.form == Form::Dotted => sets.extend_from_slice(&set.parts),
+            Value::Symbolic(set) if set.form == SetForm::Dotted => sets.extend_from_slice(&set.parts),
             Value::Tuple(list) => {
                 let parts = list.items.iter().map(|part| grow(|| self.as_type(part, span))).collect::<Eval<_>>()?;
-                sets.push(Value::symbolic(Form::Tuples, parts));
+                sets.push(Value::symbolic(SetForm::Tuples, parts));
             }
             Value::Set(list) if matches!(list.items.first(), Some(Value::Dots(_))) => {
                 let column = |at| list.items.iter().filter_map(|row| row.fields().get(at).cloned()).collect();
                 let columns: Vec<_> = (0..list.items[0].fields().len()).map(|at| Value::set(column(at))).collect();
-                let product = Value::symbolic(Form::Dotted, columns.clone());
+                let product = Value::symbolic(SetForm::Dotted, columns.clone());
                 if self.bound(&product, span)? != Some(list.items.len() as u128) {
                     return fault(span, "a set of dotted values can be a field's type only if it is a full product");
                 }
@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut sets = Vec::new();
         self.split_fields(&value, span, &mut sets)?;
-        Ok(if sets.len() == 1 { sets.swap_remove(0) } else { Value::symbolic(Form::Dotted, sets) })
+        Ok(if sets.len() == 1 { sets.swap_remove(0) } else { Value::symbolic(SetForm::Dotted, sets) })
     }
 
     pub(super) fn dot(&mut self, mut left: Value<'a>, right: &Value<'a>, span: Span) -> Eval<Value<'a>> {

@@ -2,7 +2,7 @@
 
 use super::builtins::is_strict;
 use super::scope::Env;
-use super::value::{Code, Form, List, Value};
+use super::value::{Code, List, SetForm, Value};
 use super::{Eval, Evaluator, fault, mistyped};
 use crate::analysis::Builtin as B;
 use crate::source::Span;
@@ -126,13 +126,13 @@ impl<'a> Evaluator<'a> {
                     }
                     Ok(())
                 })?;
-                if shape == Shape::Set { Value::set(members) } else { Value::symbolic(Form::Completions, members) }
+                if shape == Shape::Set { Value::set(members) } else { Value::symbolic(SetForm::Completions, members) }
             }
             Kind::Range(_, low, high, stmts) => {
                 let mut ranges = Vec::new();
                 self.each_binding(stmts, env, &mut |this, env| {
                     let ends = [low].into_iter().chain(high).map(|end| this.int(end, env).map(Value::Int));
-                    ranges.push(Value::symbolic(Form::Range, ends.collect::<Eval<_>>()?));
+                    ranges.push(Value::symbolic(SetForm::Range, ends.collect::<Eval<_>>()?));
                     Ok(())
                 })?;
                 self.union(&ranges, expr.span)?

@@ -38,7 +38,7 @@ impl<'a> Evaluator<'a> {
                 }));
             }
             (B::Buffer, [Value::Int(size), pairs]) => {
-                let (key, pairs) = (Value::Set(self.list(pairs, span)?), self.event_pairs(pairs, span)?);
+                let (key, pairs) = (Value::Set(self.list(pairs, span)?), self.pairs_of_events(pairs, span)?);
                 let events: FxHashSet<_> = pairs.iter().flat_map(|&(a, b)| [a, b]).collect();
                 if *size < 1 {
                     return fault(span, format!("a buffer must hold at least 1 item, and this holds {size}"));
@@ -65,7 +65,7 @@ impl<'a> Evaluator<'a> {
             (B::PrioritisePo, [Value::Process(p), all, order, top]) => {
                 let (all, top) = (self.as_events(all, span)?, self.as_events(top, span)?);
                 let above =
-                    self.event_pairs(order, span).and_then(|order| self.partial_order(all, &order, top, span))?;
+                    self.pairs_of_events(order, span).and_then(|order| self.partial_order(all, &order, top, span))?;
                 Node::Priority(self.terms.ranking(above, false, span), *p)
             }
             (B::TraceWatchdog | B::FailureWatchdog, [Value::Process(p), events, bark]) => {
@@ -90,7 +90,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.terms.make(node))
     }
 
-    fn event_pairs(&mut self, set: &Value<'a>, span: Span) -> Eval<Vec<(Event, Event)>> {
+    fn pairs_of_events(&mut self, set: &Value<'a>, span: Span) -> Eval<Vec<(Event, Event)>> {
         let pairs = self.list(set, span).and_then(|list| self.pairs(&list.items, span))?;
         pairs.iter().map(|(a, b)| Ok((self.as_event(a, span)?, self.as_event(b, span)?))).collect()
     }

@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Script;
 use crate::source::Span;
-use crate::syntax::{DeclKind, E, Kind, Op, Stmt, Termination, Ties, in_scope};
+use crate::syntax::{DeclKind, E, EventPairs, Kind, Op, Stmt, Termination, in_scope};
 use rustc_hash::FxHashSet;
 use std::mem::discriminant;
 
@@ -119,8 +119,8 @@ impl<'a> Evaluator<'a> {
                 (p, events) => Node::Hide(Hiding::Members, events, p),
             },
             Kind::Project(p, events) => Node::Hide(Hiding::Others, self.events(events, env)?, self.process(p, env)?),
-            Kind::Rename(p, ties) => {
-                let (p, pairs) = (self.process(p, env)?, self.ties(ties, env)?);
+            Kind::Rename(p, mapping) => {
+                let (p, pairs) = (self.process(p, env)?, self.event_pairs(mapping, env)?);
                 return Ok(self.rename(p, pairs, expr.span));
             }
             _ => return mistyped(expr.span, "an expression"),
@@ -186,8 +186,9 @@ impl<'a> Evaluator<'a> {
                 let sides = self.processes(&[left, right], env)?;
                 return Ok(self.parallel(Meeting::Alphabets(alphabets.into()), sides, clock));
             }
-            Op::Link(ties) => {
-                let (p, q, pairs) = (self.process(left, env)?, self.process(right, env)?, self.ties(ties, env)?);
+            Op::Link(mapping) => {
+                let (p, q, pairs) =
+                    (self.process(left, env)?, self.process(right, env)?, self.event_pairs(mapping, env)?);
                 return self.link(p, pairs, q, clock, whole.span);
             }
             Op::Prioritised => {
@@ -237,13 +238,13 @@ impl<'a> Evaluator<'a> {
             }
             Op::Internal => self.terms.make(Node::Internal(operands.into())),
             Op::Sequential => self.in_turn(operands, clock),
-            Op::Link(ties) => {
+            Op::Link(mapping) => {
                 let mut right = operands[operands.len() - 1];
                 if operands.len() == 1 && self.script.termination == Termination::Signal {
                     right = self.parallel(Meeting::Shared(shared), vec![right], clock);
                 }
                 for (&left, env) in operands.iter().zip(&envs).rev().skip(1) {
-                    let pairs = self.ties(ties, env)?;
+                    let pairs = self.event_pairs(mapping, env)?;
                     right = self.link(left, pairs, right, clock, whole.span)?;
                 }
                 right
@@ -321,10 +322,10 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Each pair is completed with every extension of its left side.
-    fn ties(&mut self, ties: Ties<'a>, env: &Env<'a>) -> Eval<Vec<(Event, Event)>> {
+    fn event_pairs(&mut self, mapping: EventPairs<'a>, env: &Env<'a>) -> Eval<Vec<(Event, Event)>> {
         let mut found = Vec::new();
-        self.each_binding(ties.stmts, env, &mut |this, env| {
-            for &(left, right) in ties.pairs {
+        self.each_binding(mapping.stmts, env, &mut |this, env| {
+            for &(left, right) in mapping.pairs {
                 let (from, to) = (this.eval(left, env)?, this.eval(right, env)?);
                 match &from {
                     Value::Dot(start) if !start.complete => {

@@ -2,7 +2,7 @@
 
 use super::process::Clock;
 use super::scope::Env;
-use super::value::{Form, Value};
+use super::value::{SetForm, Value};
 use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Asked;
 use crate::source::Span;
@@ -17,7 +17,7 @@ impl<'a> Evaluator<'a> {
             Asked::Set => self.events(test.subject, env)?,
             Asked::Productions => {
                 let start = self.eval(test.subject, env)?;
-                self.as_events(&Value::symbolic(Form::Completions, vec![start]), test.subject.span)?
+                self.as_events(&Value::symbolic(SetForm::Completions, vec![start]), test.subject.span)?
             }
         };
         let clock = self.tock(condition, env)?;

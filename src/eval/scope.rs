@@ -1,7 +1,7 @@
 //! Environments, module instances, and the values of names.
 
 use super::calls::Title;
-use super::value::{Code, Dot, Form, Value};
+use super::value::{Code, Dot, SetForm, Value};
 use super::{CIRCULAR, Eval, Evaluator, Halt, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
 use crate::source::Span;
@@ -253,11 +253,11 @@ impl<'a> Evaluator<'a> {
             }
             DeclKind::Datatype(_, variants) => {
                 let heads = variants.iter().map(|variant| self.name(variant.name, env)).collect::<Eval<_>>()?;
-                Ok(Value::symbolic(Form::Completions, heads))
+                Ok(Value::symbolic(SetForm::Completions, heads))
             }
             DeclKind::Subtype(_, variants) => {
                 let parts = variants.iter().map(|variant| self.variant(variant, env)).collect::<Eval<_>>()?;
-                Ok(Value::symbolic(Form::Union, parts))
+                Ok(Value::symbolic(SetForm::Union, parts))
             }
             _ => mistyped(site, "a value"),
         }
@@ -269,7 +269,7 @@ impl<'a> Evaluator<'a> {
             let value = self.eval(fields, env)?;
             self.split_fields(&value, fields.span, &mut parts)?;
         }
-        Ok(Value::symbolic(Form::Variant, parts))
+        Ok(Value::symbolic(SetForm::Variant, parts))
     }
 
     /// The declaration that a name means when it is used in instance `from`, and the instance that owns it.

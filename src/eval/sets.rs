@@ -1,7 +1,7 @@
 //! Sets, listed and symbolic.
 
 use super::dots::remainder;
-use super::value::{Form, List, Symbolic, Value};
+use super::value::{List, SetForm, Symbolic, Value};
 use super::{Eval, Evaluator, Halt, Limit, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::stack::grow;
@@ -54,21 +54,21 @@ impl<'a> Evaluator<'a> {
         let power = |base: u128, exponent: u128| base.saturating_pow(exponent.min(200) as u32);
         let parts = &set.parts[..];
         Ok(match set.form {
-            Form::Ints | Form::Processes => None,
-            Form::Range => ends(set).1.map(|high| (i128::from(high) - i128::from(ends(set).0) + 1).max(0) as u128),
-            Form::Sequences => (self.bound(&parts[0], span)? == Some(0)).then_some(1),
-            Form::Subsets => self.bound(&parts[0], span)?.map(|members| power(2, members)),
-            Form::Maps => {
+            SetForm::Ints | SetForm::Processes => None,
+            SetForm::Range => ends(set).1.map(|high| (i128::from(high) - i128::from(ends(set).0) + 1).max(0) as u128),
+            SetForm::Sequences => (self.bound(&parts[0], span)? == Some(0)).then_some(1),
+            SetForm::Subsets => self.bound(&parts[0], span)?.map(|members| power(2, members)),
+            SetForm::Maps => {
                 let sizes = self.bound(&parts[0], span)?.zip(self.bound(&parts[1], span)?);
                 sizes.map(|(keys, values)| power(values.saturating_add(1), keys))
             }
-            Form::Tuples | Form::Dotted => self.product_bound(Some(1), parts, span)?,
-            Form::Variant => {
+            SetForm::Tuples | SetForm::Dotted => self.product_bound(Some(1), parts, span)?,
+            SetForm::Variant => {
                 let Value::Dot(head) = &parts[0] else { return mistyped(span, "a constructor") };
                 let (given, types) = (self.product_bound(Some(1), &parts[1..], span)?, self.field_types(head)?);
                 self.product_bound(given, types.get(parts.len() - 1..).unwrap_or(&[]), span)?
             }
-            Form::Completions | Form::Union => {
+            SetForm::Completions | SetForm::Union => {
                 let mut sum = Some(0u128);
                 for part in parts {
                     let size = match part {
@@ -79,7 +79,7 @@ impl<'a> Evaluator<'a> {
                 }
                 sum
             }
-            Form::Inter | Form::Diff => self.bound(&parts[0], span)?,
+            SetForm::Inter | SetForm::Diff => self.bound(&parts[0], span)?,
         })
     }
 
@@ -106,7 +106,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn is_infinite(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
         fn is_plain(set: &Value) -> bool {
             let Value::Symbolic(set) = set else { return true };
-            !matches!(set.form, Form::Inter | Form::Diff) && grow(|| set.parts.iter().all(is_plain))
+            !matches!(set.form, SetForm::Inter | SetForm::Diff) && grow(|| set.parts.iter().all(is_plain))
         }
         Ok(self.bound(set, span)?.is_none() && is_plain(set))
     }
@@ -139,7 +139,7 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = set.listed.get() {
             return Ok(known.clone());
         }
-        let (bound, bytes) = (self.bound(&value, span)?, if set.form == Form::Range { 24 } else { 100 });
+        let (bound, bytes) = (self.bound(&value, span)?, if set.form == SetForm::Range { 24 } else { 100 });
         self.room_for(bound, bytes, span, |this| format!("the members of `{}`", this.brief(&value)))?;
         let mut members =
             if bound == Some(0) { Vec::new() } else { self.deeper(span, |this| this.enumerate(set, span))? };
@@ -151,14 +151,14 @@ impl<'a> Evaluator<'a> {
     fn enumerate(&mut self, set: &Symbolic<'a>, span: Span) -> Eval<Vec<Value<'a>>> {
         let (parts, mut members) = (&set.parts[..], Vec::new());
         match set.form {
-            Form::Ints | Form::Processes => {}
-            Form::Range => members.extend((ends(set).0..=ends(set).1.unwrap_or(i64::MIN)).map(Value::Int)),
-            Form::Sequences => members.push(Value::seq(Vec::new())),
-            Form::Subsets => {
+            SetForm::Ints | SetForm::Processes => {}
+            SetForm::Range => members.extend((ends(set).0..=ends(set).1.unwrap_or(i64::MIN)).map(Value::Int)),
+            SetForm::Sequences => members.push(Value::seq(Vec::new())),
+            SetForm::Subsets => {
                 let choices = self.list(&parts[0], span)?.items.iter().map(|m| vec![vec![], vec![m.clone()]]).collect();
                 members.extend(self.combine(choices, span)?.into_iter().map(|row| Value::Set(List::new(row))));
             }
-            Form::Maps => {
+            SetForm::Maps => {
                 let (keys, values) = (self.list(&parts[0], span)?, self.list(&parts[1], span)?);
                 let entries = |key: &Value<'a>| {
                     values.items.iter().map(|value| vec![key.clone(), value.clone()]).chain([vec![]]).collect()
@@ -166,23 +166,27 @@ impl<'a> Evaluator<'a> {
                 let rows = self.combine(keys.items.iter().map(entries).collect(), span)?;
                 members.extend(rows.into_iter().map(|row| Value::Map(List::new(row))));
             }
-            Form::Tuples => {
+            SetForm::Tuples => {
                 members.extend(self.product(parts, span)?.into_iter().map(|row| Value::Tuple(List::new(row))))
             }
-            Form::Dotted => members.extend(self.product(parts, span)?.into_iter().map(Value::dotted)),
-            Form::Variant => {
+            SetForm::Dotted => members.extend(self.product(parts, span)?.into_iter().map(Value::dotted)),
+            SetForm::Variant => {
                 for row in self.product(&parts[1..], span)? {
                     let start = row.iter().try_fold(parts[0].clone(), |start, field| self.dot(start, field, span))?;
                     self.add_completions(&start, span, &mut members)?;
                 }
             }
-            Form::Completions => parts.iter().try_for_each(|start| self.add_completions(start, span, &mut members))?,
-            Form::Union => {
+            SetForm::Completions => {
+                parts.iter().try_for_each(|start| self.add_completions(start, span, &mut members))?
+            }
+            SetForm::Union => {
                 for part in parts {
                     members.extend_from_slice(&self.list(part, span)?.items);
                 }
             }
-            Form::Inter | Form::Diff => members = self.filter(&parts[0], &parts[1], set.form == Form::Inter, span)?,
+            SetForm::Inter | SetForm::Diff => {
+                members = self.filter(&parts[0], &parts[1], set.form == SetForm::Inter, span)?
+            }
         }
         Ok(members)
     }
@@ -230,29 +234,29 @@ impl<'a> Evaluator<'a> {
     fn symbolic_member(&mut self, value: &Value<'a>, set: &Symbolic<'a>, span: Span) -> Eval<bool> {
         let parts = &set.parts[..];
         Ok(match (set.form, value) {
-            (Form::Ints | Form::Processes, _) => true,
-            (Form::Range, &Value::Int(n)) => ends(set).0 <= n && ends(set).1.is_none_or(|high| n <= high),
+            (SetForm::Ints | SetForm::Processes, _) => true,
+            (SetForm::Range, &Value::Int(n)) => ends(set).0 <= n && ends(set).1.is_none_or(|high| n <= high),
             _ if set.listed.get().is_some() => {
                 set.listed.get().is_some_and(|list| list.items.binary_search(value).is_ok())
             }
-            (Form::Sequences, Value::Seq(list, _)) | (Form::Maps, Value::Map(list)) => {
+            (SetForm::Sequences, Value::Seq(list, _)) | (SetForm::Maps, Value::Map(list)) => {
                 self.all_members(&list.items, parts, span)?
             }
-            (Form::Tuples, Value::Tuple(list)) | (Form::Dotted, Value::Dots(list)) => {
+            (SetForm::Tuples, Value::Tuple(list)) | (SetForm::Dotted, Value::Dots(list)) => {
                 list.items.len() == parts.len() && self.all_members(&list.items, parts, span)?
             }
-            (Form::Subsets, _) => self.subset(value, &parts[0], span)?,
-            (Form::Completions, Value::Dot(dot)) => {
+            (SetForm::Subsets, _) => self.subset(value, &parts[0], span)?,
+            (SetForm::Completions, Value::Dot(dot)) => {
                 dot.complete
                     && parts.iter().any(|start| matches!(start, Value::Dot(start) if remainder(dot, start).is_some()))
             }
-            (Form::Variant, Value::Dot(dot)) => {
+            (SetForm::Variant, Value::Dot(dot)) => {
                 let given = dot.fields.get(..parts.len() - 1).unwrap_or(&[]);
                 matches!(&parts[0], Value::Dot(head) if head.head == dot.head)
                     && dot.complete
                     && self.all_members(given, &parts[1..], span)?
             }
-            (Form::Union, _) => {
+            (SetForm::Union, _) => {
                 for part in parts {
                     if self.member(value, part, span)? {
                         return Ok(true);
@@ -260,9 +264,9 @@ impl<'a> Evaluator<'a> {
                 }
                 false
             }
-            (Form::Inter | Form::Diff, _) => {
+            (SetForm::Inter | SetForm::Diff, _) => {
                 self.member(value, &parts[0], span)?
-                    && self.member(value, &parts[1], span)? == (set.form == Form::Inter)
+                    && self.member(value, &parts[1], span)? == (set.form == SetForm::Inter)
             }
             _ => false,
         })
@@ -282,13 +286,13 @@ impl<'a> Evaluator<'a> {
         if let (Value::Symbolic(a), Value::Symbolic(b)) = (small, large) {
             match (a.form, b.form) {
                 _ if small == large => return Ok(true),
-                (_, Form::Ints | Form::Processes) => return Ok(true),
-                (Form::Ints | Form::Range, Form::Range) => {
+                (_, SetForm::Ints | SetForm::Processes) => return Ok(true),
+                (SetForm::Ints | SetForm::Range, SetForm::Range) => {
                     let ((low, high), (least, most)) = (ends(a), ends(b));
                     let (high, most) = (high.unwrap_or(i64::MAX), most.unwrap_or(i64::MAX));
                     return Ok(high < low || (least <= low && high <= most));
                 }
-                (Form::Sequences, Form::Sequences) | (Form::Subsets, Form::Subsets) => {
+                (SetForm::Sequences, SetForm::Sequences) | (SetForm::Subsets, SetForm::Subsets) => {
                     return self.deeper(span, |this| this.subset(&a.parts[0], &b.parts[0], span));
                 }
                 _ => {}
@@ -304,7 +308,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn card(&mut self, set: &Value<'a>, span: Span) -> Eval<i64> {
         fn is_exact(set: &Value) -> bool {
             let Value::Symbolic(set) = set else { return true };
-            matches!(set.form, Form::Range | Form::Subsets | Form::Maps | Form::Tuples | Form::Dotted)
+            matches!(set.form, SetForm::Range | SetForm::Subsets | SetForm::Maps | SetForm::Tuples | SetForm::Dotted)
                 && grow(|| set.parts.iter().all(is_exact))
         }
         match self.bound(set, span)? {
@@ -322,7 +326,7 @@ impl<'a> Evaluator<'a> {
         let mut members = Vec::new();
         for set in sets {
             if !self.is_listable(set, span)? {
-                return Ok(Value::symbolic(Form::Union, sets.to_vec()));
+                return Ok(Value::symbolic(SetForm::Union, sets.to_vec()));
             }
             members.extend_from_slice(&self.list(set, span)?.items);
         }
@@ -332,15 +336,15 @@ impl<'a> Evaluator<'a> {
     pub(super) fn inter(&mut self, a: Value<'a>, b: Value<'a>, span: Span) -> Eval<Value<'a>> {
         let size = |bound: Option<u128>| bound.unwrap_or(u128::MAX);
         let swap = size(self.bound(&b, span)?) < size(self.bound(&a, span)?);
-        if swap { self.restrict(b, a, Form::Inter, span) } else { self.restrict(a, b, Form::Inter, span) }
+        if swap { self.restrict(b, a, SetForm::Inter, span) } else { self.restrict(a, b, SetForm::Inter, span) }
     }
 
     /// `form` is `Inter` or `Diff`.
-    pub(super) fn restrict(&mut self, a: Value<'a>, b: Value<'a>, form: Form, span: Span) -> Eval<Value<'a>> {
+    pub(super) fn restrict(&mut self, a: Value<'a>, b: Value<'a>, form: SetForm, span: Span) -> Eval<Value<'a>> {
         if !self.is_listable(&a, span)? {
             return Ok(Value::symbolic(form, vec![a, b]));
         }
-        Ok(Value::Set(List::new(self.filter(&a, &b, form == Form::Inter, span)?)))
+        Ok(Value::Set(List::new(self.filter(&a, &b, form == SetForm::Inter, span)?)))
     }
 
     fn filter(&mut self, set: &Value<'a>, by: &Value<'a>, inside: bool, span: Span) -> Eval<Vec<Value<'a>>> {

@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::calls::Title;
 use super::term::Node;
-use super::value::{Code, Form, Symbolic, Value};
+use super::value::{Code, SetForm, Symbolic, Value};
 use crate::stack::grow;
 
 /// Messages cut a value off after about this many bytes.
@@ -142,18 +142,18 @@ impl<'a> Writer<'_, 'a> {
 
     fn symbolic(&mut self, set: &Symbolic<'a>) {
         let (open, between, close) = match set.form {
-            Form::Ints => ("Int", "", ""),
-            Form::Processes => ("Proc", "", ""),
-            Form::Range => ("{", "..", if set.parts.len() == 1 { "..}" } else { "}" }),
-            Form::Sequences => ("Seq(", "", ")"),
-            Form::Subsets => ("Set(", "", ")"),
-            Form::Maps => ("Map(", ", ", ")"),
-            Form::Tuples => ("(", ", ", ")"),
-            Form::Dotted | Form::Variant => ("", ".", ""),
-            Form::Completions => ("{| ", ", ", " |}"),
-            Form::Union => ("Union({", ", ", "})"),
-            Form::Inter => ("inter(", ", ", ")"),
-            Form::Diff => ("diff(", ", ", ")"),
+            SetForm::Ints => ("Int", "", ""),
+            SetForm::Processes => ("Proc", "", ""),
+            SetForm::Range => ("{", "..", if set.parts.len() == 1 { "..}" } else { "}" }),
+            SetForm::Sequences => ("Seq(", "", ")"),
+            SetForm::Subsets => ("Set(", "", ")"),
+            SetForm::Maps => ("Map(", ", ", ")"),
+            SetForm::Tuples => ("(", ", ", ")"),
+            SetForm::Dotted | SetForm::Variant => ("", ".", ""),
+            SetForm::Completions => ("{| ", ", ", " |}"),
+            SetForm::Union => ("Union({", ", ", "})"),
+            SetForm::Inter => ("inter(", ", ", ")"),
+            SetForm::Diff => ("diff(", ", ", ")"),
         };
         self.list(open, &set.parts, between, close);
     }

@@ -1,7 +1,7 @@
 //! The built-in functions that speak of time.
 
 use super::calls::builtin_site;
-use super::value::{Form, Value};
+use super::value::{SetForm, Value};
 use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Builtin;
 use crate::source::Span;
@@ -40,7 +40,7 @@ impl<'a> Evaluator<'a> {
     fn wait_in(&mut self, tock: Event, durations: &Value<'a>, span: Span) -> Eval<Term> {
         let skip = self.skip(Some(tock));
         if let Value::Symbolic(set) = durations
-            && let (Form::Range, &[Value::Int(least)]) = (set.form, &set.parts[..])
+            && let (SetForm::Range, &[Value::Int(least)]) = (set.form, &set.parts[..])
         {
             // `Any = SKIP |~| WAIT(1) ; Any`, with no τ for the `;`.
             let any = self.recursive(builtin_site(Builtin::WaitIn), vec![Value::Process(skip)], move |this, id| {

@@ -61,14 +61,14 @@ pub struct Dot<'a> {
 
 /// A set that is not listed until it must be.
 pub struct Symbolic<'a> {
-    pub form: Form,
+    pub form: SetForm,
     pub parts: Vec<Value<'a>>,
     pub listed: OnceCell<Rc<List<'a>>>,
     pub bound: Cell<Option<Option<u128>>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Form {
+pub enum SetForm {
     Ints,
     Processes,
     /// From one integer, to another if there is one.
@@ -216,7 +216,7 @@ impl<'a> Value<'a> {
         Value::Set(List::new(items))
     }
 
-    pub fn symbolic(form: Form, parts: Vec<Self>) -> Self {
+    pub fn symbolic(form: SetForm, parts: Vec<Self>) -> Self {
         Value::Symbolic(Rc::new(Symbolic { form, parts, listed: OnceCell::new(), bound: None.into() }))
     }
 

@@ -36,13 +36,13 @@ pub fn translate_decls<'a>(
         };
         match pipeline.run() {
             Ok(()) => return Ok(pipeline.translation),
-            Err(Halt::Refused(errors)) => return Err(errors),
-            Err(Halt::Hidden(hiders)) => renamed = Some(hygiene::rename(tree, start, &hiders)?),
+            Err(Unfinished::Refused(errors)) => return Err(errors),
+            Err(Unfinished::Hidden(hiders)) => renamed = Some(hygiene::rename(tree, start, &hiders)?),
         }
     }
 }
 
-enum Halt<'a> {
+enum Unfinished<'a> {
     Refused(Vec<Diagnostic>),
     /// These definitions need new names first.
     Hidden(Vec<Binding<'a>>),
@@ -61,7 +61,7 @@ struct Pipeline<'s, 'a> {
 }
 
 impl<'a> Pipeline<'_, 'a> {
-    fn run(&mut self) -> Result<(), Halt<'a>> {
+    fn run(&mut self) -> Result<(), Unfinished<'a>> {
         if self.options.expose_processes {
             let keeps_priority = self.options.has(Encoding::Progress);
             self.pass(|b, script| exposed::exposed(b, script, keeps_priority))?;
@@ -94,19 +94,19 @@ impl<'a> Pipeline<'_, 'a> {
         self.analysed.as_ref().unwrap_or(self.start)
     }
 
-    fn check_hygiene(&self) -> Result<(), Halt<'a>> {
+    fn check_hygiene(&self) -> Result<(), Unfinished<'a>> {
         let hiders = hygiene::hiding(&self.b, &self.library, self.start);
-        if hiders.is_empty() { Ok(()) } else { Err(Halt::Hidden(hiders)) }
+        if hiders.is_empty() { Ok(()) } else { Err(Unfinished::Hidden(hiders)) }
     }
 
     /// Runs a pass that changes a script only by making nodes, and analyses the result if it made any.
-    fn pass(&mut self, rewrite: impl FnOnce(&Builder<'a>, &Script<'a>) -> Vec<Decl<'a>>) -> Result<(), Halt<'a>> {
+    fn pass(&mut self, rewrite: impl FnOnce(&Builder<'a>, &Script<'a>) -> Vec<Decl<'a>>) -> Result<(), Unfinished<'a>> {
         let (nodes, count) = (self.b.tree.node_count(), self.script().decls.len());
         let decls = rewrite(&self.b, self.script());
         if (nodes, count) == (self.b.tree.node_count(), decls.len()) { Ok(()) } else { self.advance(&decls) }
     }
 
-    fn advance(&mut self, decls: &[Decl<'a>]) -> Result<(), Halt<'a>> {
+    fn advance(&mut self, decls: &[Decl<'a>]) -> Result<(), Unfinished<'a>> {
         if !is_unchanged(self.script().decls, decls) {
             self.check_hygiene()?;
             let again =
@@ -116,16 +116,16 @@ impl<'a> Pipeline<'_, 'a> {
         Ok(())
     }
 
-    fn erase_time(&mut self) -> Result<(), Halt<'a>> {
+    fn erase_time(&mut self) -> Result<(), Unfinished<'a>> {
         self.pass(hygiene::saturate)?;
-        let erased = erase::erase(&self.b, self.script()).map_err(Halt::Refused)?;
+        let erased = erase::erase(&self.b, self.script()).map_err(Unfinished::Refused)?;
         self.translation.warnings.extend(erased.warnings);
         self.dropped = erased.dropped;
         self.advance(erased.decls)
     }
 
     /// Puts the script in the form that the later passes count on.
-    fn prepare(&mut self, plan: &Plan) -> Result<(), Halt<'a>> {
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Unfinished<'a>> {
         if let Some(span) = plan.sig_seen_by {
             let message = "`:[readiness]` could see the states that `sig` adds, so this script gets `sequence`";
             self.translation.warnings.push(Diagnostic::warning(span, message));
@@ -140,13 +140,13 @@ impl<'a> Pipeline<'_, 'a> {
             self.pass(observed::set_apart)?;
         }
         if plan.announces_termination() || plan.lowers_operators() {
-            plan.uses.check_clocks().map_err(|error| Halt::Refused(vec![error]))?;
+            plan.uses.check_clocks().map_err(|error| Unfinished::Refused(vec![error]))?;
             self.pass(hygiene::saturate)?;
         }
         Ok(())
     }
 
-    fn lower_operators(&mut self, plan: &Plan, decls: &[Decl<'a>]) -> Result<Vec<Decl<'a>>, Halt<'a>> {
+    fn lower_operators(&mut self, plan: &Plan, decls: &[Decl<'a>]) -> Result<Vec<Decl<'a>>, Unfinished<'a>> {
         // An assertion that has become a comment changes no name or type.
         let is_analysed = plan.termination.is_none() && !plan.uses.actions;
         if !is_analysed {
@@ -154,7 +154,7 @@ impl<'a> Pipeline<'_, 'a> {
         }
         let script = self.analysed.as_ref().unwrap_or(self.start);
         let decls = if is_analysed { self.b.tree.list(decls) } else { script.decls };
-        let lowered = operators::lower(&self.b, script, decls, plan, &mut self.library).map_err(Halt::Refused)?;
+        let lowered = operators::lower(&self.b, script, decls, plan, &mut self.library).map_err(Unfinished::Refused)?;
         for &span in &lowered.dropped {
             let warning = Diagnostic::warning(
                 span,
@@ -185,7 +185,7 @@ impl<'a> Pipeline<'_, 'a> {
         decls.to_vec()
     }
 
-    fn finish(&mut self, decls: &[Decl<'a>], plan: &Plan) -> Result<(), Halt<'a>> {
+    fn finish(&mut self, decls: &[Decl<'a>], plan: &Plan) -> Result<(), Unfinished<'a>> {
         let (script, source) = (self.analysed.as_ref().unwrap_or(self.start), self.source.source);
         let assertions =
             in_scope(self.source.decls).into_iter().filter(|decl| matches!(decl.kind, DeclKind::Assert(_)));
@@ -226,6 +226,6 @@ impl<'a> Pipeline<'_, 'a> {
     }
 }
 
-fn refusal<'a>(span: Span, cause: &Diagnostic) -> Halt<'a> {
-    Halt::Refused(vec![refusal_of(span, cause).hint(TRY_TABLE)])
+fn refusal<'a>(span: Span, cause: &Diagnostic) -> Unfinished<'a> {
+    Unfinished::Refused(vec![refusal_of(span, cause).hint(TRY_TABLE)])
 }

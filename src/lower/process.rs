@@ -72,7 +72,7 @@ pub struct Timer<'a> {
 pub enum Wrapper<'a> {
     Hide(E<'a>),
     Project(E<'a>),
-    Rename(Ties<'a>),
+    Rename(EventPairs<'a>),
     Closed(E<'a>),
     /// `timed_priority`, or `urgent` with its events.
     Urgent(Option<E<'a>>),
@@ -131,7 +131,7 @@ impl<'s, 'a> Reader<'s, 'a> {
             Kind::Replicated(op, stmts, body) => replicated(op, stmts, body),
             Kind::Hide(process, events) => Process::Wrapped(process, Wrapper::Hide(events)),
             Kind::Project(process, events) => Process::Wrapped(process, Wrapper::Project(events)),
-            Kind::Rename(process, ties) => Process::Wrapped(process, Wrapper::Rename(ties)),
+            Kind::Rename(process, mapping) => Process::Wrapped(process, Wrapper::Rename(mapping)),
             _ => match callee(self.script, expr) {
                 Callee::Definition(id) => Process::Call(id),
                 Callee::Builtin(builtin, arguments) => built_in(builtin, arguments),

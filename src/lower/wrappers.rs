@@ -36,7 +36,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.hiding_signals(expr, inner, operand, &channels, events)
             }
             Wrapper::Project(events) => return self.projected(expr, inner, events, operand),
-            Wrapper::Rename(ties) => self.renaming_signals(expr, inner, ties, operand),
+            Wrapper::Rename(mapping) => self.renaming_signals(expr, inner, mapping, operand),
         };
         self.with_operands(expr, &mut |_, _| operand)
     }

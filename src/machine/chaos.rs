@@ -4,7 +4,7 @@
 //! refuses more. That fails for an event whose mere offer has an effect, since it is tested or it outranks another.
 //! So every subset of those *noticed* events is offered, each with at most one of the rest.
 
-use super::{Compiler, Licence};
+use super::{Compiler, Equivalence};
 use crate::eval::{Eval, Event, EventSet, Halt, IndexSet, Limit, Node, Term};
 use rustc_hash::FxHashSet;
 
@@ -15,7 +15,7 @@ impl Compiler<'_, '_> {
     /// `again` is the `CHAOS(events)` that is being started.
     pub(super) fn chaos(&mut self, again: Term, events: EventSet) -> Eval<Term> {
         let members = self.evaluator.terms.members(events).clone();
-        if self.rely_on(Licence::Failures) == Licence::Failures {
+        if self.rely_on(Equivalence::Failures) == Equivalence::Failures {
             // `(?e : A -> CHAOS(A)) [> STOP` has the same traces, failures and divergences, in two states.
             let all = self.offering(members.iter(), again);
             return Ok(self.evaluator.terms.make(Node::Sliding(all, Term::STOP)));

@@ -2,7 +2,7 @@
 //! partners may ask for few of its states: a Casper intruder has one for each set of facts that it could know.
 
 use super::network::Rule;
-use super::{Compiler, EAGER_STEPS, Form, Label, Lts, Normal, Space, Successors};
+use super::{Compiler, EAGER_STEPS, Label, Lts, Normal, Normalisation, Space, Successors};
 use crate::eval::{Budget, Eval, Halt, Limit, Node, Term};
 use crate::source::Span;
 use crate::stack::grow;
@@ -58,7 +58,7 @@ impl Compiler<'_, '_> {
 
 /// Where the τs never end, the result diverges. It is `Limit::States` to need more than `most` transitions.
 pub fn chased_graph(space: Space, most: usize, budget: &Budget) -> Result<Lts, Limit> {
-    let mut normal = Normal::new(space, Form::Witness, budget)?;
+    let mut normal = Normal::new(space, Normalisation::Witness, budget)?;
     let graph = Lts::unfold(normal.chase(0, budget)?, budget, |&state, row| {
         if !normal.space().lts.is_stable(state) {
             row.push((Label::TAU, state));

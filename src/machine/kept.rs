@@ -1,6 +1,6 @@
 //! What one assertion's compressions leave for the next: their graphs, and which of them a limit cut off.
 
-use super::{Licence, Lts, Mode};
+use super::{Equivalence, Lts, Mode};
 use crate::eval::{Budget, Limit, Term};
 use crate::host::{Instant, resident};
 use rustc_hash::FxHashMap;
@@ -36,9 +36,9 @@ impl<K> Default for CutOff<K> {
 #[derive(Clone)]
 pub(super) struct Made {
     pub graph: Rc<Lts>,
-    /// The compiler's licence once it had made the graph, and the coarsest that it had relied on.
-    pub licence: Licence,
-    pub used: Option<Licence>,
+    /// The compiler's equivalence once it had made the graph, and the coarsest that it had relied on.
+    pub equivalence: Equivalence,
+    pub used: Option<Equivalence>,
 }
 
 impl Transformed {

@@ -7,7 +7,7 @@ use crate::eval::{Evaluator, Event, EventSet, Hiding};
 pub struct Label(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
+pub enum LabelKind {
     Event,
     Ready,
     NotReady,
@@ -26,7 +26,7 @@ impl Label {
     /// Marks a divergent state while a graph is being reduced.
     pub const DIVERGES: Label = Label(HIDDEN - 1);
 
-    pub fn of(sort: Sort, event: Event) -> Self {
+    pub fn of(sort: LabelKind, event: Event) -> Self {
         Self((sort as u32) << SHIFT | event.0)
     }
 
@@ -35,8 +35,8 @@ impl Label {
     }
 
     /// `None` for τ and ✓.
-    pub fn parts(self) -> Option<(Sort, Event)> {
-        let sorts = [Sort::Event, Sort::Ready, Sort::NotReady, Sort::Offer, Sort::NotOffer];
+    pub fn parts(self) -> Option<(LabelKind, Event)> {
+        let sorts = [LabelKind::Event, LabelKind::Ready, LabelKind::NotReady, LabelKind::Offer, LabelKind::NotOffer];
         let sort = *sorts.get((self.0 >> SHIFT) as usize)?;
         (self != Self::TICK).then_some((sort, Event(self.0 & ((1 << SHIFT) - 1))))
     }
@@ -47,11 +47,11 @@ impl Label {
 
     /// The question of an open test.
     pub fn tested(self) -> Option<Event> {
-        self.parts().filter(|(sort, _)| matches!(sort, Sort::Ready | Sort::NotReady)).map(|(_, event)| event)
+        self.parts().filter(|(sort, _)| matches!(sort, LabelKind::Ready | LabelKind::NotReady)).map(|(_, event)| event)
     }
 
     pub fn is_ready(self) -> bool {
-        matches!(self.parts(), Some((Sort::Ready, _)))
+        matches!(self.parts(), Some((LabelKind::Ready, _)))
     }
 
     /// The same answer to another question.
@@ -104,8 +104,8 @@ impl Label {
         };
         match self.parts() {
             Some((sort, event)) if any_hidden(event) => match sort {
-                Sort::Event if hiding == Hiding::Tests => Some(self),
-                Sort::NotReady => None,
+                LabelKind::Event if hiding == Hiding::Tests => Some(self),
+                LabelKind::NotReady => None,
                 _ => Some(self.hidden()),
             },
             _ => Some(self),

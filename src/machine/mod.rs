@@ -30,13 +30,13 @@ mod transform;
 mod twins;
 mod watched;
 
-pub use bisim::{Likeness, reduce, reduce_strongly};
+pub use bisim::{Bisimulation, reduce, reduce_strongly};
 pub use compiled::{Field, Machine, Successors};
 pub use fuse::{Fused, Fusing};
 pub use kept::Transformed;
-pub use label::{Label, Sort};
+pub use label::{Label, LabelKind};
 pub use lts::Lts;
-pub use normal::{Form, Normal, NormalNode, is_subset};
+pub use normal::{Normal, NormalNode, Normalisation, is_subset};
 pub use space::Space;
 pub use states::{StateSet, hash};
 pub use stepper::Stepper;
@@ -50,7 +50,7 @@ use std::sync::Arc;
 
 /// The coarsest equivalence that may replace a process with another. Each implies those after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Licence {
+pub enum Equivalence {
     /// Tests see what an unstable state offers, and `chase` sees each τ.
     Strong,
     /// Priority, and the models finer than failures, see what is refused before an event.
@@ -61,7 +61,7 @@ pub enum Licence {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Mode {
-    pub licence: Licence,
+    pub equivalence: Equivalence,
     /// Whether offers are observed from outside, so that every prefix needs its τ.
     pub observed: bool,
     /// Whether every prefix takes its τ, as the rules are written, although nothing can see it.
@@ -89,21 +89,22 @@ pub fn compile(
     // What is `known`, and whether priority occurs, shows only after compiling. Both can only grow.
     let mut known = Known::default();
     loop {
-        let licence = if mode.observed || !known.tested.is_empty() { Licence::Strong } else { mode.licence };
-        let mode_now = Mode { licence, ..mode };
+        let equivalence =
+            if mode.observed || !known.tested.is_empty() { Equivalence::Strong } else { mode.equivalence };
+        let mode_now = Mode { equivalence, ..mode };
         let mut compiler = Compiler { evaluator, kept, mode: mode_now, span, known: &known, work: Work::default() };
         let mut machine = compiler.machine(root)?;
         let (tested, watched) = compiler.tested_and_watched()?;
         let ranked = compiler.ranked_events(&tested);
         machine.note = compiler.beyond_fdr();
-        let (licence, work) = (compiler.mode.licence, compiler.work);
+        let (equivalence, work) = (compiler.mode.equivalence, compiler.work);
         let knew_all = mode.observed
             || tested.is_subset(&known.tested) && watched.is_subset(&known.watched) && ranked.is_subset(&known.ranked);
-        if knew_all && work.used.is_none_or(|used| used <= licence) {
+        if knew_all && work.used.is_none_or(|used| used <= equivalence) {
             machine.names = work.names;
             return Ok(machine);
         }
-        mode.licence = licence;
+        mode.equivalence = equivalence;
         known.tested.extend(tested);
         known.watched.extend(watched);
         known.ranked.extend(ranked);
@@ -149,8 +150,8 @@ struct Work {
     /// Each with whether it was made by choosing among moves, as priority does.
     graphs: Vec<(Rc<Lts>, bool)>,
     transforming: FxHashSet<Term>,
-    /// The coarsest licence that was relied on.
-    used: Option<Licence>,
+    /// The coarsest equivalence that was relied on.
+    used: Option<Equivalence>,
     /// The last `prioritise`, `chase` or the like.
     ranked_at: Span,
     /// The questions of the tests that were met.
@@ -166,14 +167,14 @@ struct Work {
 
 impl Compiler<'_, '_> {
     /// The most that may be relied on of `wanted`.
-    fn rely_on(&mut self, wanted: Licence) -> Licence {
-        let granted = wanted.min(self.mode.licence);
+    fn rely_on(&mut self, wanted: Equivalence) -> Equivalence {
+        let granted = wanted.min(self.mode.equivalence);
         self.work.used = self.work.used.max(Some(granted));
         granted
     }
 
-    fn narrow(&mut self, licence: Licence) {
-        self.mode.licence = self.mode.licence.min(licence);
+    fn narrow(&mut self, equivalence: Equivalence) {
+        self.mode.equivalence = self.mode.equivalence.min(equivalence);
     }
 
     /// One level of a recursion over terms.

@@ -3,7 +3,7 @@
 use super::compiled::{Chase, Component, Field};
 use super::rules::{Parties, parties};
 use super::set_tests::Candidate;
-use super::{Compiler, Label, Machine, Sort};
+use super::{Compiler, Label, LabelKind, Machine};
 use crate::eval::{CallId, Eval, Halt, Meeting, Node, Ranking, Term};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -339,7 +339,7 @@ impl Compiler<'_, '_> {
                             let offered = labelled(&sides[peer], event);
                             self.refuse_ranked_offer(offered.iter().any(|rule| rule.ranked), tested)?;
                             let group = *offers.entry((peer, event)).or_insert_with(|| network.group(offered));
-                            for rule in open.iter().filter(|_| label == Label::of(Sort::NotReady, tested)) {
+                            for rule in open.iter().filter(|_| label == Label::of(LabelKind::NotReady, tested)) {
                                 let mut failed = Rule { label: label.hidden(), ..rule.clone() };
                                 failed.premises.extend(group.map(|group| (group, false)));
                                 rules.push(failed);

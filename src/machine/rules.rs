@@ -1,6 +1,6 @@
 //! The operational rules, on started terms. A step that is not visible is a τ or a test.
 
-use super::{Compiler, Label, Sort};
+use super::{Compiler, Label, LabelKind};
 use crate::eval::{Eval, Event, EventSet, Halt, Meeting, Node, Ranking, Renaming, Term, Terms, fault};
 use crate::source::{Diagnostic, Span};
 use smallvec::SmallVec;
@@ -128,8 +128,8 @@ impl Compiler<'_, '_> {
                 }
             }
             Node::Test(event, yes, no) => {
-                out.push(self.then(Label::of(Sort::Ready, event), yes)?);
-                out.push(self.then(Label::of(Sort::NotReady, event), no)?);
+                out.push(self.then(Label::of(LabelKind::Ready, event), yes)?);
+                out.push(self.then(Label::of(LabelKind::NotReady, event), no)?);
             }
             Node::External(shared, _) => self.choice(&node, shared, false, out)?,
             Node::Interrupt(shared, ..) => self.choice(&node, shared, true, out)?,
@@ -340,7 +340,7 @@ impl Compiler<'_, '_> {
 
     /// The one name that a renaming gives to an event that is tested.
     pub(super) fn tested_image(&mut self, renaming: Renaming, event: Event) -> Eval<Event> {
-        let images = self.images(renaming, Label::of(Sort::Ready, event))?;
+        let images = self.images(renaming, Label::of(LabelKind::Ready, event))?;
         Ok(images[0].tested().unwrap_or(event))
     }
 
@@ -354,7 +354,7 @@ impl Compiler<'_, '_> {
         let (pairs, span) = self.evaluator.terms.pairs(renaming);
         let images = pairs[pairs.partition_point(|pair| pair.0 < event)..].iter().take_while(|pair| pair.0 == event);
         let mut images: SmallVec<_> = images.map(|pair| Label::of(sort, pair.1)).collect();
-        if images.len() > 1 && sort != Sort::Event {
+        if images.len() > 1 && sort != LabelKind::Event {
             let message = format!(
                 "`{}` is tested, so it cannot be renamed to more than one event",
                 self.evaluator.event_text(event)

@@ -7,7 +7,7 @@
 use super::compiled::Component;
 use super::leaf::Leaf;
 use super::network::{Network, Rule};
-use super::{Fused, Fusing, Label, Likeness, Lts, Machine, reduce};
+use super::{Bisimulation, Fused, Fusing, Label, Lts, Machine, reduce};
 use crate::eval::{Budget, Event, Limit};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -27,20 +27,20 @@ impl Machine {
         self.can_fuse() && self.rules.iter().all(|rule| rule.premises.is_empty())
     }
 
-    /// Strongly bisimilar if `likeness` is strong, and otherwise branching bisimilar. The labels are first changed by `relabel`.
+    /// Strongly bisimilar if `bisimulation` is strong, and otherwise branching bisimilar. The labels are first changed by `relabel`.
     pub fn simplified(
         &self,
-        likeness: Likeness,
+        bisimulation: Bisimulation,
         relabel: impl Fn(Label) -> Label,
         fusing: Fusing,
         budget: &Budget,
     ) -> Result<Machine, Limit> {
-        let likeness = if likeness == Likeness::Strong { likeness } else { Likeness::Branching };
+        let bisimulation = if bisimulation == Bisimulation::Strong { bisimulation } else { Bisimulation::Branching };
         let rules = self.rules.iter().map(|rule| Rule { label: relabel(rule.label), ..rule.clone() }).collect();
-        let mut machine = with_least_leaves(&self.components, rules, likeness, budget)?;
+        let mut machine = with_least_leaves(&self.components, rules, bisimulation, budget)?;
         loop {
             let fused = Fused::new(&machine, fusing, budget)?.machine;
-            let next = with_least_leaves(&fused.components, fused.rules, likeness, budget)?;
+            let next = with_least_leaves(&fused.components, fused.rules, bisimulation, budget)?;
             if next.components.len() == 1 || next.components.len() == machine.components.len() {
                 return Ok(next);
             }
@@ -52,7 +52,7 @@ impl Machine {
 fn with_least_leaves(
     old: &[Component],
     rules: Vec<Rule>,
-    likeness: Likeness,
+    bisimulation: Bisimulation,
     budget: &Budget,
 ) -> Result<Machine, Limit> {
     // By leaf and use, the rules that are left.
@@ -75,7 +75,7 @@ fn with_least_leaves(
             names.push((!own.is_empty()).then_some(first));
         }
         let silent = firsts.get(&[(Label::TAU, Vec::new(), Vec::new())][..]).copied();
-        let lts = quotient(&component.leaf.lts, &names, silent, likeness, budget)?;
+        let lts = quotient(&component.leaf.lts, &names, silent, bisimulation, budget)?;
         let mut is_used = vec![false; names.len()];
         lts.all().for_each(|(_, at, _)| is_used[at as usize] = true);
         for (own, _) in users.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
@@ -93,7 +93,7 @@ fn quotient(
     lts: &Lts<u32>,
     names: &[Option<u32>],
     silent: Option<u32>,
-    likeness: Likeness,
+    bisimulation: Bisimulation,
     budget: &Budget,
 ) -> Result<Lts<u32>, Limit> {
     let label = |at: u32| if Some(at) == silent { Label::TAU } else { Label::event(Event(at + 1)) };
@@ -101,7 +101,7 @@ fn quotient(
         row.extend(lts.row(state).iter().filter_map(|&(at, next)| Some((label(names[at as usize]?), next))));
         Ok(())
     })?;
-    let (graph, mut least, mut row) = (reduce(graph, likeness, budget)?, Lts::default(), Vec::new());
+    let (graph, mut least, mut row) = (reduce(graph, bisimulation, budget)?, Lts::default(), Vec::new());
     for state in 0..graph.states() as u32 {
         let name = |label: Label| label.as_event().map(|event| event.0 - 1).or(silent);
         row.extend(graph.row(state).iter().filter_map(|&(label, next)| Some((name(label)?, next))));

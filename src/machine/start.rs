@@ -1,6 +1,6 @@
 //! Starting a term: unfolding the calls whose moves are needed at once. A state is a started term.
 
-use super::{Compiler, Licence};
+use super::{Compiler, Equivalence};
 use crate::eval::{CallId, Eval, Halt, Node, Term};
 use crate::source::Diagnostic;
 use smallvec::SmallVec;
@@ -38,7 +38,7 @@ impl Compiler<'_, '_> {
                     Node::Rename(renaming, _) => drop(self.work.renamings.insert(renaming)),
                     Node::Priority(ranking, p) => {
                         self.work.priorities.entry(ranking).or_default().push(p);
-                        self.narrow(Licence::Weak);
+                        self.narrow(Equivalence::Weak);
                         if !ranking.allows_tests {
                             self.work.ranked_at = self.evaluator.terms.ranked_at(ranking);
                         }

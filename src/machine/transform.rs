@@ -4,7 +4,8 @@ use super::chase::chased_graph;
 use super::kept::Made;
 use super::twins::Twins;
 use super::{
-    Compiler, Form, Fused, Fusing, Label, Licence, Likeness, Lts, Machine, Mode, Normal, NormalNode, Space, reduce,
+    Bisimulation, Compiler, Equivalence, Fused, Fusing, Label, Lts, Machine, Mode, Normal, NormalNode, Normalisation,
+    Space, reduce,
 };
 use crate::eval::{Budget, Eval, Event, Halt, Limit, Node, Term, Transform, fault};
 use crate::source::Span;
@@ -26,28 +27,28 @@ enum Place {
 impl Compiler<'_, '_> {
     /// Starts `whole`, which is `transform` of `p`.
     pub(super) fn transform(&mut self, whole: Term, transform: Transform, span: Span, p: Term) -> Eval<Term> {
-        let licence = match transform {
-            Transform::StrongBisim => Some(Licence::Strong),
-            Transform::WeakBisim => Some(Licence::Weak),
-            Transform::Diamond | Transform::Normal => Some(Licence::Failures),
+        let equivalence = match transform {
+            Transform::StrongBisim => Some(Equivalence::Strong),
+            Transform::WeakBisim => Some(Equivalence::Weak),
+            Transform::Diamond | Transform::Normal => Some(Equivalence::Failures),
             Transform::Chase | Transform::Deter | Transform::Watchdog { .. } => None,
         };
         let mode = self.mode;
         if let Some(made) = self.kept.get((whole, mode)) {
-            self.narrow(made.licence);
+            self.narrow(made.equivalence);
             self.work.used = self.work.used.max(made.used);
-            return Ok(self.first_state(made.graph, licence.is_none()));
+            return Ok(self.first_state(made.graph, equivalence.is_none()));
         }
         if !self.work.transforming.insert(whole) {
             // A compression keeps the meaning, so inside itself it can be left out.
-            return if licence.is_some() {
+            return if equivalence.is_some() {
                 self.start(p)
             } else {
                 fault(span, "a process cannot recurse through this function")
             };
         }
         if matches!(transform, Transform::Chase | Transform::Deter) {
-            self.narrow(Licence::Strong);
+            self.narrow(Equivalence::Strong);
         }
         if transform == Transform::Chase
             && let Some(started) = self.apart(|this| this.chase_on_demand(p, span))?
@@ -57,7 +58,7 @@ impl Compiler<'_, '_> {
         }
         let machine = self.apart(|this| this.machine(p))?;
         self.work.transforming.remove(&whole);
-        let graph = match licence {
+        let graph = match equivalence {
             // A graph would forget which offers have come through priority, and which events a test has left.
             Some(_)
                 if !self.known.tested.is_empty()
@@ -66,8 +67,8 @@ impl Compiler<'_, '_> {
                 return self.start(p);
             }
             Some(wanted) => {
-                let (licence, budget) = (self.rely_on(wanted), &self.evaluator.budget);
-                let work = || compress(&machine, transform, licence, mode.fusing, budget);
+                let (equivalence, budget) = (self.rely_on(wanted), &self.evaluator.budget);
+                let work = || compress(&machine, transform, equivalence, mode.fusing, budget);
                 if self.is_self_contained(mode) {
                     self.kept.cut_off.attempt((whole, mode), budget, work)
                 } else {
@@ -83,7 +84,8 @@ impl Compiler<'_, '_> {
                         watchdog(space, failures, self.evaluator.terms.members(events), bark, budget)
                     }
                     Transform::Chase => chased_graph(space, usize::MAX, budget),
-                    _ => Normal::new(space, Form::Witness, budget).and_then(|mut normal| graph_of(&mut normal, budget)),
+                    _ => Normal::new(space, Normalisation::Witness, budget)
+                        .and_then(|mut normal| graph_of(&mut normal, budget)),
                 }
             }
         };
@@ -91,16 +93,16 @@ impl Compiler<'_, '_> {
             .map(Rc::new)
             .map_err(|limit| Halt::at_limit(limit, span, "the graph of this function's argument was still growing"))?;
         if self.is_self_contained(mode) {
-            let made = Made { graph: graph.clone(), licence: self.mode.licence, used: self.work.used };
+            let made = Made { graph: graph.clone(), equivalence: self.mode.equivalence, used: self.work.used };
             self.kept.keep((whole, mode), made);
         }
-        Ok(self.first_state(graph, licence.is_none()))
+        Ok(self.first_state(graph, equivalence.is_none()))
     }
 
     /// With tests or CHAOS, a graph depends on the rest of the process. So it does if a part was started under a wider
-    /// licence than `mode`'s.
+    /// equivalence than `mode`'s.
     fn is_self_contained(&self, mode: Mode) -> bool {
-        !self.evaluator.script.uses_readiness && !self.work.has_chaos && self.work.used <= Some(mode.licence)
+        !self.evaluator.script.uses_readiness && !self.work.has_chaos && self.work.used <= Some(mode.equivalence)
     }
 
     fn first_state(&mut self, graph: Rc<Lts>, ranked: bool) -> Term {
@@ -109,19 +111,24 @@ impl Compiler<'_, '_> {
     }
 }
 
-/// A graph that is bisimilar to the machine's, as `likeness` asks or more finely.
-fn whole_graph(machine: &Machine, likeness: Likeness, fusing: Option<Fusing>, budget: &Budget) -> Result<Lts, Limit> {
+/// A graph that is bisimilar to the machine's, as `bisimulation` asks or more finely.
+fn whole_graph(
+    machine: &Machine,
+    bisimulation: Bisimulation,
+    fusing: Option<Fusing>,
+    budget: &Budget,
+) -> Result<Lts, Limit> {
     let twins = Twins::of(machine);
     let (has_twins, fusing) = (!twins.is_empty(), fusing.filter(|_| machine.can_fuse()));
     let mut space = Space::up_to(machine, twins);
     let is_whole = space.explore(fusing.map_or(usize::MAX, |fusing| fusing.after as usize), budget)?;
     let smaller = match fusing.filter(|_| !is_whole) {
         None => return Ok(space.into_graph()),
-        Some(fusing) if machine.can_simplify() => machine.simplified(likeness, Label::plain, fusing, budget)?,
+        Some(fusing) if machine.can_simplify() => machine.simplified(bisimulation, Label::plain, fusing, budget)?,
         Some(fusing) => Fused::new(machine, fusing, budget)?.machine,
     };
     if !has_twins {
-        return whole_graph(&smaller, likeness, None, budget);
+        return whole_graph(&smaller, bisimulation, None, budget);
     }
     // Fusing parts the twins, and either may save exponentially more than the other, so they take turns.
     let mut rival = Space::new(&smaller, Label::plain);
@@ -147,17 +154,17 @@ fn whole_graph(machine: &Machine, likeness: Likeness, fusing: Option<Fusing>, bu
 fn compress(
     machine: &Machine,
     transform: Transform,
-    licence: Licence,
+    equivalence: Equivalence,
     fusing: Fusing,
     budget: &Budget,
 ) -> Result<Lts, Limit> {
-    let likeness = if licence == Licence::Strong { Likeness::Strong } else { Likeness::Delay };
-    let reduced = reduce(whole_graph(machine, likeness, Some(fusing), budget)?, likeness, budget)?;
-    if licence != Licence::Failures {
+    let bisimulation = if equivalence == Equivalence::Strong { Bisimulation::Strong } else { Bisimulation::Delay };
+    let reduced = reduce(whole_graph(machine, bisimulation, Some(fusing), budget)?, bisimulation, budget)?;
+    if equivalence != Equivalence::Failures {
         return Ok(reduced);
     }
     // A normal form can be exponentially larger, and then is no compression.
-    let form = if transform == Transform::Diamond { Form::Diamond } else { Form::Subsets };
+    let form = if transform == Transform::Diamond { Normalisation::Diamond } else { Normalisation::Subsets };
     budget.claim(reduced.bytes())?;
     let mut normal = Normal::new(Space::of_graph(reduced.clone()), form, budget)?;
     match normal
@@ -165,7 +172,7 @@ fn compress(
         .and_then(|all| all.then(|| graph_of(&mut normal, budget)).transpose())
     {
         Ok(Some(graph)) => {
-            let graph = reduce(graph, Likeness::Strong, budget)?;
+            let graph = reduce(graph, Bisimulation::Strong, budget)?;
             Ok(if graph.states() <= reduced.states() { graph } else { reduced })
         }
         Ok(None) | Err(Limit::States) => Ok(reduced),
@@ -198,7 +205,7 @@ fn graph_of(normal: &mut Normal, budget: &Budget) -> Result<Lts, Limit> {
 /// Follows a process's traces, and barks after any of `events` that the process could not do. With `failures` it may
 /// also offer just a set that the process could not refuse, so that a peer that can refuse it deadlocks.
 fn watchdog(space: Space, failures: bool, events: &[Event], bark: Event, budget: &Budget) -> Result<Lts, Limit> {
-    let mut normal = Normal::new(space, Form::Subsets, budget)?;
+    let mut normal = Normal::new(space, Normalisation::Subsets, budget)?;
     let graph = Lts::unfold(Place::Node(0), budget, |place, row| {
         let (Place::Node(at) | Place::Offering(at, _)) = *place else {
             row.extend((*place == Place::Barking).then_some((Label::event(bark), Place::Stopped)));

@@ -65,7 +65,7 @@ impl Tree {
             }
             Kind::Hide(process, events) => Kind::Hide(f(process), f(events)),
             Kind::Project(process, events) => Kind::Project(f(process), f(events)),
-            Kind::Rename(process, ties) => Kind::Rename(f(process), self.map_ties(ties, f)),
+            Kind::Rename(process, mapping) => Kind::Rename(f(process), self.map_event_pairs(mapping, f)),
             Kind::Test(test) => Kind::Test(Test { subject: f(test.subject), ..test }),
             Kind::ForAll(stmts, body) => Kind::ForAll(self.map_stmts(stmts, f), f(body)),
             Kind::Actions(system) => Kind::Actions(self.one(self.map_system(system, f))),
@@ -99,8 +99,8 @@ impl Tree {
         }))
     }
 
-    pub fn map_ties<'a>(&'a self, ties: Ties<'a>, f: Change<'_, 'a>) -> Ties<'a> {
-        Ties { pairs: self.map_pairs(ties.pairs, f), stmts: self.map_stmts(ties.stmts, f) }
+    pub fn map_event_pairs<'a>(&'a self, mapping: EventPairs<'a>, f: Change<'_, 'a>) -> EventPairs<'a> {
+        EventPairs { pairs: self.map_pairs(mapping.pairs, f), stmts: self.map_stmts(mapping.stmts, f) }
     }
 
     pub fn map_action<'a>(&'a self, action: Action<'a>, f: Change<'_, 'a>) -> Action<'a> {
@@ -131,7 +131,7 @@ impl Tree {
             Op::Sharing(events) => Op::Sharing(f(events)),
             Op::Alphabets(left, right) => Op::Alphabets(f(left), f(right)),
             Op::Alphabet(events) => Op::Alphabet(f(events)),
-            Op::Link(ties) => Op::Link(self.map_ties(ties, f)),
+            Op::Link(mapping) => Op::Link(self.map_event_pairs(mapping, f)),
         }
     }
 

@@ -44,7 +44,7 @@ pub enum Kind<'a> {
     Replicated(&'a Op<'a>, &'a [Stmt<'a>], E<'a>),
     Hide(E<'a>, E<'a>),
     Project(E<'a>, E<'a>),
-    Rename(E<'a>, Ties<'a>),
+    Rename(E<'a>, EventPairs<'a>),
     /// Stands only as the whole condition of an `If` or a `Guard`.
     Test(Test<'a>),
     /// `and stmts @ F`, only after `sat`.
@@ -119,7 +119,7 @@ pub enum Field<'a> {
 
 /// The pairs of a renaming (old, new) or of a link (left, right).
 #[derive(Clone, Copy, Debug)]
-pub struct Ties<'a> {
+pub struct EventPairs<'a> {
     pub pairs: &'a [(E<'a>, E<'a>)],
     pub stmts: &'a [Stmt<'a>],
 }
@@ -154,8 +154,8 @@ pub enum Op<'a> {
     Alphabets(E<'a>, E<'a>),
     /// `|| stmts @ [A] P`, replicated only. The statements are in scope in the alphabet.
     Alphabet(E<'a>),
-    /// When replicated, the statements are in scope in the ties.
-    Link(Ties<'a>),
+    /// When replicated, the statements are in scope in the pairs.
+    Link(EventPairs<'a>),
 }
 
 impl Op<'_> {

@@ -60,9 +60,9 @@ impl<'a> Expr<'a> {
                 each_stmt(stmts, f);
                 f(body);
             }
-            Kind::Rename(process, ties) => {
+            Kind::Rename(process, mapping) => {
                 f(process);
-                ties.each_expr(f);
+                mapping.each_expr(f);
             }
             Kind::ForAll(stmts, body) => {
                 each_stmt(stmts, f);
@@ -114,7 +114,7 @@ fn each_stmt<'a>(stmts: &[Stmt<'a>], f: &mut dyn FnMut(E<'a>)) {
     }
 }
 
-impl<'a> Ties<'a> {
+impl<'a> EventPairs<'a> {
     pub fn each_expr(&self, f: &mut dyn FnMut(E<'a>)) {
         each_pair(self.pairs, f);
         each_stmt(self.stmts, f);
@@ -143,7 +143,7 @@ impl<'a> Op<'a> {
             Op::Timeout(a) | Op::Tireout(a) | Op::Throw(a) | Op::SyncExternal(a) | Op::SyncInterrupt(a) => f(a),
             Op::Sharing(a) | Op::Alphabet(a) => f(a),
             Op::Alphabets(a, b) => [a, b].into_iter().for_each(f),
-            Op::Link(ties) => ties.each_expr(f),
+            Op::Link(mapping) => mapping.each_expr(f),
         }
     }
 }

@@ -222,14 +222,14 @@ impl<'s, 'a> Events<'s, 'a> {
         match *op {
             Op::Sharing(events) | Op::Alphabet(events) => (self.may(events), self.may(events)),
             Op::Alphabets(left, right) => (self.may(right), self.may(left)),
-            Op::Link(ties) => self.sides(ties),
+            Op::Link(mapping) => self.sides(mapping),
             _ => Default::default(),
         }
     }
 
-    /// The channels on the left of some ties, and those on the right.
-    pub fn sides(&self, ties: Ties<'a>) -> (Channels, Channels) {
-        ties.pairs.iter().fold(Default::default(), |(lefts, rights): (Channels, Channels), &(left, right)| {
+    /// The channels on the left of some pairs, and those on the right.
+    pub fn sides(&self, mapping: EventPairs<'a>) -> (Channels, Channels) {
+        mapping.pairs.iter().fold(Default::default(), |(lefts, rights): (Channels, Channels), &(left, right)| {
             (lefts.or(&self.may(left)), rights.or(&self.may(right)))
         })
     }

@@ -241,9 +241,9 @@ impl<'a> Survey<'a> {
             self.units.push((None, expr));
         }
         let stmts = match expr.kind {
-            Kind::Rename(_, ties) | Kind::Compose(&Op::Link(ties), ..) | Kind::Replicated(&Op::Link(ties), ..) => {
-                ties.stmts
-            }
+            Kind::Rename(_, mapping)
+            | Kind::Compose(&Op::Link(mapping), ..)
+            | Kind::Replicated(&Op::Link(mapping), ..) => mapping.stmts,
             Kind::Listed(_, _, stmts) | Kind::Replicated(_, stmts, _) => stmts,
             _ => &[],
         };

@@ -66,9 +66,9 @@ impl<'a> Facts<'_, 'a> {
                 let hidden = inner.alphabet.without(&self.events.must(events));
                 Behaviour { alphabet, tests, ..self.hidden(inner, &hidden, &Channels::None) }
             }
-            Kind::Rename(process, ties) => {
+            Kind::Rename(process, mapping) => {
                 let inner = self.behaviour(process);
-                self.renamed(inner, ties)
+                self.renamed(inner, mapping)
             }
             _ => self.called(expr, timed),
         };
@@ -146,10 +146,13 @@ impl<'a> Facts<'_, 'a> {
         self.closed(inner, may, must).with(ENDS_NOW, ends_now).with(ENDS_IN_CHOICE, loses_time)
     }
 
-    fn renamed(&self, inner: Behaviour, ties: Ties<'a>) -> Behaviour {
-        let (olds, news) = self.events.sides(ties);
-        let whole =
-            ties.pairs.iter().filter(|_| ties.stmts.is_empty()).filter_map(|(old, _)| self.events.whole_channel(old));
+    fn renamed(&self, inner: Behaviour, mapping: EventPairs<'a>) -> Behaviour {
+        let (olds, news) = self.events.sides(mapping);
+        let whole = mapping
+            .pairs
+            .iter()
+            .filter(|_| mapping.stmts.is_empty())
+            .filter_map(|(old, _)| self.events.whole_channel(old));
         let gone = Channels::of(whole.collect());
         let image = |of: &Channels| if of.meets(&olds) { of.without(&gone).or(&news) } else { of.clone() };
         let [alphabet, tests, met] = [&inner.alphabet, &inner.tests, &inner.met].map(image);

@@ -89,9 +89,9 @@ impl<'a> Resolver<'a> {
                 }
             }
             Kind::ForAll(stmts, body) => self.under(stmts, |this| this.expr(body)),
-            Kind::Rename(process, ties) => {
+            Kind::Rename(process, mapping) => {
                 self.expr(process);
-                self.ties(ties);
+                self.event_pairs(mapping);
             }
             Kind::Actions(system) => self.action_system(expr.span, system),
             _ => expr.each_child(&mut |child| self.expr(child)),
@@ -144,8 +144,10 @@ impl<'a> Resolver<'a> {
         });
     }
 
-    fn ties(&mut self, ties: Ties<'a>) {
-        self.under(ties.stmts, |this| ties.pairs.iter().flat_map(|&(a, b)| [a, b]).for_each(|event| this.expr(event)));
+    fn event_pairs(&mut self, mapping: EventPairs<'a>) {
+        self.under(mapping.stmts, |this| {
+            mapping.pairs.iter().flat_map(|&(a, b)| [a, b]).for_each(|event| this.expr(event))
+        });
     }
 
     fn operator(&mut self, span: Span, op: &Op<'a>) {
@@ -157,9 +159,9 @@ impl<'a> Resolver<'a> {
             Op::Delayed => self.timed_extension(span, "`;;`"),
             Op::Timeout(units) => self.timed_extension(units.span, "a timeout"),
             Op::Tireout(units) => self.timed_extension(units.span, "a tireout"),
-            Op::Link(ties) => {
-                self.section.inspect(|_| self.extension(ties.pairs[0].0.span, "link parallel in a Timed section"));
-                return self.ties(ties);
+            Op::Link(mapping) => {
+                self.section.inspect(|_| self.extension(mapping.pairs[0].0.span, "link parallel in a Timed section"));
+                return self.event_pairs(mapping);
             }
             _ => {}
         }

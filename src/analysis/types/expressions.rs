@@ -246,8 +246,8 @@ impl<'a> Inference<'a, '_> {
             Kind::Offer(prefix) => (None, prefix),
             Kind::Guard(condition, then) => (Some((condition, BOOL)), then),
             Kind::Hide(process, events) | Kind::Project(process, events) => (Some((events, EVENTS)), process),
-            Kind::Rename(process, ties) => {
-                self.ties(ties);
+            Kind::Rename(process, mapping) => {
+                self.event_pairs(mapping);
                 (None, process)
             }
             Kind::Compose(op, left, right) => {
@@ -274,20 +274,20 @@ impl<'a> Inference<'a, '_> {
 
     fn operator(&mut self, op: &Op<'a>) {
         match *op {
-            Op::Link(ties) => self.ties(ties),
+            Op::Link(mapping) => self.event_pairs(mapping),
             Op::Timeout(units) | Op::Tireout(units) => _ = self.expect(units, INT),
             _ => op.each_expr(&mut |events| _ = self.expect(events, EVENTS)),
         }
     }
 
-    fn ties(&mut self, ties: Ties<'a>) {
-        self.stmts(Shape::Set, ties.stmts);
+    fn event_pairs(&mut self, mapping: EventPairs<'a>) {
+        self.stmts(Shape::Set, mapping.stmts);
         let mut channel = |(left, _): &(E<'a>, E<'a>)| {
             let wanted = self.partial(EVENT);
             self.expect(left, wanted)
         };
-        let lefts: Vec<_> = ties.pairs.iter().map(&mut channel).collect();
-        ties.pairs.iter().zip(lefts).for_each(|((_, right), left)| _ = self.expect(right, left));
+        let lefts: Vec<_> = mapping.pairs.iter().map(&mut channel).collect();
+        mapping.pairs.iter().zip(lefts).for_each(|((_, right), left)| _ = self.expect(right, left));
     }
 
     pub(super) fn action(&mut self, action: Action<'a>) {

@@ -9,7 +9,7 @@
 use super::{Sameness, Side, are_bisimilar};
 use crate::check::Checker;
 use crate::eval::{Event, IndexSet};
-use crate::machine::{Label, Lts, Machine, Sort};
+use crate::machine::{Label, LabelKind, Lts, Machine};
 use crate::syntax::E;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -66,7 +66,7 @@ impl Outline {
         }
         // The label of a test of several events does not say which are left.
         let mut uses = machine.components.iter().flat_map(|component| component.leaf.uses.iter());
-        if uses.any(|it| it.label.parts().is_some_and(|(sort, _)| sort != Sort::Event)) {
+        if uses.any(|it| it.label.parts().is_some_and(|(sort, _)| sort != LabelKind::Event)) {
             return None;
         }
         let mut shared = |label: Label| {

@@ -6,7 +6,7 @@ use super::explain::Words;
 use super::{Checker, Component, Halt, Label, Status};
 use crate::eval::{Eval, Evaluator, Node, Term};
 use crate::host::Instant;
-use crate::machine::{self, Licence, Mode, Stepper};
+use crate::machine::{self, Equivalence, Mode, Stepper};
 use crate::source::Span;
 use crate::syntax::E;
 use rustc_hash::FxHashMap;
@@ -54,8 +54,8 @@ impl<'a> Checker<'a> {
 
     fn run_of(&mut self, process: Term, span: Span) -> Eval<Run<'_, 'a>> {
         let observed = self.evaluator.script.uses_readiness;
-        let licence = if observed { Licence::Strong } else { Licence::Weak };
-        let mut stepper = Stepper::new(Mode { observed, ..self.mode(licence) }, span);
+        let equivalence = if observed { Equivalence::Strong } else { Equivalence::Weak };
+        let mut stepper = Stepper::new(Mode { observed, ..self.mode(equivalence) }, span);
         let first = stepper.start(&mut self.evaluator, process)?;
         let mut run = Run { evaluator: &mut self.evaluator, stepper, span, visits: Vec::new() };
         run.enter(machine::Label::TAU, first)?;

@@ -119,16 +119,17 @@ impl<'s, 'a> Survey<'s, 'a> {
     }
 
     fn part(&self, expr: E<'a>) -> Part<'a> {
-        let sides = |ties: Ties<'a>| Part::ActsOn(ties.pairs.iter().flat_map(|&(from, to)| [from, to]).collect());
+        let sides =
+            |mapping: EventPairs<'a>| Part::ActsOn(mapping.pairs.iter().flat_map(|&(from, to)| [from, to]).collect());
         match expr.kind {
             Kind::Prefix(action, _) => Part::ActsOn(vec![action.head]),
             Kind::Actions(system) => Part::ActsOn(system.actions.iter().map(|(action, _)| action.head).collect()),
-            Kind::Rename(_, ties) => sides(ties),
+            Kind::Rename(_, mapping) => sides(mapping),
             Kind::Offer(_) => Part::OffersAtOnce,
             Kind::Test(_) => Part::Tests,
             Kind::Compose(op, ..) | Kind::Replicated(op, ..) => match *op {
                 Op::Throw(events) => Part::ActsOn(vec![events]),
-                Op::Link(ties) => sides(ties),
+                Op::Link(mapping) => sides(mapping),
                 Op::SyncExternal(_) | Op::SyncInterrupt(_) => Part::SynchronisesUntilDecided,
                 Op::External | Op::Prioritised | Op::Sliding | Op::Interrupt => Part::Chooses,
                 Op::Internal

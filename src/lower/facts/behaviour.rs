@@ -192,7 +192,7 @@ impl<'a> Facts<'_, 'a> {
         match wrapper {
             Wrapper::Hide(events) => within(inner, &|channels| channels.without(&self.events.must(events))),
             Wrapper::Project(events) => within(inner, &|channels| channels.and(&self.events.may(events))),
-            Wrapper::Rename(ties) => within(inner, &|channels| self.image(ties, channels)),
+            Wrapper::Rename(mapping) => within(inner, &|channels| self.image(mapping, channels)),
             Wrapper::Closed(events) => {
                 let tests = inner.tests.without(&self.events.must(events));
                 inner.with_tests(tests)
@@ -204,10 +204,10 @@ impl<'a> Facts<'_, 'a> {
         }
     }
 
-    fn image(&self, ties: Ties<'a>, channels: &Channels) -> Channels {
-        let whole = ties.pairs.iter().filter(|_| ties.stmts.is_empty());
+    fn image(&self, mapping: EventPairs<'a>, channels: &Channels) -> Channels {
+        let whole = mapping.pairs.iter().filter(|_| mapping.stmts.is_empty());
         let gone = Channels::of(whole.filter_map(|(old, _)| self.events.whole_channel(old)).collect());
-        let moved = ties.pairs.iter().filter(|(old, _)| self.events.may(old).meets(channels));
+        let moved = mapping.pairs.iter().filter(|(old, _)| self.events.may(old).meets(channels));
         moved.fold(channels.without(&gone), |all, (_, new)| all.or(&self.events.may(new)))
     }
 }

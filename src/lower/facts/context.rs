@@ -134,9 +134,9 @@ impl<'a> Facts<'_, 'a> {
                 let is_unhurried = outer.is_unhurried || !self.time.without(&self.events.must(events)).is_none();
                 Context { asked: outer.asked.and(&kept), unsettled: outer.unsettled.and(&kept), is_unhurried, ..outer }
             }
-            Wrapper::Rename(ties) => {
-                let (olds, news) = self.events.sides(ties);
-                let sources = ties.pairs.iter().filter(|(_, new)| self.events.may(new).meets(&outer.asked));
+            Wrapper::Rename(mapping) => {
+                let (olds, news) = self.events.sides(mapping);
+                let sources = mapping.pairs.iter().filter(|(_, new)| self.events.may(new).meets(&outer.asked));
                 Context {
                     asked: sources.fold(outer.asked.clone(), |all, (old, _)| all.or(&self.events.may(old))),
                     unsettled: outer.unsettled.or(&olds),

@@ -253,7 +253,7 @@ impl<'a> Survey<'_, '_, 'a> {
 
     fn note_generators(&mut self, expr: E<'a>) {
         let stmts = match expr.kind {
-            Kind::Rename(_, ties) | Kind::Compose(&Op::Link(ties), ..) => ties.stmts,
+            Kind::Rename(_, mapping) | Kind::Compose(&Op::Link(mapping), ..) => mapping.stmts,
             Kind::Listed(_, _, stmts) | Kind::Replicated(_, stmts, _) => stmts,
             _ => &[],
         };

@@ -19,7 +19,7 @@ pub struct Tested<'a> {
     /// Of the events that an operator may take out of a set in question, one by one.
     pub split: Channels,
     /// Each renaming or link that signals pass through.
-    pub ties: Vec<E<'a>>,
+    pub mappings: Vec<E<'a>>,
     pub is_observed: bool,
 }
 
@@ -32,8 +32,8 @@ impl<'a> Facts<'_, 'a> {
         // A renaming can carry a test to any event of its channels.
         let mut whole = Vec::new();
         self.each_operator(&mut |_, process| {
-            if let Process::Wrapped(_, Wrapper::Rename(ties)) | Process::Parallel(&Op::Link(ties), _) = process {
-                whole.extend(<[_; 2]>::from(self.events.sides(ties)));
+            if let Process::Wrapped(_, Wrapper::Rename(mapping)) | Process::Parallel(&Op::Link(mapping), _) = process {
+                whole.extend(<[_; 2]>::from(self.events.sides(mapping)));
             }
         });
         self.tested.starts = starts(self.script, &self.events, &self.places.tests, whole);
@@ -46,8 +46,8 @@ impl<'a> Facts<'_, 'a> {
         }
         let mut tied: Vec<_> = is_observed.then_some(Channels::Any).into_iter().collect();
         self.each_operator(&mut |expr, process| match process {
-            Process::Wrapped(inner, Wrapper::Rename(ties)) => {
-                let (olds, news) = self.events.sides(ties);
+            Process::Wrapped(inner, Wrapper::Rename(mapping)) => {
+                let (olds, news) = self.events.sides(mapping);
                 let (inner, outer) = (self.of(inner), self.of(expr));
                 if inner.does.tests.meets(&olds) || outer.context.asked.meets(&news) {
                     tied.extend([olds.and(&inner.does.tests.or(&inner.context.asked)), news.and(&outer.does.tests)]);
@@ -109,7 +109,7 @@ impl<'a> Facts<'_, 'a> {
                 if let Op::Link(_) = op {
                     split(bounds);
                     tested.by_sets = true;
-                    tested.ties.push(expr);
+                    tested.mappings.push(expr);
                 }
             }
             Process::Wrapped(_, Wrapper::Hide(events)) if announces => {
@@ -118,12 +118,12 @@ impl<'a> Facts<'_, 'a> {
             Process::Wrapped(_, Wrapper::Project(events)) if announces => {
                 split(tested.channels.without(&self.events.must(events)));
             }
-            Process::Wrapped(inner, Wrapper::Rename(ties)) => {
-                let (olds, news) = self.events.sides(ties);
+            Process::Wrapped(inner, Wrapper::Rename(mapping)) => {
+                let (olds, news) = self.events.sides(mapping);
                 let moves_offers = announces && olds.or(&news).meets(&tested.channels);
                 tested.by_sets |= moves_offers;
                 if moves_offers || self.of(inner).does.tests.meets(&olds) {
-                    tested.ties.push(expr);
+                    tested.mappings.push(expr);
                 }
             }
             _ => {}

@@ -165,11 +165,12 @@ impl<'a> Lowering<'_, 'a> {
         let (b, is_timed) = (self.b, self.facts.is_timed(expr));
         let helpers = [Helper::SharingTerm, Helper::AlphabetisedTerm, Helper::ConfinedTerm];
         match (*op, operands) {
-            (Op::Link(ties), Operands::Pair(left, right)) => {
-                b.helper(Helper::LinkedTerm, &[b.clock(is_timed), self.deep(left), self.links(ties), self.deep(right)])
-            }
-            (Op::Link(ties), Operands::Each(stmts, body)) => {
-                let part = b.tuple(&[self.deep(body), self.links(ties)]);
+            (Op::Link(mapping), Operands::Pair(left, right)) => b.helper(
+                Helper::LinkedTerm,
+                &[b.clock(is_timed), self.deep(left), self.links(mapping), self.deep(right)],
+            ),
+            (Op::Link(mapping), Operands::Each(stmts, body)) => {
+                let part = b.tuple(&[self.deep(body), self.links(mapping)]);
                 b.helper(Helper::LinkedAllTerm, &[b.clock(is_timed), b.listed(Shape::Seq, &[part], self.stmts(stmts))])
             }
             (_, Operands::Pair(left, right)) => {
@@ -192,9 +193,9 @@ impl<'a> Lowering<'_, 'a> {
                 let others = b.builtin(Builtin::Diff, &[b.helper(Helper::SourceEvents, &[]), self.value(events)]);
                 b.helper(Helper::Hiding, &[self.deep(inner), others])
             }
-            Wrapper::Rename(ties) => {
-                self.check_images(inner, ties);
-                b.helper(Helper::Renaming, &[self.deep(inner), self.relation(ties)])
+            Wrapper::Rename(mapping) => {
+                self.check_images(inner, mapping);
+                b.helper(Helper::Renaming, &[self.deep(inner), self.relation(mapping)])
             }
             Wrapper::Closed(events) => b.helper(Helper::Closing, &[self.deep(inner), self.value(events)]),
             Wrapper::Urgent(events) => {

@@ -10,8 +10,10 @@ impl<'a> Lowering<'_, 'a> {
     /// The parallel `expr`, and whether that announces.
     pub fn parallel(&mut self, expr: E<'a>, op: &Op<'a>, operands: Operands<'a>) -> (E<'a>, bool) {
         let is_asked = self.facts.is_asked(expr);
-        if let (Op::Link(ties), Termination::Signal, true) = (*op, self.script.termination, self.facts.is_timed(expr)) {
-            let (lefts, rights) = self.facts.events.sides(ties);
+        if let (Op::Link(mapping), Termination::Signal, true) =
+            (*op, self.script.termination, self.facts.is_timed(expr))
+        {
+            let (lefts, rights) = self.facts.events.sides(mapping);
             // A side that has terminated does the `tock` of the section, which its `; SKIP` would have linked too.
             if lefts.or(&rights).meets(&self.facts.time) {
                 return (
@@ -44,13 +46,13 @@ impl<'a> Lowering<'_, 'a> {
         }
         let common = b.union(self.silence(announces), b.clock(shares_tock));
         let op = match (*op, operands) {
-            (Op::Link(ties), Operands::Pair(left, right)) => {
+            (Op::Link(mapping), Operands::Pair(left, right)) => {
                 let (left, right) = (self.operand(left, announces), self.operand(right, announces));
-                return b.helper(Helper::Chained, &[common, left, self.links(ties), right]);
+                return b.helper(Helper::Chained, &[common, left, self.links(mapping), right]);
             }
-            (Op::Link(ties), Operands::Each(stmts, body)) => {
+            (Op::Link(mapping), Operands::Each(stmts, body)) => {
                 let body = self.operand(body, announces);
-                return self.chain(Helper::Chained, common, ties, stmts, body);
+                return self.chain(Helper::Chained, common, mapping, stmts, body);
             }
             (Op::Sharing(events), _) => Op::Sharing(b.union(self.value(events), common)),
             (Op::Alphabet(events), _) => Op::Alphabet(b.union(self.value(events), common)),
@@ -94,7 +96,7 @@ impl<'a> Lowering<'_, 'a> {
             (b.productions(&[ready, not_ready]), b.tree.list(&[(offer, ready), (not_offer, not_ready)]));
         let [left, right] = [0, 1].map(|at| match at == asker {
             true => self.operand(sides[at], false),
-            false => b.node(Kind::Rename(self.operand(sides[at], true), Ties { pairs: answers, stmts: &[] })),
+            false => b.node(Kind::Rename(self.operand(sides[at], true), EventPairs { pairs: answers, stmts: &[] })),
         });
         let shared = if let Op::Sharing(events) = *op { self.value(events) } else { b.set(&[]) };
         let shared = b.union(shared, b.union(tests, b.clock(self.facts.is_timed(expr))));
@@ -105,13 +107,13 @@ impl<'a> Lowering<'_, 'a> {
     fn meeting(&mut self, expr: E<'a>, op: &Op<'a>, operands: Operands<'a>) -> E<'a> {
         let (b, clock) = (self.b, self.b.clock(self.facts.is_timed(expr)));
         match (*op, operands) {
-            (Op::Link(ties), Operands::Pair(left, right)) => {
+            (Op::Link(mapping), Operands::Pair(left, right)) => {
                 let (left, right) = (self.operand(left, true), self.operand(right, true));
-                b.helper(Helper::Linked, &[clock, left, self.links(ties), right])
+                b.helper(Helper::Linked, &[clock, left, self.links(mapping), right])
             }
-            (Op::Link(ties), Operands::Each(stmts, body)) => {
+            (Op::Link(mapping), Operands::Each(stmts, body)) => {
                 let body = self.operand(body, true);
-                self.chain(Helper::Linked, clock, ties, stmts, body)
+                self.chain(Helper::Linked, clock, mapping, stmts, body)
             }
             (_, Operands::Pair(left, right)) => {
                 let sides = [self.operand(left, true), self.operand(right, true)];
@@ -124,12 +126,19 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    fn chain(&mut self, join: Helper, common: E<'a>, ties: Ties<'a>, stmts: &[Stmt<'a>], body: E<'a>) -> E<'a> {
+    fn chain(
+        &mut self,
+        join: Helper,
+        common: E<'a>,
+        mapping: EventPairs<'a>,
+        stmts: &[Stmt<'a>],
+        body: E<'a>,
+    ) -> E<'a> {
         let (b, parts) = (self.b, ["left", "pairs", "right"].map(|name| self.b.variable(name)));
         let join = b.lambda(&parts, b.helper(join, &[&[common], &parts[..]].concat()));
         b.helper(
             Helper::ChainAll,
-            &[join, b.listed(Shape::Seq, &[b.tuple(&[body, self.links(ties)])], self.stmts(stmts))],
+            &[join, b.listed(Shape::Seq, &[b.tuple(&[body, self.links(mapping)])], self.stmts(stmts))],
         )
     }
 

@@ -45,25 +45,25 @@ impl<'a> Lowering<'_, 'a> {
     /// top level adds to `families` instead.
     fn renamings(&mut self, families: &mut Vec<E<'a>>) -> Vec<E<'a>> {
         let (b, facts, mut renamings) = (self.b, self.facts, Vec::new());
-        for &expr in &facts.tested.ties {
-            let (ties, inner) = match facts.read(expr) {
-                Process::Wrapped(inner, Wrapper::Rename(ties)) => (ties, Some(inner)),
-                Process::Parallel(&Op::Link(ties), _) => (ties, None),
+        for &expr in &facts.tested.mappings {
+            let (mapping, inner) = match facts.read(expr) {
+                Process::Wrapped(inner, Wrapper::Rename(mapping)) => (mapping, Some(inner)),
+                Process::Parallel(&Op::Link(mapping), _) => (mapping, None),
                 _ => continue,
             };
             let links = || b.productions(&[b.helper(Helper::Link, &[])]);
-            if !self.are_global(ties) {
-                let (olds, news) = facts.events.sides(ties);
+            if !self.are_global(mapping) {
+                let (olds, news) = facts.events.sides(mapping);
                 let does = &facts.of(inner.unwrap_or(expr)).does;
                 let events = self.tested_among(&Channels::all([olds, news, does.tests.clone()]));
                 families.push(
                     b.helper(Helper::SmallSets, &[if inner.is_some() { events } else { b.union(events, links()) }]),
                 );
             } else if let Some(inner) = inner {
-                renamings.push(b.tuple(&[self.relation(ties), self.tested_among(&facts.of(inner).does.alphabet)]));
+                renamings.push(b.tuple(&[self.relation(mapping), self.tested_among(&facts.of(inner).does.alphabet)]));
             } else {
                 let (relation, offered) =
-                    (self.relation(ties), b.builtin(Builtin::Diff, &[b.helper(Helper::Tested, &[]), links()]));
+                    (self.relation(mapping), b.builtin(Builtin::Diff, &[b.helper(Helper::Tested, &[]), links()]));
                 renamings.extend(
                     [Helper::LeftLinks, Helper::RightLinks]
                         .map(|side| b.tuple(&[b.helper(side, &[relation]), offered])),

@@ -19,7 +19,7 @@ const THIN_ROUNDS: usize = 8;
 const MOST_FOR_DELAY: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Likeness {
+pub enum Bisimulation {
     Strong,
     /// These two keep divergent states apart from others.
     Branching,
@@ -27,22 +27,22 @@ pub enum Likeness {
 }
 
 /// The quotient. The graph may be most of the memory in use, so it is given up as soon as it can be.
-pub fn reduce(lts: Lts, likeness: Likeness, budget: &Budget) -> Result<Lts, Limit> {
-    if likeness == Likeness::Strong {
+pub fn reduce(lts: Lts, bisimulation: Bisimulation, budget: &Budget) -> Result<Lts, Limit> {
+    if bisimulation == Bisimulation::Strong {
         return Ok(reduce_strongly(&lts, budget)?.0);
     }
     let (acyclic, root) = without_tau_cycles(lts, budget)?;
-    let reduced = merge(&acyclic, root, &blocks(&acyclic, true, budget)?, Likeness::Branching, budget)?.0;
-    if likeness == Likeness::Branching || reduced.states() > MOST_FOR_DELAY {
+    let reduced = merge(&acyclic, root, &blocks(&acyclic, true, budget)?, Bisimulation::Branching, budget)?.0;
+    if bisimulation == Bisimulation::Branching || reduced.states() > MOST_FOR_DELAY {
         return Ok(reduced);
     }
     let (acyclic, root) = without_tau_cycles(reduced, budget)?;
-    Ok(merge(&acyclic, root, &delay::blocks(&acyclic, budget)?, Likeness::Delay, budget)?.0)
+    Ok(merge(&acyclic, root, &delay::blocks(&acyclic, budget)?, Bisimulation::Delay, budget)?.0)
 }
 
 /// The quotient, and for each of its states one that it stands for.
 pub fn reduce_strongly(lts: &Lts, budget: &Budget) -> Result<(Lts, Vec<u32>), Limit> {
-    merge(lts, 0, &blocks(lts, false, budget)?, Likeness::Strong, budget)
+    merge(lts, 0, &blocks(lts, false, budget)?, Bisimulation::Strong, budget)
 }
 
 /// The block of each state. If `branching`, each τ must lead to a lower number.
@@ -100,18 +100,24 @@ fn without_tau_cycles(mut lts: Lts, budget: &Budget) -> Result<(Lts, u32), Limit
 }
 
 /// Makes one state of each block, and gives the least member of each.
-fn merge(lts: &Lts, root: u32, block: &[u32], likeness: Likeness, budget: &Budget) -> Result<(Lts, Vec<u32>), Limit> {
+fn merge(
+    lts: &Lts,
+    root: u32,
+    block: &[u32],
+    bisimulation: Bisimulation,
+    budget: &Budget,
+) -> Result<(Lts, Vec<u32>), Limit> {
     // A block goes by its least member, so that the result does not depend on the order in which blocks split.
     budget.claim(size_of_val(block))?;
     let (mut least, states) = (vec![0; block.len()], 0..block.len() as u32);
     states.clone().rev().for_each(|state| least[block[state as usize] as usize] = state);
     let name = |state: u32| least[block[state as usize] as usize];
     // That member has no τ inside its block, and so has all of the block's moves, but for delay bisimulation.
-    let speakers = states.filter(|&state| likeness == Likeness::Delay || name(state) == state);
+    let speakers = states.filter(|&state| bisimulation == Bisimulation::Delay || name(state) == state);
     let speakers = Buckets::new(block.len(), || speakers.clone().map(|state| (name(state), state)), budget)?;
     let (merged, names) = Lts::unfold(name(root), budget, |&own, row| {
         for &(label, next) in speakers.get(own).iter().flat_map(|&state| lts.row(state)) {
-            let is_inert = likeness != Likeness::Strong && label.is_tau() && name(next) == own;
+            let is_inert = bisimulation != Bisimulation::Strong && label.is_tau() && name(next) == own;
             row.extend((!is_inert).then(|| (if label == Label::DIVERGES { Label::TAU } else { label }, name(next))));
         }
         row.sort_unstable();

@@ -1,6 +1,8 @@
 //! The quotients against the definitions, as greatest fixed points on pairs of states.
 
-use super::{Label, Likeness, Lts, Partition, Rounds, finish, reduce, reduce_strongly, without_tau_cycles, worklist};
+use super::{
+    Bisimulation, Label, Lts, Partition, Rounds, finish, reduce, reduce_strongly, without_tau_cycles, worklist,
+};
 use crate::eval::{Budget, Event};
 use crate::property::{Dice, for_all};
 use std::collections::BTreeSet;
@@ -16,8 +18,8 @@ fn after_taus(rows: &Rows, from: usize) -> BTreeSet<usize> {
     found
 }
 
-fn bisimilar(mut rows: Rows, likeness: Likeness) -> Vec<Vec<bool>> {
-    let (count, is_weak) = (rows.len(), likeness != Likeness::Strong);
+fn bisimilar(mut rows: Rows, bisimulation: Bisimulation) -> Vec<Vec<bool>> {
+    let (count, is_weak) = (rows.len(), bisimulation != Bisimulation::Strong);
     let later: Vec<_> = (0..count).map(|state| after_taus(&rows, state)).collect();
     for state in (0..count).filter(|state| is_weak && later[*state].contains(state)) {
         rows[state].push((Label::DIVERGES, state));
@@ -29,7 +31,7 @@ fn bisimilar(mut rows: Rows, likeness: Likeness) -> Vec<Vec<bool>> {
                 later[q].iter().copied().filter(|_| is_weak).chain([q]).any(|r| {
                     let answers = rows[r].iter().any(|edge| edge.0 == label && alike[after][edge.1]);
                     let stays = is_weak && label.is_tau() && alike[after][r];
-                    (answers || stays) && (likeness == Likeness::Delay || alike[p][r])
+                    (answers || stays) && (bisimulation == Bisimulation::Delay || alike[p][r])
                 })
             })
         };
@@ -59,22 +61,22 @@ fn a_quotient_is_bisimilar_to_its_graph_and_has_no_two_states_alike() {
             Ok(())
         });
         let graph = graph.unwrap().0;
-        for likeness in [Likeness::Strong, Likeness::Branching, Likeness::Delay] {
-            let quotient = reduce(graph.clone(), likeness, &budget).unwrap();
+        for bisimulation in [Bisimulation::Strong, Bisimulation::Branching, Bisimulation::Delay] {
+            let quotient = reduce(graph.clone(), bisimulation, &budget).unwrap();
             let first = graph.states();
             let mut rows = vec![Vec::new(); first + quotient.states()];
             for (lts, start) in [(&graph, 0), (&quotient, first)] {
                 lts.all().for_each(|(from, label, to)| rows[start + from as usize].push((label, start + to as usize)));
             }
-            let alike = bisimilar(rows, likeness);
-            assert!(alike[0][first], "{likeness:?} of {:?}", graph.all().collect::<Vec<_>>());
+            let alike = bisimilar(rows, bisimulation);
+            assert!(alike[0][first], "{bisimulation:?} of {:?}", graph.all().collect::<Vec<_>>());
             for (state, member) in (first..).zip(reduce_strongly(&graph, &budget).unwrap().1) {
-                assert!(likeness != Likeness::Strong || alike[state][member as usize]);
+                assert!(bisimulation != Bisimulation::Strong || alike[state][member as usize]);
             }
             for state in first..alike.len() {
                 assert!(
                     !alike[state][first..state].contains(&true),
-                    "{likeness:?} of {:?}",
+                    "{bisimulation:?} of {:?}",
                     graph.all().collect::<Vec<_>>()
                 );
             }

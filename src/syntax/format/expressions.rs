@@ -66,11 +66,12 @@ impl<'d> Formatter<'d> {
                 let hidden = self.gap(Break::Line).append(self.token()).append(self.aligned(|this| this.expr(events)));
                 if is_open { process.append(hidden).group() } else { process.append(hidden.group()) }
             }
-            Kind::Rename(process, ties) => {
+            Kind::Rename(process, mapping) => {
                 let process = self.expr(process);
-                let ties =
-                    |this: &mut Self| this.enclosed(|this| this.pairs(ties.pairs).append(this.such_that(ties.stmts)));
-                process.append(self.nested(|this| this.gap(Break::Edge).append(ties(this))).group())
+                let mapping = |this: &mut Self| {
+                    this.enclosed(|this| this.pairs(mapping.pairs).append(this.such_that(mapping.stmts)))
+                };
+                process.append(self.nested(|this| this.gap(Break::Edge).append(mapping(this))).group())
             }
             Kind::Actions(system) => self.action_system(system),
         }
@@ -159,7 +160,7 @@ impl<'d> Formatter<'d> {
                 let left = this.expr(left).append(this.gap(Break::Line)).append(this.token());
                 left.append(this.aligned(|this| this.expr(right)))
             }),
-            Op::Link(ties) => self.enclosed(|this| this.pairs(ties.pairs).append(this.such_that(ties.stmts))),
+            Op::Link(mapping) => self.enclosed(|this| this.pairs(mapping.pairs).append(this.such_that(mapping.stmts))),
         }
     }
 

@@ -21,7 +21,7 @@ pub struct Parts<'a, 't> {
     map: Rule<'t, E<'a>>,
     binder: Rule<'t, Operator<'a>>,
     compose: Rule<'t, Op<'a>>,
-    renaming: Rule<'t, Ties<'a>>,
+    renaming: Rule<'t, EventPairs<'a>>,
 }
 
 impl<'a: 't, 't> Grammar<'a, 't> {
@@ -36,15 +36,15 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         let tie = |sign| just(sign).ignore_then(expr.clone());
         let more = |sign| just(Token::Comma).ignore_then(expr.clone().then(tie(sign))).repeated().collect::<Vec<_>>();
         // What follows the first expression, which `[A || B]` and `[a <-> b]` have in common.
-        let later_ties = |sign| tie(sign).then(more(sign)).then(such_that.clone()).boxed();
-        let ties = move |first, ((second, more), stmts): ((E<'a>, Vec<_>), _)| Ties {
+        let later_pairs = |sign| tie(sign).then(more(sign)).then(such_that.clone()).boxed();
+        let mapping = move |first, ((second, more), stmts): ((E<'a>, Vec<_>), _)| EventPairs {
             pairs: self.tree.collect([(first, second)].into_iter().chain(more)),
             stmts,
         };
         let between = |open, close| expr.clone().delimited_by(just(open), just(close));
         let duration = |sign| just(sign).ignore_then(between(Token::SetOpen, Token::DurationClose));
         let sharing = just(Token::SharingOpen).ignore_then(expr.clone());
-        let second = tie(Token::Bars).map(Ok).or(later_ties(Token::Link).map(Err));
+        let second = tie(Token::Bars).map(Ok).or(later_pairs(Token::Link).map(Err));
         let compose = choice((
             sharing.then(just(Token::SharingClose).or(just(Token::ThrowClose))).map(|(events, close)| match close {
                 Token::SharingClose => Op::Sharing(events),
@@ -53,7 +53,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             expr.clone().then(second).delimited_by(just(Token::BracketOpen), just(Token::BracketClose)).map(
                 move |(first, second)| match second {
                     Ok(second) => Op::Alphabets(first, second),
-                    Err(rest) => Op::Link(ties(first, rest)),
+                    Err(rest) => Op::Link(mapping(first, rest)),
                 },
             ),
             between(Token::SyncChoiceOpen, Token::SyncChoiceClose).map(Op::SyncExternal),
@@ -91,7 +91,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             just(Token::And).ignore_then(over.clone()).map(Operator::ForAll),
             replicable.then(over).map(|(op, stmts)| Operator::Replicated(self.tree.one(op), stmts)),
         ));
-        let renaming = expr.clone().then(later_ties(Token::Draws)).map(move |(first, rest)| ties(first, rest));
+        let renaming = expr.clone().then(later_pairs(Token::Draws)).map(move |(first, rest)| mapping(first, rest));
         Rc::new(Parts {
             set: self.collection(&expr, &such_that, Shape::Set, [Token::SetOpen, Token::SetClose]),
             productions: self.collection(

@@ -109,9 +109,9 @@ impl<'d> Printer<'d> {
             Kind::Apply(function, arguments) => {
                 self.expr(function, around.left_of(Level::Postfix)).append(self.arguments(arguments))
             }
-            Kind::Rename(process, ties) => {
+            Kind::Rename(process, mapping) => {
                 self.expr(process, around.left_of(Level::Postfix))
-                    .append(self.enclosed("[[", "]]", || self.ties(ties, " <- ", Around::default())))
+                    .append(self.enclosed("[[", "]]", || self.event_pairs(mapping, " <- ", Around::default())))
             }
             Kind::Lambda(parameters, body) => {
                 let parameters = self.commas(parameters.iter().map(|&pattern| apart(pattern)));
@@ -248,12 +248,12 @@ impl<'d> Printer<'d> {
         }))
     }
 
-    fn ties(&self, ties: Ties<'d>, symbol: &'d str, around: Around) -> Doc<'d> {
-        let pairs = ties
+    fn event_pairs(&self, mapping: EventPairs<'d>, symbol: &'d str, around: Around) -> Doc<'d> {
+        let pairs = mapping
             .pairs
             .iter()
             .map(|&(left, right)| self.expr(left, around).append(symbol).append(self.expr(right, around)));
-        self.commas(pairs).append(self.such_that(ties.stmts, around))
+        self.commas(pairs).append(self.such_that(mapping.stmts, around))
     }
 
     pub(super) fn action(&self, action: Action<'d>, around: Around) -> Doc<'d> {
@@ -324,7 +324,7 @@ impl<'d> Printer<'d> {
             Op::Sharing(events) => holding("[| ", events, " |]"),
             Op::Alphabet(events) => holding("[ ", events, " ]"),
             Op::Alphabets(left, right) => holding("[ ", left, " || ").append(holding("", right, " ]")),
-            Op::Link(ties) => self.text("[ ").append(self.ties(ties, " <-> ", around)).append(" ]"),
+            Op::Link(mapping) => self.text("[ ").append(self.event_pairs(mapping, " <-> ", around)).append(" ]"),
         }
     }
 }

@@ -35,8 +35,8 @@ impl<'a> Random<'a> {
         self.some(least, || self.one(&[Stmt::Filter(self.expr(depth)), Stmt::Generator(self.name(), self.expr(depth))]))
     }
 
-    fn ties(&self, depth: usize) -> Ties<'a> {
-        Ties { pairs: self.some(1, || (self.name(), self.name())), stmts: self.stmts(0, depth.min(1)) }
+    fn event_pairs(&self, depth: usize) -> EventPairs<'a> {
+        EventPairs { pairs: self.some(1, || (self.name(), self.name())), stmts: self.stmts(0, depth.min(1)) }
     }
 
     fn action(&self, depth: usize) -> Action<'a> {
@@ -70,7 +70,7 @@ impl<'a> Random<'a> {
                 Op::Interleave,
                 Op::Sharing(set()),
                 Op::SyncExternal(set()),
-                Op::Link(self.ties(depth)),
+                Op::Link(self.event_pairs(depth)),
             ]
         };
         // Only a process can follow `[>`: a set there would be a timeout.
@@ -123,7 +123,7 @@ impl<'a> Random<'a> {
             ),
             21 => Kind::Hide(e(), e()),
             22 => Kind::Project(e(), e()),
-            _ => Kind::Rename(e(), self.ties(depth)),
+            _ => Kind::Rename(e(), self.event_pairs(depth)),
         })
     }
 
