@@ -1,4 +1,5 @@
-//! A finished layer of the search, kept to find the way back. Sorted neighbours differ in few bits, and only those are stored.
+//! A finished layer of the search, kept to find the way back. Sorted neighbours differ in few bits, and only those are
+//! stored.
 
 use super::kin::Kin;
 use crate::eval::{Budget, Limit};

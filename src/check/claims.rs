@@ -1,19 +1,18 @@
 //! Each kind of assertion, as machines and an observer.
 
-use super::explain::{Explainer, Refused, Words};
+use super::explain::Refused;
 use super::product::{Cycles, Observer};
 use super::properties::{Follower, Freedom, Limited, Responsive, Stability, Stuck};
 use super::refinement::{Determinism, Refinement};
-use super::search::Search;
+use super::strategy::{NORMALISING, searching};
 use super::timed_claims::Timed;
+use super::words::Words;
 use super::{Checker, Counterexample, Ending, timewise};
-use crate::eval::{Eval, Halt, Limit, Node, Query, Term, fault};
-use crate::machine::{Equivalence, Label, Machine, Mode, Space, Stubborn};
+use crate::eval::{Eval, Halt, Node, Query, Term, fault};
+use crate::machine::{Equivalence, Label, Machine, Mode, Space};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, Claim, E, Model, Property, Reading};
 use std::rc::Rc;
-
-pub const NORMALISING: &str = "the normal form of this specification was still growing";
 
 impl<'a> Checker<'a> {
     /// A behaviour that shows the claim to be false.
@@ -233,41 +232,4 @@ impl<'a> Checker<'a> {
     fn bound_and_events(&mut self, bound: E<'a>, events: E<'a>, tock: Label) -> Eval<(u64, Vec<Label>)> {
         Ok((self.evaluator.top_int(bound)?.clamp(0, 1 << 61) as u64, self.events_but(tock, events)?))
     }
-
-    /// The spans are those of the specification and of the process.
-    pub(super) fn search(
-        &mut self,
-        machine: &Machine,
-        observer: &mut dyn Observer,
-        refused: Refused,
-        spans: [Span; 2],
-    ) -> Eval<Option<Counterexample>> {
-        let (budget, fusing) = (&self.evaluator.budget, Some(self.fusing));
-        let preserved = observer.needs().filter(|_| self.is_reducing);
-        let simplifying = preserved.filter(|_| machine.can_simplify());
-        let reduction = match preserved {
-            Some(preserved) => Stubborn::new(machine, preserved, budget).map_err(|limit| searching(limit, spans[1]))?,
-            None => None,
-        };
-        let trail = Search {
-            machine,
-            budget,
-            fusing,
-            reduction: reduction.as_ref(),
-            simplifying,
-            progress: &mut self.progress,
-        }
-        .run(observer);
-        let trail = trail.map_err(|limit| match observer.nodes() as u64 > self.progress.states / 4 + 1000 {
-            true => Halt::at_limit(limit, spans[0], NORMALISING),
-            false => searching(limit, spans[1]),
-        })?;
-        let Some(trail) = trail else { return Ok(None) };
-        let (hops, ending) = Explainer { words: Words(&self.evaluator), machine, refused }.conclude(trail, observer);
-        Ok(Some(self.explain(machine, &hops, ending, refused, spans[1])))
-    }
-}
-
-pub fn searching(limit: Limit, span: Span) -> Box<Halt> {
-    Halt::at_limit(limit, span, "this process still had states to visit")
 }

@@ -4,9 +4,9 @@
 //! monitor takes each run with the largest refusals that it allows, and follows the altered trace in the process's own
 //! normal form. It is a fault if that comes to no node.
 
-use super::explain::Words;
 use super::monitor::{Monitor, TimedStep};
 use super::report::{Counterexample, Ending, Label as Told};
+use super::words::Words;
 use crate::eval::{Budget, Limit};
 use crate::machine::{Label, Normal, is_subset};
 

@@ -1,48 +1,12 @@
 //! A behaviour of packed states, told in the script's own terms.
 
-use super::product::{Hop, Observer, Product};
+use super::product::{Flaw, Hop, Observer, Product, Trail};
 use super::report::{self, Component, Counterexample, Ending, Status, Step};
-use super::search::{Flaw, Trail};
 use super::short_names::declared_names;
-use crate::eval::{CallId, Evaluator, Node, Term};
-use crate::machine::{Label, LabelKind, Machine, Successors};
+use super::words::Words;
+use crate::eval::{CallId, Node, Term};
+use crate::machine::{Label, Machine, Successors};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cmp::Ordering;
-
-/// Turns labels into text.
-pub struct Words<'w, 'a>(pub &'w Evaluator<'a>);
-
-impl Words<'_, '_> {
-    pub fn label(&self, label: Label) -> report::Label {
-        let Some((sort, event)) = label.parts() else {
-            return if label == Label::TICK { report::Label::Tick } else { report::Label::Tau };
-        };
-        let text = self.0.event_text(event);
-        match sort {
-            LabelKind::Event => report::Label::Event(text),
-            LabelKind::Ready => report::Label::Ready(text),
-            LabelKind::NotReady => report::Label::NotReady(text),
-            LabelKind::Offer => report::Label::Offer(text),
-            LabelKind::NotOffer => report::Label::NotOffer(text),
-        }
-    }
-
-    /// Events in the order of their declarations, and then ✓.
-    pub fn order(&self, a: Label, b: Label) -> Ordering {
-        match (a.parts(), b.parts()) {
-            (Some(x), Some(y)) => self.0.event_order(x.1, y.1).then(a.cmp(&b)),
-            (x, y) => (x.is_none(), a).cmp(&(y.is_none(), b)),
-        }
-    }
-
-    /// In order, without repeats.
-    pub fn all(&self, labels: impl IntoIterator<Item = Label>) -> Vec<report::Label> {
-        let mut labels: Vec<_> = labels.into_iter().collect();
-        labels.sort_by(|&a, &b| self.order(a, b));
-        labels.dedup();
-        labels.into_iter().map(|label| self.label(label)).collect()
-    }
-}
 
 /// The steps that are told with what was refused before them.
 #[derive(Clone, Copy, PartialEq, Eq)]

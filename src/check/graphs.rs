@@ -2,9 +2,10 @@
 
 mod components;
 
-use super::claims::{NORMALISING, searching};
-use super::explain::{Explainer, Refused, Words};
+use super::explain::{Explainer, Refused};
 use super::refinement::Refinement;
+use super::strategy::{NORMALISING, searching};
+use super::words::Words;
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
 use crate::eval::{Budget, Eval, Halt, IndexSet, Limit, fault};
 use crate::machine::{Bisimulation, Equivalence, Label, Lts, Machine, Mode, Space, reduce, reduce_strongly};

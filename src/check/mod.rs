@@ -23,11 +23,13 @@ mod search;
 mod short_names;
 #[cfg(test)]
 mod shortcut_tests;
+mod strategy;
 mod table;
 #[cfg(test)]
 mod tests;
 mod timed_claims;
 mod timewise;
+mod words;
 
 pub use crate::eval::{Halt, Limit, Limits, Progress};
 pub use graphs::Sameness;

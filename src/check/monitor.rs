@@ -1,8 +1,8 @@
 //! Claims about timed traces that need more memory than a counter. A tag is the number of what is remembered.
 
-use super::explain::Words;
 use super::product::{Cycles, IGNORED, Observer, Seen, Sight, Supplied};
 use super::report::Ending;
+use super::words::Words;
 use crate::eval::{Budget, IndexSet, Limit};
 use crate::machine::Label;
 use rustc_hash::FxHashMap;

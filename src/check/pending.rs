@@ -2,7 +2,8 @@
 //!
 //! Neighbours in a layer share many successors, and more that are kin, so these are first merged into entries. The
 //! entries are looked up many at a time and in the order of their places, since in a large table a look-up spends most
-//! of its time on finding the page. The new ones go on in the order in which they came, which keeps neighbours together.
+//! of its time on finding the page. The new ones go on in the order in which they came, which keeps neighbours
+//! together.
 
 use super::table::{BATCH, Table};
 use crate::eval::{Budget, Limit};

@@ -1,7 +1,8 @@
-//! A machine watched by an observer. Every claim is an observer, whose own state is a *tag* packed beside the machine's.
+//! A machine watched by an observer. Every claim is an observer, whose own state is a *tag* packed beside the
+//! machine's.
 
-use super::explain::Words;
 use super::report::Ending;
+use super::words::Words;
 use crate::eval::{Budget, Limit};
 use crate::machine::{Field, Label, Machine, Preserved, Stubborn, StubbornScratch, Successors};
 
@@ -124,6 +125,19 @@ impl Hop {
     pub fn of(from: &[u64], next: &Successors, at: usize) -> Self {
         Self { from: from.to_vec(), to: next.state(at).to_vec(), label: next.labels()[at], rule: next.rules()[at] }
     }
+}
+
+/// A behaviour that ends in a fault.
+pub struct Trail {
+    pub hops: Vec<Hop>,
+    pub flaw: Flaw,
+}
+
+pub enum Flaw {
+    /// As `Seen::Wrong`, of the state that the hops lead to.
+    Seen(Option<Label>),
+    /// The hops from this one on are a cycle.
+    Cycle(usize),
 }
 
 impl<'p> Product<'p> {

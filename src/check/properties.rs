@@ -1,8 +1,8 @@
 //! The claims about one process that need no specification.
 
-use super::explain::Words;
 use super::product::{Cycles, IGNORED, Observer, Seen, Sight, is_stable};
 use super::report::Ending;
+use super::words::Words;
 use crate::machine::{Label, Preserved};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -75,7 +75,8 @@ impl Observer for Freedom {
     }
 }
 
-/// It also forbids stalls. The tag is twice the whole units refused so far, plus 1 if this unit has seen one of the events.
+/// It also forbids stalls. The tag is twice the whole units refused so far, plus 1 if this unit has seen one of the
+/// events.
 pub struct Responsive {
     pub units: u64,
     /// Sorted.

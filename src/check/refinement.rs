@@ -1,8 +1,8 @@
 //! Refinement and determinism: observers whose tag is a node of a normal form.
 
-use super::explain::Words;
 use super::product::{Cycles, IGNORED, Observer, Seen, Sight, Supplied, is_stable};
 use super::report::Ending;
+use super::words::Words;
 use crate::eval::{Budget, Limit};
 use crate::machine::{
     Bisimulation, Label, LabelKind, Lts, Normal, NormalNode, Normalisation, Preserved, Space, is_subset, reduce,

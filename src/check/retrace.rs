@@ -3,8 +3,9 @@
 //! For speed, a small parallel under `;` or another sequential operator is compiled as one leaf, which has no parts to
 //! name. So the behaviour is traced again, in a machine in which every parallel is a network.
 
-use super::explain::{Explainer, Refused, Words};
+use super::explain::{Explainer, Refused};
 use super::product::{Hop, NO_RULE};
+use super::words::Words;
 use super::{Checker, Counterexample, Ending};
 use crate::machine::{Label, Machine, Mode, Successors, compile};
 use crate::source::Span;

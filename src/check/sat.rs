@@ -3,9 +3,9 @@
 //! A timed trace may report any part of what a tock refused. So for each conjunct of `S` the monitor remembers every
 //! state that its observers can be in, and a step is a fault if it makes the conjunct false in one of them.
 
-use super::explain::Words;
 use super::monitor::{Monitor, TimedStep};
 use super::report::Ending;
+use super::words::Words;
 use crate::eval::{Budget, Conjunct, Event, Formula, IndexSet, Limit, Observation, arithmetic};
 use crate::machine::Label;
 use crate::source::Span;

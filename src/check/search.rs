@@ -8,7 +8,7 @@ use super::archive::Archive;
 use super::divergence::Divergence;
 use super::kin::Kin;
 use super::pending::Pending;
-use super::product::{Hop, Observer, Product, Scratch, Seen, Supplied};
+use super::product::{Flaw, Hop, Observer, Product, Scratch, Seen, Supplied, Trail};
 use super::table::{BATCH, Table};
 use crate::eval::{Budget, Limit, Progress};
 use crate::machine::{Bisimulation, Fused, Fusing, Label, Machine, Preserved, Stubborn};
@@ -28,19 +28,6 @@ const KEPT: usize = 1 << 17;
 const WORTH_REDUCING: u64 = 16;
 
 type Layer = Vec<Vec<u64>>;
-
-/// A behaviour that ends in a fault.
-pub struct Trail {
-    pub hops: Vec<Hop>,
-    pub flaw: Flaw,
-}
-
-pub enum Flaw {
-    /// As `Seen::Wrong`, of the state that the hops lead to.
-    Seen(Option<Label>),
-    /// The hops from this one on are a cycle.
-    Cycle(usize),
-}
 
 /// A state at fault. A fault with no further step sorts first, since its counterexample is shorter.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -83,18 +70,21 @@ impl Search<'_> {
 
     fn run_at_width<const N: usize>(&mut self, observer: &mut dyn Observer) -> Result<Option<Trail>, Limit> {
         let mut divergence = Divergence::new(self.machine, observer.cycles(), self.budget)?;
-        let swept = match self.sweep::<N>(observer, &mut divergence, KEPT)? {
-            Swept::Faulty(_, None) => self.sweep::<N>(observer, &mut divergence, usize::MAX)?,
-            Swept::Large(fusing) => {
-                return match self.simplifying.take() {
-                    Some(preserved) if self.passes_simplified(preserved, fusing, observer)? => Ok(None),
-                    Some(_) => self.run(observer),
-                    None => self.run_fused(fusing, observer),
-                };
+        let mut keep = KEPT;
+        let (fault, layers) = loop {
+            match self.sweep::<N>(observer, &mut divergence, keep)? {
+                Swept::Sound => return Ok(None),
+                Swept::Faulty(fault, Some(layers)) => break (fault, layers),
+                Swept::Faulty(_, None) => keep = usize::MAX,
+                Swept::Large(fusing) => {
+                    return match self.simplifying.take() {
+                        Some(preserved) if self.passes_simplified(preserved, fusing, observer)? => Ok(None),
+                        Some(_) => self.run(observer),
+                        None => self.run_fused(fusing, observer),
+                    };
+                }
             }
-            swept => swept,
         };
-        let Swept::Faulty(fault, Some(layers)) = swept else { return Ok(None) };
         let product = self.product(observer);
         let mut hops = self.walk_back::<N>(product, layers, fault.state.clone())?;
         let flaw = match fault.seen {

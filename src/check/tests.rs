@@ -15,7 +15,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 pub(super) mod random;
 use random::Features;
 
-/// `P [| {} |> STOP` behaves as P. It is one leaf when every parallel is inlined, and a leaf with slots when none is. Bare `P` is a network.
+/// `P [| {} |> STOP` behaves as P. It is one leaf when every parallel is inlined, and a leaf with slots when none is.
+/// Bare `P` is a network.
 fn agree(features: Features, termination: &str) {
     let compared = AtomicUsize::new(0);
     let scripts = random::scripts(features, |random| {

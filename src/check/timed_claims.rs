@@ -1,13 +1,14 @@
 //! The claims about timed traces that take more than one observer with a counter.
 
 use super::bounds::{Effect, Most, Runs};
-use super::claims::searching;
 use super::closure::{Alteration, Closure};
-use super::explain::{Refused, Words};
+use super::explain::Refused;
 use super::monitor::Monitored;
 use super::product::Observer;
 use super::properties::Freedom;
 use super::sat::Satisfaction;
+use super::strategy::searching;
+use super::words::Words;
 use super::{Checker, Counterexample, Ending};
 use crate::eval::{Eval, fault};
 use crate::machine::{Bisimulation, Label, Machine, Normal, Normalisation, Space, reduce};

@@ -94,7 +94,7 @@ impl<'a> Judge<'a> {
         };
         match value {
             Ok(value) => {
-                question.kind = Kind::Print(Some(value));
+                (question.verdict, question.kind) = (Verdict::Pass, Kind::Print(Some(value)));
                 question
             }
             Err(halt) => question.with_halt(self.script.source, halt),

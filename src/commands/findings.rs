@@ -61,13 +61,13 @@ pub(super) enum Kind {
 }
 
 impl Finding {
-    /// A pass, with no evidence yet, of the text at `span`.
+    /// A question about the text at `span`, which is undecided until there is evidence.
     pub(super) fn at(source: &Source, span: Span, kind: Kind) -> Self {
         let (place, text) = (source.place(span), without_comments(source.slice(span)));
         let is_keyword = |word: &&str| matches!(*word, "assert" | "print");
         let keyword = text.get(..word_length(text.as_bytes())).filter(is_keyword).unwrap_or_default();
         Self {
-            verdict: Verdict::Pass,
+            verdict: Verdict::Undecided,
             line: place.line,
             text: text[keyword.len()..].trim_start().to_owned(),
             states: 0,

@@ -187,7 +187,7 @@ fn expect_assertions(found: usize, wanted: usize) -> Result<(), String> {
 }
 
 fn by_components(mut finding: Finding, states: u64) -> Finding {
-    finding.states = states;
+    (finding.verdict, finding.states) = (Verdict::Pass, states);
     finding.note = Some("Proved for each component alone. The states are theirs, added up.".to_owned());
     finding
 }
@@ -199,6 +199,8 @@ fn compared(mut finding: Finding, comparison: Comparison) -> Finding {
         finding.verdict = Verdict::Fail;
         finding.note = Some(format!("The {has} can do this, and the {lacks}, as the specification, cannot."));
         finding.counterexample = Some(difference.behaviour);
+    } else {
+        finding.verdict = Verdict::Pass;
     }
     finding
 }

@@ -1,7 +1,7 @@
 //! `chase(P)` takes τs until there are none. A small one becomes a graph. A large one is left to the search, since its
 //! partners may ask for few of its states: a Casper intruder has one for each set of facts that it could know.
 
-use super::network::Rule;
+use super::compiled::Rule;
 use super::{Compiler, EAGER_STEPS, Label, Lts, Normal, Normalisation, Space, Successors};
 use crate::eval::{Budget, Eval, Halt, Limit, Node, Term};
 use crate::source::Span;

@@ -1,12 +1,11 @@
 //! Leaves that talk to each other, multiplied out into one leaf each.
 //!
 //! A cluster's graph has every state that it could reach if the rest of the machine refused it nothing. So the fused
-//! machine has the same states and the same rules, in the same order, but a state has fewer bits and a rule fewer parts.
+//! machine has the same states and the same rules, in the same order, but a state has fewer bits and a rule fewer
+//! parts.
 
-use super::compiled::{Component, Field};
-use super::leaf::{Leaf, Use};
-use super::network::{Network, Rule};
-use super::{Label, Lts, Machine};
+use super::compiled::{Component, Field, Leaf, Network, Rule, Use};
+use super::{Fusing, Label, Lts, Machine};
 use crate::eval::{Budget, IndexSet, Limit};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -17,20 +16,6 @@ const MOST_CELLS: usize = 1 << 18;
 const MOST_LEAVES: usize = 64;
 /// A rule with more parts, such as a `tock`, says little about which leaves belong together.
 const FEW_PARTS: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Fusing {
-    /// A search or a compression that gets past this many states starts again, with the machine's leaves fused.
-    pub after: u64,
-    /// The most states of a cluster.
-    pub states: usize,
-}
-
-impl Default for Fusing {
-    fn default() -> Self {
-        Self { after: 1 << 14, states: 1 << 10 }
-    }
-}
 
 pub struct Fused {
     pub machine: Machine,

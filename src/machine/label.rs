@@ -26,8 +26,8 @@ impl Label {
     /// Marks a divergent state while a graph is being reduced.
     pub const DIVERGES: Label = Label(HIDDEN - 1);
 
-    pub fn of(sort: LabelKind, event: Event) -> Self {
-        Self((sort as u32) << SHIFT | event.0)
+    pub fn of(kind: LabelKind, event: Event) -> Self {
+        Self((kind as u32) << SHIFT | event.0)
     }
 
     pub fn event(event: Event) -> Self {
@@ -36,9 +36,9 @@ impl Label {
 
     /// `None` for τ and ✓.
     pub fn parts(self) -> Option<(LabelKind, Event)> {
-        let sorts = [LabelKind::Event, LabelKind::Ready, LabelKind::NotReady, LabelKind::Offer, LabelKind::NotOffer];
-        let sort = *sorts.get((self.0 >> SHIFT) as usize)?;
-        (self != Self::TICK).then_some((sort, Event(self.0 & ((1 << SHIFT) - 1))))
+        let kinds = [LabelKind::Event, LabelKind::Ready, LabelKind::NotReady, LabelKind::Offer, LabelKind::NotOffer];
+        let kind = *kinds.get((self.0 >> SHIFT) as usize)?;
+        (self != Self::TICK).then_some((kind, Event(self.0 & ((1 << SHIFT) - 1))))
     }
 
     pub fn as_event(self) -> Option<Event> {
@@ -47,7 +47,7 @@ impl Label {
 
     /// The question of an open test.
     pub fn tested(self) -> Option<Event> {
-        self.parts().filter(|(sort, _)| matches!(sort, LabelKind::Ready | LabelKind::NotReady)).map(|(_, event)| event)
+        self.parts().filter(|(kind, _)| matches!(kind, LabelKind::Ready | LabelKind::NotReady)).map(|(_, event)| event)
     }
 
     pub fn is_ready(self) -> bool {
@@ -103,7 +103,7 @@ impl Label {
             None => is_hidden(question),
         };
         match self.parts() {
-            Some((sort, event)) if any_hidden(event) => match sort {
+            Some((kind, event)) if any_hidden(event) => match kind {
                 LabelKind::Event if hiding == Hiding::Tests => Some(self),
                 LabelKind::NotReady => None,
                 _ => Some(self.hidden()),

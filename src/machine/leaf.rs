@@ -1,13 +1,14 @@
 //! Leaves: terms compiled whole to explicit graphs.
 //!
-//! A large parallel under a sequential operator, as in `(P ||| Q) ; R`, would make a leaf of the whole product. It becomes a
-//! *slot* instead: it runs as a network of its own, which the leaf lets move and resets when it is discarded.
+//! A large parallel under a sequential operator, as in `(P ||| Q) ; R`, would make a leaf of the whole product. It
+//! becomes a *slot* instead: it runs as a network of its own, which the leaf lets move and resets when it is discarded.
 
-use super::rules::Move;
-use super::{Compiler, Label, Lts};
-use crate::eval::{Budget, CallId, Eval, Growing, Halt, IndexSet, Limit, Node, Term};
+use super::compiled::{Leaf, Use};
+use super::exploration::Exploration;
+use super::operator::Static;
+use super::{Compiler, Lts};
+use crate::eval::{CallId, Eval, Growing, Halt, IndexSet, Limit, Node, Term};
 use crate::stack::grow;
-use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -18,101 +19,8 @@ const MOST_NESTED_SLOTS: usize = 400;
 const NESTING: &str = "recursion nests without end if it goes through a parallel, hiding or renaming, through the left \
     of `;` or `/\\`, or through `[]` after nothing but τ or tock";
 
-pub struct Leaf {
-    /// Labelled by places in `uses`.
-    pub lts: Lts<u32>,
-    pub uses: Vec<Use>,
-    /// The term of each state, unless the leaf is a compressed graph.
-    pub terms: Vec<Term>,
-    pub slots: Vec<Term>,
-    /// By state, whether its row is empty only because it has not been explored. Empty for a whole leaf.
-    pub unexplored: Vec<bool>,
-}
-
-/// A leaf's graph so far.
-#[derive(Default)]
-pub struct Exploration {
-    pub states: IndexSet<Term>,
-    uses: IndexSet<Use>,
-    /// The places of those that are no more than a label.
-    plain_uses: FxHashMap<Label, u32>,
-    pub slots: IndexSet<Term>,
-    pub lts: Lts<u32>,
-    /// How many states have their rows.
-    pub explored: usize,
-    pub name: Option<CallId>,
-    /// The evaluator's steps that it has taken.
-    pub work: u64,
-    with_slots: bool,
-}
-
-impl Exploration {
-    pub fn is_whole(&self) -> bool {
-        self.explored == self.states.len()
-    }
-
-    pub fn into_leaf(self) -> Leaf {
-        let (uses, terms) = (self.uses.into_iter().collect(), self.states.into_iter().collect());
-        Leaf { lts: self.lts, uses, terms, slots: self.slots.into_iter().collect(), unexplored: Vec::new() }
-    }
-
-    pub fn snapshot(&self, budget: &Budget) -> Result<Leaf, Limit> {
-        budget.claim(self.lts.bytes() + 16 * self.states.len())?;
-        let unexplored: Vec<_> = (0..self.states.len() as u32).map(|state| !self.lts.has_row(state)).collect();
-        let mut lts = self.lts.clone();
-        for state in (0..unexplored.len()).filter(|&state| unexplored[state]) {
-            lts.set_row(state as u32, &mut Vec::new())?;
-        }
-        let (uses, terms) = (self.uses.iter().cloned().collect(), self.states.iter().copied().collect());
-        Ok(Leaf { lts, uses, terms, slots: Vec::new(), unexplored })
-    }
-}
-
-/// What a transition of a leaf means.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Use {
-    pub label: Label,
-    pub ranked: bool,
-    /// What slots must do at the same time, and the slots that go back to their start.
-    pub via: Box<[(Term, Label)]>,
-    pub resets: Box<[Term]>,
-}
-
-#[derive(Default)]
-pub struct Slots {
-    /// What each slot's network can ever do.
-    labels: FxHashMap<Term, Vec<Label>>,
-    /// Those whose labels are up to date with the leaves that are explored on demand.
-    pub current: FxHashSet<Term>,
-    building: FxHashSet<Term>,
-    small: FxHashSet<Term>,
-    /// A `via` is one more than a place in here.
-    vias: IndexSet<Box<[(Term, Label)]>>,
-}
-
 /// A slot that is running in a state, and whether it has only just started.
 type Running = SmallVec<[(Term, bool); 2]>;
-
-impl Slots {
-    pub fn add_moves(&mut self, me: Term, inner: Term, out: &mut Vec<Move>) {
-        for &label in &self.labels[&inner] {
-            let via = self.vias.insert_full([(inner, label)].into()).0 as u32 + 1;
-            out.push(Move { via, ..Move::new(label, me) });
-        }
-    }
-
-    fn via(&self, via: u32) -> &[(Term, Label)] {
-        via.checked_sub(1).map_or(&[], |at| &self.vias[at as usize])
-    }
-
-    pub fn join(&mut self, a: u32, b: u32) -> u32 {
-        if a == 0 || b == 0 {
-            a + b
-        } else {
-            self.vias.insert_full([self.via(a), self.via(b)].concat().into()).0 as u32 + 1
-        }
-    }
-}
 
 impl Compiler<'_, '_> {
     pub(super) fn leaf(&mut self, term: Term, name: Option<CallId>) -> Eval<Arc<Leaf>> {
@@ -297,10 +205,10 @@ impl Compiler<'_, '_> {
     /// Whether a concurrent term goes into a slot whole. Where there are tests, so do the operators that settle them.
     fn is_network(&self, mut term: Term) -> bool {
         loop {
-            term = match *self.evaluator.terms.node(term) {
-                Node::Parallel(..) | Node::Priority(..) | Node::Chase(_) => return true,
-                Node::Hide(_, _, p) | Node::Rename(_, p) if !self.work.tests.is_empty() => p,
-                _ => return false,
+            term = match Static::of(self.evaluator.terms.node(term)) {
+                Some(Static::Parallel(..) | Static::Priority(..) | Static::Chase(_)) => return true,
+                Some(Static::Hide(_, _, p) | Static::Rename(_, p)) if !self.work.tests.is_empty() => p,
+                Some(Static::Hide(..) | Static::Rename(..)) | None => return false,
             };
         }
     }

@@ -1,88 +1,17 @@
 //! The operators that never go away, compiled to rules that say which leaves move together.
 
-use super::compiled::{Chase, Component, Field};
+use super::compiled::{Component, Field, Network, Rule, labelled};
+use super::operator::Static;
 use super::rules::{Parties, parties};
-use super::set_tests::Candidate;
 use super::{Compiler, Label, LabelKind, Machine};
 use crate::eval::{CallId, Eval, Halt, Meeting, Node, Ranking, Term};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::ops::Range;
-use std::sync::Arc;
 
 /// For one event of one parallel.
 const MANY_RULES: usize = 64;
 /// With more, it pays to find the parties of all events in one pass.
 const FEW_SIDES: usize = 8;
-
-#[derive(Clone)]
-pub struct Rule {
-    pub label: Label,
-    /// Each leaf that moves, and the use that it moves by.
-    pub parts: SmallVec<[(u32, u32); 3]>,
-    /// Groups, each with whether one of its rules must be enabled, or none.
-    pub premises: SmallVec<[(u32, bool); 2]>,
-    /// The leaves that then go back to their first state.
-    pub resets: Vec<Range<u32>>,
-    /// The chases, by their places in the network, that then take their τs.
-    pub chases: SmallVec<[u32; 1]>,
-    pub ranked: bool,
-    /// For a test of several events that has yet to be settled.
-    pub(super) candidates: Option<Arc<[Candidate]>>,
-}
-
-impl Rule {
-    /// Those that it moves or resets.
-    pub fn leaves(&self) -> impl Iterator<Item = u32> {
-        self.parts.iter().map(|part| part.0).chain(self.resets.iter().cloned().flatten())
-    }
-
-    fn and(&self, other: &Rule) -> Rule {
-        let mut both = self.clone();
-        both.parts.extend_from_slice(&other.parts);
-        both.premises.extend_from_slice(&other.premises);
-        both.resets.extend_from_slice(&other.resets);
-        both.chases.extend_from_slice(&other.chases);
-        both.ranked |= other.ranked;
-        both.candidates = both.candidates.or_else(|| other.candidates.clone());
-        both
-    }
-}
-
-#[derive(Default)]
-pub struct Network {
-    pub leaves: Vec<Component>,
-    /// A group's premises mention earlier groups only.
-    pub groups: Vec<Vec<Rule>>,
-    pub chases: Vec<Chase>,
-}
-
-impl Network {
-    /// The rules of `chase(P)`, given those of `P`, whose leaves are those from `first` on.
-    fn chased(&mut self, rules: Vec<Rule>, first: u32) -> Vec<Rule> {
-        let (taus, mut others): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.label.is_tau());
-        for rule in &mut others {
-            rule.chases.push(self.chases.len() as u32);
-            rule.ranked = true;
-        }
-        self.chases.push(Chase::new(taus, first..self.leaves.len() as u32));
-        others
-    }
-
-    /// `None` if there is no such rule.
-    pub(super) fn group<'r>(&mut self, rules: impl IntoIterator<Item = &'r Rule>) -> Option<u32> {
-        let rules: Vec<_> = rules.into_iter().cloned().collect();
-        (!rules.is_empty()).then(|| {
-            self.groups.push(rules);
-            self.groups.len() as u32 - 1
-        })
-    }
-}
-
-/// The rules must be sorted. The label τ stands for every τ.
-pub(super) fn labelled(rules: &[Rule], label: Label) -> &[Rule] {
-    &rules[rules.partition_point(|r| r.label.plain() < label)..rules.partition_point(|r| r.label.plain() <= label)]
-}
 
 impl Compiler<'_, '_> {
     pub(super) fn machine(&mut self, root: Term) -> Eval<Machine> {
@@ -135,22 +64,24 @@ impl Compiler<'_, '_> {
     fn operator_rules(&mut self, source: Term, outer: Option<CallId>, network: &mut Network) -> Eval<Vec<Rule>> {
         let (mut term, mut name) = (source, None);
         loop {
-            term = match *self.evaluator.terms.node(term) {
-                Node::Call(id) => {
-                    name = name.or(self.evaluator.definition(id).map(|_| id));
-                    self.evaluator.unfold(id)?
-                }
-                Node::Transform(..) => self.start(term)?,
-                _ => break,
-            };
+            if let Node::Call(id) = *self.evaluator.terms.node(term) {
+                name = name.or(self.evaluator.definition(id).map(|_| id));
+                term = self.evaluator.unfold(id)?;
+            } else if let Node::Transform(..) = self.evaluator.terms.node(term) {
+                term = self.start(term)?;
+            } else {
+                break;
+            }
         }
         let name = name.or_else(|| self.name_of(term)).or(outer);
-        let mut rules = match self.evaluator.terms.node(term).clone() {
-            _ if self.work.merged.contains(&source) => self.leaf_rules(source, name, network)?,
-            Node::Parallel(meeting, sides) => self
+        let operator = Static::of(self.evaluator.terms.node(term)).filter(|_| !self.work.merged.contains(&source));
+        let mut rules = match operator {
+            // A rule for each way in which the parties to an event can do it together.
+            Some(Static::Parallel(meeting, sides)) => self
                 .with_partners(true, |this| this.side_rules(&meeting, &sides, name, network))
                 .and_then(|sides| self.parallel_rules(&meeting, sides, network))?,
-            Node::Hide(hiding, events, p) => {
+            // The same rules, some of them τs now.
+            Some(Static::Hide(hiding, events, p)) => {
                 let mut rules = Vec::new();
                 for rule in self.rules(p, name, network)? {
                     match self.candidates(&rule) {
@@ -163,7 +94,8 @@ impl Compiler<'_, '_> {
                 }
                 rules
             }
-            Node::Rename(renaming, p) => {
+            // A copy of each rule for each of its new names.
+            Some(Static::Rename(renaming, p)) => {
                 let mut renamed = Vec::new();
                 for rule in self.rules(p, name, network)? {
                     self.evaluator.step(self.span)?;
@@ -177,16 +109,19 @@ impl Compiler<'_, '_> {
                 }
                 renamed
             }
-            Node::Priority(ranking, p) => {
+            // The same rules, with the premise that nothing above them is enabled.
+            Some(Static::Priority(ranking, p)) => {
                 let rules = self.with_partners(true, |this| this.rules(p, name, network))?;
                 self.priority_rules(ranking, rules, network)?
             }
-            Node::Chase(p) => {
+            // The visible rules, each followed by τs for as long as there are any.
+            Some(Static::Chase(p)) => {
                 let first = network.leaves.len() as u32;
                 let rules = self.rules(p, name, network)?;
                 network.chased(rules, first)
             }
-            _ => self.leaf_rules(source, name, network)?,
+            // A rule for each use of the leaf.
+            None => self.leaf_rules(source, name, network)?,
         };
         rules.sort_by_key(|rule| rule.label);
         Ok(rules)

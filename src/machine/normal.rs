@@ -49,7 +49,7 @@ pub fn is_subset(small: &[Label], large: &[Label]) -> bool {
 /// Node 0 is the first.
 pub struct Normal<'m> {
     space: Space<'m>,
-    form: Normalisation,
+    normalisation: Normalisation,
     sets: IndexSet<Box<[u32]>>,
     nodes: Vec<Option<NormalNode>>,
     /// By state: the node that it alone leads to, once known, and the last closure that included it.
@@ -62,9 +62,9 @@ pub struct Normal<'m> {
 }
 
 impl<'m> Normal<'m> {
-    pub fn new(space: Space<'m>, form: Normalisation, budget: &Budget) -> Result<Self, Limit> {
+    pub fn new(space: Space<'m>, normalisation: Normalisation, budget: &Budget) -> Result<Self, Limit> {
         let (sets, nodes, alone, marks) = Default::default();
-        let mut normal = Self { space, form, sets, nodes, alone, marks, closures: 0, turns: 0, work: 0 };
+        let mut normal = Self { space, normalisation, sets, nodes, alone, marks, closures: 0, turns: 0, work: 0 };
         normal.node_of(vec![0], budget)?;
         Ok(normal)
     }
@@ -119,26 +119,26 @@ impl<'m> Normal<'m> {
                 minimal.push(at as u32);
             }
         }
-        let diverges = match self.form {
+        let diverges = match self.normalisation {
             Normalisation::Witness => acceptances.is_empty(),
             _ => states.iter().any(|&state| self.space.diverges(state)),
         };
         let mut edges = Vec::new();
         for same in moves.chunk_by(|a, b| a.0 == b.0) {
             let (label, targets) = (same[0].0, same.iter().map(|m| m.1).collect::<Vec<_>>());
-            if self.form == Normalisation::Diamond {
+            if self.normalisation == Normalisation::Diamond {
                 for target in self.outermost(targets, budget)? {
                     edges.push((label, self.node_of(vec![target], budget)?));
                 }
             } else {
                 edges.push((label, self.node_of(targets, budget)?));
             }
-            if let Some(event) = label.as_event().filter(|_| self.form == Normalisation::Offers) {
+            if let Some(event) = label.as_event().filter(|_| self.normalisation == Normalisation::Offers) {
                 let (offering, others) =
                     states.iter().partition(|&&state| !self.space.lts.labelled(state, label).is_empty());
-                for (sort, part) in [(LabelKind::Offer, offering), (LabelKind::NotOffer, others)] {
+                for (kind, part) in [(LabelKind::Offer, offering), (LabelKind::NotOffer, others)] {
                     if !Vec::is_empty(&part) {
-                        edges.push((Label::of(sort, event), self.node_of(part, budget)?));
+                        edges.push((Label::of(kind, event), self.node_of(part, budget)?));
                     }
                 }
             }
@@ -169,7 +169,7 @@ impl<'m> Normal<'m> {
     }
 
     fn node_of(&mut self, mut states: Vec<u32>, budget: &Budget) -> Result<u32, Limit> {
-        if self.form == Normalisation::Witness {
+        if self.normalisation == Normalisation::Witness {
             states.truncate(1);
         }
         budget.claim(8 * self.space.count().saturating_sub(self.alone.len()))?;
@@ -178,7 +178,7 @@ impl<'m> Normal<'m> {
         if let Some(known) = only.and_then(|only| self.alone[only]) {
             return Ok(known);
         }
-        let set = if self.form == Normalisation::Witness {
+        let set = if self.normalisation == Normalisation::Witness {
             vec![self.chase(states[0], budget)?]
         } else {
             self.close(states, budget)?

@@ -7,7 +7,8 @@
 //! A leaf may instead be large but finite, in a far larger system. So a trial costs at most a share of what the leaves
 //! have, and if that does not suffice, they are explored as far again.
 
-use super::leaf::{Exploration, Leaf};
+use super::compiled::Leaf;
+use super::exploration::Exploration;
 use super::{Compiler, Machine, StateSet, Successors};
 use crate::eval::{Eval, Halt, IndexMap, Limit, Term};
 use crate::source::Diagnostic;
@@ -19,24 +20,6 @@ use std::sync::Arc;
 const STEPS_FOR_A_TRANSITION: u64 = 4;
 const FREE_TRANSITIONS: u64 = 1 << 12;
 
-#[derive(Default)]
-pub struct OnDemand {
-    /// Whether a parallel or a priority stands round what is being compiled.
-    pub has_partners: bool,
-    /// By the term of the leaf.
-    suspended: IndexMap<Term, Exploration>,
-    /// Leaves that came to need slots after they were suspended.
-    whole: FxHashSet<Term>,
-    /// How often leaves have been explored further.
-    pub rounds: usize,
-}
-
-impl OnDemand {
-    pub fn may_wait(&self, leaf: Term) -> bool {
-        self.has_partners && !self.whole.contains(&leaf)
-    }
-}
-
 /// What a trial found of one leaf.
 #[derive(Default)]
 struct Demand {
@@ -44,12 +27,6 @@ struct Demand {
     wanted: BTreeSet<u32>,
     /// Those that have one.
     used: FxHashSet<u32>,
-}
-
-impl Leaf {
-    pub fn is_whole(&self) -> bool {
-        self.unexplored.is_empty()
-    }
 }
 
 impl Machine {

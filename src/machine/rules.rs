@@ -1,5 +1,9 @@
 //! The operational rules, on started terms. A step that is not visible is a τ or a test.
+//!
+//! Each arm has its rule. There `P --a--> P'` is a move of an operand: `a` is an event, `x` any label, and `τ` a τ or
+//! a test. Ω is what ✓ leads to. docs/language.md defines the operators that CSPM lacks.
 
+use super::moves::{Move, labelled};
 use super::{Compiler, Label, LabelKind};
 use crate::eval::{Eval, Event, EventSet, Halt, Meeting, Node, Ranking, Renaming, Term, Terms, fault};
 use crate::source::{Diagnostic, Span};
@@ -8,30 +12,6 @@ use std::rc::Rc;
 
 /// The cache of moves is emptied at this size.
 const CACHED: usize = 1 << 20;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Move {
-    pub label: Label,
-    pub target: Term,
-    /// What the slots must do for this move. 0 is nothing.
-    pub via: u32,
-    /// Whether it has come through `prioritise` or the like, so that it must not be tested.
-    pub ranked: bool,
-}
-
-impl Move {
-    pub fn new(label: Label, target: Term) -> Self {
-        Self { label, target, via: 0, ranked: false }
-    }
-
-    fn to(self, target: Term) -> Self {
-        Self { target, ..self }
-    }
-}
-
-fn labelled(moves: &[Move], label: Label) -> &[Move] {
-    &moves[moves.partition_point(|m| m.label < label)..moves.partition_point(|m| m.label <= label)]
-}
 
 type Moves = Rc<[Move]>;
 pub type Parties = SmallVec<[usize; 4]>;
@@ -48,7 +28,7 @@ pub fn parties(terms: &Terms, meeting: &Meeting, sides: usize, label: Label) -> 
 }
 
 impl Compiler<'_, '_> {
-    /// Sorted, like `fresh_moves`.
+    /// As `fresh_moves`, from a cache.
     pub(super) fn moves(&mut self, term: Term) -> Eval<Moves> {
         // To copy an offer's branches costs no more than to keep them.
         if let Node::Offer(..) | Node::Stop = self.evaluator.terms.node(term) {
@@ -65,6 +45,7 @@ impl Compiler<'_, '_> {
         Ok(moves)
     }
 
+    /// The transitions of a started term, sorted and without repeats.
     pub(super) fn fresh_moves(&mut self, term: Term) -> Eval<Vec<Move>> {
         let mut moves = Vec::new();
         self.deeper(|this| this.add_moves(term, &mut moves))?;
@@ -78,6 +59,7 @@ impl Compiler<'_, '_> {
         self.evaluator.terms.make(node)
     }
 
+    /// A move to the state that `next` starts in.
     fn then(&mut self, label: Label, next: Term) -> Eval<Move> {
         Ok(Move::new(label, self.start(next)?))
     }
@@ -87,86 +69,112 @@ impl Compiler<'_, '_> {
         let node = self.evaluator.terms.node(me).clone();
         match node {
             Node::Stop | Node::Done => {}
+            // SKIP --✓--> Ω
             Node::Skip => out.push(Move::new(Label::TICK, Term::DONE)),
+            // DIV --τ--> DIV
             Node::Div => out.push(Move::new(Label::TAU, me)),
+            // In a `Timed` section these two also let time pass: STOP --tock--> STOP, and SKIP --tock--> SKIP.
             Node::TimedStop(tock) => out.push(idle(tock)),
             Node::TimedSkip(tock) => out.extend([idle(tock), Move::new(Label::TICK, Term::DONE)]),
+            // a -> P --τ--> offer a -> P
             Node::Prefix(offer) => out.push(Move::new(Label::TAU, offer)),
+            // offer ?a:A -> P(a) --a--> P(a), for each a in A. A timed one waits: it is itself after a tock.
             Node::Offer(tock, branches) => {
                 out.extend(tock.map(idle));
                 for &(event, next) in branches.iter() {
                     out.push(self.then(Label::event(event), next)?);
                 }
             }
+            // WAIT(1) ; P --tock--> elapsed P, where the end of a delay must show
             Node::Delay(tock, 1, next) if self.mode.marks_delays => {
                 let next = self.make(Node::Elapsed(next));
                 out.push(self.then(Label::event(tock), next)?);
             }
-            // The τ holds back no offer.
-            Node::Elapsed(p) => {
-                out.push(Move::new(Label::TAU, p));
-                out.extend_from_slice(&self.moves(p)?);
-            }
-            Node::Deadline { tock, units, until_end, span, p } => {
-                for &m in self.moves(p)?.iter() {
-                    let left = |units| Node::Deadline { tock, units, until_end, span, p: m.target };
-                    match m.label.as_event() {
-                        Some(event) if event == tock && units == 0 => {} // time stands still
-                        Some(event) if event == tock => out.push(m.to(self.make(left(units - 1)))),
-                        Some(_) if !until_end => out.push(m), // the first event meets `StartBy`
-                        _ => out.push(m.to(self.make(left(units)))),
-                    }
-                }
-            }
+            // WAIT(n) ; P --tock--> WAIT(n-1) ; P, which is P itself at 0
             Node::Delay(tock, units, next) => {
                 let next = self.evaluator.terms.delay(tock, units - 1, next);
                 out.push(self.then(Label::event(tock), next)?);
             }
+            // elapsed P --τ--> P, and elapsed P --x--> P', so that the τ holds back no offer
+            Node::Elapsed(p) => {
+                out.push(Move::new(Label::TAU, p));
+                out.extend_from_slice(&self.moves(p)?);
+            }
+            // EndBy(P, n) and StartBy(P, n)
+            Node::Deadline { tock, units, until_end, span, p } => {
+                for &m in self.moves(p)?.iter() {
+                    let left = |units| Node::Deadline { tock, units, until_end, span, p: m.target };
+                    match m.label.as_event() {
+                        // Time stands still.
+                        Some(event) if event == tock && units == 0 => {}
+                        // --tock--> EndBy(P', n-1)
+                        Some(event) if event == tock => out.push(m.to(self.make(left(units - 1)))),
+                        // StartBy(P, n) --a--> P'
+                        Some(_) if !until_end => out.push(m),
+                        // --x--> EndBy(P', n)
+                        Some(_) | None => out.push(m.to(self.make(left(units)))),
+                    }
+                }
+            }
+            // P |~| Q --τ--> P, and so for Q
             Node::Internal(options) => {
                 for &option in options.iter() {
                     out.push(self.then(Label::TAU, option)?);
                 }
             }
+            // if ready a then P else Q --ready a--> P, and --notReady a--> Q. What stands round it says which.
             Node::Test(event, yes, no) => {
                 out.push(self.then(Label::of(LabelKind::Ready, event), yes)?);
                 out.push(self.then(Label::of(LabelKind::NotReady, event), no)?);
             }
+            // P [] Q, and P /\ Q
             Node::External(shared, _) => self.choice(&node, shared, false, out)?,
             Node::Interrupt(shared, ..) => self.choice(&node, shared, true, out)?,
+            // P [> Q
             Node::Sliding(p, q) => {
-                out.push(self.then(Label::TAU, q)?);
+                out.push(self.then(Label::TAU, q)?); // --τ--> Q
                 for &m in self.moves(p)?.iter() {
-                    out.push(if m.label.is_visible() { m } else { m.to(self.make(Node::Sliding(m.target, q))) });
+                    if m.label.is_visible() {
+                        out.push(m); // --a--> P'
+                    } else {
+                        out.push(m.to(self.make(Node::Sliding(m.target, q)))); // --τ--> P' [> Q
+                    }
                 }
             }
+            // P [>{n} Q, and the tireout P /\{n} Q, which no event discards
             Node::Timeout { tock, units, tireout, p, q } => {
                 if units == 0 {
-                    out.push(self.then(Label::TAU, q)?);
+                    out.push(self.then(Label::TAU, q)?); // --τ--> Q
                 }
                 for &m in self.moves(p)?.iter() {
                     let is_tock = m.label == Label::event(tock);
                     if m.label.is_visible() && !is_tock && !tireout {
-                        out.push(m);
+                        out.push(m); // --a--> P'
                     } else if let Some(units) = units.checked_sub(is_tock.into()) {
+                        // --tock--> P' [>{n-1} Q, and --τ--> P' [>{n} Q. At 0, time waits for the handover.
                         out.push(m.to(self.make(Node::Timeout { tock, units, tireout, p: m.target, q })));
                     }
                 }
             }
+            // P ; Q
             Node::Sequence(p, q) => {
                 let ends = if self.evaluator.signalling(me).is_some() { Label::TICK.hidden() } else { Label::TAU };
                 for &m in self.moves(p)?.iter() {
-                    out.push(match m.label {
-                        Label::TICK => Move { label: ends, ..m.to(self.start(q)?) },
-                        _ => m.to(self.make(Node::Sequence(m.target, q))),
-                    });
+                    if m.label == Label::TICK {
+                        out.push(Move { label: ends, ..m.to(self.start(q)?) }); // --τ--> Q
+                    } else {
+                        out.push(m.to(self.make(Node::Sequence(m.target, q)))); // --x--> P' ; Q
+                    }
                 }
             }
+            // P [| A |> Q --a--> Q if a is in A, and otherwise --x--> P' [| A |> Q
             Node::Throw(events, p, q) => {
                 for &m in self.moves(p)?.iter() {
                     let thrown = self.is_in(events, m.label);
                     out.push(m.to(if thrown { self.start(q)? } else { self.make(Node::Throw(events, m.target, q)) }));
                 }
             }
+            // P \ A --τ--> P' \ A if a is in A, and otherwise --x--> P' \ A. `Label::under` has the rules for tests.
             Node::Hide(hiding, events, p) => {
                 for &m in self.moves(p)?.iter() {
                     if let Some(label) = m.label.under(hiding, events, self.evaluator) {
@@ -174,12 +182,14 @@ impl Compiler<'_, '_> {
                     }
                 }
             }
+            // P[[R]] --b--> P'[[R]], for each b that R maps a to
             Node::Rename(renaming, p) => {
                 for &m in self.moves(p)?.iter() {
                     let m = m.to(self.make(Node::Rename(renaming, m.target)));
                     out.extend(self.images(renaming, m.label)?.into_iter().map(|label| Move { label, ..m }));
                 }
             }
+            // chase(P) --a--> chase(P''), where τs lead from P' to the stable P''
             Node::Chase(p) => {
                 for &m in self.moves(p)?.iter() {
                     out.push(Move { ranked: true, ..m.to(self.chased(m.target)?) });
@@ -187,12 +197,14 @@ impl Compiler<'_, '_> {
             }
             Node::Priority(ranking, p) => self.priority(ranking, p, out)?,
             Node::Parallel(ref meeting, _) => self.parallel(&node, meeting, out)?,
+            // It moves as P does, and keeps its variables until an event leads to another state.
             Node::Store(id, p) => {
                 for &m in self.moves(p)?.iter() {
                     let stays = !m.label.is_visible() || m.target == p;
                     out.push(if stays { m.to(self.make(Node::Store(id, m.target))) } else { m });
                 }
             }
+            // A state of a graph has the transitions of its row.
             Node::State(graph, state) => {
                 let (lts, ranked) = self.work.graphs[graph as usize].clone();
                 for &(label, next) in lts.row(state) {
@@ -200,6 +212,7 @@ impl Compiler<'_, '_> {
                 }
             }
             Node::Slot(inner) => self.work.slots.add_moves(me, inner, out),
+            // These are no states. Each moves as the state that it starts in, so unfolding a call takes no step.
             Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::Transform(..) | Node::After { .. } => {
                 let started = self.start(me)?;
                 self.add_moves(started, out)?;
@@ -259,12 +272,15 @@ impl Compiler<'_, '_> {
             for same in own.chunk_by(|a, b| a.label == b.label) {
                 let label = same[0].label;
                 if self.is_in(shared, label) {
+                    // P [] Q --tock--> P' [] Q', and so for any event that the operands share
                     if at == 0 {
                         self.together(node, &moves, &(0..moves.len()).collect::<Parties>(), label, out)?;
                     }
                 } else if label.is_visible() && !(interrupt && at == 0) {
+                    // P [] Q --a--> P', and P /\ Q --a--> Q'
                     out.extend_from_slice(same);
                 } else {
+                    // P [] Q --τ--> P' [] Q, and P /\ Q --x--> P' /\ Q
                     for &m in same {
                         out.push(self.alone(node, &mut operands, at, m)?);
                     }
@@ -274,13 +290,14 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
+    /// `P [| A |] Q`, `P [A || B] Q` and their replicated forms.
     fn parallel(&mut self, node: &Node, meeting: &Meeting, out: &mut Vec<Move>) -> Eval<()> {
         let (mut sides, moves) = self.operands(node)?;
         for (at, own) in moves.iter().enumerate() {
             for same in own.chunk_by(|a, b| a.label == b.label) {
                 let mut label = same[0].label;
                 if let Some(question) = label.tested() {
-                    // The peers take out the events that they do not offer.
+                    // A test passes outward, less the events that some peer does not offer.
                     let mut left = Vec::new();
                     for &event in self.evaluator.asked(question).iter() {
                         let peers = parties(&self.evaluator.terms, meeting, sides.len(), Label::event(event));
@@ -299,11 +316,13 @@ impl Compiler<'_, '_> {
                 } else if label.is_visible()
                     && let Some(parties) = parties(&self.evaluator.terms, meeting, sides.len(), label)
                 {
+                    // P [| A |] Q --a--> P' [| A |] Q', for a in A, and ✓ when both sides can do it
                     if parties.first() == Some(&at) {
                         self.together(node, &moves, &parties, label, out)?;
                     }
                     continue;
                 }
+                // P [| A |] Q --x--> P' [| A |] Q
                 for &m in same {
                     out.push(self.alone(node, &mut sides, at, Move { label, ..m })?);
                 }
@@ -312,6 +331,7 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
+    /// `prioritise(P) --x--> prioritise(P')`, unless `x` is held back: by a τ, a test, ✓ or an event above it.
     fn priority(&mut self, ranking: Ranking, p: Term, out: &mut Vec<Move>) -> Eval<()> {
         let moves = self.moves(p)?;
         let busy = moves.iter().any(|m| m.label.as_event().is_none());
@@ -320,7 +340,8 @@ impl Compiler<'_, '_> {
                 self.refuse_open_test(m.label, self.evaluator.terms.ranked_at(ranking))?;
             }
             let above = m.label.as_event().and_then(|event| self.evaluator.terms.above(ranking, event));
-            if !above.is_some_and(|above| busy || moves.iter().any(|other| self.is_in(above, other.label))) {
+            let is_held_back = above.is_some_and(|above| busy || moves.iter().any(|it| self.is_in(above, it.label)));
+            if !is_held_back {
                 let target = self.make(Node::Priority(ranking, m.target));
                 out.push(Move { ranked: m.ranked || !ranking.allows_tests, ..m.to(target) });
             }
@@ -344,8 +365,9 @@ impl Compiler<'_, '_> {
         Ok(images[0].tested().unwrap_or(event))
     }
 
+    /// What a renaming makes of a label. One that it does not mention stays as it is.
     pub(super) fn images(&mut self, renaming: Renaming, label: Label) -> Eval<SmallVec<[Label; 2]>> {
-        let Some((sort, event)) = label.parts() else { return Ok([label].into_iter().collect()) };
+        let Some((kind, event)) = label.parts() else { return Ok([label].into_iter().collect()) };
         if self.is_set_test(label) {
             let asked = self.evaluator.asked(event);
             let images = asked.iter().map(|&event| self.tested_image(renaming, event)).collect::<Eval<_>>()?;
@@ -353,15 +375,17 @@ impl Compiler<'_, '_> {
         }
         let (pairs, span) = self.evaluator.terms.pairs(renaming);
         let images = pairs[pairs.partition_point(|pair| pair.0 < event)..].iter().take_while(|pair| pair.0 == event);
-        let mut images: SmallVec<_> = images.map(|pair| Label::of(sort, pair.1)).collect();
-        if images.len() > 1 && sort != LabelKind::Event {
+        let mut images: SmallVec<_> = images.map(|pair| Label::of(kind, pair.1)).collect();
+        if images.len() > 1 && kind != LabelKind::Event {
             let message = format!(
                 "`{}` is tested, so it cannot be renamed to more than one event",
                 self.evaluator.event_text(event)
             );
             return Err(Halt::fault(Diagnostic::error(span, message).hint("settle the test first, with `closed`")));
         }
-        images.extend(images.is_empty().then_some(label));
+        if images.is_empty() {
+            images.push(label);
+        }
         Ok(images)
     }
 

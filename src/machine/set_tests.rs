@@ -4,18 +4,11 @@
 //! subset would be too many. So one rule carries *candidates*, each with what the peers must offer for it to be left,
 //! and these become premises only where the test is settled: at a hiding, or at the top.
 
-use super::network::{Network, Rule, labelled};
+use super::compiled::{Candidate, Network, Rule, labelled};
 use super::rules::parties;
 use super::{Compiler, Label};
-use crate::eval::{Eval, Event, EventSet, Hiding, Meeting, Renaming};
+use crate::eval::{Eval, EventSet, Hiding, Meeting, Renaming};
 use std::sync::Arc;
-
-#[derive(Clone)]
-pub struct Candidate {
-    event: Event,
-    /// The event is left when one of these is enabled. `None` while it has met no peer, and so is always left.
-    offers: Option<Arc<[Rule]>>,
-}
 
 /// When some candidate is left.
 #[derive(Clone, Copy)]

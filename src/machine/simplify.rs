@@ -4,9 +4,7 @@
 //! hidden and needs no other leaf is then a τ. Fusing leaves makes more steps so, and the two take turns while that
 //! leaves fewer leaves. The result has no names, so it serves for a graph or a pass, but not for a counterexample.
 
-use super::compiled::Component;
-use super::leaf::Leaf;
-use super::network::{Network, Rule};
+use super::compiled::{Component, Leaf, Network, Rule};
 use super::{Bisimulation, Fused, Fusing, Label, Lts, Machine, reduce};
 use crate::eval::{Budget, Event, Limit};
 use rustc_hash::FxHashMap;
@@ -27,7 +25,8 @@ impl Machine {
         self.can_fuse() && self.rules.iter().all(|rule| rule.premises.is_empty())
     }
 
-    /// Strongly bisimilar if `bisimulation` is strong, and otherwise branching bisimilar. The labels are first changed by `relabel`.
+    /// A machine that is strongly bisimilar to this one, or branching bisimilar for any other `bisimulation`, once the
+    /// labels have been changed by `relabel`.
     pub fn simplified(
         &self,
         bisimulation: Bisimulation,

@@ -22,6 +22,7 @@ impl Compiler<'_, '_> {
         let started = match self.evaluator.terms.node(term).clone() {
             Node::Call(id) => self.start_call(id)?,
             Node::Fault(fault) => return Err(self.evaluator.raise(fault)),
+            // A prefix skips its τ unless something can see it.
             Node::Prefix(offer) => {
                 let slow = self.mode.observed || self.mode.every_tau || self.known.watched.contains(&term);
                 return Ok(if slow { term } else { offer });
@@ -31,20 +32,9 @@ impl Compiler<'_, '_> {
             Node::Offer(None, branches) if branches.is_empty() => Term::STOP,
             Node::After { tock, history, span, p } => self.after(term, p, tock, &history, span)?,
             Node::Transform(transform, span, p) => self.transform(term, transform, span, p)?,
+            // Any other operator starts when its running operands do.
             node => {
-                match node {
-                    Node::Test(question, ..) => drop(self.work.tests.insert(question)),
-                    Node::Parallel(..) if self.evaluator.script.uses_readiness => self.work.parallels.push(term),
-                    Node::Rename(renaming, _) => drop(self.work.renamings.insert(renaming)),
-                    Node::Priority(ranking, p) => {
-                        self.work.priorities.entry(ranking).or_default().push(p);
-                        self.narrow(Equivalence::Weak);
-                        if !ranking.allows_tests {
-                            self.work.ranked_at = self.evaluator.terms.ranked_at(ranking);
-                        }
-                    }
-                    _ => {}
-                }
+                self.note(term, &node);
                 let operands = node.running().map(|p| self.start(p)).collect::<Eval<SmallVec<[_; 4]>>>()?;
                 if operands.is_empty() {
                     return Ok(term);
@@ -59,6 +49,52 @@ impl Compiler<'_, '_> {
         self.work.started.resize(self.work.started.len().max(term.index() + 1), None);
         self.work.started[term.index()] = Some(started);
         Ok(started)
+    }
+
+    /// Records the operators that `compile` must know of, since they can see more than traces and failures.
+    fn note(&mut self, term: Term, node: &Node) {
+        match *node {
+            Node::Test(question, ..) => drop(self.work.tests.insert(question)),
+            Node::Parallel(..) if self.evaluator.script.uses_readiness => self.work.parallels.push(term),
+            Node::Rename(renaming, _) => drop(self.work.renamings.insert(renaming)),
+            Node::Priority(ranking, p) => {
+                self.work.priorities.entry(ranking).or_default().push(p);
+                self.narrow(Equivalence::Weak);
+                if !ranking.allows_tests {
+                    self.work.ranked_at = self.evaluator.terms.ranked_at(ranking);
+                }
+            }
+            // Nothing about these bears on how the rest of the process is compiled.
+            Node::Stop
+            | Node::Skip
+            | Node::Done
+            | Node::Div
+            | Node::TimedStop(_)
+            | Node::TimedSkip(_)
+            | Node::Call(_)
+            | Node::Fault(_)
+            | Node::Chaos(_)
+            | Node::Prefix(_)
+            | Node::Offer(..)
+            | Node::Delay(..)
+            | Node::Internal(_)
+            | Node::External(..)
+            | Node::Interrupt(..)
+            | Node::Sliding(..)
+            | Node::Timeout { .. }
+            | Node::Deadline { .. }
+            | Node::Elapsed(_)
+            | Node::After { .. }
+            | Node::Sequence(..)
+            | Node::Throw(..)
+            | Node::Hide(..)
+            | Node::Parallel(..)
+            | Node::Transform(..)
+            | Node::Store(..)
+            | Node::Chase(_)
+            | Node::State(..)
+            | Node::Slot(_) => {}
+        }
     }
 
     fn start_call(&mut self, id: CallId) -> Eval<Term> {

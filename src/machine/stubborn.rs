@@ -1,9 +1,9 @@
 //! Partial-order reduction by stubborn sets, over the rules of a machine. docs/checker.md has the proofs.
 //!
 //! Take a set of leaves, and call a rule *theirs* if one of them could do its part of it now. The set is *closed* when
-//! each such rule that is enabled has all of its leaves in the set, and each that is not is held up by a leaf in the set.
-//! No other rule can then move those leaves before one of their enabled rules does, and the two kinds commute. So a
-//! search may follow only their enabled rules.
+//! each such rule that is enabled has all of its leaves in the set, and each that is not is held up by a leaf in the
+//! set. No other rule can then move those leaves before one of their enabled rules does, and the two kinds commute. So
+//! a search may follow only their enabled rules.
 
 use super::{Label, Machine, Successors};
 use crate::eval::{Budget, Limit};

@@ -84,8 +84,11 @@ impl Compiler<'_, '_> {
                         watchdog(space, failures, self.evaluator.terms.members(events), bark, budget)
                     }
                     Transform::Chase => chased_graph(space, usize::MAX, budget),
-                    _ => Normal::new(space, Normalisation::Witness, budget)
+                    Transform::Deter => Normal::new(space, Normalisation::Witness, budget)
                         .and_then(|mut normal| graph_of(&mut normal, budget)),
+                    Transform::StrongBisim | Transform::WeakBisim | Transform::Diamond | Transform::Normal => {
+                        unreachable!("a compression has an equivalence")
+                    }
                 }
             }
         };
@@ -99,8 +102,8 @@ impl Compiler<'_, '_> {
         Ok(self.first_state(graph, equivalence.is_none()))
     }
 
-    /// With tests or CHAOS, a graph depends on the rest of the process. So it does if a part was started under a wider
-    /// equivalence than `mode`'s.
+    /// With tests or CHAOS, a graph depends on the rest of the process. So it does if a part was started under a
+    /// coarser equivalence than `mode`'s.
     fn is_self_contained(&self, mode: Mode) -> bool {
         !self.evaluator.script.uses_readiness && !self.work.has_chaos && self.work.used <= Some(mode.equivalence)
     }

@@ -1,11 +1,10 @@
 //! Components that can take each other's places, as those of `||| i : S @ P` can when `P` does not mention `i`.
 //!
-//! If swapping two copies of a leaf leaves each set of rules as it was, then it maps the machine's graph onto itself, and
-//! a state is strongly bisimilar to its image. Swaps with one member of a class give every order of the class. So a
+//! If swapping two copies of a leaf leaves each set of rules as it was, then it maps the machine's graph onto itself,
+//! and a state is strongly bisimilar to its image. Swaps with one member of a class give every order of the class. So a
 //! compression needs only the states in which each class is sorted, which are up to n! times fewer.
 
-use super::compiled::Field;
-use super::network::Rule;
+use super::compiled::{Field, Rule};
 use super::{Label, Machine};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;

@@ -94,7 +94,37 @@ impl Compiler<'_, '_> {
                 Node::Test(question, ..) => {
                     reach.tested.extend(self.evaluator.asked(question).iter().map(|&event| synonyms.class(event)));
                 }
-                _ => {}
+                // These neither test nor take a τ before an offer, but in the operands that were just added.
+                Node::Stop
+                | Node::Skip
+                | Node::Done
+                | Node::Div
+                | Node::TimedStop(_)
+                | Node::TimedSkip(_)
+                | Node::Call(_)
+                | Node::Fault(_)
+                | Node::Chaos(_)
+                | Node::Offer(..)
+                | Node::Delay(..)
+                | Node::Internal(_)
+                | Node::External(..)
+                | Node::Interrupt(..)
+                | Node::Sliding(..)
+                | Node::Timeout { .. }
+                | Node::Deadline { .. }
+                | Node::Elapsed(_)
+                | Node::After { .. }
+                | Node::Sequence(..)
+                | Node::Throw(..)
+                | Node::Hide(..)
+                | Node::Rename(..)
+                | Node::Priority(..)
+                | Node::Parallel(..)
+                | Node::Transform(..)
+                | Node::Store(..)
+                | Node::Chase(_)
+                | Node::State(..)
+                | Node::Slot(_) => {}
             }
             at += 1;
         }

@@ -66,7 +66,7 @@ impl Outline {
         }
         // The label of a test of several events does not say which are left.
         let mut uses = machine.components.iter().flat_map(|component| component.leaf.uses.iter());
-        if uses.any(|it| it.label.parts().is_some_and(|(sort, _)| sort != LabelKind::Event)) {
+        if uses.any(|it| it.label.parts().is_some_and(|(kind, _)| kind != LabelKind::Event)) {
             return None;
         }
         let mut shared = |label: Label| {

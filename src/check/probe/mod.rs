@@ -2,7 +2,7 @@
 
 mod replay;
 
-use super::explain::Words;
+use super::words::Words;
 use super::{Checker, Component, Halt, Label, Status};
 use crate::eval::{Eval, Evaluator, Node, Term};
 use crate::host::Instant;

@@ -3,8 +3,8 @@
 //! A counterexample comes from a compiled machine, whose τs need not be those of the rules: compression removes some,
 //! and a prefix that is never tested skips its own. So the run is searched for, with any τs between the known steps.
 
-use super::super::claims::searching;
-use super::super::explain::Words;
+use super::super::strategy::searching;
+use super::super::words::Words;
 use super::super::{Checker, Counterexample, Ending, Halt, Label, Step};
 use super::Run;
 use crate::eval::{Eval, IndexMap, Limit, Term, fault};

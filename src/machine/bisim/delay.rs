@@ -1,7 +1,9 @@
-//! Delay bisimulation. A state's signature has each move that it can reach by τs, and each block that they pass through.
+//! Delay bisimulation. A state's signature has each move that it can reach by τs, and each block that they pass
+//! through.
 
+use super::buckets::Buckets;
 use super::partition::Partition;
-use super::{Buckets, entry};
+use super::signatures::entry;
 use crate::eval::{Budget, IndexSet, Limit};
 use crate::machine::{Label, Lts};
 

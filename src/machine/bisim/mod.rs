@@ -1,5 +1,6 @@
 //! Bisimulation quotients.
 
+mod buckets;
 mod delay;
 mod partition;
 mod rounds;
@@ -10,6 +11,7 @@ mod worklist;
 
 use super::{Label, Lts, threads};
 use crate::eval::{Budget, Limit};
+use buckets::Buckets;
 use partition::Partition;
 use rounds::Rounds;
 
@@ -125,45 +127,4 @@ fn merge(
         Ok(())
     })?;
     Ok((merged, names.into_iter().collect()))
-}
-
-/// States, filed under numbers.
-struct Buckets {
-    starts: Vec<u32>,
-    states: Vec<u32>,
-}
-
-impl Buckets {
-    /// `pairs` gives each number with a state, and is gone through twice.
-    fn new<I: Iterator<Item = (u32, u32)>>(
-        numbers: usize,
-        pairs: impl Fn() -> I,
-        budget: &Budget,
-    ) -> Result<Self, Limit> {
-        budget.claim(4 * numbers)?;
-        let mut starts = vec![0; numbers + 1];
-        pairs().for_each(|(number, _)| starts[number as usize] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        budget.claim(4 * starts[numbers] as usize)?;
-        let mut states = vec![0; starts[numbers] as usize];
-        pairs().for_each(|(number, state)| {
-            starts[number as usize] -= 1;
-            states[starts[number as usize] as usize] = state;
-        });
-        Ok(Self { starts, states })
-    }
-
-    /// For each state, those that have a transition to it with a wanted label.
-    fn sources(lts: &Lts, wanted: impl Fn(Label) -> bool, budget: &Budget) -> Result<Self, Limit> {
-        Self::new(lts.states(), || lts.all().filter(|edge| wanted(edge.1)).map(|(from, _, to)| (to, from)), budget)
-    }
-
-    fn get(&self, number: u32) -> &[u32] {
-        &self.states[self.starts[number as usize] as usize..self.starts[number as usize + 1] as usize]
-    }
-}
-
-/// An item of a signature: a move, and the block that it leads to.
-fn entry(label: Label, block: u32) -> u64 {
-    u64::from(label.bits()) << 32 | u64::from(block)
 }

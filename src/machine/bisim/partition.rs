@@ -101,7 +101,8 @@ impl Partition {
     }
 
     /// Parts the block's `marked` states by their keys, which are below `keys`, and from those that are not marked.
-    /// The largest part keeps the block's number, so a state moves at most log n times. Gives the numbers of the others.
+    /// The largest part keeps the block's number, so a state moves at most log n times. Gives the numbers of the
+    /// others.
     pub fn split(&mut self, number: u32, marked: &[u32], keys: usize, key: impl Fn(u32) -> u32) -> Range<u32> {
         let (Block { start, unmarked, end }, first) = (self.blocks[number as usize], self.blocks.len());
         self.blocks.resize(first + keys, Block { start: 0, unmarked: 0, end: 0 });

@@ -5,10 +5,9 @@
 //! Each block is given to one thread. A signature depends on others only through τs inside its block, so the threads
 //! share nothing that changes.
 
-use super::signatures::{Signatures, inert};
-use super::{entry, threads};
+use super::signatures::{Signatures, entry, inert};
 use crate::eval::{Budget, Limit};
-use crate::machine::{Label, Lts};
+use crate::machine::{Label, Lts, threads};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// A round is thin if it moves fewer than one state in this many.

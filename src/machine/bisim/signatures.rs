@@ -4,12 +4,16 @@
 //! A state is marked when it can reach, by τs inside its block, a move to a block that is new to it. The others in its
 //! block cannot, so they stay together and need no signature.
 
-use super::entry;
 use crate::eval::Growing;
 use crate::machine::Label;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 use std::hash::Hasher;
+
+/// An item of a signature: a move, and the block that it leads to.
+pub fn entry(label: Label, block: u32) -> u64 {
+    u64::from(label.bits()) << 32 | u64::from(block)
+}
 
 /// Set in place of a block for the number of a signature. Such entries sort last.
 const INERT: u32 = 1 << 31;
@@ -64,7 +68,8 @@ impl Signatures {
         &self.entries[start as usize..end as usize]
     }
 
-    /// A state that adds nothing to what a τ leads to is like that state. Only the latest signature can have the others.
+    /// A state that adds nothing to what a τ leads to is like that state. Only the latest signature can have the
+    /// others.
     #[inline]
     pub fn number(&mut self, block: u32, signature: &mut Vec<u64>) -> u32 {
         signature.sort_unstable();

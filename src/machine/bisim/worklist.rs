@@ -1,9 +1,9 @@
 //! Refining one block at a time, in time proportional to the states that are marked. It finishes what rounds would take
 //! too long over, such as a counter, of which each round would split off one state.
 
+use super::buckets::Buckets;
 use super::partition::Partition;
-use super::signatures::{Signatures, inert};
-use super::{Buckets, entry};
+use super::signatures::{Signatures, entry, inert};
 use crate::eval::{Budget, Limit};
 use crate::machine::{Label, Lts};
 

@@ -1,7 +1,6 @@
 //! `chase`, applied to each state as the search comes to it.
 
-use super::{Component, Field, Machine};
-use crate::machine::network::Rule;
+use super::{Component, Field, Rule};
 use smallvec::SmallVec;
 use std::ops::Range;
 
@@ -68,12 +67,5 @@ impl Chase {
                 }
             }
         }
-    }
-}
-
-impl Machine {
-    /// Whether a leaf is inside a `chase`, and so moves in steps that no counterexample shows.
-    pub fn is_chased(&self, leaf: usize) -> bool {
-        self.chases.iter().any(|chase| chase.leaves.contains(&(leaf as u32)))
     }
 }

@@ -1,26 +1,30 @@
 //! A network laid out for speed.
 //!
-//! Each rule is *led* by the leaf that enables it least often, and is filed under the states in which that leaf does. So
-//! a state costs one look-up for each leading leaf, and one for each other leaf of a rule that has got that far.
+//! Each rule is *led* by the leaf that enables it least often, and is filed under the states in which that leaf does.
+//! So a state costs one look-up for each leading leaf, and one for each other leaf of a rule that has got that far.
 
 mod chase;
+mod component;
 mod layout;
+mod network;
+mod rule;
 mod step;
 mod successors;
 
 pub use chase::Chase;
+pub use component::{Component, Leaf, Use};
 pub use layout::Field;
+pub use network::Network;
+pub use rule::{Candidate, Rule, labelled};
 pub use successors::Successors;
 
 use super::Label;
-use super::leaf::Leaf;
-use super::network::{Network, Rule};
 use crate::eval::{Budget, CallId, Event, Growing, Limit, Term};
 use crate::source::Diagnostic;
 use layout::Layout;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
-use std::sync::Arc;
+use successors::Entry;
 
 /// The most cells for all columns together. Other uses are looked up in their leaf's graph.
 const MOST_CELLS: usize = 1 << 25;
@@ -28,16 +32,6 @@ const MOST_CELLS: usize = 1 << 25;
 const SEVERAL: u32 = 1;
 /// A group with more rules than this is filed by leading leaf.
 const FEW_RULES: usize = 8;
-
-pub struct Component {
-    pub leaf: Arc<Leaf>,
-    /// Its term before any call was unfolded, and the nearest named process that it is or is part of.
-    pub source: Term,
-    pub name: Option<CallId>,
-    /// The leaf that controls it, and that leaf's slot.
-    pub slot: Option<(u32, Term)>,
-    pub field: Field,
-}
 
 /// A leaf that a rule needs, and where the column of its use starts.
 #[derive(Clone, Copy)]
@@ -87,9 +81,6 @@ struct Solos {
     labels: Vec<Label>,
     rules: Vec<u32>,
 }
-
-/// A rule, and the bits that it flips in its leader.
-type Entry = (u32, u32);
 
 /// Entries are copied this many at a time, wanted or not, since a branch on their number would be mispredicted.
 const STRIDE: usize = 8;
@@ -305,6 +296,12 @@ impl Machine {
         events
     }
 
+    /// Whether a leaf is inside a `chase`, and so moves in steps that no counterexample shows.
+    pub fn is_chased(&self, leaf: usize) -> bool {
+        self.chases.iter().any(|chase| chase.leaves.contains(&(leaf as u32)))
+    }
+
+    /// How many words a state has.
     pub fn words(&self) -> usize {
         self.layout.0.len()
     }

@@ -1,7 +1,9 @@
 //! The transitions of one state, in buffers that serve for one state after another.
 
-use super::Entry;
 use crate::machine::Label;
+
+/// A rule, and the bits that it flips in its leader.
+pub type Entry = (u32, u32);
 
 /// The buffers are longer than `count`, so that they can be written a stride at a time.
 #[derive(Default)]

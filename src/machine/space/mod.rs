@@ -1,10 +1,12 @@
 //! A machine's graph, explored as far as it is asked for.
 
+mod source;
 mod waves;
 
 use super::twins::Twins;
-use super::{Label, Lts, Machine, StateSet, Successors, threads};
+use super::{Label, Lts, Machine, StateSet, threads};
 use crate::eval::{Budget, Limit};
+use source::Source;
 use std::ops::Range;
 use waves::{PIECE, Piece};
 
@@ -22,44 +24,12 @@ pub struct Space<'m> {
     divergence: Vec<Divergence>,
 }
 
-struct Source<'m> {
-    machine: &'m Machine,
-    /// By rule.
-    labels: Vec<Label>,
-    twins: Twins,
-    states: StateSet,
-    successors: Successors,
-    /// The transitions of a batch of states, and for each state how many it has.
-    targets: Vec<u64>,
-    rules: Vec<u32>,
-    lengths: Vec<(u32, usize)>,
-    row: Vec<(Label, u32)>,
-    explored: usize,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Divergence {
     Unknown,
     /// Also while the state is on the search's path, since to meet it again is to close a cycle.
     Possible,
     Impossible,
-}
-
-impl Source<'_> {
-    #[inline]
-    fn follow(&self, state: u32, next: &mut Successors) {
-        match self.states.get(state) {
-            from @ [_] => self.machine.successors::<1>(from, next),
-            from @ [_, _] => self.machine.successors::<2>(from, next),
-            from => self.machine.successors::<0>(from, next),
-        }
-        if !self.twins.is_empty() {
-            next.retain::<0>(|_, target| {
-                self.twins.sort(target);
-                true
-            });
-        }
-    }
 }
 
 impl<'m> Space<'m> {

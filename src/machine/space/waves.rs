@@ -3,7 +3,7 @@
 //! A wave is some pieces of the states that wait. The threads find each piece's distinct targets and look them up. Then
 //! one thread numbers those that are new, piece by piece, and the threads turn the pieces into rows.
 
-use super::Source;
+use super::source::Source;
 use crate::eval::{Budget, Limit};
 use crate::machine::{Label, Lts, StateSet, Successors, threads};
 use std::ops::Range;

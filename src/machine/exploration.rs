@@ -1,0 +1,64 @@
+//! Leaves whose graphs are still being made.
+
+use super::compiled::{Leaf, Use};
+use super::{Label, Lts};
+use crate::eval::{Budget, CallId, IndexMap, IndexSet, Limit, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A leaf's graph so far.
+#[derive(Default)]
+pub struct Exploration {
+    pub states: IndexSet<Term>,
+    pub uses: IndexSet<Use>,
+    /// The places of those that are no more than a label.
+    pub plain_uses: FxHashMap<Label, u32>,
+    pub slots: IndexSet<Term>,
+    pub lts: Lts<u32>,
+    /// How many states have their rows.
+    pub explored: usize,
+    pub name: Option<CallId>,
+    /// The evaluator's steps that it has taken.
+    pub work: u64,
+    pub with_slots: bool,
+}
+
+impl Exploration {
+    pub fn is_whole(&self) -> bool {
+        self.explored == self.states.len()
+    }
+
+    pub fn into_leaf(self) -> Leaf {
+        let (uses, terms) = (self.uses.into_iter().collect(), self.states.into_iter().collect());
+        Leaf { lts: self.lts, uses, terms, slots: self.slots.into_iter().collect(), unexplored: Vec::new() }
+    }
+
+    pub fn snapshot(&self, budget: &Budget) -> Result<Leaf, Limit> {
+        budget.claim(self.lts.bytes() + 16 * self.states.len())?;
+        let unexplored: Vec<_> = (0..self.states.len() as u32).map(|state| !self.lts.has_row(state)).collect();
+        let mut lts = self.lts.clone();
+        for state in (0..unexplored.len()).filter(|&state| unexplored[state]) {
+            lts.set_row(state as u32, &mut Vec::new())?;
+        }
+        let (uses, terms) = (self.uses.iter().cloned().collect(), self.states.iter().copied().collect());
+        Ok(Leaf { lts, uses, terms, slots: Vec::new(), unexplored })
+    }
+}
+
+/// The leaves that are explored only as far as their partners take them.
+#[derive(Default)]
+pub struct OnDemand {
+    /// Whether a parallel or a priority stands round what is being compiled.
+    pub has_partners: bool,
+    /// By the term of the leaf.
+    pub suspended: IndexMap<Term, Exploration>,
+    /// Leaves that came to need slots after they were suspended.
+    pub whole: FxHashSet<Term>,
+    /// How often leaves have been explored further.
+    pub rounds: usize,
+}
+
+impl OnDemand {
+    pub fn may_wait(&self, leaf: Term) -> bool {
+        self.has_partners && !self.whole.contains(&leaf)
+    }
+}
