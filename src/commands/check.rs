@@ -22,9 +22,7 @@ pub fn diagnose(input: &Input, options: &Options) -> Diagnostics {
 pub fn assertions(input: &Input, options: &Options) -> Result<Vec<Finding>, Diagnostics> {
     input.run(options, |_, script| {
         let judge = Judge::new(script, options);
-        let mut questions: Vec<_> = judge.assertions().iter().map(|(span, _)| judge.question(*span)).collect();
-        questions.iter_mut().for_each(|question| question.verdict = Verdict::Undecided);
-        Ok(questions)
+        Ok(judge.assertions().iter().map(|(span, _)| judge.question(*span)).collect())
     })
 }
 
