@@ -61,6 +61,13 @@ impl<'a> Names<'a> {
         self.targets.get(name.id as usize).copied().flatten()
     }
 
+    /// Whether the script names one of these built-ins anywhere.
+    pub fn mentions(&self, wanted: &[Builtin]) -> bool {
+        let is_wanted =
+            |&id| matches!(self.get(self.original(id)).meaning, Meaning::Builtin(it) if wanted.contains(&it));
+        self.targets.iter().flatten().any(is_wanted)
+    }
+
     pub fn get(&self, id: BindingId) -> &Binding<'a> {
         &self.bindings[id.0 as usize]
     }

@@ -68,19 +68,22 @@ impl<'a> Checker<'a> {
         let (tock, observed) = (self.tock(assertion)?, reading == Some(Reading::Readiness));
         let is_fine = matches!(model, Model::R | Model::RD | Model::V | Model::VD);
         let mode = Mode { observed, ..self.mode(if is_fine { Equivalence::Weak } else { Equivalence::Failures }) };
-        let mut side = |process: E<'a>, urgent| {
+        // A timewise refinement goes on to explore the whole process.
+        let effort = self.first_effort().filter(|_| reading != Some(Reading::Timewise));
+        let mut side = |process: E<'a>, urgent, effort| {
             let mut term = self.subject(assertion, process, urgent)?;
             if is_fine && self.is_signal() {
                 // These models see all that a stable state offers, so a state that can terminate must not be stable.
                 term = self.evaluator.terms.make(Node::Sequence(term, Term::SKIP));
             }
-            let machine = self.machine(term, mode, process.span)?;
+            let machine = self.machine(term, Mode { effort, ..mode }, process.span)?;
             if observed {
                 self.refuse_open_set_test(&machine, process.span)?;
             }
             Eval::Ok(machine)
         };
-        let (spec, imp) = (side(sides[0], tock.filter(|_| reading == Some(Reading::Timed)))?, side(sides[1], tock)?);
+        let spec = side(sides[0], tock.filter(|_| reading == Some(Reading::Timed)), None)?;
+        let imp = side(sides[1], tock, effort)?;
         let space = Space::new(&spec, if observed { Label::plain } else { Label::outward });
         let observer = Refinement::new(space, (model, reading), tock, [self.is_signal(); 2], &self.evaluator.budget);
         let mut observer = observer.map_err(|limit| Halt::at_limit(limit, sides[0].span, NORMALISING))?;
@@ -151,6 +154,9 @@ impl<'a> Checker<'a> {
         let mode = match property {
             // It sees each τ.
             Property::Stable { .. } => Mode { every_tau: true, marks_delays: true, ..self.mode(Equivalence::Strong) },
+            Property::DeadlockFree | Property::DivergenceFree | Property::HasTrace(_) => {
+                Mode { effort: self.first_effort(), ..self.mode(Equivalence::Failures) }
+            }
             _ => self.mode(Equivalence::Failures),
         };
         let machine: Rc<Machine> = self.machine(term, mode, process.span)?;

@@ -6,6 +6,12 @@ use super::table::Slots;
 use crate::eval::{Budget, Limit};
 use crate::machine::{Label, Lts, Machine, StateSet, Successors};
 
+pub enum Least<'s> {
+    Found(Option<&'s [u64]>),
+    /// To be asked again. What is known of the states that lead to no cycle stays.
+    Paused,
+}
+
 /// States here have no tags. All but those of a lasso are held as entries of one state each.
 pub struct Divergence<'m> {
     machine: &'m Machine,
@@ -24,6 +30,9 @@ pub struct Divergence<'m> {
     next: Successors,
     steps: Vec<u64>,
     visited: usize,
+    /// The transitions of the states that were visited, and how many there may be before a pause.
+    work: u64,
+    most_work: u64,
 }
 
 impl<'m> Divergence<'m> {
@@ -39,11 +48,30 @@ impl<'m> Divergence<'m> {
         let (width, (pending, below, next, steps)) = (machine.words(), Default::default());
         let kin = Kin::new(machine.spare(0));
         let (ending, path) = (Slots::new(width, kin, 0), StateSet::new(width));
-        Ok(Self { machine, cycles, cyclic, width, kin, ending, path, pending, below, next, steps, visited: 0 })
+        Ok(Self {
+            machine,
+            cycles,
+            cyclic,
+            width,
+            kin,
+            ending,
+            path,
+            pending,
+            below,
+            next,
+            steps,
+            visited: 0,
+            work: 0,
+            most_work: 0,
+        })
     }
 
     pub fn rules(&self) -> &[bool] {
         &self.cyclic
+    }
+
+    pub fn work(&self) -> u64 {
+        self.work
     }
 
     fn add_bare(&self, state: &[u64], states: &mut Vec<u64>) {
@@ -55,10 +83,12 @@ impl<'m> Divergence<'m> {
         &mut self,
         suspects: &'s [Vec<u64>],
         width: usize,
+        most_work: u64,
         budget: &Budget,
-    ) -> Result<Option<&'s [u64]>, Limit> {
+    ) -> Result<Least<'s>, Limit> {
+        self.most_work = most_work;
         match self.width {
-            _ if suspects.is_empty() => Ok(None),
+            _ if suspects.is_empty() => Ok(Least::Found(None)),
             1 => self.least_at_width::<1>(suspects, width, budget),
             2 => self.least_at_width::<2>(suspects, width, budget),
             3 => self.least_at_width::<3>(suspects, width, budget),
@@ -71,7 +101,7 @@ impl<'m> Divergence<'m> {
         suspects: &'s [Vec<u64>],
         width: usize,
         budget: &Budget,
-    ) -> Result<Option<&'s [u64]>, Limit> {
+    ) -> Result<Least<'s>, Limit> {
         let (mut least, mut bare, mut unknown) = (None, Vec::new(), Vec::new());
         for piece in suspects.iter().flat_map(|piece| piece.chunks(64 * width)) {
             bare.clear();
@@ -80,14 +110,16 @@ impl<'m> Divergence<'m> {
             self.ending.each_absent::<N>(&bare, |at| unknown.push(at));
             for at in unknown.drain(..) {
                 let suspect = &piece[at * width..][..width];
-                if least.is_none_or(|least| suspect < least)
-                    && self.finds_cycle::<N>(&bare[at * self.width..][..self.width], budget)?
-                {
-                    least = Some(suspect);
+                if least.is_none_or(|least| suspect < least) {
+                    match self.finds_cycle::<N>(&bare[at * self.width..][..self.width], budget)? {
+                        Some(true) => least = Some(suspect),
+                        Some(false) => {}
+                        None => return Ok(Least::Paused),
+                    }
                 }
             }
         }
-        Ok(least)
+        Ok(Least::Found(least))
     }
 
     /// The places in `self.next` of the transitions that may be on a cycle.
@@ -99,7 +131,8 @@ impl<'m> Divergence<'m> {
         (0..labels.len()).filter(is_cyclic)
     }
 
-    fn finds_cycle<const N: usize>(&mut self, root: &[u64], budget: &Budget) -> Result<bool, Limit> {
+    /// `None` if it is time for a pause.
+    fn finds_cycle<const N: usize>(&mut self, root: &[u64], budget: &Budget) -> Result<Option<bool>, Limit> {
         let (width, mut steps) = (if N == 0 { self.width } else { N }, std::mem::take(&mut self.steps));
         self.below.clear();
         self.pending.clear();
@@ -117,7 +150,12 @@ impl<'m> Divergence<'m> {
                 self.pending.truncate(top);
                 continue;
             } else if !self.path.insert(&self.pending[top..]).1 {
-                return Ok(true);
+                return Ok(Some(true));
+            } else if self.work > self.most_work {
+                // The states on the path are still open, and would be taken for ones that lead to a cycle.
+                self.visited = self.visited.saturating_sub(self.path.count() - 1);
+                self.path.clear();
+                return Ok(None);
             }
             self.pending[top] = self.kin.members(self.pending[top]).sum();
             self.machine.successors::<N>(&self.pending[top..], &mut self.next);
@@ -128,11 +166,12 @@ impl<'m> Divergence<'m> {
             steps.iter_mut().step_by(width).for_each(|word| *word = self.kin.enter(*word));
             self.ending.each_absent::<N>(&steps, |at| self.pending.extend_from_slice(&steps[at * width..][..width]));
             self.visited += 1;
+            self.work += self.next.labels().len() as u64;
             budget.admit(self.visited)?;
             budget.visit_adding(self.visited, self.path.count(), &[&self.path, &self.pending, &self.below])?;
         }
         self.steps = steps;
-        Ok(false)
+        Ok(Some(false))
     }
 
     /// Adds a short way from `root` to a cycle and round it, and gives the place of the cycle's first hop.

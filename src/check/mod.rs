@@ -1,6 +1,8 @@
 //! Search, refinement and counterexamples.
 
+mod along;
 mod archive;
+mod beam;
 mod bounds;
 mod claims;
 mod closure;
@@ -15,10 +17,12 @@ mod probe;
 mod product;
 mod properties;
 mod queries;
+mod reduced;
 mod refinement;
 mod report;
 mod retrace;
 mod sat;
+mod schedule;
 mod search;
 mod short_names;
 #[cfg(test)]
@@ -37,12 +41,13 @@ pub use probe::{Run, Transition};
 pub use report::*;
 pub use short_names::declared_names;
 
-use crate::analysis::Script;
+use crate::analysis::{Builtin, Script};
 use crate::eval::{Eval, Evaluator, IndexMap, Term};
 use crate::host::Instant;
-use crate::machine::{EAGER_STEPS, Equivalence, Fusing, Machine, Mode, Transformed, compile};
+use crate::machine::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
+use schedule::Schedule;
 use std::rc::Rc;
 
 /// How many machines are kept for later assertions, and how many terms.
@@ -67,6 +72,7 @@ pub struct Checker<'a> {
     notes: Vec<Diagnostic>,
     fusing: Fusing,
     progress: Progress,
+    schedule: Schedule,
     /// What the assertion that is being decided has found, if it has no bound of its own.
     least_bound: Option<u64>,
 }
@@ -88,6 +94,7 @@ impl<'a> Checker<'a> {
             notes: Vec::new(),
             fusing,
             progress,
+            schedule: Schedule::default(),
             least_bound: None,
         }
     }
@@ -164,7 +171,27 @@ impl<'a> Checker<'a> {
             marks_delays: false,
             inline_states: self.inline_states,
             fusing: self.fusing,
+            effort: None,
         }
+    }
+
+    /// What a reduced search first spends on compression. `None` in a script that can tell a process from its
+    /// compression, or that needs whole graphs in any case.
+    fn first_effort(&self) -> Option<Effort> {
+        use Builtin::{Chase, ChaseNoCache, Deter, FailureWatchdog, TraceWatchdog};
+        let script = self.evaluator.script;
+        if !self.is_reducing
+            || script.uses_readiness
+            || script.names.mentions(&[Chase, ChaseNoCache, Deter, FailureWatchdog, TraceWatchdog])
+        {
+            return None;
+        }
+        Some(Effort { first: self.schedule.compression, round: 0, adding: Adding::Nothing })
+    }
+
+    /// The term and the mode of a machine that is still kept.
+    fn source_of(&self, machine: &Machine) -> Option<(Term, Mode)> {
+        self.machines.iter().find(|(_, kept)| std::ptr::eq(&***kept, machine)).map(|(&source, _)| source)
     }
 
     fn machine(&mut self, term: Term, mode: Mode, span: Span) -> Eval<Rc<Machine>> {

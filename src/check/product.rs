@@ -90,6 +90,11 @@ pub trait Observer: Sync {
         true
     }
 
+    /// How near to a fault a state with this tag is known to be. A beam keeps the nearest.
+    fn nearness(&self, _tag: u64) -> u64 {
+        0
+    }
+
     /// Explains a `Seen::Wrong`.
     fn ending(&self, tag: u64, labels: &[Label], step: Option<Label>, words: &Words) -> Ending;
 }

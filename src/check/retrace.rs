@@ -4,7 +4,7 @@
 //! name. So the behaviour is traced again, in a machine in which every parallel is a network.
 
 use super::explain::{Explainer, Refused};
-use super::product::{Hop, NO_RULE};
+use super::product::{Hop, NO_RULE, Observer, Trail};
 use super::words::Words;
 use super::{Checker, Counterexample, Ending};
 use crate::machine::{Label, Machine, Mode, Successors, compile};
@@ -17,6 +17,19 @@ const POLLS: u64 = 300;
 const DETOURS: usize = 100_000;
 
 impl Checker<'_> {
+    /// The counterexample of a search of `machine`, which is the process at `span`.
+    pub(super) fn tell(
+        &mut self,
+        machine: &Machine,
+        trail: Trail,
+        observer: &dyn Observer,
+        refused: Refused,
+        span: Span,
+    ) -> Counterexample {
+        let (hops, ending) = Explainer { words: Words(&self.evaluator), machine, refused }.conclude(trail, observer);
+        self.explain(machine, &hops, ending, refused, span)
+    }
+
     /// `hops` is a behaviour of `machine`, which is the process at `span`.
     pub(super) fn explain(
         &mut self,
@@ -34,7 +47,7 @@ impl Checker<'_> {
     }
 
     fn taken_apart(&mut self, machine: &Machine, span: Span) -> Option<Machine> {
-        let (&(term, mode), _) = self.machines.iter().find(|(_, kept)| std::ptr::eq(&***kept, machine))?;
+        let (term, mode) = self.source_of(machine)?;
         self.evaluator.budget.refuel(POLLS);
         let finer = compile(&mut self.evaluator, &mut self.transformed, term, Mode { inline_states: 0, ..mode }, span);
         self.evaluator.budget.refuel(u64::MAX);

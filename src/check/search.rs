@@ -5,13 +5,14 @@
 //! only while they are small, and a larger search that fails is run again to keep them.
 
 use super::archive::Archive;
-use super::divergence::Divergence;
+use super::divergence::{Divergence, Least};
 use super::kin::Kin;
 use super::pending::Pending;
 use super::product::{Flaw, Hop, Observer, Product, Scratch, Seen, Supplied, Trail};
+use super::schedule::Spent;
 use super::table::{BATCH, Table};
 use crate::eval::{Budget, Limit, Progress};
-use crate::machine::{Bisimulation, Fused, Fusing, Label, Machine, Preserved, Stubborn};
+use crate::machine::{Fused, Fusing, Label, Machine, Stubborn};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
@@ -26,6 +27,10 @@ const KEPT: usize = 1 << 17;
 
 /// A reduction goes on while it leaves out more than one transition for this many that it follows.
 const WORTH_REDUCING: u64 = 16;
+
+/// The search for cycles makes way for an interlude if it starts from this few states, and has done this much work.
+const FEW_SUSPECTS: usize = 1 << 14;
+const FIRST_PAUSE: u64 = 1 << 18;
 
 type Layer = Vec<Vec<u64>>;
 
@@ -44,22 +49,43 @@ enum Swept {
     Faulty(Fault, Option<Vec<Archive>>),
     /// There are enough states to pay for fusing.
     Large(Fusing),
+    Stopped,
 }
 
-pub struct Search<'s> {
+pub enum Searched {
+    Sound,
+    Faulty(Trail),
+    /// By its interlude, with no result.
+    Stopped,
+}
+
+/// What an interlude tells the search to do.
+pub enum Then {
+    GoOn,
+    /// As after `Supplied::Afresh`.
+    StartAgain,
+    Stop,
+}
+
+/// Other work, which takes turns with a search. It is told of the states so far, and of about how many transitions the
+/// search will have followed by the next turn. Neither depends on the threads.
+pub type Interlude<'i> = dyn FnMut(Spent, &mut dyn Observer) -> Result<Then, Limit> + 'i;
+
+pub struct Search<'s, 'i> {
     pub machine: &'s Machine,
     pub budget: &'s Budget,
     /// `None` once the machine has been fused.
     pub fusing: Option<Fusing>,
     pub reduction: Option<&'s Stubborn>,
-    /// What a smaller machine must keep, if one may stand in for a large one.
-    pub simplifying: Option<Preserved>,
+    pub interlude: Option<&'s mut Interlude<'i>>,
+    /// Whether there is known to be a fault, so that the layers are worth keeping from the start.
+    pub is_faulty: bool,
     /// The totals so far, which outlast a limit.
     pub progress: &'s mut Progress,
 }
 
-impl Search<'_> {
-    pub fn run(&mut self, observer: &mut dyn Observer) -> Result<Option<Trail>, Limit> {
+impl Search<'_, '_> {
+    pub fn run(&mut self, observer: &mut dyn Observer) -> Result<Searched, Limit> {
         match Product::new(self.machine, observer).width {
             1 => self.run_at_width::<1>(observer),
             2 => self.run_at_width::<2>(observer),
@@ -68,21 +94,16 @@ impl Search<'_> {
         }
     }
 
-    fn run_at_width<const N: usize>(&mut self, observer: &mut dyn Observer) -> Result<Option<Trail>, Limit> {
+    fn run_at_width<const N: usize>(&mut self, observer: &mut dyn Observer) -> Result<Searched, Limit> {
         let mut divergence = Divergence::new(self.machine, observer.cycles(), self.budget)?;
-        let mut keep = KEPT;
+        let mut keep = if self.is_faulty { usize::MAX } else { KEPT };
         let (fault, layers) = loop {
             match self.sweep::<N>(observer, &mut divergence, keep)? {
-                Swept::Sound => return Ok(None),
+                Swept::Sound => return Ok(Searched::Sound),
+                Swept::Stopped => return Ok(Searched::Stopped),
                 Swept::Faulty(fault, Some(layers)) => break (fault, layers),
-                Swept::Faulty(_, None) => keep = usize::MAX,
-                Swept::Large(fusing) => {
-                    return match self.simplifying.take() {
-                        Some(preserved) if self.passes_simplified(preserved, fusing, observer)? => Ok(None),
-                        Some(_) => self.run(observer),
-                        None => self.run_fused(fusing, observer),
-                    };
-                }
+                Swept::Faulty(_, None) => (keep, self.interlude) = (usize::MAX, None),
+                Swept::Large(fusing) => return self.run_fused(fusing, observer),
             }
         };
         let product = self.product(observer);
@@ -91,49 +112,42 @@ impl Search<'_> {
             Some(step) => Flaw::Seen(step),
             None => Flaw::Cycle(divergence.add_lasso(&fault.state, &mut hops, self.budget)?),
         };
-        Ok(Some(Trail { hops, flaw }))
+        Ok(Searched::Faulty(Trail { hops, flaw }))
     }
 
     fn product<'p>(&'p self, observer: &'p dyn Observer) -> Product<'p> {
         Product { reduction: self.reduction, ..Product::new(self.machine, observer) }
     }
 
-    fn passes_simplified(
-        &mut self,
-        preserved: Preserved,
-        fusing: Fusing,
-        observer: &mut dyn Observer,
-    ) -> Result<bool, Limit> {
-        let relabel = |label: Label| match preserved {
-            Preserved::Deadlocks if label != Label::TICK => Label::TAU,
-            _ => label.outward(),
-        };
-        let (machine, budget) =
-            (&self.machine.simplified(Bisimulation::Branching, relabel, fusing, self.budget)?, self.budget);
-        let reduction = Stubborn::new(machine, preserved, budget)?;
-        let (fusing, reduction) = (Some(fusing), reduction.as_ref());
-        let mut search = Search { machine, budget, fusing, reduction, simplifying: None, progress: self.progress };
-        Ok(search.run(observer)?.is_none())
-    }
-
-    fn run_fused(&mut self, fusing: Fusing, observer: &mut dyn Observer) -> Result<Option<Trail>, Limit> {
+    fn run_fused(&mut self, fusing: Fusing, observer: &mut dyn Observer) -> Result<Searched, Limit> {
         let fused = Fused::new(self.machine, fusing, self.budget)?;
         let mut search = Search {
             machine: &fused.machine,
             budget: self.budget,
             fusing: None,
             reduction: None,
-            simplifying: None,
+            interlude: self.interlude.take(),
+            is_faulty: self.is_faulty,
             progress: self.progress,
         };
-        let mut trail = search.run(observer)?;
+        let mut trail = match search.run(observer)? {
+            Searched::Faulty(trail) => trail,
+            other @ (Searched::Sound | Searched::Stopped) => return Ok(other),
+        };
         let [together, apart] = [&fused.machine, self.machine].map(|machine| Product::new(machine, observer));
-        for state in trail.iter_mut().flat_map(|trail| &mut trail.hops).flat_map(|hop| [&mut hop.from, &mut hop.to]) {
+        for state in trail.hops.iter_mut().flat_map(|hop| [&mut hop.from, &mut hop.to]) {
             let packed = std::mem::replace(state, vec![0; apart.width]);
             fused.take_apart(&packed, self.machine, state);
             apart.tag.flip::<0>(state, together.tag.get::<0>(&packed));
         }
-        Ok(trail)
+        Ok(Searched::Faulty(trail))
+    }
+
+    fn pause(&mut self, transitions: u64, observer: &mut dyn Observer) -> Result<Then, Limit> {
+        match &mut self.interlude {
+            Some(interlude) => interlude(Spent { states: self.progress.states, transitions }, observer),
+            None => Ok(Then::GoOn),
+        }
     }
 
     /// Keeps the layers unless they come to more than `keep` words.
@@ -151,11 +165,24 @@ impl Search<'_> {
         let mut workers: Vec<_> = (0..threads).map(|_| Worker::default()).collect();
         let (mut layer, mut kept) = (vec![table.start::<N>(self.budget)?], Some(Vec::new()));
         *self.progress = Progress { searching: true, states: 1, transitions: 0, depth: 0 };
+        let mut expanded = 0;
         while !layer.is_empty() {
+            // One layer can be most of the work, so the interlude counts it in advance.
+            let Progress { states: found, transitions, .. } = *self.progress;
+            let coming = (found - expanded).saturating_mul(transitions.div_ceil(expanded.max(1)));
+            expanded = found;
+            match self.pause(transitions + divergence.work() + coming, observer)? {
+                Then::GoOn => {}
+                Then::StartAgain => {
+                    drop((table, workers, layer, kept));
+                    return self.sweep::<N>(observer, divergence, keep);
+                }
+                Then::Stop => return Ok(Swept::Stopped),
+            }
             // A reduction that leaves out little costs more than it saves, and stands in the way of fusing.
             let omitted: u64 = workers.iter().map(|worker| worker.scratch.omitted).sum();
             if let Some(fusing) = self.fusing
-                && (self.simplifying.is_some() || omitted <= self.progress.transitions / WORTH_REDUCING)
+                && omitted <= self.progress.transitions / WORTH_REDUCING
                 && self.progress.states > fusing.after
                 && self.machine.can_fuse()
             {
@@ -190,8 +217,21 @@ impl Search<'_> {
             }
             let mut fault = workers.iter_mut().filter_map(|worker| worker.fault.take()).min();
             if fault.as_ref().is_none_or(|fault| fault.has_step) {
-                let suspects: Layer = workers.iter_mut().flat_map(|worker| worker.suspects.drain(..)).collect();
-                let cycling = divergence.least(&suspects, width, self.budget)?;
+                let mut suspects: Layer = workers.iter_mut().flat_map(|worker| worker.suspects.drain(..)).collect();
+                // A few states can lead to most of the others. In order, they are paused at the same point on every run.
+                let may_pause = self.interlude.is_some() && sort_if_few(&mut suspects, width);
+                let cycling = loop {
+                    let most = if may_pause { (2 * divergence.work()).max(FIRST_PAUSE) } else { u64::MAX };
+                    match divergence.least(&suspects, width, most, self.budget)? {
+                        Least::Found(cycling) => break cycling,
+                        Least::Paused => {}
+                    }
+                    match self.pause(self.progress.transitions + 2 * divergence.work(), observer)? {
+                        Then::GoOn => {}
+                        Then::StartAgain => return self.sweep::<N>(observer, divergence, keep),
+                        Then::Stop => return Ok(Swept::Stopped),
+                    }
+                };
                 fault = cycling.map(|state| Fault { has_step: false, state: state.to_vec(), seen: None }).or(fault);
             }
             if let Some(fault) = fault {
@@ -235,6 +275,18 @@ impl Search<'_> {
         hops.reverse();
         Ok(hops)
     }
+}
+
+/// Says whether they were few.
+fn sort_if_few(states: &mut Layer, width: usize) -> bool {
+    if states.iter().map(Vec::len).sum::<usize>() > FEW_SUSPECTS * width {
+        return false;
+    }
+    let mut all: Vec<_> = states.iter().flat_map(|piece| piece.chunks(width)).collect();
+    all.sort_unstable();
+    let sorted = all.concat();
+    *states = if sorted.is_empty() { Vec::new() } else { vec![sorted] };
+    true
 }
 
 /// What the threads share while they work through some pieces of one layer.

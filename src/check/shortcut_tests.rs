@@ -1,9 +1,10 @@
 //! Each way of saving states against the search that does not use it.
 
+use super::schedule::Schedule;
 use super::tests::{is_behaviour, random};
 use super::{Checker, Exploration, Limits, Verdict};
 use crate::analysis::{Dialect, analyse};
-use crate::machine::Fusing;
+use crate::machine::{Equivalence, Fusing};
 use crate::property::{Text, for_all};
 use crate::source::Source;
 use crate::syntax::Tree;
@@ -42,7 +43,11 @@ fn agree(
     let [passed, failed, fewer] = [0; 3].map(AtomicUsize::new);
     let write = |random: &mut Random| {
         let definitions = format!("P = {}\nQ = {}", process(random), random.process(2));
-        format!("external chase\n{}{CLAIMS}", random.script(&definitions))
+        // To name `chase` at all keeps a reduced search to the script's own compressions.
+        let chase = if definitions.contains("chase") { "external chase\n" } else { "" };
+        let termination = random.dice.pick(&["refusable", "signal"]);
+        let script = random.script(&definitions);
+        format!("termination {termination}\n{chase}transparent sbisim, normal, diamond\n{script}{CLAIMS}")
     };
     for_each_script(features, write, |text| {
         let (tree, source) = (Tree::default(), Source::of_text("test.ecsp", text.clone()));
@@ -62,7 +67,10 @@ fn agree(
                 _ => continue,
             };
             assert_eq!(expected.verdict, found.verdict, "{}\n{text}", source.slice(span));
+            // Refusal testing puts a τ before a ✓ that is a signal, and the graph has none.
+            let has_extra_tau = full.is_signal() && source.slice(span).contains("[R=");
             match found.counterexample {
+                Some(_) if has_extra_tau => {}
                 Some(found) => assert!(states != States::Fewer || is_behaviour(&graph, &found), "{text}\n{found:?}"),
                 None if states == States::Same => assert_eq!(expected.states, found.states, "{text}"),
                 None => drop(fewer.fetch_add(usize::from(found.states < expected.states), Relaxed)),
@@ -84,13 +92,83 @@ fn partial_order_reduction_keeps_every_verdict() {
     agree(Features::default(), three_in_parallel, |checker, is_on| checker.reduces_all = is_on, States::Fewer);
 }
 
+/// A reduced search that takes every process for a large one.
+fn reducing(schedule: Schedule) -> impl Fn(&mut Checker, bool) {
+    move |checker, is_on| {
+        (checker.reduces_all, checker.inline_states, checker.fusing) = (is_on, 0, Fusing { after: 0, states: 16 });
+        checker.schedule = schedule;
+    }
+}
+
+/// No round of compression is ever due, and the first beams are too small to find anything.
+const IDLE: Schedule = Schedule { compression: u64::MAX, first_round: u64::MAX, beam: 1 };
+
 #[test]
 fn a_simplified_machine_keeps_every_verdict() {
-    let switch = |checker: &mut Checker, is_on| {
-        (checker.reduces_all, checker.inline_states, checker.fusing) = (is_on, 0, Fusing { after: 0, states: 16 });
+    agree(Features::default(), three_in_parallel, reducing(IDLE), States::Fewer);
+    agree(Features::default(), |random| random.network(3), reducing(IDLE), States::Fewer);
+}
+
+#[test]
+fn a_beam_finds_only_real_faults() {
+    agree(Features::default(), three_in_parallel, reducing(Schedule { beam: 1 << 12, ..IDLE }), States::Fewer);
+}
+
+/// Under a priority there is no other reduction, so the fewer states are the work of these compressions.
+#[test]
+fn added_compressions_keep_every_verdict() {
+    let process = |random: &mut Random| {
+        let (inner, set, other) = (three_in_parallel(random), random.set(), random.network(1));
+        format!("prioritise((({inner}) [| {set} |] {other}) \\ {{{}}}, <{{a}}, {{b, c}}>)", random.event())
     };
-    agree(Features::default(), three_in_parallel, switch, States::Fewer);
-    agree(Features::default(), |random| random.network(3), switch, States::Fewer);
+    let schedule = Schedule { compression: 16, first_round: 1, ..IDLE };
+    agree(Features { priority: true, ..Features::default() }, process, reducing(schedule), States::Fewer);
+    agree(Features { timed: true, ..Features::default() }, three_in_parallel, reducing(schedule), States::Fewer);
+}
+
+#[test]
+fn a_compression_that_is_put_off_changes_no_verdict() {
+    let process = |random: &mut Random| {
+        let [inner, outer] = [(); 2].map(|()| random.dice.pick(&["sbisim", "normal", "diamond"]));
+        let (p, set, q) = (three_in_parallel(random), random.set(), random.network(1));
+        format!("{outer}({inner}({p}) [| {set} |] {q})")
+    };
+    let schedule = Schedule { compression: 2, first_round: 1, ..IDLE };
+    agree(Features { priority: true, ..Features::default() }, process, reducing(schedule), States::Any);
+}
+
+#[test]
+fn a_machine_that_is_never_stuck_is_deadlock_free() {
+    let proved = AtomicUsize::new(0);
+    let write = |random: &mut Random| {
+        let leaves = [0, 1, 2].map(|leaf| {
+            let state = |random: &mut Random, state| {
+                let branches = [(); 2].map(|()| format!("{} -> L{leaf}{}", random.event(), random.dice.pick(&[0, 1])));
+                format!("L{leaf}{state} = {}\n", branches.join(random.dice.pick(&[" [] ", " [] ", " |~| "])))
+            };
+            state(random, 0) + &state(random, 1)
+        });
+        let ([a, b], last) = ([random.set(), random.set()], random.process(1));
+        let last = random.dice.pick(&["L20", "L20", &last]);
+        let definitions = format!("{}P = (L00 [| {a} |] L10) [| {b} |] {last}", leaves.concat());
+        random.script(&definitions) + "assert P :[deadlock free [F]]"
+    };
+    for_each_script(Features { priority: true, ..Features::default() }, write, |text| {
+        let (tree, source) = (Tree::default(), Source::of_text("test.ecsp", text.clone()));
+        let script = analyse(&tree, &source, Dialect::default()).unwrap_or_else(|e| panic!("{text}\n{e:?}"));
+        let mut checker = Checker::new(&script, Limits { threads: 1, max_states: Some(3000), ..Limits::default() });
+        let (span, assertion) = checker.assertions()[0];
+        let term = checker.evaluator.top_process(assertion.claim.processes()[0]).ok();
+        let Some(Ok(machine)) = term.map(|it| checker.machine(it, checker.mode(Equivalence::Weak), span)) else {
+            return;
+        };
+        if machine.is_never_stuck(&checker.evaluator.budget) == Ok(true) {
+            assert_eq!(checker.decide(span, assertion).verdict, Verdict::Pass, "{text}");
+            proved.fetch_add(1, Relaxed);
+        }
+    });
+    let proved = proved.into_inner();
+    assert!(proved > 20, "only {proved} were proved");
 }
 
 #[test]

@@ -1,12 +1,12 @@
 //! From a machine and an observer to a verdict: which search is run, and how its result is told.
 
-use super::explain::{Explainer, Refused};
+use super::explain::Refused;
 use super::product::Observer;
-use super::search::Search;
-use super::words::Words;
+use super::reduced::Reduced;
+use super::search::{Search, Searched};
 use super::{Checker, Counterexample};
 use crate::eval::{Eval, Halt, Limit};
-use crate::machine::{Machine, Stubborn};
+use crate::machine::Machine;
 use crate::source::Span;
 
 pub const NORMALISING: &str = "the normal form of this specification was still growing";
@@ -20,29 +20,34 @@ impl Checker<'_> {
         refused: Refused,
         spans: [Span; 2],
     ) -> Eval<Option<Counterexample>> {
-        let (budget, fusing) = (&self.evaluator.budget, Some(self.fusing));
-        let preserved = observer.needs().filter(|_| self.is_reducing);
-        let simplifying = preserved.filter(|_| machine.can_simplify());
-        let reduction = match preserved {
-            Some(preserved) => Stubborn::new(machine, preserved, budget).map_err(|limit| searching(limit, spans[1]))?,
-            None => None,
+        let found = match observer.needs().filter(|_| self.is_reducing) {
+            Some(preserved) => Reduced::new(self, preserved, refused, spans[1]).refute(machine, observer),
+            None => self.full_search(machine, observer, refused, spans[1]),
         };
-        let trail = Search {
-            machine,
-            budget,
-            fusing,
-            reduction: reduction.as_ref(),
-            simplifying,
-            progress: &mut self.progress,
+        found.map_err(|limit| {
+            if observer.nodes() as u64 > self.progress.states / 4 + 1000 {
+                Halt::at_limit(limit, spans[0], NORMALISING)
+            } else {
+                searching(limit, spans[1])
+            }
+        })
+    }
+
+    fn full_search(
+        &mut self,
+        machine: &Machine,
+        observer: &mut dyn Observer,
+        refused: Refused,
+        span: Span,
+    ) -> Result<Option<Counterexample>, Limit> {
+        let (budget, fusing, progress) = (&self.evaluator.budget, Some(self.fusing), &mut self.progress);
+        let mut search =
+            Search { machine, budget, fusing, reduction: None, interlude: None, is_faulty: false, progress };
+        match search.run(observer)? {
+            Searched::Sound => Ok(None),
+            Searched::Faulty(trail) => Ok(Some(self.tell(machine, trail, observer, refused, span))),
+            Searched::Stopped => unreachable!("only an interlude stops a search"),
         }
-        .run(observer);
-        let trail = trail.map_err(|limit| match observer.nodes() as u64 > self.progress.states / 4 + 1000 {
-            true => Halt::at_limit(limit, spans[0], NORMALISING),
-            false => searching(limit, spans[1]),
-        })?;
-        let Some(trail) = trail else { return Ok(None) };
-        let (hops, ending) = Explainer { words: Words(&self.evaluator), machine, refused }.conclude(trail, observer);
-        Ok(Some(self.explain(machine, &hops, ending, refused, spans[1])))
     }
 }
 

@@ -158,7 +158,7 @@ pub struct Check {
     /// Decide only every Nth assertion, from the Kth
     #[arg(long, value_name = "K/N", value_parser = shard)]
     pub shard: Option<(usize, usize)>,
-    /// Leave out orders of steps that cannot change a verdict; a counterexample may then not be shortest
+    /// Take every shortcut that cannot change a verdict; a counterexample may then not be shortest
     #[arg(long)]
     pub reduce: bool,
     /// Draw the first counterexample as a sequence chart

@@ -49,7 +49,7 @@ pub struct Options {
     pub lines: Vec<usize>,
     /// `(K, N)`: check only every Nth assertion, from the Kth. The `print` statements belong to the first shard.
     pub(crate) shard: Option<(usize, usize)>,
-    /// Apply partial-order reduction to every assertion, as `:[partial order reduce]` does to one.
+    /// Use the reduced search for every assertion, as `:[partial order reduce]` does to one.
     pub reduce: bool,
     /// No flag: how the caller follows long work, and stops it.
     pub watch: Watch,

@@ -51,6 +51,8 @@ pub struct Work {
     /// Each with whether it was made by choosing among moves, as priority does.
     pub graphs: Vec<(Rc<Lts>, bool)>,
     pub transforming: FxHashSet<Term>,
+    /// The compressions that were left out, as too large for the mode's effort.
+    pub put_off: FxHashSet<Term>,
     /// The coarsest equivalence that was relied on.
     pub used: Option<Equivalence>,
     /// The last `prioritise`, `chase` or the like.

@@ -1,15 +1,15 @@
 //! What one assertion's compressions leave for the next: their graphs, and which of them a limit cut off.
 
-use super::{Equivalence, Lts, Mode};
+use super::{Effort, Equivalence, Lts, Mode};
 use crate::eval::{Budget, Limit, Term};
 use crate::host::{Instant, resident};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
 use std::rc::Rc;
 
 const KEPT_TRANSITIONS: usize = 1 << 24;
 
-type Key = (Term, Mode);
+pub type Key = (Term, Mode);
 
 /// A script's assertions tend to share their compressed parts.
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub struct Transformed {
     graphs: FxHashMap<Key, Made>,
     transitions: usize,
     pub cut_off: CutOff<Key>,
+    /// Those that were too large for the effort of their mode.
+    put_off: FxHashSet<Key>,
 }
 
 /// The work that a limit has stopped.
@@ -42,8 +44,19 @@ pub(super) struct Made {
 }
 
 impl Transformed {
-    pub(super) fn get(&self, key: Key) -> Option<Made> {
-        self.graphs.get(&key).cloned()
+    /// A graph from an earlier round serves in every later one.
+    pub(super) fn get(&self, (term, mode): Key) -> Option<Made> {
+        let in_round = |round| Mode { effort: mode.effort.map(|effort| Effort { round, ..effort }), ..mode };
+        let mut rounds = 0..=mode.effort.map_or(0, |effort| effort.round);
+        rounds.find_map(|round| self.graphs.get(&(term, in_round(round)))).cloned()
+    }
+
+    pub(super) fn is_put_off(&self, key: Key) -> bool {
+        self.put_off.contains(&key)
+    }
+
+    pub(super) fn put_off(&mut self, key: Key) {
+        self.put_off.insert(key);
     }
 
     pub(super) fn keep(&mut self, key: Key, made: Made) {

@@ -10,12 +10,14 @@ mod chase;
 mod compiled;
 mod compiler;
 mod cycles;
+mod deadlock;
 mod exploration;
 mod fuse;
 mod kept;
 mod label;
 mod leaf;
 mod lts;
+mod minimise;
 mod mode;
 mod moves;
 mod network;
@@ -41,7 +43,7 @@ pub use fuse::Fused;
 pub use kept::Transformed;
 pub use label::{Label, LabelKind};
 pub use lts::Lts;
-pub use mode::{EAGER_STEPS, Equivalence, Fusing, Mode};
+pub use mode::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Mode};
 pub use normal::{Normal, NormalNode, Normalisation, is_subset};
 pub use space::Space;
 pub use states::{StateSet, hash};
@@ -67,7 +69,7 @@ pub fn compile(
             if mode.observed || !known.tested.is_empty() { Equivalence::Strong } else { mode.equivalence };
         let mode_now = Mode { equivalence, ..mode };
         let mut compiler = Compiler { evaluator, kept, mode: mode_now, span, known: &known, work: Work::default() };
-        let mut machine = compiler.machine(root)?;
+        let mut machine = compiler.minimised(root).and_then(|root| compiler.machine(root))?;
         let (tested, watched) = compiler.tested_and_watched()?;
         let ranked = compiler.ranked_events(&tested);
         machine.note = compiler.beyond_fdr();
@@ -75,7 +77,7 @@ pub fn compile(
         let knew_all = mode.observed
             || tested.is_subset(&known.tested) && watched.is_subset(&known.watched) && ranked.is_subset(&known.ranked);
         if knew_all && work.used.is_none_or(|used| used <= equivalence) {
-            machine.names = work.names;
+            (machine.names, machine.has_put_off) = (work.names, !work.put_off.is_empty());
             return Ok(machine);
         }
         mode.equivalence = equivalence;

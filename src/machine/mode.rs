@@ -25,6 +25,41 @@ pub struct Mode {
     /// A leaf with partners that takes more steps of evaluation than this is explored on demand.
     pub eager_steps: u64,
     pub fusing: Fusing,
+    /// `None` for just the compressions that the script asks for, whatever they cost.
+    pub effort: Option<Effort>,
+}
+
+/// What a reduced search spends on compression. It compiles the process again, in later rounds, while it goes on.
+///
+/// This is only for scripts in which no operator can tell a process from its compression: those with no test, `chase`
+/// or `deter`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Effort {
+    /// The most states that one compression may explore in round 0.
+    pub first: u64,
+    pub round: u32,
+    pub adding: Adding,
+}
+
+/// The compressions that are added to those of the script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Adding {
+    Nothing,
+    /// Of the sides of parallels.
+    Parts,
+    /// Of those and of the whole process, which pays if the search would meet each state many times.
+    Whole,
+}
+
+impl Effort {
+    /// The most states that one compression may explore. Each round allows four times as many.
+    pub fn states(self) -> u64 {
+        self.first.saturating_mul(4u64.saturating_pow(self.round))
+    }
+
+    pub fn adding(self, adding: Adding) -> Self {
+        Self { adding, ..self }
+    }
 }
 
 /// About a tenth of a second.

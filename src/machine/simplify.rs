@@ -11,6 +11,9 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// The parts of all contexts together. Many rules that each move hundreds of leaves would take seconds.
+const MOST_CONTEXTS: usize = 1 << 24;
+
 /// What a rule is to one of its leaves: its label, the other leaves' parts, and the leaves that it resets.
 type Context = (Label, Vec<(u32, u32)>, Vec<(u32, u32)>);
 
@@ -22,7 +25,8 @@ fn context(rule: &Rule, leaf: u32) -> Context {
 
 impl Machine {
     pub fn can_simplify(&self) -> bool {
-        self.can_fuse() && self.rules.iter().all(|rule| rule.premises.is_empty())
+        let work: usize = self.rules.iter().map(|rule| rule.parts.len().pow(2)).sum();
+        self.can_fuse() && work <= MOST_CONTEXTS && self.rules.iter().all(|rule| rule.premises.is_empty())
     }
 
     /// A machine that is strongly bisimilar to this one, or branching bisimilar for any other `bisimulation`, once the

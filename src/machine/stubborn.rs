@@ -8,6 +8,10 @@
 use super::{Label, Machine, Successors};
 use crate::eval::{Budget, Limit};
 
+/// How many rules may be looked at in a state, for each of its transitions and each leaf. A component with very many
+/// would otherwise cost far more than the states that it saves.
+const LOOKS: usize = 16;
+
 /// What the reduced graph must keep.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Preserved {
@@ -32,6 +36,8 @@ pub struct StubbornScratch {
     included: Vec<u64>,
     started: Vec<u64>,
     attempts: u64,
+    /// How many more rules may be looked at in this state.
+    looks: usize,
     leaves: Vec<u32>,
     best: Vec<u32>,
 }
@@ -70,6 +76,7 @@ impl Stubborn {
         scratch.included.resize(machine.components.len(), 0);
         scratch.started.resize(machine.components.len(), 0);
         next.rules().iter().for_each(|&rule| scratch.transitions[rule as usize] += 1);
+        scratch.looks = LOOKS * (next.rules().len() + machine.components.len());
         let leaf_of = |rule: u32| machine.rules[rule as usize].parts[0].0 as usize;
         let (before, mut fewest) = (scratch.attempts, next.rules().len() as u32);
         for &rule in next.rules().iter().filter(|&&rule| self.may_lead[rule as usize]) {
@@ -101,7 +108,7 @@ impl Stubborn {
         scratch: &mut StubbornScratch,
     ) -> Option<u32> {
         scratch.attempts += 1;
-        let StubbornScratch { transitions, included, started, leaves, attempts: attempt, .. } = scratch;
+        let StubbornScratch { transitions, included, started, leaves, attempts: attempt, looks, .. } = scratch;
         (included[first], started[first]) = (*attempt, *attempt);
         leaves.clear();
         leaves.push(first as u32);
@@ -118,6 +125,7 @@ impl Stubborn {
             let (lts, own) = place(leaf);
             for same in lts.row(own).chunk_by(|a, b| a.0 == b.0) {
                 for &rule in &self.rules[leaf as usize][same[0].0 as usize] {
+                    *looks = looks.checked_sub(1)?;
                     let parts = &machine.rules[rule as usize].parts[..];
                     let needed = if transitions[rule as usize] > 0 {
                         count += if parts[0].0 == leaf { transitions[rule as usize] } else { 0 };

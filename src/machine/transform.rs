@@ -1,18 +1,21 @@
 //! Compressions, and the other functions of a process's whole graph.
 
 use super::chase::chased_graph;
-use super::kept::Made;
+use super::kept::{Key, Made};
 use super::twins::Twins;
 use super::{
-    Bisimulation, Compiler, Equivalence, Fused, Fusing, Label, Lts, Machine, Mode, Normal, NormalNode, Normalisation,
-    Space, reduce,
+    Adding, Bisimulation, Compiler, Effort, Equivalence, Fused, Fusing, Label, Lts, Machine, Mode, Normal, NormalNode,
+    Normalisation, Space, reduce,
 };
-use crate::eval::{Budget, Eval, Event, Halt, Limit, Node, Term, Transform, fault};
+use crate::eval::{Budget, Eval, Event, Halt, IndexSet, Limit, Node, Term, Transform, fault};
 use crate::source::Span;
 use std::rc::Rc;
 
 /// How many states two ways of exploring one process may each reach before one is chosen.
 const RACE: usize = 1 << 22;
+
+/// The work of normalising that takes about as long as to explore and reduce one state.
+const WORK_FOR_A_STATE: usize = 64;
 
 /// A state of a graph that is built from a normal form.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,11 +36,9 @@ impl Compiler<'_, '_> {
             Transform::Diamond | Transform::Normal => Some(Equivalence::Failures),
             Transform::Chase | Transform::Deter | Transform::Watchdog { .. } => None,
         };
-        let mode = self.mode;
-        if let Some(made) = self.kept.get((whole, mode)) {
-            self.narrow(made.equivalence);
-            self.work.used = self.work.used.max(made.used);
-            return Ok(self.first_state(made.graph, equivalence.is_none()));
+        let mode = Mode { effort: self.mode.effort.map(|effort| effort.adding(Adding::Nothing)), ..self.mode };
+        if let Some(state) = self.kept_state((whole, mode), equivalence.is_none()) {
+            return Ok(state);
         }
         if !self.work.transforming.insert(whole) {
             // A compression keeps the meaning, so inside itself it can be left out.
@@ -58,6 +59,7 @@ impl Compiler<'_, '_> {
         }
         let machine = self.apart(|this| this.machine(p))?;
         self.work.transforming.remove(&whole);
+        let halt = |limit| Halt::at_limit(limit, span, "the graph of this function's argument was still growing");
         let graph = match equivalence {
             // A graph would forget which offers have come through priority, and which events a test has left.
             Some(_)
@@ -66,9 +68,21 @@ impl Compiler<'_, '_> {
             {
                 return self.start(p);
             }
+            Some(wanted) if mode.effort.is_some() => {
+                let equivalence = self.rely_on(wanted);
+                let work = |budget: &_| compress(&machine, transform, equivalence, mode, budget);
+                // If a part of it was too large, the whole would hardly be smaller.
+                let is_hopeless = self.kept.is_put_off((whole, mode)) || self.runs_put_off(p);
+                let graph = if is_hopeless { None } else { self.within_effort((whole, mode), work).map_err(halt)? };
+                let Some(graph) = graph else {
+                    self.work.put_off.insert(whole);
+                    return self.start(p);
+                };
+                Ok(graph)
+            }
             Some(wanted) => {
                 let (equivalence, budget) = (self.rely_on(wanted), &self.evaluator.budget);
-                let work = || compress(&machine, transform, equivalence, mode.fusing, budget);
+                let work = || compress(&machine, transform, equivalence, mode, budget);
                 if self.is_self_contained(mode) {
                     self.kept.cut_off.attempt((whole, mode), budget, work)
                 } else {
@@ -92,14 +106,60 @@ impl Compiler<'_, '_> {
                 }
             }
         };
-        let graph = graph
-            .map(Rc::new)
-            .map_err(|limit| Halt::at_limit(limit, span, "the graph of this function's argument was still growing"))?;
-        if self.is_self_contained(mode) {
-            let made = Made { graph: graph.clone(), equivalence: self.mode.equivalence, used: self.work.used };
-            self.kept.keep((whole, mode), made);
+        Ok(self.keep_graph((whole, mode), Rc::new(graph.map_err(halt)?), equivalence.is_none()))
+    }
+
+    /// Whether `root` runs a compression that was put off, from its start.
+    fn runs_put_off(&self, root: Term) -> bool {
+        let (mut seen, mut at) = (IndexSet::from_iter([root]), 0);
+        while let Some(&term) = seen.get_index(at) {
+            if self.work.put_off.contains(&term) {
+                return true;
+            }
+            match self.evaluator.terms.node(term) {
+                Node::Call(id) => seen.extend(self.evaluator.unfolded(*id)),
+                node => seen.extend(node.running()),
+            }
+            at += 1;
         }
-        Ok(self.first_state(graph, equivalence.is_none()))
+        false
+    }
+
+    /// `None` if the work needs more states than the mode's effort allows.
+    pub(super) fn within_effort(
+        &mut self,
+        key: Key,
+        work: impl FnOnce(&Budget) -> Result<Lts, Limit>,
+    ) -> Result<Option<Lts>, Limit> {
+        let general = self.evaluator.budget.limits.max_states;
+        let most = general.into_iter().chain(key.1.effort.map(Effort::states)).min();
+        self.evaluator.budget.limits.max_states = most;
+        let graph = work(&self.evaluator.budget);
+        self.evaluator.budget.limits.max_states = general;
+        if matches!(graph, Err(Limit::States)) {
+            if self.is_self_contained(key.1) {
+                self.kept.put_off(key);
+            }
+            return Ok(None);
+        }
+        graph.map(Some)
+    }
+
+    /// The first state of a graph that was made before.
+    pub(super) fn kept_state(&mut self, key: Key, ranked: bool) -> Option<Term> {
+        let made = self.kept.get(key)?;
+        self.narrow(made.equivalence);
+        self.work.used = self.work.used.max(made.used);
+        Some(self.first_state(made.graph, ranked))
+    }
+
+    /// The first state of a graph that has just been made.
+    pub(super) fn keep_graph(&mut self, key: Key, graph: Rc<Lts>, ranked: bool) -> Term {
+        if self.is_self_contained(key.1) {
+            let made = Made { graph: graph.clone(), equivalence: self.mode.equivalence, used: self.work.used };
+            self.kept.keep(key, made);
+        }
+        self.first_state(graph, ranked)
     }
 
     /// With tests or CHAOS, a graph depends on the rest of the process. So it does if a part was started under a
@@ -115,7 +175,7 @@ impl Compiler<'_, '_> {
 }
 
 /// A graph that is bisimilar to the machine's, as `bisimulation` asks or more finely.
-fn whole_graph(
+pub fn whole_graph(
     machine: &Machine,
     bisimulation: Bisimulation,
     fusing: Option<Fusing>,
@@ -158,11 +218,11 @@ fn compress(
     machine: &Machine,
     transform: Transform,
     equivalence: Equivalence,
-    fusing: Fusing,
+    mode: Mode,
     budget: &Budget,
 ) -> Result<Lts, Limit> {
     let bisimulation = if equivalence == Equivalence::Strong { Bisimulation::Strong } else { Bisimulation::Delay };
-    let reduced = reduce(whole_graph(machine, bisimulation, Some(fusing), budget)?, bisimulation, budget)?;
+    let reduced = reduce(whole_graph(machine, bisimulation, Some(mode.fusing), budget)?, bisimulation, budget)?;
     if equivalence != Equivalence::Failures {
         return Ok(reduced);
     }
@@ -170,10 +230,12 @@ fn compress(
     let form = if transform == Transform::Diamond { Normalisation::Diamond } else { Normalisation::Subsets };
     budget.claim(reduced.bytes())?;
     let mut normal = Normal::new(Space::of_graph(reduced.clone()), form, budget)?;
-    match normal
-        .expand_all(100_000 + 50 * reduced.transitions(), budget)
-        .and_then(|all| all.then(|| graph_of(&mut normal, budget)).transpose())
-    {
+    let worth = 100_000 + 50 * reduced.transitions();
+    let allowed =
+        mode.effort.map_or(worth, |effort| worth.min((effort.states() as usize).saturating_mul(WORK_FOR_A_STATE)));
+    match normal.expand_all(allowed, budget).and_then(|all| all.then(|| graph_of(&mut normal, budget)).transpose()) {
+        // A later round may finish it.
+        Ok(None) if allowed < worth => Err(Limit::States),
         Ok(Some(graph)) => {
             let graph = reduce(graph, Bisimulation::Strong, budget)?;
             Ok(if graph.states() <= reduced.states() { graph } else { reduced })

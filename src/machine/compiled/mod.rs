@@ -113,6 +113,8 @@ pub struct Machine {
     pub(super) chases: Vec<Chase>,
     /// Advice on how it was compiled.
     pub note: Option<Diagnostic>,
+    /// Whether a compression that the script asks for was too large for the mode's effort.
+    pub has_put_off: bool,
     /// The named process that a state of a leaf is.
     pub names: FxHashMap<Term, CallId>,
     layout: Layout,
@@ -155,6 +157,7 @@ impl Machine {
             premises: Vec::new(),
             chases,
             note: None,
+            has_put_off: false,
             names: FxHashMap::default(),
             layout,
             packed,
