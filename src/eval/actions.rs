@@ -8,11 +8,11 @@ pub use queries::Query;
 
 use super::calls::{Body, Call};
 use super::captures::Key;
-use super::prefix::Arrow;
+use super::code::Frame;
+use super::compile::Arrow;
 use super::process::Clock;
-use super::scope::Env;
-use super::value::Value;
-use super::{CallId, Eval, Evaluator, EventSet, Halt, IndexSet, Node, Term};
+use super::value::{Env, Value};
+use super::{CallId, Eval, Evaluator, Halt, IndexSet, Node, Term};
 use crate::source::Diagnostic;
 use crate::syntax::{ActionSystem, Command, CommandKind, DeclKind, E, Kind, in_scope};
 use rustc_hash::FxHashMap;
@@ -94,8 +94,8 @@ impl<'a> Evaluator<'a> {
             [only] => only,
             _ => self.terms.make(Node::Internal(states.into())),
         };
-        let time = self.terms.with(EventSet::EMPTY, system.clock);
-        Some(if results.may_not_end { self.choice(time, vec![Term::DIV, settled], None) } else { settled })
+        let time = self.terms.time(system.clock);
+        Some(if results.may_not_end { self.choice(time, &[Term::DIV, settled], None) } else { settled })
     }
 
     fn state(&mut self, system: &Rc<System<'a>>, store: Store<'a>) -> Term {
@@ -103,7 +103,7 @@ impl<'a> Evaluator<'a> {
         let (title, arguments) = origin.map_or((None, Box::default()), |call| (call.title, call.arguments.clone()));
         let origin = Value::Process(system.origin.map_or(Term::STOP, |id| self.terms.make(Node::Call(id))));
         let values = [origin].into_iter().chain(system.variables.values(&store)).collect();
-        let (key, system) = (Key { site: system.at.id, instance: system.env.instance(), values }, system.clone());
+        let (key, system) = (Key { site: system.at.id, instance: system.env.instance, values }, system.clone());
         self.call(key, |_| Call {
             title,
             arguments,
@@ -114,15 +114,16 @@ impl<'a> Evaluator<'a> {
     }
 
     fn actions(&mut self, system: &Rc<System<'a>>, store: &Store<'a>, id: CallId) -> Eval<Term> {
-        let mut enabled = Vec::new();
+        let (env, mut enabled) = (system.variables.bound(store, &system.env), Vec::new());
         for &(action, command) in system.text.actions {
-            let (env, mut any) = (system.variables.bound(store, &system.env), false);
             if self.is_disabled(system, command, store, &env)? {
                 continue;
             }
-            let then = &mut |this: &mut Self, env: &Env<'a>| {
+            let head = self.action_head(system.at, action, &env);
+            let ((communication, scope), mut frame, mut any) = (&head.code, self.enter(&head, &env), false);
+            let then = &mut |this: &mut Self, frame: &mut Frame<'a>| {
                 let mut results = Results::default();
-                this.run(system, command, store.clone(), env, &mut results)?;
+                this.run(system, command, store.clone(), &scope.env(frame), &mut results)?;
                 if system.text.fecund && results.finals.is_empty() {
                     return Ok(None);
                 }
@@ -130,12 +131,13 @@ impl<'a> Evaluator<'a> {
                 any |= outcome.is_some();
                 Ok(outcome)
             };
-            let mut arrow = Arrow { at: system.at, clock: system.clock, instant: false, then };
-            let prefix = self.communicate(action, &env, &mut arrow)?;
+            let mut arrow = Arrow { clock: system.clock, instant: false, then };
+            let prefix = communication.offer(self, &mut frame, &mut arrow)?;
+            self.leave(frame);
             enabled.extend(any.then_some(prefix));
         }
-        let time = self.terms.with(EventSet::EMPTY, system.clock);
-        let choice = self.choice(time, enabled, system.clock);
+        let time = self.terms.time(system.clock);
+        let choice = self.choice(time, &enabled, system.clock);
         Ok(self.terms.make(Node::Store(id, choice)))
     }
 

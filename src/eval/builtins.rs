@@ -1,7 +1,6 @@
 //! The built-in values and functions, other than those that make processes.
 
-use super::scope::Env;
-use super::value::{Code, List, SetForm, Value};
+use super::value::{Callee, Env, List, SetForm, Value};
 use super::{Eval, Evaluator, Term, fault, mistyped, seqs};
 use crate::analysis::Builtin;
 use crate::source::Span;
@@ -28,9 +27,8 @@ fn entries<'a>(map: &List<'a>) -> Pairs<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: &Env<'a>) -> Eval<Value<'a>> {
+    pub(super) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: Env<'a>) -> Eval<Value<'a>> {
         Ok(match builtin {
-            Builtin::True | Builtin::False => Value::Bool(builtin == Builtin::True),
             Builtin::Bools => Value::set(vec![Value::Bool(false), Value::Bool(true)]),
             Builtin::Chars => Value::set((0..=u8::MAX).map(Value::Char).collect()),
             Builtin::Ints => Value::symbolic(SetForm::Ints, Vec::new()),
@@ -45,10 +43,8 @@ impl<'a> Evaluator<'a> {
                 }
             },
             Builtin::EmptyMap => Value::Map(List::new(Vec::new())),
-            Builtin::Stop => Value::Process(self.tock(name, env).map(|tock| self.stop(tock))?),
-            Builtin::Skip => Value::Process(self.tock(name, env).map(|tock| self.skip(tock))?),
             Builtin::Div => Value::Process(Term::DIV),
-            _ => Value::function(Code::Builtin(builtin, name), env, Vec::new(), 0),
+            _ => Value::function(Callee::Builtin(builtin, name), env, Vec::new(), 0),
         })
     }
 
@@ -68,40 +64,21 @@ impl<'a> Evaluator<'a> {
             forced.push(if at < strict { self.force(argument)? } else { argument.clone() });
         }
         let result = match (builtin, &forced[..]) {
-            (B::Union, sets) => self.union(sets, span)?,
-            (B::Inter, [a, b]) => self.inter(a.clone(), b.clone(), span)?,
-            (B::Diff, [a, b]) => self.restrict(a.clone(), b.clone(), SetForm::Diff, span)?,
-            (B::UnionAll, [sets]) => self.list(sets, span).and_then(|sets| self.union(&sets.items, span))?,
+            (_, [only]) if is_strict(builtin) => self.of_one(builtin, only, span)?,
+            (_, [first, second]) if is_strict(builtin) => self.of_two(builtin, first, second, span)?,
             (B::InterAll, [sets]) => match self.list(sets, span)?.items.split_first() {
-                Some((first, rest)) => rest.iter().try_fold(first.clone(), |a, b| self.inter(a, b.clone(), span))?,
+                Some((first, rest)) => rest.iter().try_fold(first.clone(), |a, b| self.inter(&a, b, span))?,
                 None => Value::set(Vec::new()),
             },
-            (B::ToSet, [seq]) => Value::set(self.spine(seq, span).and_then(|items| self.deep_all(&items, span))?),
             (B::Subsets, parts) => Value::symbolic(SetForm::Subsets, parts.to_vec()),
             (B::Sequences, parts) => Value::symbolic(SetForm::Sequences, parts.to_vec()),
             (B::Maps, parts) => Value::symbolic(SetForm::Maps, parts.to_vec()),
-            (B::Member, [value, set]) => Value::Bool(self.deep(value, span).and_then(|v| self.member(&v, set, span))?),
-            (B::Card, [set]) => Value::Int(self.card(set, span)?),
-            (B::Empty, [set]) => Value::Bool(!self.is_infinite(set, span)? && self.card(set, span)? == 0),
             (B::ToSeq, [set]) => match set {
                 Value::Symbolic(range) if range.form == SetForm::Range => {
                     let end = |at| if let Some(&Value::Int(n)) = range.parts.get(at) { n } else { i64::MAX };
                     seqs::count(end(0), end(1), Value::seq(Vec::new()), span)
                 }
                 _ => Value::Seq(self.list(set, span)?, 0),
-            },
-            (B::Elem, [value, seq]) => Value::Bool(self.elem(value, seq.clone(), span)?),
-            (B::Length, [seq]) => Value::Int(self.length(seq, span)?),
-            (B::Null, [seq]) => Value::Bool(self.uncons(seq, span)?.is_none()),
-            (B::Head | B::Tail, [seq]) => match self.uncons(seq, span)? {
-                Some((head, tail)) => {
-                    if builtin == B::Head {
-                        head
-                    } else {
-                        tail
-                    }
-                }
-                None => return fault(span, format!("`{}` of an empty sequence", builtin.name())),
             },
             (B::Concat, [seqs]) => self.flatten(seqs, span)?,
             (B::Error, [text]) => {
@@ -129,7 +106,7 @@ impl<'a> Evaluator<'a> {
                 self.map_of(entries(map).into_iter().chain(updates.into_iter().rev()).collect(), span)?
             }
             (B::MapLookup | B::MapMember | B::MapDelete | B::MapUpdate, [Value::Map(map), key, value @ ..]) => {
-                self.at_key(builtin, map, key, value.first(), span)?
+                self.deep(key, span).and_then(|key| self.at_key(builtin, map, key, value.first().cloned(), span))?
             }
             (B::Transpose, [relation]) => Value::Set(self.transposed(relation, span)?),
             (B::RelationalImage, [relation, from]) => {
@@ -144,7 +121,37 @@ impl<'a> Evaluator<'a> {
             }
             _ => Value::Process(self.library(builtin, name, &forced, env, span)?),
         };
-        self.force(&result)
+        self.forced(result)
+    }
+
+    /// A strict function of one argument, which is in its outermost form.
+    pub(super) fn of_one(&mut self, builtin: Builtin, only: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+        use Builtin as B;
+        Ok(match builtin {
+            B::UnionAll => self.list(only, span).and_then(|sets| self.union(&sets.items, span))?,
+            B::ToSet => Value::set(self.spine(only, span).and_then(|items| self.deep_all(&items, span))?.into_vec()),
+            B::Card => Value::Int(self.card(only, span)?),
+            B::Empty => Value::Bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
+            B::Length => Value::Int(self.length(only, span)?),
+            B::Null => Value::Bool(self.uncons(only, span)?.is_none()),
+            B::Head | B::Tail => match self.uncons(only, span)? {
+                Some((head, tail)) => self.forced(if builtin == B::Head { head } else { tail })?,
+                None => return fault(span, format!("`{}` of an empty sequence", builtin.name())),
+            },
+            _ => return mistyped(span, "a function of one argument"),
+        })
+    }
+
+    /// The same, of two.
+    pub(super) fn of_two(&mut self, builtin: Builtin, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+        match builtin {
+            Builtin::Union => self.union_of_two(a, b, span),
+            Builtin::Inter => self.inter(a, b, span),
+            Builtin::Diff => self.restrict(a, b, SetForm::Diff, span),
+            Builtin::Member => self.deep(a, span).and_then(|value| self.member(&value, b, span)).map(Value::Bool),
+            Builtin::Elem => self.elem(a, b.clone(), span).map(Value::Bool),
+            _ => mistyped(span, "a function of two arguments"),
+        }
     }
 
     fn elem(&mut self, value: &Value<'a>, mut seq: Value<'a>, span: Span) -> Eval<bool> {
@@ -176,17 +183,17 @@ impl<'a> Evaluator<'a> {
         Ok(Value::Map(List::new(keyed.into_flattened())))
     }
 
+    /// `key` is deep. Only `mapUpdate` has a `value`.
     pub(super) fn at_key(
         &mut self,
         builtin: Builtin,
         map: &Rc<List<'a>>,
-        key: &Value<'a>,
-        value: Option<&Value<'a>>,
+        key: Value<'a>,
+        value: Option<Value<'a>>,
         span: Span,
     ) -> Eval<Value<'a>> {
-        let key = self.deep(key, span)?;
         let found = find_key(map, &key);
-        if let (Ok(at), Some(value)) = (found, value) {
+        if let (Ok(at), Some(value)) = (found, &value) {
             return Ok(Value::Map(map.replaced(2 * at + 1, value.clone())));
         }
         Ok(match (builtin, found) {
@@ -195,7 +202,7 @@ impl<'a> Evaluator<'a> {
             (Builtin::MapLookup, Err(_)) => return fault(span, format!("the map has no key `{}`", self.brief(&key))),
 
             (_, found @ (Ok(at) | Err(at))) => {
-                let entry = value.map(|value| [key, value.clone()]);
+                let entry = value.map(|value| [key, value]);
                 let after = &map.items[2 * (at + usize::from(found.is_ok()))..];
                 Value::Map(List::new([&map.items[..2 * at], entry.as_slice().as_flattened(), after].concat()))
             }

@@ -1,23 +1,20 @@
-//! Applying functions, and named processes.
+//! Named processes.
 //!
 //! A definition whose body is a process is not evaluated when it is called. The call is a term, identified by the
 //! clause and the values of the variables that its body uses, and `machine` unfolds it when the process starts.
 
-use super::captures::Key;
-use super::scope::Env;
-use super::value::{Closure, Code, Value};
-use super::{Eval, Evaluator, Growing, Halt, IndexMap, IndexSet, Node, STILL_EVALUATING, Term, fault, mistyped};
+use super::captures::{Key, KeyRef};
+use super::code::{Frame, Scope};
+use super::value::{Callee, Closure, Env, Value};
+use super::{CallId, Eval, Evaluator, Growing, Halt, IndexMap, IndexSet, Node, STILL_EVALUATING, Term};
 use crate::analysis::Builtin;
 use crate::source::Span;
-use crate::syntax::{ActionSystem, Clause, E, Kind};
+use crate::syntax::{ActionSystem, E};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// How many callers an error shows.
 const CALLERS: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct CallId(u32);
 
 /// How to write a call.
 #[derive(Clone, Copy)]
@@ -25,6 +22,14 @@ pub struct Title<'a> {
     pub name: E<'a>,
     pub brackets: &'a [&'a [E<'a>]],
     pub site: Span,
+}
+
+/// The right side of a definition of a process.
+pub struct ProcessBody<'a> {
+    pub expr: E<'a>,
+    /// The slots of the variables that it uses.
+    pub key: Box<[usize]>,
+    pub scope: Scope,
 }
 
 pub type Unfolding<'a> = dyn Fn(&mut Evaluator<'a>, CallId) -> Eval<Term> + 'a;
@@ -49,28 +54,24 @@ pub struct Call<'a> {
 
 #[derive(Default)]
 pub struct Calls<'a> {
-    table: IndexMap<Key<'a>, (Term, Call<'a>)>,
+    /// Apart from the calls themselves, since most look-ups need no more than this.
+    terms: IndexMap<Key<'a>, Term>,
+    all: Vec<Call<'a>>,
     closures: IndexSet<Key<'a>>,
     pub prefixes: FxHashMap<Key<'a>, Term>,
     pub current: Option<CallId>,
 }
 
 impl<'a> Calls<'a> {
-    /// The call with this key, if it has been made.
-    #[inline]
-    pub fn term(&self, key: &Key<'a>) -> Option<Term> {
-        self.table.get(key).map(|call| call.0)
-    }
-
     pub fn get(&self, id: CallId) -> (&Key<'a>, &Call<'a>) {
-        let (key, (_, call)) = self.table.get_index(id.0 as usize).expect("calls are never removed");
-        (key, call)
+        let (key, _) = self.terms.get_index(id.0 as usize).expect("calls are never removed");
+        (key, &self.all[id.0 as usize])
     }
 }
 
 impl Growing for Calls<'_> {
     fn next_step(&self) -> usize {
-        self.table.next_step() + self.closures.next_step() + self.prefixes.next_step()
+        self.terms.next_step() + self.all.next_step() + self.closures.next_step() + self.prefixes.next_step()
     }
 }
 
@@ -80,75 +81,44 @@ pub fn builtin_site(builtin: Builtin) -> u32 {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn apply(&mut self, function: &Value<'a>, arguments: &[Value<'a>], site: Span) -> Eval<Value<'a>> {
-        // Only an array of an action system is a map whose type is a function.
-        if let (Value::Map(entries), [index]) = (function, arguments) {
-            return self.entry(entries, index, site);
-        }
-        let Value::Function(closure) = function else { return mistyped(site, "a function") };
-        let all = || [&closure.given[..], arguments].concat();
-        let rounds = match closure.code {
-            Code::Clauses(clauses) => clauses[0].parameters.len(),
-            Code::Builtin(Builtin::RelationalImage | Builtin::RelationalInverseImage, _) => 2,
-            Code::Lambda(_) | Code::Builtin(..) => 1,
-        };
-        if closure.rounds + 1 < rounds {
-            return Ok(Value::function(closure.code, &closure.env, all(), closure.rounds + 1));
-        }
-        let joined = (!closure.given.is_empty()).then(all);
-        let arguments = joined.as_deref().unwrap_or(arguments);
-        match closure.code {
-            Code::Clauses(clauses) => self.first_match(clauses, arguments, &closure.env, site),
-            Code::Builtin(builtin, name) => self.builtin(builtin, name, arguments, &closure.env, site),
-            Code::Lambda(lambda) => {
-                let Kind::Lambda(parameters, body) = lambda.kind else { return mistyped(site, "a function") };
-                match self.bind_all(parameters.iter().copied(), arguments, &closure.env)? {
-                    Some(env) => self.eval(body, &env),
-                    None => fault(site, "the arguments do not match the lambda's patterns"),
-                }
-            }
-        }
-    }
-
-    fn first_match(
+    /// The term of a call. The first `arity` slots of `frame` are its arguments.
+    pub(super) fn named_process(
         &mut self,
-        clauses: &'a [Clause<'a>],
-        arguments: &[Value<'a>],
-        env: &Env<'a>,
+        body: &ProcessBody<'a>,
+        title: Option<Title<'a>>,
+        arity: usize,
+        frame: &mut Frame<'a>,
         site: Span,
-    ) -> Eval<Value<'a>> {
-        let title = |clause: &Clause<'a>| Title { name: clause.name, brackets: clause.parameters, site };
-        for clause in clauses {
-            if let Some(env) = self.bind_all(clause.parameters.iter().copied().flatten().copied(), arguments, env)? {
-                return self.body(title(clause), arguments, clause.body, env);
+    ) -> Eval<Term> {
+        let mut values = self.frame(frame.instance);
+        let evaluated = self.patiently(body.expr, |this| {
+            for &slot in &body.key {
+                values.slots.push(this.identity_in(frame, slot, site)?);
             }
-        }
-        fault(site, format!("no clause matches `{}`", self.show_call(title(&clauses[0]), arguments)))
-    }
-
-    pub(super) fn body(
-        &mut self,
-        title: Title<'a>,
-        arguments: &[Value<'a>],
-        body: E<'a>,
-        env: Env<'a>,
-    ) -> Eval<Value<'a>> {
-        let result = if self.script.is_process(body) || matches!(body.kind, Kind::Actions(_)) {
-            self.call_key(body, env, title.site).map(|(key, body, env)| {
-                let (title, body) = (Some(title), Body::Expr(body, env));
-                let call = |caller| Call { title, arguments: arguments.into(), body, system: None, caller };
-                Value::Process(self.call(key, call))
-            })
+            Ok(())
+        })?;
+        let (key, expr, env) = if evaluated.is_some() {
+            let (site, instance) = (body.expr.id, frame.instance);
+            if let Some(&known) = self.calls.terms.get(&KeyRef { site, instance, values: &values.slots }) {
+                self.leave(values);
+                return Ok(known);
+            }
+            (Key { site, instance, values: values.slots.drain(..).collect() }, body.expr, body.scope.env(frame))
         } else {
-            self.eval(body, &env)
+            self.narrowed_key(body.expr, body.scope.env(frame), site)?
         };
-        result.map_err(|halt| self.within(halt, title, arguments))
+        self.leave(values);
+        let arguments = frame.slots[..arity].iter().map(Value::settled).collect();
+        Ok(self.call(key, |caller| Call { title, arguments, body: Body::Expr(expr, env), system: None, caller }))
     }
 
     pub(super) fn call(&mut self, key: Key<'a>, make: impl FnOnce(Option<CallId>) -> Call<'a>) -> Term {
-        let entry = self.calls.table.entry(key);
+        let entry = self.calls.terms.entry(key);
         let id = CallId(entry.index() as u32);
-        entry.or_insert_with(|| (self.terms.make(Node::Call(id)), make(self.calls.current))).0
+        *entry.or_insert_with(|| {
+            self.calls.all.push(make(self.calls.current));
+            self.terms.make(Node::Call(id))
+        })
     }
 
     /// A built-in process that may mention itself. `values` must determine it.
@@ -176,7 +146,7 @@ impl<'a> Evaluator<'a> {
         };
         self.calls.current = outer;
         let term = result.map_err(|halt| self.with_callers(halt, Some(id)))?;
-        self.calls.table[id.0 as usize].1.body = Body::Unfolded(term);
+        self.calls.all[id.0 as usize].body = Body::Unfolded(term);
         Ok(term)
     }
 
@@ -213,10 +183,10 @@ impl<'a> Evaluator<'a> {
         if closure.identity.get().is_some() {
             return Ok(());
         }
-        let mut key = match closure.code {
-            Code::Clauses(clauses) => self.key(clauses[0].name, &closure.env, span)?,
-            Code::Lambda(expr)
-            | Code::Builtin(
+        let mut key = match closure.callee {
+            Callee::Clauses(clauses) => self.key(clauses[0].name, &closure.env, span)?,
+            Callee::Lambda(expr)
+            | Callee::Builtin(
                 Builtin::Wait
                 | Builtin::WaitIn
                 | Builtin::TimedPriority
@@ -226,7 +196,7 @@ impl<'a> Evaluator<'a> {
                 | Builtin::After,
                 expr,
             ) => self.key(expr, &closure.env, span)?,
-            Code::Builtin(builtin, _) => Key { site: builtin_site(builtin), instance: 0, values: Default::default() },
+            Callee::Builtin(builtin, _) => Key { site: builtin_site(builtin), instance: 0, values: Default::default() },
         };
         for argument in &closure.given {
             key.values.push(self.identity(argument, span)?);

@@ -1,7 +1,8 @@
 //! The local variables that an expression uses. Their values are what tells one use of it from another.
 
-use super::scope::{Env, encloses};
-use super::value::Value;
+use super::code::Frame;
+use super::tables::ByNode;
+use super::value::{Env, Local, Value};
 use super::{Eval, Evaluator};
 use crate::analysis::{BindingId, Meaning};
 use crate::source::Span;
@@ -16,7 +17,9 @@ pub struct Captures {
     /// By node: the local names that it uses and does not declare.
     free: FxHashMap<u32, Rc<[BindingId]>>,
     /// By node: the same, with each `let` definition replaced by the variables that it uses.
-    variables: Vec<Option<Rc<[BindingId]>>>,
+    variables: ByNode<Rc<[BindingId]>>,
+    /// By node: those, and the blocks of the `let` definitions that it names.
+    locals: ByNode<Rc<[Local]>>,
 }
 
 /// An expression, an instance, and the identities of the variables that the expression uses.
@@ -25,6 +28,25 @@ pub struct Key<'a> {
     pub site: u32,
     pub instance: u32,
     pub values: SmallVec<[Value<'a>; 2]>,
+}
+
+/// A `Key` that is only looked up.
+#[derive(Hash)]
+pub struct KeyRef<'k, 'a> {
+    pub site: u32,
+    pub instance: u32,
+    pub values: &'k [Value<'a>],
+}
+
+impl<'a> indexmap::Equivalent<Key<'a>> for KeyRef<'_, 'a> {
+    #[inline]
+    fn equivalent(&self, key: &Key<'a>) -> bool {
+        (self.site, self.instance) == (key.site, key.instance) && *self.values == *key.values
+    }
+}
+
+fn encloses(outer: Span, inner: Span) -> bool {
+    outer.start <= inner.start && inner.start < outer.end
 }
 
 impl<'a> Evaluator<'a> {
@@ -58,17 +80,9 @@ impl<'a> Evaluator<'a> {
         if let Kind::Name(_) = part.kind { self.add_free(part, found) } else { self.add_used(part, found) }
     }
 
-    #[inline]
-    pub(super) fn has_variables(&mut self, expr: E<'a>) -> bool {
-        match self.captures.variables.get(expr.id as usize) {
-            Some(Some(known)) => !known.is_empty(),
-            _ => !self.variables(expr).is_empty(),
-        }
-    }
-
     /// `expr` may be the name of a local function, which stands for all of its clauses.
     pub(super) fn variables(&mut self, expr: E<'a>) -> Rc<[BindingId]> {
-        if let Some(Some(known)) = self.captures.variables.get(expr.id as usize) {
+        if let Some(known) = self.captures.variables.get(expr) {
             return known.clone();
         }
         let (mut pending, mut seen, mut variables) = (Vec::new(), FxHashSet::default(), Vec::new());
@@ -90,20 +104,38 @@ impl<'a> Evaluator<'a> {
             }
         }
         variables.sort_unstable();
-        let (all, at) = (&mut self.captures.variables, expr.id as usize);
-        all.resize(all.len().max(at + 1), None);
-        all[at].insert(variables.into()).clone()
+        self.captures.variables.insert(expr, variables.into()).clone()
+    }
+
+    /// What the code of `expr` is given. It has the variables that it uses only through a `let`, for the sake of keys.
+    pub(super) fn captures(&mut self, expr: E<'a>) -> Rc<[Local]> {
+        if let Some(known) = self.captures.locals.get(expr) {
+            return known.clone();
+        }
+        let mut used = Vec::new();
+        self.add_used(expr, &mut used);
+        let mut locals: Vec<_> = self.variables(expr).iter().copied().map(Local::Variable).collect();
+        locals.extend(used.iter().filter_map(|id| self.homes.get(id)).map(|home| Local::Block(home.block.id)));
+        locals.sort_unstable();
+        locals.dedup();
+        self.captures.locals.insert(expr, locals.into()).clone()
     }
 
     pub(super) fn key(&mut self, expr: E<'a>, env: &Env<'a>, span: Span) -> Eval<Key<'a>> {
-        let mut values = SmallVec::new();
-        if env.is_local() {
-            let variables = self.variables(expr);
-            values.reserve_exact(variables.len());
-            for value in variables.iter().filter_map(|&id| env.variable(id)) {
-                values.push(self.identity(value, span)?);
-            }
+        let variables = self.variables(expr);
+        let mut values = SmallVec::with_capacity(variables.len());
+        for value in variables.iter().filter_map(|&id| env.variable(id)) {
+            values.push(self.identity(value, span)?);
         }
-        Ok(Key { site: expr.id, instance: env.instance(), values })
+        Ok(Key { site: expr.id, instance: env.instance, values })
+    }
+
+    /// The same, from the slots of the variables.
+    pub(super) fn key_in(&mut self, expr: E<'a>, frame: &mut Frame<'a>, slots: &[usize], span: Span) -> Eval<Key<'a>> {
+        let mut values = SmallVec::with_capacity(slots.len());
+        for &slot in slots {
+            values.push(self.identity_in(frame, slot, span)?);
+        }
+        Ok(Key { site: expr.id, instance: frame.instance, values })
     }
 }

@@ -1,6 +1,6 @@
 //! Channels, constructors and their fields.
 
-use super::value::{Dot, List, SetForm, Value};
+use super::value::{Dot, Env, List, SetForm, Value};
 use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Growing, Halt, Limit, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
 use crate::source::{Diagnostic, Span};
@@ -122,7 +122,7 @@ impl<'a> Evaluator<'a> {
             return fault(fields.span, format!("the type of `{}` {CIRCULAR}", self.head_name(dot)));
         }
         let mut types = Vec::new();
-        let value = self.eval(fields, &self.scopes.env(instance));
+        let value = self.eval(fields, &Env::of(instance));
         let split = value.and_then(|value| self.split_fields(&value, fields.span, &mut types));
         let head = &mut self.dots.heads[dot.head as usize];
         head.busy = false;

@@ -1,8 +1,7 @@
 //! The specification after `sat`, with all that is constant evaluated. What is left reads only observers.
 
 use super::dots::remainder;
-use super::scope::Env;
-use super::value::Value;
+use super::value::{Env, Value};
 use super::{Eval, Evaluator, Event, IndexSet, fault, mistyped};
 use crate::analysis::Builtin;
 use crate::source::Span;
@@ -64,7 +63,7 @@ impl<'a> Evaluator<'a> {
     pub fn conjuncts(&mut self, whole: E<'a>, alphabet: &[Event], tock: Option<Event>) -> Eval<Vec<Conjunct>> {
         let events = alphabet.iter().filter(|&&event| Some(event) != tock);
         let alphabet = events.filter_map(|&event| Some((event, self.event_value(event)?))).collect();
-        let (env, mut conjuncts) = (self.scopes.top(), Vec::new());
+        let (env, mut conjuncts) = (Env::default(), Vec::new());
         let mut builder =
             Builder { evaluator: self, alphabet, tock, values: IndexSet::default(), observers: Vec::new() };
         builder.split(whole, &env, &mut conjuncts)?;
@@ -109,12 +108,7 @@ impl<'a> Builder<'_, 'a> {
 
     fn bindings(&mut self, for_all: E<'a>, env: &Env<'a>) -> Eval<Vec<Env<'a>>> {
         let Kind::ForAll(stmts, _) = for_all.kind else { return mistyped(for_all.span, "a conjunction") };
-        let mut envs = Vec::new();
-        self.evaluator.each_binding(stmts, env, &mut |_, env| {
-            envs.push(env.clone());
-            Ok(())
-        })?;
-        Ok(envs)
+        self.evaluator.bindings(stmts, env)
     }
 
     fn number(&mut self, value: &Value<'a>, span: Span) -> Eval<i64> {

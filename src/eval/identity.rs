@@ -6,8 +6,8 @@
 //! for. Then the call is identified by the branch that its conditions choose.
 
 use super::captures::Key;
-use super::scope::Env;
-use super::value::{List, Value};
+use super::code::Frame;
+use super::value::{Env, List, Value};
 use super::{CIRCULAR, Eval, Evaluator, Halt, Limit, Node, Term};
 use crate::source::Span;
 use crate::syntax::{E, Kind};
@@ -16,56 +16,82 @@ use crate::syntax::{E, Kind};
 pub const PATIENCE: u64 = 1 << 14;
 
 /// Whether a body may use less than it mentions, by a condition.
-pub fn may_narrow(body: E) -> bool {
+fn may_narrow(body: E) -> bool {
     matches!(body.kind, Kind::If(..) | Kind::Guard(..) | Kind::Let(..))
 }
 
 impl<'a> Evaluator<'a> {
-    /// The key of a call, and the part of its body that the key is of.
-    #[inline]
-    pub(super) fn call_key(&mut self, body: E<'a>, env: Env<'a>, span: Span) -> Eval<(Key<'a>, E<'a>, Env<'a>)> {
-        let allowance = self.allowance;
-        let found = self.narrowest_key(body, env, span);
-        self.allowance = allowance;
-        found
+    /// Evaluates the arguments of a call of `body`. `None` if that took so long that `narrowed_key` should be tried.
+    #[inline(always)]
+    pub(super) fn patiently<T>(&mut self, body: E, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<Option<T>> {
+        // An attempt that is under way gives up for all that is inside it.
+        let may_give_up = self.patience.is_none() && may_narrow(body);
+        if may_give_up {
+            self.patience = Some(self.steps.saturating_add(self.allowance));
+        }
+        let result = work(self);
+        if may_give_up {
+            self.patience = None;
+        }
+        match result {
+            Err(halt) if may_give_up && halt.limit == Some(Limit::Depth) => Ok(None),
+            result => result.map(Some),
+        }
     }
 
-    #[inline]
-    fn narrowest_key(&mut self, mut body: E<'a>, mut env: Env<'a>, span: Span) -> Eval<(Key<'a>, E<'a>, Env<'a>)> {
-        let (allowance, mut has_given_up) = (self.allowance, false);
-        // An attempt that is under way gives up for all that is inside it.
-        while self.patience.is_none() && may_narrow(body) {
-            self.patience = Some(self.steps.saturating_add(allowance));
-            let key = self.key(body, &env, span);
-            self.patience = None;
-            match key {
-                Err(halt) if halt.limit == Some(Limit::Depth) => has_given_up = true,
-                key => return Ok((key?, body, env)),
-            }
-            let condition = match body.kind {
-                Kind::Let(decls, inner) => {
-                    (body, env) = (inner, env.with_let(decls));
-                    continue;
-                }
+    /// The key of the branch that a call's conditions choose, with that branch.
+    #[cold]
+    pub(super) fn narrowed_key(
+        &mut self,
+        mut body: E<'a>,
+        mut env: Env<'a>,
+        span: Span,
+    ) -> Eval<(Key<'a>, E<'a>, Env<'a>)> {
+        loop {
+            match body.kind {
+                Kind::Let(_, inner) => (body, env) = (inner, self.with_let(body, env)),
                 Kind::If(condition, ..) | Kind::Guard(condition, _) if !matches!(condition.kind, Kind::Test(_)) => {
-                    condition
+                    body = match (body.kind, self.bool(condition, &env)) {
+                        (_, Err(halt)) if halt.limit.is_some() => return Err(halt),
+                        (Kind::If(_, yes, _) | Kind::Guard(_, yes), Ok(true)) => yes,
+                        (Kind::If(_, _, no), Ok(false)) => no,
+                        // It is STOP, whatever else the guard's variables are.
+                        (_, Ok(false)) => return Ok((self.key(condition, &env, span)?, body, env)),
+                        _ => break,
+                    }
                 }
                 _ => break,
-            };
-            body = match (body.kind, self.bool(condition, &env)) {
-                (_, Err(halt)) if halt.limit.is_some() => return Err(halt),
-                (Kind::If(_, yes, _) | Kind::Guard(_, yes), Ok(true)) => yes,
-                (Kind::If(_, _, no), Ok(false)) => no,
-                // It is STOP, whatever else the guard's variables are.
-                (_, Ok(false)) => return Ok((self.key(condition, &env, span)?, body, env)),
-                _ => break,
-            };
+            }
+            if !may_narrow(body) {
+                break;
+            } else if let Some(key) = self.patiently(body, |this| this.key(body, &env, span))? {
+                return Ok((key, body, env));
+            }
         }
-        if has_given_up {
-            // The arguments may be only long, as `Delay(1, a -> Delay(1, …))` is. Each level must not give up in turn.
-            self.allowance = allowance.saturating_mul(2);
+        // The arguments may be only long, as `Delay(1, a -> Delay(1, …))` is. Each level must not give up in turn.
+        let allowance = self.allowance;
+        self.allowance = allowance.saturating_mul(2);
+        let key = self.key(body, &env, span);
+        self.allowance = allowance;
+        Ok((key?, body, env))
+    }
+
+    /// The identity of a variable. The frame keeps its deep value, so that the work is not done again.
+    #[inline(always)]
+    pub(super) fn identity_in(&mut self, frame: &mut Frame<'a>, slot: usize, span: Span) -> Eval<Value<'a>> {
+        if frame.slots[slot].is_deep() { Ok(frame.slots[slot].clone()) } else { self.deepen_slot(frame, slot, span) }
+    }
+
+    fn deepen_slot(&mut self, frame: &mut Frame<'a>, slot: usize, span: Span) -> Eval<Value<'a>> {
+        match (self.deep(&frame.slots[slot], span), &frame.slots[slot]) {
+            (Err(halt), value) if is_lasting(&halt) => self.identity_by_parts(value, span),
+            // A thunk keeps it already, and a set that was not listed stays so in the body.
+            (result @ Err(_), _) | (result, Value::Thunk(_) | Value::Symbolic(_)) => result,
+            (Ok(deep), _) => {
+                frame.set(slot, deep.clone());
+                Ok(deep)
+            }
         }
-        Ok((self.key(body, &env, span)?, body, env))
     }
 
     /// As `deep`, for a key only. Values with equal identities behave alike, errors included.

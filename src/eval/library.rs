@@ -1,8 +1,7 @@
 //! The built-in functions that make processes.
 
 use super::calls::builtin_site;
-use super::scope::Env;
-use super::value::Value;
+use super::value::{Env, Value};
 use super::{Eval, Evaluator, Event, EventSet, Hiding, Node, Term, Transform, fault, mistyped};
 use crate::analysis::Builtin;
 use crate::source::Span;

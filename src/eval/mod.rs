@@ -1,48 +1,49 @@
 //! Values, and definitions to process terms.
 //!
-//! Evaluation is lazy and works on the syntax tree. `eval` gives a value's outermost form, and `deep` a value with no
-//! thunk inside, which alone may be hashed or compared.
+//! Evaluation is lazy. `compile` turns expressions into closures, which give a value's outermost form. `deep` gives a
+//! value with no thunk inside, which alone may be hashed or compared.
 
 mod actions;
 mod builtins;
 mod calls;
 mod captures;
-mod direct_calls;
+mod code;
+mod compile;
 mod dots;
-mod expr;
+mod force;
 mod formula;
 mod growth;
 mod identity;
 mod library;
 mod limits;
+mod operators;
 mod order;
-mod pattern;
-mod prefix;
 mod process;
 mod readiness;
 mod scope;
 mod seqs;
 mod sets;
 mod show;
+mod tables;
 mod term;
 mod timed;
 mod value;
 
 pub use actions::Query;
-pub use calls::CallId;
-pub use expr::arithmetic;
 pub use formula::{Conjunct, Formula, Observation};
 pub use growth::Growing;
 pub use limits::{Budget, Limit, Limits, Progress};
-pub use term::{Event, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
+pub use operators::arithmetic;
+pub use term::{CallId, Event, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
 
-use crate::analysis::{Names, Script};
+use crate::analysis::{BindingId, Names, Script};
 use crate::source::{Diagnostic, Span};
 use crate::stack;
 use crate::syntax::E;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::rc::Rc;
-use value::{List, Value};
+use tables::{ByNode, Constants};
+use value::{Env, List, Value};
 
 pub type IndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 pub type IndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
@@ -90,19 +91,27 @@ pub struct Evaluator<'a> {
     captures: captures::Captures,
     dots: dots::Dots<'a>,
     calls: calls::Calls<'a>,
-    direct_calls: direct_calls::DirectCalls,
+    /// What has been compiled: expressions that have frames of their own, functions, and the heads of actions.
+    units: ByNode<Rc<code::Unit<code::Code<'a>>>>,
+    functions: ByNode<Rc<compile::Function<'a>>>,
+    action_heads: ByNode<Rc<compile::ActionHead<'a>>>,
+    /// The definitions of each `let` that has been compiled.
+    homes: FxHashMap<BindingId, compile::Home<'a>>,
+    /// Empty frames, to be used again.
+    spare_slots: Vec<Vec<Value<'a>>>,
     tuples: order::Tuples<'a>,
     /// Some recent relations, each with its transpose.
     transposes: Vec<(Rc<List<'a>>, Rc<List<'a>>)>,
-    /// The values of expressions that use no local variable, by node and instance.
-    constants: FxHashMap<(u32, u32), Value<'a>>,
+    constants: Constants<'a>,
+    /// For the constants that are arguments, and may never be needed.
+    constant_thunks: Constants<'a>,
     /// Errors in processes that have not started. Each is raised if its process ever does.
     faults: IndexMap<(Span, String), Halt>,
     /// The operators that are untimed although they stand in a Timed section, by node.
     untimed: FxHashSet<u32>,
     action_systems: actions::ActionSystems<'a>,
     steps: u64,
-    /// The step at which `call_key` gives up an attempt.
+    /// The step at which `patiently` gives up an attempt.
     patience: Option<u64>,
     /// The steps that the next such attempt may take.
     allowance: u64,
@@ -120,10 +129,15 @@ impl<'a> Evaluator<'a> {
             captures: Default::default(),
             dots: Default::default(),
             calls: Default::default(),
-            direct_calls: Default::default(),
+            units: Default::default(),
+            functions: Default::default(),
+            action_heads: Default::default(),
+            homes: Default::default(),
+            spare_slots: Vec::new(),
             tuples: Default::default(),
             transposes: Vec::new(),
             constants: Default::default(),
+            constant_thunks: Default::default(),
             faults: Default::default(),
             untimed: process::untimed_operators(script),
             action_systems: Default::default(),
@@ -192,23 +206,23 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn top_process(&mut self, expr: E<'a>) -> Eval<Term> {
-        self.process(expr, &self.scopes.top())
+        self.process(expr, &Env::default())
     }
 
     pub fn top_event(&mut self, expr: E<'a>) -> Eval<Event> {
-        self.event(expr, &self.scopes.top())
+        self.event(expr, &Env::default())
     }
 
     pub fn top_events(&mut self, expr: E<'a>) -> Eval<EventSet> {
-        self.events(expr, &self.scopes.top())
+        self.events(expr, &Env::default())
     }
 
     pub fn top_int(&mut self, expr: E<'a>) -> Eval<i64> {
-        self.int(expr, &self.scopes.top())
+        self.int(expr, &Env::default())
     }
 
     pub fn top_text(&mut self, expr: E<'a>) -> Eval<String> {
-        let value = self.eval(expr, &self.scopes.top())?;
+        let value = self.eval(expr, &Env::default())?;
         let value = self.deep(&value, expr.span)?;
         Ok(self.show(&value))
     }

@@ -2,6 +2,7 @@
 
 use super::value::{List, Value};
 use crate::stack::grow;
+use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -22,7 +23,7 @@ impl Value<'_> {
             Value::Map(list) => (9, 0, &list.items),
             Value::Function(closure) => (10, closure.identity.get().map_or(-1, i64::from), &[]),
             Value::Process(term) => (11, term.index() as i64, &[]),
-            Value::Chain(..) | Value::Thunk(_) => (12, 0, &[]),
+            Value::Chain(..) | Value::Thunk(_) | Value::Block(_) => (12, 0, &[]),
         }
     }
 }
@@ -148,14 +149,19 @@ impl Hash for Value<'_> {
 pub struct Tuples<'a>(Vec<Option<Rc<List<'a>>>>);
 
 impl<'a> Tuples<'a> {
-    pub fn share(&mut self, tuple: Rc<List<'a>>) -> Rc<List<'a>> {
+    /// The tuple of these items, which are deep.
+    pub fn of(&mut self, items: SmallVec<[Value<'a>; 2]>) -> Rc<List<'a>> {
         const SLOTS: usize = 1 << 12;
-        self.0.resize(SLOTS, None);
-        match &mut self.0[(tuple.digest() >> 1) as usize % SLOTS] {
-            Some(known) if known.digest() == tuple.digest() && order_of(&known.items, &tuple.items).is_eq() => {
-                known.clone()
+        if self.0.is_empty() {
+            self.0.resize(SLOTS, None);
+        }
+        match &mut self.0[(List::digest_of(&items) >> 1) as usize % SLOTS] {
+            Some(known) if known.items == items => known.clone(),
+            slot => {
+                let tuple = List::new(items);
+                tuple.deep.set(true);
+                slot.insert(tuple).clone()
             }
-            slot => slot.insert(tuple).clone(),
         }
     }
 }

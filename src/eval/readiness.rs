@@ -1,29 +1,25 @@
 //! Readiness tests and prioritised choice, as terms.
 
 use super::process::Clock;
-use super::scope::Env;
-use super::value::{SetForm, Value};
-use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
-use crate::analysis::Asked;
+use super::value::Value;
+use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault};
 use crate::source::Span;
-use crate::syntax::{E, Kind, Quantifier};
+use crate::syntax::{Quantifier, Test};
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn test(&mut self, condition: E<'a>, yes: Term, no: Term, env: &Env<'a>) -> Eval<Term> {
-        let Kind::Test(test) = condition.kind else { return mistyped(condition.span, "a test") };
+    /// The test at the node `site`, which asks about `events`.
+    pub(super) fn test(
+        &mut self,
+        site: u32,
+        test: Test,
+        events: EventSet,
+        clock: Clock,
+        (yes, no): (Term, Term),
+    ) -> Eval<Term> {
         let (yes, no) = if test.ready { (yes, no) } else { (no, yes) };
-        let events = match self.script.asked(test) {
-            Asked::Event => self.event(test.subject, env).map(|event| self.terms.set(vec![event]))?,
-            Asked::Set => self.events(test.subject, env)?,
-            Asked::Productions => {
-                let start = self.eval(test.subject, env)?;
-                self.as_events(&Value::symbolic(SetForm::Completions, vec![start]), test.subject.span)?
-            }
-        };
-        let clock = self.tock(condition, env)?;
         self.refuse_test_of_tock(events, clock, test.subject.span)?;
         Ok(match test.quantifier {
-            Some(quantifier) => self.test_each(condition.id, quantifier, events, yes, no),
+            Some(quantifier) => self.test_each(site, quantifier, events, yes, no),
             None => self.test_at_once(events, yes, no),
         })
     }
@@ -78,7 +74,7 @@ impl<'a> Evaluator<'a> {
         self.refuse_test_of_tock(offered, clock, span)?;
         let mut operands = vec![high, self.test_at_once(offered, stop, low)];
         operands.retain(|&p| !self.is_builtin_stop(p));
-        let time = self.terms.with(EventSet::EMPTY, clock);
-        Ok(self.choice(time, operands, clock))
+        let time = self.terms.time(clock);
+        Ok(self.choice(time, &operands, clock))
     }
 }

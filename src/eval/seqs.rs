@@ -1,17 +1,15 @@
 //! Sequences, which may be endless. A function here that returns one may return a thunk.
 
-use super::scope::Env;
 use super::value::{Chain, Value};
 use super::{Eval, Evaluator, mistyped};
 use crate::source::Span;
-use crate::syntax::{E, Kind, Stmt};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 /// Sequences up to this length are copied when they are joined, and ranges are made this many items at a time.
 const CHUNK: usize = 64;
 
-fn chain<'a>(front: Vec<Value<'a>>, rest: Value<'a>) -> Value<'a> {
+pub fn chain<'a>(front: Vec<Value<'a>>, rest: Value<'a>) -> Value<'a> {
     if front.is_empty() { rest } else { Value::Chain(Rc::new(Chain { front: front.into(), rest }), 0) }
 }
 
@@ -115,50 +113,19 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// What the comprehension `whole` yields for the bindings of `stmts`, and then `rest`.
-    pub(super) fn draw(
+    /// The first `count` items and the rest, unless there are fewer.
+    pub(super) fn take(
         &mut self,
-        whole: E<'a>,
-        stmts: &'a [Stmt<'a>],
-        env: &Env<'a>,
-        rest: Value<'a>,
-    ) -> Eval<Value<'a>> {
-        match (stmts.first(), whole.kind) {
-            (None, Kind::Range(_, low, high, _)) => {
-                let (low, high) = (self.int(low, env)?, high.map_or(Ok(i64::MAX), |high| self.int(high, env))?);
-                Ok(count(low, high, rest, whole.span))
-            }
-            (None, Kind::Listed(_, items, _)) => {
-                Ok(chain(items.iter().map(|item| self.defer(item, env)).collect(), rest))
-            }
-            (None, _) => mistyped(whole.span, "a sequence"),
-            (Some(Stmt::Filter(condition)), _) => {
-                if self.bool(condition, env)? {
-                    self.deeper(condition.span, |this| this.draw(whole, &stmts[1..], env, rest))
-                } else {
-                    Ok(rest)
-                }
-            }
-            (Some(&Stmt::Generator(pattern, source)), _) => {
-                let source = self.defer(source, env);
-                Ok(generate(whole, pattern, source, &stmts[1..], env.clone(), rest))
-            }
+        seq: &Value<'a>,
+        count: usize,
+        span: Span,
+    ) -> Eval<Option<(Vec<Value<'a>>, Value<'a>)>> {
+        let (mut items, mut rest) = (Vec::with_capacity(count), seq.clone());
+        while items.len() < count {
+            let Some((head, tail)) = self.uncons(&rest, span)? else { return Ok(None) };
+            items.push(head);
+            rest = tail;
         }
+        Ok(Some((items, rest)))
     }
-}
-
-fn generate<'a>(
-    whole: E<'a>,
-    pattern: E<'a>,
-    source: Value<'a>,
-    stmts: &'a [Stmt<'a>],
-    env: Env<'a>,
-    rest: Value<'a>,
-) -> Value<'a> {
-    Value::later(whole.span, move |this| {
-        let Some((head, tail)) = this.uncons(&source, whole.span)? else { return Ok(rest.clone()) };
-        let others = generate(whole, pattern, tail, stmts, env.clone(), rest.clone());
-        let mut inner = env.clone();
-        if this.bind(pattern, &head, &mut inner)? { this.draw(whole, stmts, &inner, others) } else { Ok(others) }
-    })
 }

@@ -318,10 +318,8 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn union(&mut self, sets: &[Value<'a>], span: Span) -> Eval<Value<'a>> {
-        match sets {
-            [only] => return Ok(only.clone()),
-            [Value::Set(a), Value::Set(b)] => return Ok(Value::Set(List::new(merged(&a.items, &b.items)))),
-            _ => {}
+        if let [only] = sets {
+            return Ok(only.clone());
         }
         let mut members = Vec::new();
         for set in sets {
@@ -333,18 +331,25 @@ impl<'a> Evaluator<'a> {
         Ok(Value::set(members))
     }
 
-    pub(super) fn inter(&mut self, a: Value<'a>, b: Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(super) fn union_of_two(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+        match (a, b) {
+            (Value::Set(a), Value::Set(b)) => Ok(Value::Set(List::new(merged(&a.items, &b.items)))),
+            _ => self.union(&[a.clone(), b.clone()], span),
+        }
+    }
+
+    pub(super) fn inter(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         let size = |bound: Option<u128>| bound.unwrap_or(u128::MAX);
-        let swap = size(self.bound(&b, span)?) < size(self.bound(&a, span)?);
+        let swap = size(self.bound(b, span)?) < size(self.bound(a, span)?);
         if swap { self.restrict(b, a, SetForm::Inter, span) } else { self.restrict(a, b, SetForm::Inter, span) }
     }
 
     /// `form` is `Inter` or `Diff`.
-    pub(super) fn restrict(&mut self, a: Value<'a>, b: Value<'a>, form: SetForm, span: Span) -> Eval<Value<'a>> {
-        if !self.is_listable(&a, span)? {
-            return Ok(Value::symbolic(form, vec![a, b]));
+    pub(super) fn restrict(&mut self, a: &Value<'a>, b: &Value<'a>, form: SetForm, span: Span) -> Eval<Value<'a>> {
+        if !self.is_listable(a, span)? {
+            return Ok(Value::symbolic(form, vec![a.clone(), b.clone()]));
         }
-        Ok(Value::Set(List::new(self.filter(&a, &b, form == SetForm::Inter, span)?)))
+        Ok(Value::Set(List::new(self.filter(a, b, form == SetForm::Inter, span)?)))
     }
 
     fn filter(&mut self, set: &Value<'a>, by: &Value<'a>, inside: bool, span: Span) -> Eval<Vec<Value<'a>>> {

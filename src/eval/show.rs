@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::calls::Title;
 use super::term::Node;
-use super::value::{Code, SetForm, Symbolic, Value};
+use super::value::{Callee, SetForm, Symbolic, Value};
 use crate::stack::grow;
 
 /// Messages cut a value off after about this many bytes.
@@ -41,7 +41,7 @@ impl<'a> Writer<'_, 'a> {
             return self.text.push('…');
         }
         match value.peek() {
-            None | Some(Value::Thunk(_)) => self.text.push('_'),
+            None | Some(Value::Thunk(_) | Value::Block(_)) => self.text.push('_'),
             Some(Value::Int(n)) => {
                 // `{-` opens a comment, and `<-` is one token.
                 let gap = if n < 0 && self.text.ends_with(['{', '<']) { " " } else { "" };
@@ -72,13 +72,13 @@ impl<'a> Writer<'_, 'a> {
                 }
                 self.text += " |)";
             }
-            Some(Value::Function(closure)) => match closure.code {
-                Code::Clauses(clauses) => {
+            Some(Value::Function(closure)) => match closure.callee {
+                Callee::Clauses(clauses) => {
                     let (name, brackets) = (clauses[0].name, &clauses[0].parameters[..closure.rounds]);
                     self.call(Title { name, brackets, site: name.span }, &closure.given);
                 }
-                Code::Lambda(lambda) => self.text += &self.evaluator.script.source.phrase(lambda.span),
-                Code::Builtin(builtin, _) => self.text += builtin.name(),
+                Callee::Lambda(lambda) => self.text += &self.evaluator.script.source.phrase(lambda.span),
+                Callee::Builtin(builtin, _) => self.text += builtin.name(),
             },
             Some(Value::Process(term)) => match *self.evaluator.terms.node(term) {
                 Node::Stop | Node::TimedStop(_) => self.text += "STOP",

@@ -1,11 +1,15 @@
 //! Process terms. Equal terms are one term, so a state is a number.
 
-use super::{CallId, Growing, IndexMap, IndexSet};
+use super::{Growing, IndexMap, IndexSet};
 use crate::source::Span;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term(u32);
+
+/// A named process with its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct CallId(pub(super) u32);
 
 /// Numbered from 1 in the order in which evaluation met them. `machine` uses 0 for ✓.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -244,6 +248,12 @@ impl Terms {
             Some(event) if !self.contains(set, event) => self.set([self.members(set), &[event][..]].concat()),
             _ => set,
         }
+    }
+
+    /// What the sides of any operator in a section do together: its `tock`.
+    #[inline]
+    pub fn time(&mut self, tock: Option<Event>) -> EventSet {
+        if tock.is_some() { self.with(EventSet::EMPTY, tock) } else { EventSet::EMPTY }
     }
 
     pub fn renaming(&mut self, mut pairs: Vec<(Event, Event)>, span: Span) -> Renaming {

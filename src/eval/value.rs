@@ -1,14 +1,12 @@
-//! Values, and the evaluation of thunks.
+//! Values.
 
-use super::scope::Env;
-use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Term, fault};
-use crate::analysis::Builtin;
+use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
+use crate::analysis::{BindingId, Builtin};
 use crate::source::Span;
 use crate::stack::grow;
 use crate::syntax::{Clause, E};
 use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell, RefCell};
-
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -32,11 +30,44 @@ pub enum Value<'a> {
     Function(Rc<Closure<'a>>),
     Process(Term),
     Thunk(Rc<Thunk<'a>>),
+    /// No expression has this value. It is kept beside the variables.
+    Block(Rc<Block<'a>>),
+}
+
+/// What code may need of the scopes round it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Local {
+    Variable(BindingId),
+    /// The definitions of a `let`, by its node.
+    Block(u32),
+}
+
+/// Locals by name. Running code has them by number, in a `Frame`.
+#[derive(Clone, Default)]
+pub struct Env<'a> {
+    /// Of the module that the code is in. The script itself is instance 0.
+    pub instance: u32,
+    pub locals: Vec<(Local, Value<'a>)>,
+}
+
+/// One run of a `let`.
+pub struct Block<'a> {
+    pub instance: u32,
+    /// The values of the locals that the `let` uses.
+    pub captured: SmallVec<[Value<'a>; 3]>,
+    /// One for each of its definitions that is not a function.
+    pub values: RefCell<SmallVec<[Memo<'a>; 2]>>,
+}
+
+pub enum Memo<'a> {
+    Unasked,
+    Busy,
+    Known(Value<'a>),
 }
 
 pub struct List<'a> {
     pub items: SmallVec<[Value<'a>; 2]>,
-    deep: Cell<bool>,
+    pub deep: Cell<bool>,
     /// 0 until it is needed.
     hash: Cell<u64>,
     pub events: Cell<Option<EventSet>>,
@@ -88,7 +119,7 @@ pub enum SetForm {
 }
 
 pub struct Closure<'a> {
-    pub code: Code<'a>,
+    pub callee: Callee<'a>,
     pub env: Env<'a>,
     /// The arguments so far, and how many pairs of brackets they came in.
     pub given: Vec<Value<'a>>,
@@ -98,19 +129,20 @@ pub struct Closure<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Code<'a> {
+pub enum Callee<'a> {
     Clauses(&'a [Clause<'a>]),
     Lambda(E<'a>),
     /// With the use of its name, which may be in a Timed section.
     Builtin(Builtin, E<'a>),
 }
 
-pub struct Thunk<'a>(RefCell<Work<'a>>);
+pub struct Thunk<'a>(pub RefCell<Work<'a>>);
 
-type Native<'a> = dyn Fn(&mut Evaluator<'a>) -> Eval<Value<'a>> + 'a;
+pub type Native<'a> = dyn Fn(&mut Evaluator<'a>) -> Eval<Value<'a>> + 'a;
 
-enum Work<'a> {
-    Expr(E<'a>, Env<'a>),
+pub enum Work<'a> {
+    /// With its instance, and the values of the locals that it uses.
+    Expr(E<'a>, u32, SmallVec<[Value<'a>; 3]>),
     /// Its result may be another thunk, so that a long run of them needs no stack.
     Native(Span, Box<Native<'a>>),
     Busy(Span),
@@ -121,6 +153,9 @@ impl Drop for Thunk<'_> {
     /// An endless sequence that ran into a limit is a chain too long to drop by recursion, so its far end is leaked.
     fn drop(&mut self) {
         thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+        if matches!(self.0.get_mut(), Work::Done(value) if value.is_plain()) {
+            return;
+        }
         let work = std::mem::replace(self.0.get_mut(), Work::Busy(Span::default()));
         let depth = DEPTH.replace(DEPTH.get() + 1);
         if depth < 20_000 {
@@ -132,10 +167,22 @@ impl Drop for Thunk<'_> {
     }
 }
 
-/// A sequence, a value of a datatype and a symbolic set can each be built on the last, to any depth.
+/// A sequence, a function, a `let`, a value of a datatype and a symbolic set can each be built on the last, to any depth.
 impl Drop for Chain<'_> {
     fn drop(&mut self) {
         grow(|| self.rest = Value::Bool(false));
+    }
+}
+
+impl Drop for Closure<'_> {
+    fn drop(&mut self) {
+        grow(|| (self.env.locals.clear(), self.given.clear()));
+    }
+}
+
+impl Drop for Block<'_> {
+    fn drop(&mut self) {
+        grow(|| (self.captured.clear(), self.values.get_mut().clear()));
     }
 }
 
@@ -151,7 +198,47 @@ impl Drop for Symbolic<'_> {
     }
 }
 
+impl<'a> Env<'a> {
+    pub fn of(instance: u32) -> Self {
+        Self { instance, locals: Vec::new() }
+    }
+
+    pub fn get(&self, wanted: Local) -> Option<&Value<'a>> {
+        self.locals.iter().rfind(|(local, _)| *local == wanted).map(|(_, value)| value)
+    }
+
+    /// One that is missing is an error if it is read.
+    pub fn value_of(&self, local: Local) -> Value<'a> {
+        let missing = || Value::later(Span::default(), |_| mistyped(Span::default(), "in scope"));
+        self.get(local).cloned().unwrap_or_else(missing)
+    }
+
+    pub fn names(&self) -> Rc<[Local]> {
+        self.locals.iter().map(|(local, _)| *local).collect()
+    }
+
+    pub fn variable(&self, id: BindingId) -> Option<&Value<'a>> {
+        self.get(Local::Variable(id))
+    }
+
+    pub fn add(&mut self, id: BindingId, value: Value<'a>) {
+        self.locals.push((Local::Variable(id), value));
+    }
+}
+
+impl<'a> Block<'a> {
+    pub fn open(instance: u32, captured: SmallVec<[Value<'a>; 3]>, values: usize) -> Value<'a> {
+        let values = std::iter::repeat_with(|| Memo::Unasked).take(values).collect();
+        Value::Block(Rc::new(Block { instance, captured, values: RefCell::new(values) }))
+    }
+}
+
 impl<'a> List<'a> {
+    #[inline]
+    pub fn of(items: impl IntoIterator<Item = Value<'a>>) -> Rc<Self> {
+        Self::new(SmallVec::from_iter(items))
+    }
+
     #[inline]
     pub fn new(items: impl Into<SmallVec<[Value<'a>; 2]>>) -> Rc<Self> {
         let mut items = items.into();
@@ -168,17 +255,22 @@ impl<'a> List<'a> {
 
     #[inline(never)]
     fn fresh_digest(&self) -> u64 {
+        self.hash.set(Self::digest_of(&self.items));
+        self.hash.get()
+    }
+
+    #[inline(always)]
+    pub fn digest_of(items: &[Value<'a>]) -> u64 {
         let mut sum = 1u64;
-        for (place, item) in self.items.iter().enumerate() {
+        for (place, item) in items.iter().enumerate() {
             sum = sum.wrapping_add(item.digest_at(place));
         }
-        self.hash.set(sum);
         sum
     }
 
     /// The same list with another item at `place`. What is known of it carries over.
     pub fn replaced(self: &Rc<Self>, place: usize, item: Value<'a>) -> Rc<Self> {
-        let (old, deep) = (&self.items[place], self.deep.get() && item.is_plain());
+        let (old, deep) = (&self.items[place], self.deep.get() && item.is_deep());
         if deep && *old == item {
             return self.clone();
         }
@@ -190,13 +282,21 @@ impl<'a> List<'a> {
     }
 }
 
+fn sort_and_dedup(items: &mut Vec<Value>) {
+    if !items.is_sorted_by(|a, b| a < b) {
+        items.sort();
+        items.dedup();
+    }
+}
+
 impl<'a> Value<'a> {
-    pub fn lazy(expr: E<'a>, env: &Env<'a>) -> Self {
-        Value::Thunk(Rc::new(Thunk(RefCell::new(Work::Expr(expr, env.clone())))))
+    #[inline]
+    pub fn thunk(work: Work<'a>) -> Self {
+        Value::Thunk(Rc::new(Thunk(RefCell::new(work))))
     }
 
     pub fn later(span: Span, work: impl Fn(&mut Evaluator<'a>) -> Eval<Value<'a>> + 'a) -> Self {
-        Value::Thunk(Rc::new(Thunk(RefCell::new(Work::Native(span, Box::new(work))))))
+        Value::thunk(Work::Native(span, Box::new(work)))
     }
 
     pub fn seq(items: Vec<Self>) -> Self {
@@ -209,19 +309,24 @@ impl<'a> Value<'a> {
 
     /// The items must be deep.
     pub fn set(mut items: Vec<Self>) -> Self {
-        if !items.is_sorted_by(|a, b| a < b) {
-            items.sort();
-            items.dedup();
-        }
+        sort_and_dedup(&mut items);
         Value::Set(List::new(items))
+    }
+
+    /// The same, leaving `items` empty to be used again.
+    pub fn set_from(items: &mut Vec<Self>) -> Self {
+        sort_and_dedup(items);
+        let mut members = SmallVec::with_capacity(items.len());
+        members.extend(items.drain(..));
+        Value::Set(List::new(members))
     }
 
     pub fn symbolic(form: SetForm, parts: Vec<Self>) -> Self {
         Value::Symbolic(Rc::new(Symbolic { form, parts, listed: OnceCell::new(), bound: None.into() }))
     }
 
-    pub fn function(code: Code<'a>, env: &Env<'a>, given: Vec<Self>, rounds: usize) -> Self {
-        Value::Function(Rc::new(Closure { code, env: env.clone(), given, rounds, identity: None.into() }))
+    pub fn function(callee: Callee<'a>, env: Env<'a>, given: Vec<Self>, rounds: usize) -> Self {
+        Value::Function(Rc::new(Closure { callee, env, given, rounds, identity: None.into() }))
     }
 
     /// One field is itself.
@@ -234,11 +339,35 @@ impl<'a> Value<'a> {
         if let Value::Dots(list) = self { &list.items } else { std::slice::from_ref(self) }
     }
 
-    /// Whether it is sure to be deep already.
-    #[inline]
+    /// Whether every value of its kind is deep.
+    #[inline(always)]
     pub fn is_plain(&self) -> bool {
         use Value::{Bool, Char, Dot, Int, Process, Set};
         matches!(self, Int(_) | Bool(_) | Char(_) | Dot(_) | Set(_) | Process(_))
+    }
+
+    /// Whether it is known to be deep already.
+    #[inline(always)]
+    pub fn is_deep(&self) -> bool {
+        match self {
+            Value::Tuple(list) | Value::Map(list) | Value::Seq(list, 0) | Value::Dots(list) => list.deep.get(),
+            _ => self.is_plain(),
+        }
+    }
+
+    /// The same value, without the thunk if that has been run.
+    #[inline(always)]
+    pub fn settled(&self) -> Self {
+        match self {
+            Value::Thunk(_) => self.peek().unwrap_or_else(|| self.clone()),
+            _ => self.clone(),
+        }
+    }
+
+    /// As `drop`, but with no call for an integer.
+    #[inline(always)]
+    pub fn release(self) {
+        if let Value::Int(_) | Value::Bool(_) | Value::Process(_) = self { std::mem::forget(self) } else { drop(self) }
     }
 
     /// The outermost form, if it is known without evaluating.
@@ -249,96 +378,5 @@ impl<'a> Value<'a> {
             value = done.clone();
         }
         Some(value)
-    }
-}
-
-impl<'a> Evaluator<'a> {
-    #[inline]
-    pub(super) fn force(&mut self, value: &Value<'a>) -> Eval<Value<'a>> {
-        if let Value::Thunk(thunk) = value { self.run_thunk(thunk) } else { Ok(value.clone()) }
-    }
-
-    fn run_thunk(&mut self, first: &Rc<Thunk<'a>>) -> Eval<Value<'a>> {
-        let mut value = self.advance(first)?;
-        while let Value::Thunk(next) = &value {
-            value = self.advance(next)?;
-            first.0.replace(Work::Done(value.clone()));
-        }
-        Ok(value)
-    }
-
-    fn advance(&mut self, thunk: &Thunk<'a>) -> Eval<Value<'a>> {
-        let span = match &*thunk.0.borrow() {
-            Work::Done(value) => return Ok(value.clone()),
-            Work::Busy(span) => return fault(*span, format!("this value {CIRCULAR}")),
-            Work::Expr(expr, _) => expr.span,
-            Work::Native(span, _) => *span,
-        };
-        let work = thunk.0.replace(Work::Busy(span));
-        let result = self.deeper(span, |this| match &work {
-            Work::Expr(expr, env) => this.eval(expr, env),
-            Work::Native(_, native) => native(this),
-            Work::Busy(_) | Work::Done(_) => unreachable!("these returned above"),
-        });
-        thunk.0.replace(result.as_ref().map_or(work, |value| Work::Done(value.clone())));
-        result
-    }
-
-    /// Evaluates all of a value, and gives it the one form that equal values share.
-    #[inline(always)]
-    pub(super) fn deep(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
-        match value {
-            Value::Tuple(list) | Value::Map(list) if list.deep.get() => Ok(value.clone()),
-            _ if value.is_plain() => Ok(value.clone()),
-            _ => self.deepen(value, span),
-        }
-    }
-
-    fn deepen(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
-        Ok(match value {
-            Value::Thunk(thunk) => {
-                let forced = self.run_thunk(thunk)?;
-                let deep = self.deep(&forced, span)?;
-                if !matches!(forced, Value::Symbolic(_)) {
-                    thunk.0.replace(Work::Done(deep.clone()));
-                }
-                deep
-            }
-            Value::Dots(list) => Value::Dots(self.deep_list(list, span)?),
-            Value::Tuple(list) if !list.deep.get() => {
-                let list = self.deep_list(list, span)?;
-                Value::Tuple(self.tuples.share(list))
-            }
-            Value::Map(list) => Value::Map(self.deep_list(list, span)?),
-            Value::Seq(list, 0) => Value::Seq(self.deep_list(list, span)?, 0),
-            Value::Seq(..) | Value::Chain(..) => {
-                let list = List::new(self.spine(value, span)?);
-                Value::Seq(self.deep_list(&list, span)?, 0)
-            }
-            Value::Symbolic(_) if self.is_listable(value, span)? => Value::Set(self.list(value, span)?),
-            Value::Function(closure) => {
-                self.deeper(span, |this| this.identify(closure, span))?;
-                value.clone()
-            }
-            _ => value.clone(),
-        })
-    }
-
-    fn deep_list(&mut self, list: &Rc<List<'a>>, span: Span) -> Eval<Rc<List<'a>>> {
-        let list = if list.deep.get() || list.items.iter().all(Value::is_plain) {
-            list.clone()
-        } else {
-            List::new(self.deeper(span, |this| this.deep_all(&list.items, span))?)
-        };
-        list.deep.set(true);
-        Ok(list)
-    }
-
-    pub(super) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<Vec<Value<'a>>> {
-        let mut deep = Vec::with_capacity(values.len());
-        for value in values {
-            deep.push(self.deep(value, span)?);
-        }
-        Ok(deep)
     }
 }

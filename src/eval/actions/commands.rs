@@ -2,8 +2,7 @@
 
 use super::store::Store;
 use super::{Results, System};
-use crate::eval::scope::Env;
-use crate::eval::value::Value;
+use crate::eval::value::{Env, Value};
 use crate::eval::{Eval, Evaluator, IndexSet, mistyped};
 use crate::syntax::{Command, CommandKind, E};
 
@@ -51,7 +50,8 @@ impl<'a> Evaluator<'a> {
                 let (written, values): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
                 for (mut store, old) in self.read(system, store, &with_indices(&values, &written), env)? {
                     for (place, value) in self.places(&system.variables, &written, &old)?.into_iter().zip(&values) {
-                        self.write(&system.variables, &mut store, place, &Value::lazy(value, &old), value.span)?;
+                        let (new, span) = (self.eval(value, &old)?, value.span);
+                        self.write(&system.variables, &mut store, place, &new, span)?;
                     }
                     results.finals.insert(store);
                 }
@@ -88,7 +88,7 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<()> {
         let written = written.places();
         for (mut store, old) in self.read(system, store, &with_indices(&[set], &written), env)? {
-            let members = self.list(&Value::lazy(set, &old), set.span)?;
+            let members = self.eval(set, &old).and_then(|members| self.list(&members, set.span))?;
             if members.items.is_empty() {
                 continue;
             }

@@ -2,10 +2,9 @@
 
 use super::store::Store;
 use super::{Results, System};
-use crate::eval::scope::Env;
-use crate::eval::value::Value;
+use crate::eval::value::Env;
 use crate::eval::{Eval, Evaluator, Event, Halt, IndexMap, Node, Progress, mistyped};
-use crate::syntax::{Action, E, Field};
+use crate::syntax::E;
 use std::rc::Rc;
 
 const SEARCHING: &str = "the states of this action system were still being explored";
@@ -51,7 +50,7 @@ impl<'a> Evaluator<'a> {
         condition: E<'a>,
         progress: &mut Progress,
     ) -> Eval<Option<Refutation>> {
-        let (system, top) = (self.named_system(process)?, self.scopes.top());
+        let (system, top) = (self.named_system(process)?, Env::default());
         let (trace, must_end) = match query {
             Query::Invariant => (None, false),
             Query::After { trace, must_end } => (Some(self.trace(trace, &top)?), must_end),
@@ -105,7 +104,7 @@ impl<'a> Evaluator<'a> {
 
     fn trace(&mut self, trace: E<'a>, env: &Env<'a>) -> Eval<Vec<Event>> {
         let mut events = Vec::new();
-        for item in self.spine(&Value::lazy(trace, env), trace.span)? {
+        for item in self.eval(trace, env).and_then(|events| self.spine(&events, trace.span))? {
             events.push(self.force(&item).and_then(|event| self.as_event(&event, trace.span))?);
         }
         Ok(events)
@@ -118,40 +117,21 @@ impl<'a> Evaluator<'a> {
             if self.is_disabled(system, command, store, &env)? {
                 continue;
             }
-            let inputs =
-                action.fields.iter().rposition(|field| !matches!(field, Field::Output(_))).map_or(0, |at| at + 1);
-            let start = vec![(self.eval(action.head, &env)?, env.clone())];
-            for partial in self.fill_all(start, action, 0..inputs)? {
+            let head = self.action_head(system.at, action, &env);
+            let ((communication, scope), mut frame) = (&head.code, self.enter(&head, &env));
+            communication.each_input(self, &mut frame, &mut |this, frame, start| {
                 let mut results = Results::default();
-                self.run(system, command, store.clone(), &partial.1, &mut results)?;
+                this.run(system, command, store.clone(), &scope.env(frame), &mut results)?;
                 // The last outputs need not make sense for an event that is left out.
                 if !results.is_empty() {
-                    for (value, _) in self.fill_all(vec![partial], action, inputs..action.fields.len())? {
-                        moves.push((self.as_event(&value, action.head.span)?, results.clone()));
-                    }
+                    let event = communication.add_last_outputs(this, frame, start)?;
+                    moves.push((this.as_event(&event, action.head.span)?, results));
                 }
-            }
+                Ok(())
+            })?;
+            self.leave(frame);
         }
         Ok(moves)
-    }
-
-    /// Every way to add these fields of a head.
-    fn fill_all(
-        &mut self,
-        mut partials: Vec<(Value<'a>, Env<'a>)>,
-        action: Action<'a>,
-        fields: std::ops::Range<usize>,
-    ) -> Eval<Vec<(Value<'a>, Env<'a>)>> {
-        for at in fields {
-            for (start, env) in std::mem::take(&mut partials) {
-                let last = at + 1 == action.fields.len();
-                self.fill((start, &env), &action.fields[at], last, action.head.span, &mut |_, value, env| {
-                    partials.push((value, env.clone()));
-                    Ok(())
-                })?;
-            }
-        }
-        Ok(partials)
     }
 
     fn run_to(&self, search: &Search<'a>, last: usize) -> Vec<Step> {

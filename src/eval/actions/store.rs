@@ -1,8 +1,7 @@
 //! The variables of an action system, and their values.
 
 use crate::analysis::BindingId;
-use crate::eval::scope::Env;
-use crate::eval::value::{List, Value};
+use crate::eval::value::{Env, List, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, E};
@@ -84,7 +83,9 @@ impl<'a> Evaluator<'a> {
             let slots = store.len()..store.len() + indices.as_ref().map_or(1, |indices| indices.items.len());
             let variable = Variable { text, id: self.target(text.name)?, values, indices, slots };
             let first = match text.first {
-                Some(first) => Some(self.within_type(&variable, &Value::lazy(first, env), first.span)?),
+                Some(first) => {
+                    Some(self.eval(first, env).and_then(|value| self.within_type(&variable, &value, first.span))?)
+                }
                 None => None,
             };
             store.resize(variable.slots.end, first);
@@ -130,7 +131,7 @@ impl<'a> Evaluator<'a> {
             };
             let (variable, mut offset) = (&variables.0[at], 0);
             if let Some((index, indices)) = index.zip(variable.indices.as_ref()) {
-                let value = self.deep(&Value::lazy(index, env), index.span)?;
+                let value = self.eval(index, env).and_then(|value| self.deep(&value, index.span))?;
                 let Ok(found) = indices.items.binary_search(&value) else {
                     let message = format!("`{}` has no entry {}", name.name(), self.brief(&value));
                     return Err(self.action_fault(Diagnostic::error(index.span, message)));

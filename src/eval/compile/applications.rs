@@ -1,0 +1,140 @@
+//! Calls. One that names a built-in, or a definition that does not depend on an instance, needs no closure.
+
+use super::CodeBuilder;
+use crate::analysis::{Builtin, Meaning};
+use crate::eval::builtins::is_strict;
+use crate::eval::code::{Run, run};
+use crate::eval::value::{Callee, Local, Value};
+use crate::eval::{Eval, Evaluator, mistyped};
+use crate::source::Span;
+use crate::syntax::{Clause, DeclKind, E, Kind};
+
+impl<'a> CodeBuilder<'_, 'a> {
+    pub(super) fn application(&mut self, whole: E<'a>, function: E<'a>, arguments: &[E<'a>]) -> Run<'a, Value<'a>> {
+        let site = whole.span;
+        if let Some(code) = self.names.builtin(function).and_then(|it| self.builtin_call(it, arguments, site)) {
+            return code;
+        } else if let Some(code) = self.known_call(whole) {
+            return code;
+        }
+        let (function, arguments) = (self.value(function), self.all_lazy(arguments));
+        run(move |ev, frame| {
+            let (function, mut given) = (function.value(ev, frame)?, ev.frame(frame.instance));
+            given.slots.extend(arguments.iter().map(|argument| argument.value(ev, frame)));
+            let result = ev.apply(&function, &given.slots, site);
+            ev.leave(given);
+            result
+        })
+    }
+
+    /// For those that need their arguments at once, and so need no thunks.
+    fn builtin_call(&mut self, builtin: Builtin, arguments: &[E<'a>], site: Span) -> Option<Run<'a, Value<'a>>> {
+        use Builtin as B;
+        Some(match (builtin, arguments) {
+            (B::MapLookup | B::MapMember | B::MapUpdate | B::MapDelete, &[map, key, ref value @ ..]) => {
+                let (span, map, key) = (map.span, self.value(map), self.strict(key));
+                let value = value.first().map(|value| self.lazy(value));
+                run(move |ev, frame| {
+                    let (map, key) = (map.hold(ev, frame)?, key.deep(ev, frame, site)?);
+                    let value = value.as_ref().map(|value| value.value(ev, frame));
+                    let Value::Map(map) = map.get(frame) else { return mistyped(span, "a map") };
+                    ev.at_key(builtin, map, key, value, site).and_then(|result| ev.forced(result))
+                })
+            }
+            (B::Member, &[value, set]) => {
+                let (value, set) = (self.strict(value), self.value(set));
+                run(move |ev, frame| {
+                    let (value, set) = (value.deep(ev, frame, site)?, set.hold(ev, frame)?);
+                    ev.member(&value, set.get(frame), site).map(Value::Bool)
+                })
+            }
+            (_, &[only]) if is_strict(builtin) => {
+                let only = self.value(only);
+                run(move |ev, frame| only.hold(ev, frame).and_then(|only| ev.of_one(builtin, only.get(frame), site)))
+            }
+            (_, &[first, second]) if is_strict(builtin) => {
+                let (first, second) = (self.value(first), self.value(second));
+                run(move |ev, frame| {
+                    let (first, second) = (first.hold(ev, frame)?, second.hold(ev, frame)?);
+                    ev.of_two(builtin, first.get(frame), second.get(frame), site)
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    /// A call with all of its brackets, of a function of the top level or of a `let`.
+    fn known_call(&mut self, whole: E<'a>) -> Option<Run<'a, Value<'a>>> {
+        let name = whole.callee();
+        let (clauses, block) = self.known_function(name)?;
+        let (mut brackets, mut call) = (Vec::new(), whole);
+        while let Kind::Apply(function, arguments) = call.kind {
+            brackets.push(arguments);
+            call = function;
+        }
+        if brackets.len() != clauses[0].parameters.len() {
+            return None;
+        }
+        brackets.reverse();
+        let arguments = self.all_lazy(&brackets.concat());
+        Some(run(move |ev, frame| {
+            let mut callee = ev.frame(0);
+            for argument in &arguments {
+                callee.slots.push(argument.value(ev, frame));
+            }
+            if let Some(slot) = block {
+                callee.add_block(frame.block(slot, name.span)?);
+            }
+            ev.function(clauses).call(ev, callee, whole.span)
+        }))
+    }
+
+    /// With the slot of its block, if it is local.
+    fn known_function(&self, name: E<'a>) -> Option<(&'a [Clause<'a>], Option<usize>)> {
+        let Kind::Name(_) = name.kind else { return None };
+        let binding = self.names.get(self.names.target(name)?);
+        let Meaning::Defined(decl) = binding.meaning else { return None };
+        let DeclKind::Function(clauses) = decl.kind else { return None };
+        match self.local_definition(name) {
+            Some((_, _, home)) => Some((clauses, Some(self.slot(Local::Block(home.block.id))))),
+            None if binding.module.is_none() && !binding.is_local => Some((clauses, None)),
+            None => None,
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(in crate::eval) fn apply(
+        &mut self,
+        function: &Value<'a>,
+        arguments: &[Value<'a>],
+        site: Span,
+    ) -> Eval<Value<'a>> {
+        // Only an array of an action system is a map whose type is a function.
+        if let (Value::Map(entries), [index]) = (function, arguments) {
+            return self.entry(entries, index, site);
+        }
+        let Value::Function(closure) = function else { return mistyped(site, "a function") };
+        let all = || [&closure.given[..], arguments].concat();
+        let rounds = match closure.callee {
+            Callee::Clauses(clauses) => clauses[0].parameters.len(),
+            Callee::Builtin(Builtin::RelationalImage | Builtin::RelationalInverseImage, _) => 2,
+            Callee::Lambda(_) | Callee::Builtin(..) => 1,
+        };
+        if closure.rounds + 1 < rounds {
+            return Ok(Value::function(closure.callee, closure.env.clone(), all(), closure.rounds + 1));
+        }
+        let code = match closure.callee {
+            Callee::Clauses(clauses) => self.function(clauses),
+            Callee::Lambda(lambda) => match lambda.kind {
+                Kind::Lambda(parameters, body) => self.lambda(lambda, parameters, body),
+                _ => return mistyped(site, "a function"),
+            },
+            Callee::Builtin(builtin, name) => return self.builtin(builtin, name, &all(), &closure.env, site),
+        };
+        let mut frame = self.frame(closure.env.instance);
+        let outside = closure.env.locals.iter().map(|(_, value)| value);
+        frame.slots.extend(closure.given.iter().chain(arguments).chain(outside).cloned());
+        code.call(self, frame, site)
+    }
+}

@@ -1,0 +1,313 @@
+//! Expressions other than processes. Those of type `Int` and `Bool` give their results unwrapped.
+
+use super::{CodeBuilder, mistyped_code};
+use crate::analysis::{Builtin, Meaning};
+use crate::eval::code::{Code, Delayed, Lazy, Number, Run, Sum, as_int, run};
+use crate::eval::operators::arithmetic;
+use crate::eval::value::{Callee, List, Local, Value};
+use crate::eval::{fault, mistyped};
+use crate::source::Span;
+use crate::syntax::{Binary, E, Kind, Shape, Unary, unescape};
+use smallvec::SmallVec;
+use std::cmp::Ordering;
+
+/// Arithmetic up to this deep is done at once, since a thunk would cost more.
+const SUM_DEPTH: u32 = 3;
+
+fn is_arithmetic(op: Binary) -> bool {
+    matches!(op, Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide | Binary::Modulo)
+}
+
+fn is_comparison(op: Binary) -> bool {
+    matches!(op, Binary::Equal | Binary::Unequal | Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast)
+}
+
+fn is_number(expr: E) -> bool {
+    match expr.kind {
+        Kind::Int(_) | Kind::Unary(Unary::Negate | Unary::Length, _) => true,
+        Kind::Binary(op, ..) => is_arithmetic(op),
+        _ => false,
+    }
+}
+
+fn is_condition(expr: E) -> bool {
+    match expr.kind {
+        Kind::Unary(Unary::Not, _) | Kind::ForAll(..) => true,
+        Kind::Binary(op, ..) => is_comparison(op) || matches!(op, Binary::And | Binary::Or | Binary::Implies),
+        _ => false,
+    }
+}
+
+/// Whether a comparison is true of operands that are in this order.
+#[inline(always)]
+fn holds(op: Binary, order: Ordering) -> bool {
+    match op {
+        Binary::Equal => order.is_eq(),
+        Binary::Unequal => order.is_ne(),
+        Binary::Less => order.is_lt(),
+        Binary::AtMost => order.is_le(),
+        Binary::Greater => order.is_gt(),
+        _ => order.is_ge(),
+    }
+}
+
+impl<'a> CodeBuilder<'_, 'a> {
+    pub(super) fn value(&mut self, expr: E<'a>) -> Code<'a> {
+        if let Some(slot) = self.variable(expr) {
+            return Code::Slot(slot);
+        } else if let Some(literal) = self.literal(expr) {
+            return Code::Literal(literal);
+        }
+        let is_constant = self.is_constant(expr);
+        let code = self.nested(expr.span, |this| this.by_kind(expr));
+        if !is_constant {
+            return Code::Run(code);
+        }
+        Code::Run(run(move |ev, frame| match ev.constants.get(expr, frame.instance) {
+            Some(known) => Ok(known.clone()),
+            None => code(ev, frame).map(|value| ev.constants.insert(expr, frame.instance, value)),
+        }))
+    }
+
+    /// The slot of `expr`, if it is the name of a local variable.
+    fn variable(&self, expr: E<'a>) -> Option<usize> {
+        let Kind::Name(_) = expr.kind else { return None };
+        self.slots.get(&Local::Variable(self.names.target(expr)?)).copied()
+    }
+
+    fn literal(&self, expr: E<'a>) -> Option<Value<'a>> {
+        Some(match expr.kind {
+            Kind::Int(n) => Value::Int(n),
+            Kind::Bool(b) => Value::Bool(b),
+            Kind::Char(text) => Value::Char(unescape(text).first().copied().unwrap_or(0)),
+            Kind::Str(text) => Value::seq(unescape(text).into_iter().map(Value::Char).collect()),
+            Kind::Listed(Shape::Seq, [], []) => Value::seq(Vec::new()),
+            Kind::Listed(Shape::Set, [], []) => Value::set(Vec::new()),
+            Kind::Name(_) => match self.names.builtin(expr)? {
+                Builtin::True => Value::Bool(true),
+                Builtin::False => Value::Bool(false),
+                _ => return None,
+            },
+            _ => return None,
+        })
+    }
+
+    /// Whether to keep its value. An alphabet in a recursive process would otherwise be built again in every state.
+    fn is_constant(&mut self, expr: E<'a>) -> bool {
+        let is_costly = match expr.kind {
+            Kind::Apply(..) | Kind::Lambda(..) | Kind::Map(_) | Kind::Binary(Binary::Dot, ..) => true,
+            Kind::Listed(Shape::Set | Shape::Productions, ..) | Kind::Range(Shape::Set, ..) => true,
+            Kind::Name(_) => self.names.builtin(expr).is_some(),
+            _ => false,
+        };
+        is_costly && self.repeats && !self.ev.script.is_process(expr) && self.ev.variables(expr).is_empty()
+    }
+
+    fn by_kind(&mut self, expr: E<'a>) -> Run<'a, Value<'a>> {
+        let span = expr.span;
+        match expr.kind {
+            _ if is_number(expr) => {
+                let number = self.number(expr);
+                run(move |ev, frame| number.value(ev, frame).map(Value::Int))
+            }
+            _ if is_condition(expr) => {
+                let condition = self.condition(expr);
+                run(move |ev, frame| condition(ev, frame).map(Value::Bool))
+            }
+            Kind::Name(_) => self.name(expr),
+            Kind::Apply(function, arguments) => self.application(expr, function, arguments),
+            Kind::Let(_, body) => self.let_within(expr, body),
+            Kind::Lambda(..) => {
+                let scope = self.scope_of(expr);
+                run(move |_, frame| Ok(Value::function(Callee::Lambda(expr), scope.env(frame), Vec::new(), 0)))
+            }
+            Kind::If(condition, yes, no) if !matches!(condition.kind, Kind::Test(_)) => {
+                let (condition, yes, no) = (self.condition(condition), self.value(yes), self.value(no));
+                run(move |ev, frame| if condition(ev, frame)? { &yes } else { &no }.value(ev, frame))
+            }
+            Kind::Binary(Binary::Dot, left, right) => self.dotted(left, right, span),
+            Kind::Binary(Binary::Concat, left, right) => self.concatenation(left, right, span),
+            Kind::Tuple(items) => {
+                let items = self.all_lazy(items);
+                run(move |ev, frame| Ok(Value::Tuple(List::of(items.iter().map(|item| item.value(ev, frame))))))
+            }
+            Kind::Map(pairs) => {
+                let pairs: Vec<_> = pairs.iter().map(|&(key, value)| (self.lazy(key), self.lazy(value))).collect();
+                run(move |ev, frame| {
+                    let pairs =
+                        pairs.iter().map(|(key, value)| (key.value(ev, frame), value.value(ev, frame))).collect();
+                    ev.map_of(pairs, span)
+                })
+            }
+            Kind::Listed(Shape::Seq, items, []) => {
+                let items = self.all_lazy(items);
+                run(move |ev, frame| Ok(Value::Seq(List::of(items.iter().map(|item| item.value(ev, frame))), 0)))
+            }
+            Kind::Listed(Shape::Seq, _, stmts) | Kind::Range(Shape::Seq, _, _, stmts) => self.sequence(expr, stmts),
+            Kind::Listed(shape, items, stmts) => self.set(shape, items, stmts),
+            Kind::Range(_, low, high, stmts) => self.ranges((low, high), stmts, span),
+            _ => match self.operator(expr) {
+                Some(process) => run(move |ev, frame| process(ev, frame).map(Value::Process)),
+                None => mistyped_code(span, "an expression"),
+            },
+        }
+    }
+
+    fn dotted(&mut self, first: E<'a>, mut rest: E<'a>, span: Span) -> Run<'a, Value<'a>> {
+        let (first, mut fields) = (self.value(first), Vec::new());
+        while let Kind::Binary(Binary::Dot, next, after) = rest.kind {
+            fields.push(self.value(next));
+            rest = after;
+        }
+        fields.push(self.value(rest));
+        run(move |ev, frame| {
+            let mut value = first.value(ev, frame)?;
+            for field in &fields {
+                let field = field.hold(ev, frame)?;
+                value = ev.dot(value, field.get(frame), span)?;
+            }
+            Ok(value)
+        })
+    }
+
+    /// The right side may be endless, or the very call that is being made. So it waits, unless it is only a list.
+    fn concatenation(&mut self, left: E<'a>, right: E<'a>, span: Span) -> Run<'a, Value<'a>> {
+        let front = self.value(left);
+        let back = if let Kind::Listed(Shape::Seq, _, []) = right.kind {
+            let back = self.value(right);
+            run(move |ev, frame| back.value(ev, frame))
+        } else {
+            let back = self.lazy(right);
+            run(move |ev, frame| Ok(back.value(ev, frame)))
+        };
+        run(move |ev, frame| {
+            let (front, back) = (front.hold(ev, frame)?, back(ev, frame)?);
+            ev.concat(front.get(frame), back, span).and_then(|joined| ev.forced(joined))
+        })
+    }
+
+    pub(super) fn number(&mut self, expr: E<'a>) -> Number<'a> {
+        let span = expr.span;
+        if let Some(slot) = self.variable(expr) {
+            return Number::Slot(slot, span);
+        } else if let Kind::Int(n) = expr.kind {
+            return Number::Literal(n);
+        }
+        Number::Run(self.nested(span, |this| match expr.kind {
+            Kind::Unary(Unary::Negate, operand) => {
+                let operand = this.number(operand);
+                run(move |ev, frame| operand.value(ev, frame).map(i64::wrapping_neg))
+            }
+            Kind::Unary(Unary::Length, seq) => {
+                let seq = this.value(seq);
+                run(move |ev, frame| seq.hold(ev, frame).and_then(|seq| ev.length(seq.get(frame), span)))
+            }
+            Kind::Binary(op, left, right) if is_arithmetic(op) => {
+                let (left, right) = (this.number(left), this.number(right));
+                run(move |ev, frame| match arithmetic(op, left.value(ev, frame)?, right.value(ev, frame)?) {
+                    Some(n) => Ok(n),
+                    None => fault(span, "division by zero"),
+                })
+            }
+            _ => {
+                let value = this.value(expr);
+                run(move |ev, frame| as_int(value.value(ev, frame)?, span))
+            }
+        }))
+    }
+
+    pub(super) fn condition(&mut self, expr: E<'a>) -> Run<'a, bool> {
+        self.nested(expr.span, |this| match expr.kind {
+            Kind::Unary(Unary::Not, operand) => {
+                let operand = this.condition(operand);
+                run(move |ev, frame| Ok(!operand(ev, frame)?))
+            }
+            Kind::Binary(op @ (Binary::And | Binary::Or | Binary::Implies), left, right) => {
+                let (left, right) = (this.condition(left), this.condition(right));
+                // The value of the left side that settles the whole, and what the whole is then.
+                let (settling, settled) = (op == Binary::Or, op != Binary::And);
+                run(move |ev, frame| if left(ev, frame)? == settling { Ok(settled) } else { right(ev, frame) })
+            }
+            Kind::Binary(op, left, right) if is_comparison(op) => this.comparison(op, left, right, expr.span),
+            Kind::ForAll(stmts, body) => this.for_all(stmts, body),
+            _ => {
+                let value = this.value(expr);
+                run(move |ev, frame| match *value.hold(ev, frame)?.get(frame) {
+                    Value::Bool(b) => Ok(b),
+                    _ => mistyped(expr.span, "a Boolean"),
+                })
+            }
+        })
+    }
+
+    fn comparison(&mut self, op: Binary, left: E<'a>, right: E<'a>, span: Span) -> Run<'a, bool> {
+        if is_number(left) || is_number(right) {
+            let (left, right) = (self.number(left), self.number(right));
+            return run(move |ev, frame| Ok(holds(op, left.value(ev, frame)?.cmp(&right.value(ev, frame)?))));
+        }
+        let (left, right) = (self.value(left), self.value(right));
+        run(move |ev, frame| {
+            let (a, b) = (left.hold(ev, frame)?, right.hold(ev, frame)?);
+            match (a.get(frame), b.get(frame)) {
+                (Value::Int(a), Value::Int(b)) => Ok(holds(op, a.cmp(b))),
+                (a, b) if matches!(op, Binary::Equal | Binary::Unequal) => {
+                    Ok(ev.equal(a, b, span)? == (op == Binary::Equal))
+                }
+                (a, b) => Ok(ev.compare(a, b, span)?.is_some_and(|order| holds(op, order))),
+            }
+        })
+    }
+
+    /// Code whose value is deep, if `Code::deep` runs it. A tuple then needs no thunks for its items.
+    pub(super) fn strict(&mut self, expr: E<'a>) -> Code<'a> {
+        let Kind::Tuple(items) = expr.kind else { return self.value(expr) };
+        Code::Run(self.nested(expr.span, |this| {
+            let items: Vec<_> = items.iter().map(|item| this.strict(item)).collect();
+            run(move |ev, frame| {
+                let mut values = SmallVec::with_capacity(items.len());
+                for item in &items {
+                    values.push(item.deep(ev, frame, expr.span)?);
+                }
+                Ok(Value::Tuple(ev.tuples.of(values)))
+            })
+        }))
+    }
+
+    pub(super) fn lazy(&mut self, expr: E<'a>) -> Lazy<'a> {
+        if let Some(slot) = self.variable(expr) {
+            return Lazy::Slot(slot);
+        } else if let Some(literal) = self.literal(expr) {
+            return Lazy::Literal(literal);
+        } else if self.is_global(expr) {
+            return Lazy::Global(expr);
+        }
+        let delayed = Delayed { expr, slots: self.slots_of(expr) };
+        match self.sum(expr, SUM_DEPTH) {
+            Some(sum) => Lazy::Sum(sum, delayed),
+            None if self.is_constant(expr) => Lazy::Constant(delayed),
+            None => Lazy::Thunk(delayed),
+        }
+    }
+
+    pub(super) fn all_lazy(&mut self, exprs: &[E<'a>]) -> Box<[Lazy<'a>]> {
+        exprs.iter().map(|expr| self.lazy(expr)).collect()
+    }
+
+    fn sum(&self, expr: E<'a>, depth: u32) -> Option<Sum<'a>> {
+        Some(match expr.kind {
+            Kind::Int(n) => Sum::Literal(n),
+            Kind::Name(_) if self.is_global(expr) => Sum::Global(expr),
+            Kind::Binary(op, left, right) if is_arithmetic(op) && depth > 0 => {
+                Sum::Of(op, Box::new([self.sum(left, depth - 1)?, self.sum(right, depth - 1)?]))
+            }
+            _ => Sum::Slot(self.variable(expr)?),
+        })
+    }
+
+    /// Whether `expr` names something that is declared at the top level or in a module.
+    pub(super) fn is_global(&self, expr: E<'a>) -> bool {
+        let Kind::Name(_) = expr.kind else { return false };
+        let is_builtin = matches!(self.names.meaning(expr), Some(Meaning::Builtin(_)));
+        !is_builtin && self.names.target(expr).is_some_and(|id| !self.names.get(id).is_local)
+    }
+}

@@ -1,0 +1,296 @@
+//! Prefixes with their fields.
+
+use super::{CodeBuilder, mistyped_code};
+use crate::eval::code::{Code, Frame, Pattern, Run, Scope, Unit, as_int};
+use crate::eval::process::Clock;
+use crate::eval::value::{Dot, Env, List, Value};
+use crate::eval::{Eval, Evaluator, Event, Node, Term, fault, mistyped};
+use crate::source::Span;
+use crate::syntax::{Action, Binary, E, Field, Kind};
+use std::ops::Range;
+use std::rc::Rc;
+
+/// A prefix without its arrow, such as `c?x!y`.
+pub struct Communication<'a> {
+    head: Code<'a>,
+    span: Span,
+    fields: Box<[FieldCode<'a>]>,
+    /// For each of the first fields that is a `$`, where its pattern is.
+    chosen: Box<[Span]>,
+    /// How many fields there are up to the last input.
+    inputs: usize,
+    /// In a Timed section that has one, the function that says how long each event takes.
+    takes: Option<(Code<'a>, Span)>,
+}
+
+/// Each has the span from the head to its own end.
+enum FieldCode<'a> {
+    Output(Code<'a>, Span),
+    /// `?pattern:set`, and where the set is.
+    Restricted(Pattern<'a>, (Code<'a>, Span), Span),
+    /// `?x.y`
+    Input(Box<[Part<'a>]>, Span),
+}
+
+struct Part<'a> {
+    pattern: Pattern<'a>,
+    /// The only value that it matches, if it is a constructor or a number. The field may then be infinite.
+    constant: Option<Code<'a>>,
+}
+
+/// Called with an event so far, when the frame has the variables that its fields have bound.
+type Each<'e, 'a> = &'e mut dyn FnMut(&mut Evaluator<'a>, &mut Frame<'a>, Value<'a>) -> Eval<()>;
+
+/// What follows each event of a prefix. `None` leaves an event out.
+pub struct Arrow<'t, 'a> {
+    pub clock: Clock,
+    /// After `offer`, which leaves out the τ.
+    pub instant: bool,
+    pub then: &'t mut dyn FnMut(&mut Evaluator<'a>, &mut Frame<'a>) -> Eval<Option<Term>>,
+}
+
+impl<'a> CodeBuilder<'_, 'a> {
+    /// `clocked` is the prefix itself, or the `offer` round it.
+    pub(super) fn prefix(&mut self, clocked: E<'a>, at: E<'a>, instant: bool) -> Run<'a, Term> {
+        let Kind::Prefix(action, then) = at.kind else { return mistyped_code(at.span, "a prefix") };
+        let key = self.sharing_key(at, action);
+        let (communication, then) = self.scoped(|this| (this.communication(at, action), this.continuation(then)));
+        let offer = move |ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, clock: Clock| {
+            communication.offer(
+                ev,
+                frame,
+                &mut Arrow { clock, instant, then: &mut |ev, frame| then.term(ev, frame).map(Some) },
+            )
+        };
+        let Some(slots) = key else { return self.clocked(clocked, offer) };
+        self.clocked(clocked, move |ev, frame, clock| {
+            let key = match ev.key_in(at, frame, &slots, at.span) {
+                Err(halt) if halt.limit.is_some() => return Err(halt),
+                key => key.ok(),
+            };
+            if let Some(&known) = key.as_ref().and_then(|key| ev.calls.prefixes.get(key)) {
+                return Ok(known);
+            }
+            let term = offer(ev, frame, clock)?;
+            ev.calls.prefixes.extend(key.map(|key| (key, term)));
+            Ok(term)
+        })
+    }
+
+    /// In `c?x -> d?y -> P(y)`, the second prefix is the same for every x. These slots say when it is.
+    fn sharing_key(&mut self, at: E<'a>, action: Action<'a>) -> Option<Box<[usize]>> {
+        if !self.repeats || action.fields.iter().all(|field| matches!(field, Field::Output(_))) {
+            return None;
+        }
+        Some(self.key_slots(at)).filter(|slots| self.once_for != Some(slots.len()))
+    }
+
+    /// Declares the variables of its inputs.
+    fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
+        let (head, span) = (self.value(action.head), action.head.span);
+        let fields = action.fields.iter().map(|field| self.field(field, span)).collect();
+        let chosen = |field: &Field| if let Field::Choose(pattern, _) = field { Some(pattern.span) } else { None };
+        let last_input = action.fields.iter().rposition(|field| !matches!(field, Field::Output(_)));
+        let takes =
+            self.names.section(at).and_then(|section| section.takes).map(|takes| (self.value(takes), takes.span));
+        let (chosen, inputs) = (action.fields.iter().map_while(chosen).collect(), last_input.map_or(0, |at| at + 1));
+        Communication { head, span, fields, chosen, inputs, takes }
+    }
+
+    fn field(&mut self, field: &Field<'a>, head: Span) -> FieldCode<'a> {
+        match *field {
+            Field::Output(value) => FieldCode::Output(self.value(value), head.to(value.span)),
+            Field::Input(pattern, Some(set)) | Field::Choose(pattern, Some(set)) => {
+                let members = (self.value(set), set.span);
+                self.begin_loop();
+                FieldCode::Restricted(self.pattern(pattern), members, head.to(set.span))
+            }
+            Field::Input(pattern, None) | Field::Choose(pattern, None) => {
+                self.begin_loop();
+                let part = |part: E<'a>| {
+                    let is_constant = self.names.is_constant(part) || matches!(part.kind, Kind::Int(_));
+                    Part { constant: is_constant.then(|| self.value(part)), pattern: self.pattern(part) }
+                };
+                FieldCode::Input(pattern.operands(Binary::Dot).into_iter().map(part).collect(), head.to(pattern.span))
+            }
+        }
+    }
+}
+
+impl<'a> Communication<'a> {
+    pub fn offer(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, arrow: &mut Arrow<'_, 'a>) -> Eval<Term> {
+        let head = self.head.value(ev, frame)?;
+        self.choose(0, ev, frame, head, arrow)
+    }
+
+    /// The `$` fields, which come first, and then the rest.
+    fn choose(
+        &self,
+        at: usize,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        start: Value<'a>,
+        arrow: &mut Arrow<'_, 'a>,
+    ) -> Eval<Term> {
+        let Some(&pattern) = self.chosen.get(at) else {
+            let mut branches = Vec::new();
+            self.fill(at..self.inputs, ev, frame, start, &mut |ev, frame, event| {
+                branches.extend(self.branch(ev, frame, event, arrow)?);
+                Ok(())
+            })?;
+            return Ok(ev.offer(arrow.clock, branches, arrow.instant));
+        };
+        let mut options = Vec::new();
+        self.fill(at..at + 1, ev, frame, start, &mut |ev, frame, event| {
+            options.push(ev.deeper(self.span, |ev| self.choose(at + 1, ev, frame, event, arrow))?);
+            Ok(())
+        })?;
+        if options.is_empty() {
+            return fault(pattern, "`$` has nothing to choose from");
+        }
+        Ok(ev.terms.make(Node::Internal(options.into())))
+    }
+
+    /// The last outputs come after what follows, since they need not make sense for an event that is left out.
+    #[inline(always)]
+    fn branch(
+        &self,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        start: Value<'a>,
+        arrow: &mut Arrow<'_, 'a>,
+    ) -> Eval<Option<(Event, Term)>> {
+        let Some(then) = (arrow.then)(ev, frame)? else { return Ok(None) };
+        let value = self.add_last_outputs(ev, frame, start)?;
+        let event = ev.as_event(&value, self.span)?;
+        let Some(tock) = arrow.clock else { return Ok(Some((event, then))) };
+        let units = match &self.takes {
+            Some((takes, span)) => takes.value(ev, frame).and_then(|takes| ev.apply(&takes, &[value], *span))?,
+            None => Value::Int(1),
+        };
+        Ok(Some((event, ev.wait(tock, as_int(units, self.span)?, then))))
+    }
+
+    #[inline(always)]
+    pub fn add_last_outputs(
+        &self,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        mut value: Value<'a>,
+    ) -> Eval<Value<'a>> {
+        for field in &self.fields[self.inputs..] {
+            if let FieldCode::Output(sent, span) = field {
+                let sent = sent.hold(ev, frame)?;
+                value = ev.dot(value, sent.get(frame), *span)?;
+            }
+        }
+        Ok(value)
+    }
+
+    /// Calls `each` with every way to fill the fields up to the last input, chosen or not.
+    pub fn each_input(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, each: Each<'_, 'a>) -> Eval<()> {
+        let head = self.head.value(ev, frame)?;
+        self.fill(0..self.inputs, ev, frame, head, each)
+    }
+
+    /// Calls `each` with every way to add these fields.
+    fn fill(
+        &self,
+        fields: Range<usize>,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        start: Value<'a>,
+        each: Each<'_, 'a>,
+    ) -> Eval<()> {
+        match fields.len() {
+            0 => each(ev, frame, start),
+            1 => self.fill_one(fields.start, ev, frame, start, each),
+            _ => self.fill_one(fields.start, ev, frame, start, &mut |ev, frame, longer| {
+                ev.deeper(self.span, |ev| self.fill(fields.start + 1..fields.end, ev, frame, longer, each))
+            }),
+        }
+    }
+
+    fn fill_one(
+        &self,
+        at: usize,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        start: Value<'a>,
+        each: Each<'_, 'a>,
+    ) -> Eval<()> {
+        match &self.fields[at] {
+            FieldCode::Output(sent, span) => {
+                let sent = sent.hold(ev, frame)?;
+                let longer = ev.dot(start, sent.get(frame), *span)?;
+                each(ev, frame, longer)
+            }
+            FieldCode::Restricted(pattern, (set, written), span) => {
+                for member in &set.value(ev, frame).and_then(|set| ev.list(&set, *written))?.items {
+                    ev.step(*span)?;
+                    if pattern.bind(ev, frame, member)? {
+                        let longer = ev.dot(start.clone(), member, *span)?;
+                        each(ev, frame, longer)?;
+                    }
+                }
+                Ok(())
+            }
+            FieldCode::Input(parts, span) => match &start {
+                Value::Dot(open) => input(parts, at + 1 == self.fields.len(), (open, *span), ev, frame, each),
+                _ => mistyped(*span, "waiting for a field"),
+            },
+        }
+    }
+}
+
+/// Each part of the pattern takes one field, and the very last of a prefix takes all that remain.
+fn input<'a>(
+    parts: &[Part<'a>],
+    is_last: bool,
+    (open, span): (&Rc<Dot<'a>>, Span),
+    ev: &mut Evaluator<'a>,
+    frame: &mut Frame<'a>,
+    each: Each<'_, 'a>,
+) -> Eval<()> {
+    let [Part { pattern, constant }, rest @ ..] = parts else { return each(ev, frame, Value::Dot(open.clone())) };
+    if is_last && rest.is_empty() && constant.is_none() {
+        for (added, whole) in ev.extensions(open, span)?.iter() {
+            ev.step(span)?;
+            if pattern.bind(ev, frame, added)? {
+                each(ev, frame, Value::Dot(whole.clone()))?;
+            }
+        }
+        return Ok(());
+    }
+    let values = match constant {
+        Some(constant) => List::of([constant.value(ev, frame)?]),
+        None => ev.next_field(open, span)?,
+    };
+    for value in &values.items {
+        if pattern.bind(ev, frame, value)?
+            && let Some(longer) = ev.try_dot(open, value, span)?
+        {
+            ev.deeper(span, |ev| input(rest, is_last, (&longer, span), ev, frame, each))?;
+        }
+    }
+    Ok(())
+}
+
+/// The head of an action, and the locals that its command sees.
+pub type ActionHead<'a> = Unit<(Communication<'a>, Scope)>;
+
+impl<'a> Evaluator<'a> {
+    /// `env` must have the same names each time.
+    pub(in crate::eval) fn action_head(
+        &mut self,
+        system: E<'a>,
+        action: Action<'a>,
+        env: &Env<'a>,
+    ) -> Rc<ActionHead<'a>> {
+        if let Some(known) = self.action_heads.get(action.head) {
+            return known.clone();
+        }
+        let unit = self.compile(env.names(), |builder| (builder.communication(system, action), builder.scope()));
+        self.action_heads.insert(action.head, Rc::new(unit)).clone()
+    }
+}
