@@ -101,7 +101,7 @@ impl<'a> Evaluator<'a> {
     fn state(&mut self, system: &Rc<System<'a>>, store: Store<'a>) -> Term {
         let origin = system.origin.map(|id| self.calls.get(id).1);
         let (title, arguments) = origin.map_or((None, Box::default()), |call| (call.title, call.arguments.clone()));
-        let origin = Value::Process(system.origin.map_or(Term::STOP, |id| self.terms.make(Node::Call(id))));
+        let origin = Value::process(system.origin.map_or(Term::STOP, |id| self.terms.make(Node::Call(id))));
         let values = [origin].into_iter().chain(system.variables.values(&store)).collect();
         let (key, system) = (Key { site: system.at.id, instance: system.env.instance, values }, system.clone());
         self.call(key, |_| Call {

@@ -1,6 +1,6 @@
 //! The built-in values and functions, other than those that make processes.
 
-use super::value::{Callee, Env, List, SetForm, Value};
+use super::value::{Callee, Env, List, Map, SetForm, Value};
 use super::{Eval, Evaluator, Term, fault, mistyped, seqs};
 use crate::analysis::Builtin;
 use crate::source::Span;
@@ -10,11 +10,6 @@ use std::rc::Rc;
 
 pub type Pairs<'a> = Vec<(Value<'a>, Value<'a>)>;
 
-/// The place of a deep key among a map's entries.
-pub fn find_key<'a>(map: &List<'a>, key: &Value<'a>) -> Result<usize, usize> {
-    map.items.as_chunks::<2>().0.binary_search_by(|entry| entry[0].cmp(key))
-}
-
 /// Whether it is a function that needs all of its arguments at once, and so needs no thunks.
 pub fn is_strict(builtin: Builtin) -> bool {
     use Builtin as B;
@@ -22,15 +17,11 @@ pub fn is_strict(builtin: Builtin) -> bool {
         || matches!(builtin, B::Elem | B::Length | B::Null | B::Head | B::Tail)
 }
 
-fn entries<'a>(map: &List<'a>) -> Pairs<'a> {
-    map.items.as_chunks().0.iter().map(|[key, value]| (key.clone(), value.clone())).collect()
-}
-
 impl<'a> Evaluator<'a> {
     pub(super) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: Env<'a>) -> Eval<Value<'a>> {
         Ok(match builtin {
-            Builtin::Bools => Value::set(vec![Value::Bool(false), Value::Bool(true)]),
-            Builtin::Chars => Value::set((0..=u8::MAX).map(Value::Char).collect()),
+            Builtin::Bools => Value::set(vec![Value::False, Value::True]),
+            Builtin::Chars => Value::set((0..=u8::MAX).map(Value::char).collect()),
             Builtin::Ints => Value::symbolic(SetForm::Ints, Vec::new()),
             Builtin::Procs => Value::symbolic(SetForm::Processes, Vec::new()),
             Builtin::Events => match self.dots.all_events.clone() {
@@ -42,8 +33,8 @@ impl<'a> Evaluator<'a> {
                     self.dots.all_events.insert(all).clone()
                 }
             },
-            Builtin::EmptyMap => Value::Map(List::new(Vec::new())),
-            Builtin::Div => Value::Process(Term::DIV),
+            Builtin::EmptyMap => Map::from_row(&[]),
+            Builtin::Div => Value::process(Term::DIV),
             _ => Value::function(Callee::Builtin(builtin, name), env, Vec::new(), 0),
         })
     }
@@ -78,17 +69,16 @@ impl<'a> Evaluator<'a> {
                     let end = |at| if let Some(&Value::Int(n)) = range.parts.get(at) { n } else { i64::MAX };
                     seqs::count(end(0), end(1), Value::seq(Vec::new()), span)
                 }
-                _ => Value::Seq(self.list(set, span)?, 0),
+                _ => Value::Seq(self.list(set, span)?),
             },
             (B::Concat, [seqs]) => self.flatten(seqs, span)?,
             (B::Error, [text]) => {
                 let text = self.spine(text, span).and_then(|items| self.deep_all(&items, span))?;
-                let bytes: Vec<_> =
-                    text.iter().filter_map(|c| if let Value::Char(c) = c { Some(*c) } else { None }).collect();
+                let bytes: Vec<_> = text.iter().filter_map(Value::byte).collect();
                 return fault(span, format!("the script reports an error: {}", String::from_utf8_lossy(&bytes)));
             }
             (B::Show, [value]) => {
-                Value::seq(self.deep(value, span).map(|v| self.show(&v))?.bytes().map(Value::Char).collect())
+                Value::seq(self.deep(value, span).map(|v| self.show(&v))?.bytes().map(Value::char).collect())
             }
             (B::Extensions, [Value::Dot(start)]) => {
                 Value::set(self.extensions(start, span)?.iter().map(|way| way.0.clone()).collect())
@@ -99,11 +89,11 @@ impl<'a> Evaluator<'a> {
                 self.map_of(pairs, span)?
             }
             (B::MapToList, [Value::Map(map)]) => {
-                Value::seq(entries(map).into_iter().map(|(key, value)| Value::pair(key, value)).collect())
+                Value::seq(map.pairs().map(|(key, value)| Value::pair(key, value)).collect())
             }
             (B::MapUpdateMultiple, [Value::Map(map), seq]) => {
                 let updates = self.spine(seq, span).and_then(|items| self.pairs(&items, span))?;
-                self.map_of(entries(map).into_iter().chain(updates.into_iter().rev()).collect(), span)?
+                self.map_of(map.pairs().chain(updates.into_iter().rev()).collect(), span)?
             }
             (B::MapLookup | B::MapMember | B::MapDelete | B::MapUpdate, [Value::Map(map), key, value @ ..]) => {
                 self.deep(key, span).and_then(|key| self.at_key(builtin, map, key, value.first().cloned(), span))?
@@ -119,7 +109,7 @@ impl<'a> Evaluator<'a> {
                 let pairs = self.list(relation, span).and_then(|list| self.pairs(&list.items, span))?;
                 Value::set(self.deep(wanted, span).and_then(|wanted| self.representatives(&pairs, &wanted, span))?)
             }
-            _ => Value::Process(self.library(builtin, name, &forced, env, span)?),
+            _ => Value::process(self.library(builtin, name, &forced, env, span)?),
         };
         self.forced(result)
     }
@@ -129,15 +119,18 @@ impl<'a> Evaluator<'a> {
         use Builtin as B;
         Ok(match builtin {
             B::UnionAll => self.list(only, span).and_then(|sets| self.union(&sets.items, span))?,
-            B::ToSet => Value::set(self.spine(only, span).and_then(|items| self.deep_all(&items, span))?.into_vec()),
+            B::ToSet => Value::set(self.spine(only, span).and_then(|items| self.deep_all(&items, span))?),
             B::Card => Value::Int(self.card(only, span)?),
-            B::Empty => Value::Bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
+            B::Empty => Value::bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
             B::Length => Value::Int(self.length(only, span)?),
-            B::Null => Value::Bool(self.uncons(only, span)?.is_none()),
-            B::Head | B::Tail => match self.uncons(only, span)? {
-                Some((head, tail)) => self.forced(if builtin == B::Head { head } else { tail })?,
-                None => return fault(span, format!("`{}` of an empty sequence", builtin.name())),
-            },
+            B::Null => Value::bool(self.head(only, span)?.is_none()),
+            B::Head | B::Tail => {
+                let mut cursor = seqs::Cursor::new(only.clone());
+                let Some(head) = cursor.next(self, span)? else {
+                    return fault(span, format!("`{}` of an empty sequence", builtin.name()));
+                };
+                self.forced(if builtin == B::Head { head } else { cursor.rest() })?
+            }
             _ => return mistyped(span, "a function of one argument"),
         })
     }
@@ -148,20 +141,10 @@ impl<'a> Evaluator<'a> {
             Builtin::Union => self.union_of_two(a, b, span),
             Builtin::Inter => self.inter(a, b, span),
             Builtin::Diff => self.restrict(a, b, SetForm::Diff, span),
-            Builtin::Member => self.deep(a, span).and_then(|value| self.member(&value, b, span)).map(Value::Bool),
-            Builtin::Elem => self.elem(a, b.clone(), span).map(Value::Bool),
+            Builtin::Member => self.deep(a, span).and_then(|value| self.member(&value, b, span)).map(Value::bool),
+            Builtin::Elem => self.elem(a, b, span).map(Value::bool),
             _ => mistyped(span, "a function of two arguments"),
         }
-    }
-
-    fn elem(&mut self, value: &Value<'a>, mut seq: Value<'a>, span: Span) -> Eval<bool> {
-        while let Some((head, tail)) = self.uncons(&seq, span)? {
-            if self.equal(value, &head, span)? {
-                return Ok(true);
-            }
-            seq = tail;
-        }
-        Ok(false)
     }
 
     pub(super) fn pairs(&mut self, tuples: &[Value<'a>], span: Span) -> Eval<Pairs<'a>> {
@@ -170,43 +153,6 @@ impl<'a> Evaluator<'a> {
             _ => mistyped(span, "given pairs"),
         };
         tuples.iter().map(pair).collect()
-    }
-
-    /// A repeated key keeps its last value.
-    pub(super) fn map_of(&mut self, pairs: Pairs<'a>, span: Span) -> Eval<Value<'a>> {
-        let mut keyed = Vec::with_capacity(pairs.len());
-        for (key, value) in pairs.into_iter().rev() {
-            keyed.push([self.deep(&key, span)?, value]);
-        }
-        keyed.sort_by(|a, b| a[0].cmp(&b[0]));
-        keyed.dedup_by(|a, b| a[0] == b[0]);
-        Ok(Value::Map(List::new(keyed.into_flattened())))
-    }
-
-    /// `key` is deep. Only `mapUpdate` has a `value`.
-    pub(super) fn at_key(
-        &mut self,
-        builtin: Builtin,
-        map: &Rc<List<'a>>,
-        key: Value<'a>,
-        value: Option<Value<'a>>,
-        span: Span,
-    ) -> Eval<Value<'a>> {
-        let found = find_key(map, &key);
-        if let (Ok(at), Some(value)) = (found, &value) {
-            return Ok(Value::Map(map.replaced(2 * at + 1, value.clone())));
-        }
-        Ok(match (builtin, found) {
-            (Builtin::MapMember, found) => Value::Bool(found.is_ok()),
-            (Builtin::MapLookup, Ok(at)) => map.items[2 * at + 1].clone(),
-            (Builtin::MapLookup, Err(_)) => return fault(span, format!("the map has no key `{}`", self.brief(&key))),
-
-            (_, found @ (Ok(at) | Err(at))) => {
-                let entry = value.map(|value| [key, value]);
-                let after = &map.items[2 * (at + usize::from(found.is_ok()))..];
-                Value::Map(List::new([&map.items[..2 * at], entry.as_slice().as_flattened(), after].concat()))
-            }
-        })
     }
 
     /// A set of pairs is sorted by their first parts, so it is its own index.

@@ -1,14 +1,14 @@
 //! Compiled code: closures that read and write their variables by number, in a frame.
 
 use super::operators::arithmetic;
-use super::value::{Block, Env, Local, Value, Work};
+use super::value::{Block, Env, Local, Value, Work, release_all};
 use super::{Eval, Evaluator, Term, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E};
 use std::rc::Rc;
 
 /// The locals of one run of a function or a thunk. Whatever outlives the run copies the values that it needs.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Frame<'a> {
     pub slots: Vec<Value<'a>>,
     pub instance: u32,
@@ -108,7 +108,9 @@ impl<'a> Frame<'a> {
     /// Adds the slots that patterns will fill.
     #[inline(always)]
     pub fn extend_to(&mut self, size: usize) {
-        self.slots.resize_with(size, || Value::Int(0));
+        while self.slots.len() < size {
+            self.slots.push(Value::Int(0));
+        }
     }
 }
 
@@ -182,8 +184,17 @@ pub fn as_int(value: Value, span: Span) -> Eval<i64> {
 }
 
 #[inline(always)]
+pub fn as_bool(value: &Value, span: Span) -> Eval<bool> {
+    match value {
+        Value::False => Ok(false),
+        Value::True => Ok(true),
+        _ => mistyped(span, "a Boolean"),
+    }
+}
+
+#[inline(always)]
 pub fn as_process(value: Value, span: Span) -> Eval<Term> {
-    let found = if let Value::Process(term) = value { Ok(term) } else { mistyped(span, "a process") };
+    let found = if let Value::Process(term) = value { Ok(term.term()) } else { mistyped(span, "a process") };
     value.release();
     found
 }
@@ -268,23 +279,23 @@ impl<'a> Pattern<'a> {
 impl<'a> Evaluator<'a> {
     /// An empty frame. It should go back through `leave`, so that most calls allocate nothing.
     #[inline(always)]
-    pub(super) fn frame(&mut self, instance: u32) -> Frame<'a> {
-        Frame { slots: self.spare_slots.pop().unwrap_or_default(), instance }
+    pub(super) fn frame(&mut self, instance: u32) -> Box<Frame<'a>> {
+        let mut frame = self.spare_frames.pop().unwrap_or_default();
+        frame.instance = instance;
+        frame
     }
 
     #[inline(always)]
-    pub(super) fn leave(&mut self, Frame { mut slots, .. }: Frame<'a>) {
+    pub(super) fn leave(&mut self, mut frame: Box<Frame<'a>>) {
         const KEPT: usize = 256;
-        while let Some(value) = slots.pop() {
-            value.release();
-        }
-        if self.spare_slots.len() < KEPT && slots.capacity() <= KEPT {
-            self.spare_slots.push(slots);
+        release_all(&mut frame.slots);
+        if self.spare_frames.len() < KEPT && frame.slots.capacity() <= KEPT {
+            self.spare_frames.push(frame);
         }
     }
 
     /// A frame for `unit`, from locals by name.
-    pub(super) fn enter<T>(&mut self, unit: &Unit<T>, env: &Env<'a>) -> Frame<'a> {
+    pub(super) fn enter<T>(&mut self, unit: &Unit<T>, env: &Env<'a>) -> Box<Frame<'a>> {
         let mut frame = self.frame(env.instance);
         for (at, &local) in unit.captures.iter().enumerate() {
             frame.slots.push(match env.locals.get(at) {

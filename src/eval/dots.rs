@@ -49,6 +49,14 @@ impl Growing for Dots<'_> {
     }
 }
 
+impl<'a> Dots<'a> {
+    /// `open.field`, if it has been made. `field` is deep.
+    #[inline(always)]
+    fn known(&self, open: &Dot<'a>, field: &Value<'a>) -> Option<&Rc<Dot<'a>>> {
+        self.longer.get(&(open.id, field.clone()))
+    }
+}
+
 fn unfinished<'v, 'a>(value: Option<&'v Value<'a>>) -> Option<&'v Rc<Dot<'a>>> {
     value.and_then(|value| if let Value::Dot(dot) = value { (!dot.complete).then_some(dot) } else { None })
 }
@@ -163,7 +171,18 @@ impl<'a> Evaluator<'a> {
         Ok(if sets.len() == 1 { sets.swap_remove(0) } else { Value::symbolic(SetForm::Dotted, sets) })
     }
 
-    pub(super) fn dot(&mut self, mut left: Value<'a>, right: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    #[inline]
+    pub(super) fn dot(&mut self, left: Value<'a>, right: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+        if let Value::Dot(open) = &left
+            && right.is_plain()
+            && let Some(known) = self.dots.known(open, right)
+        {
+            return Ok(Value::Dot(known.clone()));
+        }
+        self.dot_afresh(left, right, span)
+    }
+
+    fn dot_afresh(&mut self, mut left: Value<'a>, right: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         for field in right.fields() {
             let (last, before) = left.fields().split_last().expect("a dotted value has fields");
             left = match unfinished(Some(last)) {
@@ -191,6 +210,9 @@ impl<'a> Evaluator<'a> {
 
     /// Adds one deep field to an incomplete value. `None` if that completes a field with a value outside its set.
     pub(super) fn try_dot(&mut self, open: &Rc<Dot<'a>>, field: &Value<'a>, span: Span) -> Eval<Option<Rc<Dot<'a>>>> {
+        if let Some(known) = self.dots.known(open, field) {
+            return Ok(Some(known.clone()));
+        }
         let (start, field) = match (unfinished(open.fields.last()), self.dots.shorter[open.id as usize].as_ref()) {
             (Some(inner), Some(start)) => {
                 let start = start.clone();
@@ -285,10 +307,12 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn as_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
-        match self.force(value)? {
+        match value {
             Value::Dot(dot) if dot.event.is_some() => dot.event.map_or_else(|| mistyped(span, "an event"), Ok),
-            other => fault(span, format!("`{}` is not a complete event", self.brief(&other))),
+            Value::Thunk(_) => self.force(value).and_then(|value| self.as_event(&value, span)),
+            _ => fault(span, format!("`{}` is not a complete event", self.brief(value))),
         }
     }
 

@@ -1,9 +1,8 @@
 //! Running thunks: as far as a value's outermost form, or all through it.
 
-use super::value::{List, Thunk, Value, Work};
+use super::value::{List, Map, Thunk, Value, Work};
 use super::{CIRCULAR, Eval, Evaluator, fault};
 use crate::source::Span;
-use smallvec::SmallVec;
 use std::rc::Rc;
 
 impl<'a> Evaluator<'a> {
@@ -63,14 +62,17 @@ impl<'a> Evaluator<'a> {
             }
             Value::Dots(list) => Value::Dots(self.deep_list(list, span)?),
             Value::Tuple(list) => {
-                let items = self.deeper(span, |this| this.deep_all(&list.items, span))?;
-                Value::Tuple(self.tuples.of(items))
+                let mut items = self.deeper(span, |this| this.deep_all(&list.items, span))?;
+                Value::Tuple(self.tuples.of(&mut items))
             }
-            Value::Map(list) => Value::Map(self.deep_list(list, span)?),
-            Value::Seq(list, 0) => Value::Seq(self.deep_list(list, span)?, 0),
-            Value::Seq(..) | Value::Chain(..) => {
+            Value::Map(map) => Value::Map(match self.deep_copy(&map.values, span)? {
+                Some(values) => Rc::new(Map { keys: map.keys.clone(), values }),
+                None => map.clone(),
+            }),
+            Value::Seq(list) => Value::Seq(self.deep_list(list, span)?),
+            Value::Chain(_) => {
                 let list = List::new(self.spine(value, span)?);
-                Value::Seq(self.deep_list(&list, span)?, 0)
+                Value::Seq(self.deep_list(&list, span)?)
             }
             Value::Symbolic(_) if self.is_listable(value, span)? => Value::Set(self.list(value, span)?),
             Value::Function(closure) => {
@@ -82,17 +84,23 @@ impl<'a> Evaluator<'a> {
     }
 
     fn deep_list(&mut self, list: &Rc<List<'a>>, span: Span) -> Eval<Rc<List<'a>>> {
-        let list = if list.deep.get() || list.items.iter().all(Value::is_deep) {
-            list.clone()
-        } else {
-            List::new(self.deeper(span, |this| this.deep_all(&list.items, span))?)
-        };
-        list.deep.set(true);
-        Ok(list)
+        Ok(self.deep_copy(list, span)?.map_or_else(|| list.clone(), Rc::new))
     }
 
-    pub(super) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<SmallVec<[Value<'a>; 2]>> {
-        let mut deep = SmallVec::with_capacity(values.len());
+    /// `None` if the list is deep as it is.
+    #[inline]
+    fn deep_copy(&mut self, list: &List<'a>, span: Span) -> Eval<Option<List<'a>>> {
+        if list.deep.get() || list.items.iter().all(Value::is_deep) {
+            list.deep.set(true);
+            return Ok(None);
+        }
+        let copy = List::unshared(self.deeper(span, |this| this.deep_all(&list.items, span))?);
+        copy.deep.set(true);
+        Ok(Some(copy))
+    }
+
+    pub(super) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<Vec<Value<'a>>> {
+        let mut deep = Vec::with_capacity(values.len());
         for value in values {
             deep.push(self.deep(value, span)?);
         }

@@ -114,7 +114,8 @@ impl<'a> Builder<'_, 'a> {
     fn number(&mut self, value: &Value<'a>, span: Span) -> Eval<i64> {
         Ok(match self.evaluator.deep(value, span)? {
             Value::Int(n) => n,
-            Value::Bool(b) => b.into(),
+            Value::False => 0,
+            Value::True => 1,
             other => self.values.insert_full(other).0 as i64,
         })
     }

@@ -7,7 +7,7 @@
 
 use super::captures::Key;
 use super::code::Frame;
-use super::value::{Env, List, Value};
+use super::value::{Env, Value};
 use super::{CIRCULAR, Eval, Evaluator, Halt, Limit, Node, Term};
 use crate::source::Span;
 use crate::syntax::{E, Kind};
@@ -111,8 +111,9 @@ impl<'a> Evaluator<'a> {
         };
         let (mut parts, mut end) = (Vec::new(), None);
         match &value {
-            Value::Dots(list) | Value::Tuple(list) | Value::Map(list) => parts.extend_from_slice(&list.items),
-            Value::Seq(..) | Value::Chain(..) => end = self.add_items(value, span, &mut parts)?,
+            Value::Dots(list) | Value::Tuple(list) => parts.extend_from_slice(&list.items),
+            Value::Map(map) => parts.extend(map.row().cloned()),
+            Value::Seq(_) | Value::Chain(_) => end = self.add_items(value, span, &mut parts)?,
             // It could not be listed, so it goes by its form.
             Value::Symbolic(_) => return Ok(value),
             _ => return self.deep(&value, span),
@@ -122,9 +123,9 @@ impl<'a> Evaluator<'a> {
             identities.push(self.deeper(span, |this| this.identity_by_parts(part, span))?);
         }
         // `<1> ^ error(…)` is not `<1, error(…)>`.
-        let ends_badly = Value::Bool(end.is_some());
+        let ends_badly = Value::bool(end.is_some());
         identities.extend(end);
-        Ok(Value::pair(ends_badly, Value::Seq(List::new(identities), 0)))
+        Ok(Value::pair(ends_badly, Value::seq(identities)))
     }
 
     /// Adds the items of a sequence. If its rest fails, it gives what stands for that.
@@ -147,7 +148,7 @@ impl<'a> Evaluator<'a> {
         if !is_lasting(&halt) {
             return Err(halt);
         }
-        Ok(Value::pair(Value::Char(0), Value::Process(self.failing(halt))))
+        Ok(Value::pair(Value::Char(0), Value::process(self.failing(halt))))
     }
 
     /// The process that raises an error when it starts. One error is one term, so that a loop past it stays finite.

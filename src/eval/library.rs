@@ -33,7 +33,7 @@ impl<'a> Evaluator<'a> {
             (B::Loop, &[Value::Process(p)]) => {
                 return Ok(self.recursive(site, arguments.to_vec(), move |this, id| {
                     let again = this.terms.make(Node::Call(id));
-                    Ok(this.terms.make(Node::Sequence(p, again)))
+                    Ok(this.terms.make(Node::Sequence(p.term(), again)))
                 }));
             }
             (B::Buffer, [Value::Int(size), pairs]) => {
@@ -56,22 +56,26 @@ impl<'a> Evaluator<'a> {
                 };
                 return self.timed(builtin, tock, arguments, span);
             }
-            (B::Closed, [Value::Process(p), set]) => Node::Hide(Hiding::Tests, self.as_events(set, span)?, *p),
+            (B::Closed, [Value::Process(p), set]) => Node::Hide(Hiding::Tests, self.as_events(set, span)?, p.term()),
             (B::Prioritise | B::PrioritiseNoCache, [Value::Process(p), levels]) => {
                 let above = self.levels(levels, span)?;
-                Node::Priority(self.terms.ranking(above, false, span), *p)
+                Node::Priority(self.terms.ranking(above, false, span), p.term())
             }
             (B::PrioritisePo, [Value::Process(p), all, order, top]) => {
                 let (all, top) = (self.as_events(all, span)?, self.as_events(top, span)?);
                 let above =
                     self.pairs_of_events(order, span).and_then(|order| self.partial_order(all, &order, top, span))?;
-                Node::Priority(self.terms.ranking(above, false, span), *p)
+                Node::Priority(self.terms.ranking(above, false, span), p.term())
             }
             (B::TraceWatchdog | B::FailureWatchdog, [Value::Process(p), events, bark]) => {
                 let (events, bark) = (self.as_events(events, span)?, self.as_event(bark, span)?);
-                Node::Transform(Transform::Watchdog { failures: builtin == B::FailureWatchdog, events, bark }, span, *p)
+                Node::Transform(
+                    Transform::Watchdog { failures: builtin == B::FailureWatchdog, events, bark },
+                    span,
+                    p.term(),
+                )
             }
-            (B::Explicate | B::LazyEnumerate, &[Value::Process(p)]) => return Ok(p),
+            (B::Explicate | B::LazyEnumerate, &[Value::Process(p)]) => return Ok(p.term()),
             (_, &[Value::Process(p)]) => {
                 let transform = match builtin {
                     B::StrongBisim => Transform::StrongBisim,
@@ -82,7 +86,7 @@ impl<'a> Evaluator<'a> {
                     B::Deter => Transform::Deter,
                     _ => return mistyped(span, "a function of one process"),
                 };
-                Node::Transform(transform, name.span, p)
+                Node::Transform(transform, name.span, p.term())
             }
             _ => return mistyped(span, &format!("a call that `{}` accepts", builtin.name())),
         };

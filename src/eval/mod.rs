@@ -16,6 +16,7 @@ mod growth;
 mod identity;
 mod library;
 mod limits;
+mod maps;
 mod operators;
 mod order;
 mod process;
@@ -43,7 +44,7 @@ use crate::syntax::E;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::rc::Rc;
 use tables::{ByNode, Constants};
-use value::{Env, List, Value};
+use value::{Env, List};
 
 pub type IndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 pub type IndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
@@ -98,7 +99,8 @@ pub struct Evaluator<'a> {
     /// The definitions of each `let` that has been compiled.
     homes: FxHashMap<BindingId, compile::Home<'a>>,
     /// Empty frames, to be used again.
-    spare_slots: Vec<Vec<Value<'a>>>,
+    #[expect(clippy::vec_box, reason = "a frame is moved in and out on every call")]
+    spare_frames: Vec<Box<code::Frame<'a>>>,
     tuples: order::Tuples<'a>,
     /// Some recent relations, each with its transpose.
     transposes: Vec<(Rc<List<'a>>, Rc<List<'a>>)>,
@@ -133,7 +135,7 @@ impl<'a> Evaluator<'a> {
             functions: Default::default(),
             action_heads: Default::default(),
             homes: Default::default(),
-            spare_slots: Vec::new(),
+            spare_frames: Vec::new(),
             tuples: Default::default(),
             transposes: Vec::new(),
             constants: Default::default(),

@@ -1,7 +1,6 @@
 //! The operators `==` and `<=`, on values that may still hold thunks, and those of arithmetic.
 
-use super::builtins::find_key;
-use super::value::{List, Value};
+use super::value::{Map, Value};
 use super::{Eval, Evaluator};
 use crate::source::Span;
 use crate::syntax::Binary;
@@ -9,26 +8,42 @@ use std::cmp::Ordering;
 
 impl<'a> Evaluator<'a> {
     /// Evaluates no more than it takes to find a difference.
+    #[inline]
     pub(super) fn equal(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
-        if a.is_plain() && b.is_plain() {
-            return Ok(a == b);
-        }
+        if a.is_plain() && b.is_plain() { Ok(a == b) } else { self.equal_by_parts(a, b, span) }
+    }
+
+    fn equal_by_parts(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
         self.step(span)?;
         match (self.force(a)?, self.force(b)?) {
-            (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) | (Value::Map(a), Value::Map(b)) => {
-                for (a, b) in a.items.iter().zip(&b.items) {
-                    if !self.deeper(span, |this| this.equal(a, b, span))? {
-                        return Ok(false);
-                    }
-                }
-                Ok(a.items.len() == b.items.len())
+            (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) => {
+                Ok(self.pairwise_equal(a.items.iter().zip(&b.items), span)? && a.items.len() == b.items.len())
             }
-            (a @ (Value::Seq(..) | Value::Chain(..)), b) => Ok(self.compare_seqs(a, b, span)? == Some(Ordering::Equal)),
+            (Value::Map(a), Value::Map(b)) => {
+                Ok(self.pairwise_equal(a.row().zip(b.row()), span)? && a.keys.items.len() == b.keys.items.len())
+            }
+            (a @ (Value::Seq(_) | Value::Chain(_)), b) => Ok(self.compare_seqs(a, b, span)? == Some(Ordering::Equal)),
             (a @ Value::Symbolic(_), b) | (a, b @ Value::Symbolic(_)) => {
                 Ok(self.subset(&a, &b, span)? && self.subset(&b, &a, span)?)
             }
             (a, b) => Ok(a == b),
         }
+    }
+
+    fn pairwise_equal<'v>(
+        &mut self,
+        pairs: impl Iterator<Item = (&'v Value<'a>, &'v Value<'a>)>,
+        span: Span,
+    ) -> Eval<bool>
+    where
+        'a: 'v,
+    {
+        for (a, b) in pairs {
+            if !self.deeper(span, |this| this.equal(a, b, span))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The partial order of `<=`.
@@ -43,7 +58,7 @@ impl<'a> Evaluator<'a> {
                 }
                 (true, true)
             }
-            (a @ (Value::Seq(..) | Value::Chain(..)), b) => return self.compare_seqs(a, b, span),
+            (a @ (Value::Seq(_) | Value::Chain(_)), b) => return self.compare_seqs(a, b, span),
             (a @ (Value::Set(_) | Value::Symbolic(_)), b) => (self.subset(&a, &b, span)?, self.subset(&b, &a, span)?),
             (Value::Map(a), Value::Map(b)) => (self.submap(&a, &b, span)?, self.submap(&b, &a, span)?),
             (a, b) => return Ok(Some(a.cmp(&b))),
@@ -51,13 +66,10 @@ impl<'a> Evaluator<'a> {
         Ok((below || above).then(|| above.cmp(&below)))
     }
 
-    fn submap(&mut self, small: &List<'a>, large: &List<'a>, span: Span) -> Eval<bool> {
-        for [key, value] in small.items.as_chunks().0 {
-            let Ok(at) = find_key(large, key) else { return Ok(false) };
-            if !self
-                .deeper(span, |this| this.compare(value, &large.items[2 * at + 1], span))?
-                .is_some_and(Ordering::is_le)
-            {
+    fn submap(&mut self, small: &Map<'a>, large: &Map<'a>, span: Span) -> Eval<bool> {
+        for (key, value) in small.entries() {
+            let Some(other) = large.get(key) else { return Ok(false) };
+            if !self.deeper(span, |this| this.compare(value, other, span))?.is_some_and(Ordering::is_le) {
                 return Ok(false);
             }
         }

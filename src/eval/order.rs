@@ -2,7 +2,6 @@
 
 use super::value::{List, Value};
 use crate::stack::grow;
-use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -12,18 +11,19 @@ impl Value<'_> {
     fn sort_key(&self) -> (u8, i64, &[Self]) {
         match self {
             Value::Int(n) => (0, *n, &[]),
-            Value::Bool(b) => (1, i64::from(*b), &[]),
-            Value::Char(c) => (2, i64::from(*c), &[]),
+            Value::False => (1, 0, &[]),
+            Value::True => (1, 1, &[]),
+            Value::Char(c) => (2, *c as i64, &[]),
             Value::Dot(dot) => (3, i64::from(dot.rank.0) << 32 | i64::from(dot.rank.1), &dot.fields),
             Value::Dots(list) => (4, 0, &list.items),
             Value::Tuple(list) => (5, 0, &list.items),
-            Value::Seq(list, _) => (6, 0, &list.items),
+            Value::Seq(list) => (6, 0, &list.items),
             Value::Set(list) => (7, 0, &list.items),
             Value::Symbolic(set) => (8, set.form as i64, &set.parts),
-            Value::Map(list) => (9, 0, &list.items),
+            Value::Map(map) => (9, 0, &map.values.items),
             Value::Function(closure) => (10, closure.identity.get().map_or(-1, i64::from), &[]),
-            Value::Process(term) => (11, term.index() as i64, &[]),
-            Value::Chain(..) | Value::Thunk(_) | Value::Block(_) => (12, 0, &[]),
+            Value::Process(term) => (11, term.term().index() as i64, &[]),
+            Value::Chain(_) | Value::Thunk(_) | Value::Block(_) => (12, 0, &[]),
         }
     }
 }
@@ -36,7 +36,7 @@ impl Ord for Value<'_> {
             (Value::Dot(a), Value::Dot(b)) if Rc::ptr_eq(a, b) => Ordering::Equal,
             (Value::Dot(a), Value::Dot(b)) if a.rank != b.rank => a.rank.cmp(&b.rank),
             (Value::Dot(a), Value::Dot(b)) => order_of(&a.fields, &b.fields),
-            (Value::Tuple(a), Value::Tuple(b)) | (Value::Seq(a, _), Value::Seq(b, _)) => order_of(&a.items, &b.items),
+            (Value::Tuple(a), Value::Tuple(b)) | (Value::Seq(a), Value::Seq(b)) => order_of(&a.items, &b.items),
             _ => order_by_key(self, other),
         }
     }
@@ -44,6 +44,11 @@ impl Ord for Value<'_> {
 
 #[inline(never)]
 fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
+    if let (Value::Map(a), Value::Map(b)) = (a, b)
+        && !Rc::ptr_eq(&a.keys, &b.keys)
+    {
+        return grow(|| a.row().cmp(b.row()));
+    }
     let (a, b) = (a.sort_key(), b.sort_key());
     (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| order_of(a.2, b.2))
 }
@@ -53,7 +58,7 @@ fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
 fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
     match (a, b) {
         (Value::Int(a), Value::Int(b)) => a == b,
-        (Value::Bool(a), Value::Bool(b)) => a == b,
+        (Value::False, Value::False) | (Value::True, Value::True) => true,
         (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
         (Value::Tuple(a), Value::Tuple(b)) | (Value::Set(a), Value::Set(b)) => Rc::ptr_eq(a, b),
         _ => false,
@@ -81,18 +86,23 @@ fn order_of<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> Ordering {
 
 #[inline(never)]
 fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
-    let (a, b) = (a.sort_key(), b.sort_key());
-    if (a.0, a.1, a.2.len()) != (b.0, b.1, b.2.len()) {
-        return false;
-    }
-    if !std::ptr::eq(a.2, b.2) {
-        for (x, y) in a.2.iter().zip(b.2) {
-            if !is_same(x, y) && !grow(|| x == y) {
-                return false;
-            }
+    match (a, b) {
+        (Value::Tuple(a), Value::Tuple(b)) | (Value::Set(a), Value::Set(b)) | (Value::Seq(a), Value::Seq(b)) => {
+            all_equal(&a.items, &b.items)
+        }
+        (Value::Map(a), Value::Map(b)) => {
+            all_equal(&a.keys.items, &b.keys.items) && all_equal(&a.values.items, &b.values.items)
+        }
+        _ => {
+            let (a, b) = (a.sort_key(), b.sort_key());
+            (a.0, a.1) == (b.0, b.1) && all_equal(a.2, b.2)
         }
     }
-    true
+}
+
+#[inline(always)]
+fn all_equal<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> bool {
+    std::ptr::eq(a, b) || a.len() == b.len() && a.iter().zip(b).all(|(x, y)| is_same(x, y) || grow(|| x == y))
 }
 
 impl PartialOrd for Value<'_> {
@@ -107,7 +117,8 @@ impl PartialEq for Value<'_> {
         match (self, other) {
             (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
             (Value::Int(a), Value::Int(b)) => a == b,
-            (Value::Tuple(a), Value::Tuple(b)) if Rc::ptr_eq(a, b) => true,
+            (Value::Map(a), Value::Map(b)) if Rc::ptr_eq(a, b) => true,
+            _ if is_same(self, other) => true,
             _ => are_equal(self, other),
         }
     }
@@ -121,9 +132,8 @@ impl Value<'_> {
         match self {
             Value::Int(n) => *n as u64,
             Value::Dot(dot) => dot.id.into(),
-            Value::Dots(list) | Value::Tuple(list) | Value::Seq(list, _) | Value::Set(list) | Value::Map(list) => {
-                list.digest()
-            }
+            Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => list.digest(),
+            Value::Map(map) => map.keys.digest().rotate_left(32) ^ map.values.digest(),
             _ => self.sort_key().1 as u64,
         }
     }
@@ -149,16 +159,17 @@ impl Hash for Value<'_> {
 pub struct Tuples<'a>(Vec<Option<Rc<List<'a>>>>);
 
 impl<'a> Tuples<'a> {
-    /// The tuple of these items, which are deep.
-    pub fn of(&mut self, items: SmallVec<[Value<'a>; 2]>) -> Rc<List<'a>> {
+    /// The tuple of these items, which are deep. It may take them.
+    #[inline]
+    pub fn of(&mut self, items: &mut Vec<Value<'a>>) -> Rc<List<'a>> {
         const SLOTS: usize = 1 << 12;
         if self.0.is_empty() {
             self.0.resize(SLOTS, None);
         }
-        match &mut self.0[(List::digest_of(&items) >> 1) as usize % SLOTS] {
-            Some(known) if known.items == items => known.clone(),
+        match &mut self.0[(List::digest_of(items) >> 1) as usize % SLOTS] {
+            Some(known) if all_equal(&known.items, items) => known.clone(),
             slot => {
-                let tuple = List::new(items);
+                let tuple = List::taking(items);
                 tuple.deep.set(true);
                 slot.insert(tuple).clone()
             }

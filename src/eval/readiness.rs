@@ -46,7 +46,7 @@ impl<'a> Evaluator<'a> {
         if events.is_empty() {
             return if quantifier == Quantifier::Any { no } else { yes };
         }
-        let key = events.iter().map(|event| Value::Int(event.0.into())).chain([yes, no].map(Value::Process));
+        let key = events.iter().map(|event| Value::Int(event.0.into())).chain([yes, no].map(Value::process));
         self.recursive(site, key.collect(), move |this, _| {
             let first = |&event: &Event| {
                 let others = this.terms.set(events.iter().copied().filter(|&other| other != event).collect());

@@ -1,6 +1,6 @@
 //! Sequences, which may be endless. A function here that returns one may return a thunk.
 
-use super::value::{Chain, Value};
+use super::value::{Chain, List, Value};
 use super::{Eval, Evaluator, mistyped};
 use crate::source::Span;
 use std::cmp::Ordering;
@@ -9,8 +9,12 @@ use std::rc::Rc;
 /// Sequences up to this length are copied when they are joined, and ranges are made this many items at a time.
 const CHUNK: usize = 64;
 
-pub fn chain<'a>(front: Vec<Value<'a>>, rest: Value<'a>) -> Value<'a> {
-    if front.is_empty() { rest } else { Value::Chain(Rc::new(Chain { front: front.into(), rest }), 0) }
+pub fn chain<'a>(front: Rc<List<'a>>, rest: Value<'a>) -> Value<'a> {
+    match &rest {
+        _ if front.items.is_empty() => rest,
+        Value::Seq(more) if more.items.is_empty() => Value::Seq(front),
+        _ => Value::Chain(Rc::new(Chain { front, skip: 0, rest: Some(rest) })),
+    }
 }
 
 /// The integers from `low` to `high`, and then `rest`.
@@ -18,32 +22,71 @@ pub fn count<'a>(low: i64, high: i64, rest: Value<'a>, span: Span) -> Value<'a> 
     let end = low.saturating_add(CHUNK as i64).min(high);
     let rest =
         if end < high { Value::later(span, move |_| Ok(count(end + 1, high, rest.clone(), span))) } else { rest };
-    chain((low..=end).map(Value::Int).collect(), rest)
+    chain(List::of((low..=end).map(Value::Int)), rest)
 }
 
 /// The items that are at hand, and what follows them.
-fn parts<'v, 'a>(seq: &'v Value<'a>, span: Span) -> Eval<(&'v [Value<'a>], Option<&'v Value<'a>>)> {
+pub fn parts<'v, 'a>(seq: &'v Value<'a>, span: Span) -> Eval<(&'v [Value<'a>], Option<&'v Value<'a>>)> {
     match seq {
-        Value::Seq(list, skip) => Ok((&list.items[*skip as usize..], None)),
-        Value::Chain(chain, skip) => Ok((&chain.front[*skip as usize..], Some(&chain.rest))),
+        Value::Seq(list) => Ok((&list.items, None)),
+        Value::Chain(chain) => Ok((&chain.front.items[chain.skip..], chain.rest.as_ref())),
         _ => mistyped(span, "a sequence"),
+    }
+}
+
+/// A place in a sequence. To move it on allocates nothing.
+#[derive(Clone)]
+pub struct Cursor<'a> {
+    seq: Value<'a>,
+    /// How many of the items at hand are behind it.
+    passed: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(seq: Value<'a>) -> Self {
+        Self { seq, passed: 0 }
+    }
+
+    /// The next item, not evaluated.
+    #[inline]
+    pub fn next(&mut self, ev: &mut Evaluator<'a>, span: Span) -> Eval<Option<Value<'a>>> {
+        ev.step(span)?;
+        if let Value::Thunk(_) = self.seq {
+            self.seq = ev.force(&self.seq)?;
+        }
+        let (items, rest) = parts(&self.seq, span)?;
+        let Some(item) = items.get(self.passed).cloned() else { return Ok(None) };
+        self.passed += 1;
+        if let Some(rest) = rest.filter(|_| self.passed == items.len()) {
+            *self = Self::new(rest.clone());
+        }
+        Ok(Some(item))
+    }
+
+    /// All that is left, which may be a thunk.
+    #[inline]
+    pub fn rest(self) -> Value<'a> {
+        let (front, skip, rest) = match &self.seq {
+            Value::Seq(list) if self.passed > 0 => (list, self.passed, None),
+            Value::Chain(chain) if self.passed > 0 => (&chain.front, chain.skip + self.passed, chain.rest.clone()),
+            _ => return self.seq,
+        };
+        if skip == front.items.len() {
+            return Value::seq(Vec::new());
+        }
+        Value::Chain(Rc::new(Chain { front: front.clone(), skip, rest }))
     }
 }
 
 impl<'a> Evaluator<'a> {
     /// The head and the tail, neither of them evaluated.
     pub(super) fn uncons(&mut self, seq: &Value<'a>, span: Span) -> Eval<Option<(Value<'a>, Value<'a>)>> {
-        self.step(span)?;
-        let seq = self.force(seq)?;
-        let (items, rest) = parts(&seq, span)?;
-        let Some(head) = items.first() else { return Ok(None) };
-        let tail = match (&seq, rest) {
-            (_, Some(rest)) if items.len() == 1 => rest.clone(),
-            (Value::Chain(chain, skip), _) => Value::Chain(chain.clone(), skip + 1),
-            (Value::Seq(list, skip), _) => Value::Seq(list.clone(), skip + 1),
-            _ => return mistyped(span, "a sequence"),
-        };
-        Ok(Some((head.clone(), tail)))
+        let mut cursor = Cursor::new(seq.clone());
+        Ok(cursor.next(self, span)?.map(|head| (head, cursor.rest())))
+    }
+
+    pub(super) fn head(&mut self, seq: &Value<'a>, span: Span) -> Eval<Option<Value<'a>>> {
+        Cursor::new(seq.clone()).next(self, span)
     }
 
     fn each_chunk(
@@ -83,16 +126,18 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn concat(&mut self, front: &Value<'a>, back: Value<'a>, span: Span) -> Eval<Value<'a>> {
         let front = self.force(front)?;
-        Ok(match (parts(&front, span)?, back) {
-            ((items, None), Value::Seq(list, skip)) if list.items.len() - (skip as usize) < CHUNK => {
-                Value::seq([items, &list.items[skip as usize..]].concat())
-            }
-            ((items, None), back) => chain(items.to_vec(), back),
-            ((items, Some(rest)), back) => {
-                let rest = rest.clone();
-                chain(items.to_vec(), Value::later(span, move |this| this.concat(&rest, back.clone(), span)))
-            }
-        })
+        let (items, rest) = parts(&front, span)?;
+        if let Some(rest) = rest.cloned() {
+            let rest = Value::later(span, move |this| this.concat(&rest, back.clone(), span));
+            return Ok(chain(List::new(items), rest));
+        }
+        if let Value::Seq(_) | Value::Chain(_) = back
+            && let (more, None) = parts(&back, span)?
+            && more.len() < CHUNK
+        {
+            return Ok(Value::seq([items, more].concat()));
+        }
+        Ok(chain(if let Value::Seq(whole) = &front { whole.clone() } else { List::new(items) }, back))
     }
 
     pub(super) fn flatten(&mut self, seqs: &Value<'a>, span: Span) -> Eval<Value<'a>> {
@@ -101,31 +146,39 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A prefix is less.
-    pub(super) fn compare_seqs(&mut self, mut a: Value<'a>, mut b: Value<'a>, span: Span) -> Eval<Option<Ordering>> {
+    pub(super) fn compare_seqs(&mut self, a: Value<'a>, b: Value<'a>, span: Span) -> Eval<Option<Ordering>> {
+        let (mut a, mut b) = (Cursor::new(a), Cursor::new(b));
         loop {
-            match (self.uncons(&a, span)?, self.uncons(&b, span)?) {
-                (Some((x, xs)), Some((y, ys))) if self.deeper(span, |this| this.equal(&x, &y, span))? => {
-                    (a, b) = (xs, ys)
-                }
+            match (a.next(self, span)?, b.next(self, span)?) {
+                (Some(x), Some(y)) if self.deeper(span, |this| this.equal(&x, &y, span))? => {}
                 (Some(_), Some(_)) => return Ok(None),
                 (x, y) => return Ok(Some(x.is_some().cmp(&y.is_some()))),
             }
         }
     }
 
-    /// The first `count` items and the rest, unless there are fewer.
+    pub(super) fn elem(&mut self, value: &Value<'a>, seq: &Value<'a>, span: Span) -> Eval<bool> {
+        let mut cursor = Cursor::new(seq.clone());
+        while let Some(item) = cursor.next(self, span)? {
+            if self.equal(value, &item, span)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The first `count` items and the place after them, unless there are fewer.
     pub(super) fn take(
         &mut self,
         seq: &Value<'a>,
         count: usize,
         span: Span,
-    ) -> Eval<Option<(Vec<Value<'a>>, Value<'a>)>> {
-        let (mut items, mut rest) = (Vec::with_capacity(count), seq.clone());
+    ) -> Eval<Option<(Vec<Value<'a>>, Cursor<'a>)>> {
+        let (mut items, mut cursor) = (Vec::with_capacity(count), Cursor::new(seq.clone()));
         while items.len() < count {
-            let Some((head, tail)) = self.uncons(&rest, span)? else { return Ok(None) };
-            items.push(head);
-            rest = tail;
+            let Some(item) = cursor.next(self, span)? else { return Ok(None) };
+            items.push(item);
         }
-        Ok(Some((items, rest)))
+        Ok(Some((items, cursor)))
     }
 }

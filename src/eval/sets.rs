@@ -1,7 +1,7 @@
 //! Sets, listed and symbolic.
 
 use super::dots::remainder;
-use super::value::{List, SetForm, Symbolic, Value};
+use super::value::{List, Map, SetForm, Symbolic, Value};
 use super::{Eval, Evaluator, Halt, Limit, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::stack::grow;
@@ -164,7 +164,7 @@ impl<'a> Evaluator<'a> {
                     values.items.iter().map(|value| vec![key.clone(), value.clone()]).chain([vec![]]).collect()
                 };
                 let rows = self.combine(keys.items.iter().map(entries).collect(), span)?;
-                members.extend(rows.into_iter().map(|row| Value::Map(List::new(row))));
+                members.extend(rows.into_iter().map(|row| Map::from_row(&row)));
             }
             SetForm::Tuples => {
                 members.extend(self.product(parts, span)?.into_iter().map(|row| Value::Tuple(List::new(row))))
@@ -225,7 +225,7 @@ impl<'a> Evaluator<'a> {
     /// `value` is deep.
     pub(super) fn member(&mut self, value: &Value<'a>, set: &Value<'a>, span: Span) -> Eval<bool> {
         match set {
-            Value::Set(list) => Ok(list.items.binary_search(value).is_ok()),
+            Value::Set(list) => Ok(list.find(value).is_ok()),
             Value::Symbolic(set) => self.deeper(span, |this| this.symbolic_member(value, set, span)),
             _ => mistyped(span, "a set"),
         }
@@ -239,8 +239,10 @@ impl<'a> Evaluator<'a> {
             _ if set.listed.get().is_some() => {
                 set.listed.get().is_some_and(|list| list.items.binary_search(value).is_ok())
             }
-            (SetForm::Sequences, Value::Seq(list, _)) | (SetForm::Maps, Value::Map(list)) => {
-                self.all_members(&list.items, parts, span)?
+            (SetForm::Sequences, Value::Seq(list)) => self.all_members(&list.items, parts, span)?,
+            (SetForm::Maps, Value::Map(map)) => {
+                self.all_members(&map.keys.items, &parts[..1], span)?
+                    && self.all_members(&map.values.items, &parts[1..], span)?
             }
             (SetForm::Tuples, Value::Tuple(list)) | (SetForm::Dotted, Value::Dots(list)) => {
                 list.items.len() == parts.len() && self.all_members(&list.items, parts, span)?

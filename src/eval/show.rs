@@ -47,27 +47,30 @@ impl<'a> Writer<'_, 'a> {
                 let gap = if n < 0 && self.text.ends_with(['{', '<']) { " " } else { "" };
                 self.text += &format!("{gap}{n}");
             }
-            Some(Value::Bool(b)) => self.text += if b { "true" } else { "false" },
-            Some(Value::Char(c)) => self.quoted('\'', &[c]),
+            Some(Value::False) => self.text += "false",
+            Some(Value::True) => self.text += "true",
+            Some(Value::Char(c)) => self.quoted('\'', &[c as u8]),
             Some(Value::Dot(dot)) => {
                 self.text += &self.evaluator.head_name(&dot);
                 self.list(if dot.fields.is_empty() { "" } else { "." }, &dot.fields, ".", "");
             }
             Some(Value::Dots(list)) => self.list("", &list.items, ".", ""),
             Some(Value::Tuple(list)) => self.list("(", &list.items, ", ", ")"),
-            Some(Value::Seq(list, skip)) => self.seq(&list.items[skip as usize..]),
-            Some(Value::Chain(chain, skip)) => {
-                self.seq(&chain.front[skip as usize..]);
-                self.text.push('^');
-                grow(|| self.value(&chain.rest));
+            Some(Value::Seq(list)) => self.seq(&list.items),
+            Some(Value::Chain(chain)) => {
+                self.seq(&chain.front.items[chain.skip..]);
+                if let Some(rest) = &chain.rest {
+                    self.text.push('^');
+                    grow(|| self.value(rest));
+                }
             }
             Some(Value::Set(list)) => self.list("{", &list.items, ", ", "}"),
             Some(Value::Symbolic(set)) => self.symbolic(&set),
-            Some(Value::Map(list)) if list.items.is_empty() => self.text += "emptyMap",
-            Some(Value::Map(list)) => {
-                for (at, entry) in list.items.chunks(2).enumerate() {
+            Some(Value::Map(map)) if map.keys.items.is_empty() => self.text += "emptyMap",
+            Some(Value::Map(map)) => {
+                for (at, (key, value)) in map.pairs().enumerate() {
                     if self.text.len() <= self.most {
-                        self.list(if at == 0 { "(| " } else { ", " }, entry, " => ", "");
+                        self.list(if at == 0 { "(| " } else { ", " }, &[key, value], " => ", "");
                     }
                 }
                 self.text += " |)";
@@ -80,7 +83,7 @@ impl<'a> Writer<'_, 'a> {
                 Callee::Lambda(lambda) => self.text += &self.evaluator.script.source.phrase(lambda.span),
                 Callee::Builtin(builtin, _) => self.text += builtin.name(),
             },
-            Some(Value::Process(term)) => match *self.evaluator.terms.node(term) {
+            Some(Value::Process(term)) => match *self.evaluator.terms.node(term.term()) {
                 Node::Stop | Node::TimedStop(_) => self.text += "STOP",
                 Node::Skip | Node::TimedSkip(_) => self.text += "SKIP",
                 Node::Div => self.text += "DIV",
@@ -117,7 +120,7 @@ impl<'a> Writer<'_, 'a> {
 
     fn seq(&mut self, items: &[Value<'a>]) {
         // A string cannot hold a backslash, nor a byte that is not UTF-8.
-        let byte = |item: &Value| if let Some(Value::Char(c)) = item.peek() { (c != b'\\').then_some(c) } else { None };
+        let byte = |item: &Value| item.peek()?.byte().filter(|&c| c != b'\\');
         match items.iter().map(byte).collect::<Option<Vec<_>>>() {
             Some(bytes) if !bytes.is_empty() && str::from_utf8(&bytes).is_ok() => self.quoted('"', &bytes),
             _ => self.list("<", items, ", ", ">"),

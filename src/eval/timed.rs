@@ -15,16 +15,20 @@ impl<'a> Evaluator<'a> {
                 return Ok(self.wait(tock, units, skip));
             }
             (Builtin::WaitIn, [durations]) => return self.wait_in(tock, durations, span),
-            (Builtin::TimedPriority, &[Value::Process(p)]) => return Ok(self.terms.urgent(&[tock], p, span)),
+            (Builtin::TimedPriority, &[Value::Process(p)]) => return Ok(self.terms.urgent(&[tock], p.term(), span)),
             (Builtin::Urgent, [Value::Process(p), events]) => {
                 let above = self.events_but(tock, events, span)?;
-                Node::Priority(self.terms.ranking(vec![(tock, above)], true, span), *p)
+                Node::Priority(self.terms.ranking(vec![(tock, above)], true, span), p.term())
             }
-            (Builtin::EndBy | Builtin::StartBy, &[Value::Process(p), Value::Int(units)]) => {
-                Node::Deadline { tock, units: duration(units, span)?, until_end: builtin == Builtin::EndBy, span, p }
-            }
+            (Builtin::EndBy | Builtin::StartBy, &[Value::Process(p), Value::Int(units)]) => Node::Deadline {
+                tock,
+                units: duration(units, span)?,
+                until_end: builtin == Builtin::EndBy,
+                span,
+                p: p.term(),
+            },
             (Builtin::After, [Value::Process(p), history]) => {
-                Node::After { tock, history: self.history(tock, history, span)?.into(), span, p: *p }
+                Node::After { tock, history: self.history(tock, history, span)?.into(), span, p: p.term() }
             }
             _ => return mistyped(span, &format!("a call that `{}` accepts", builtin.name())),
         };
@@ -43,7 +47,7 @@ impl<'a> Evaluator<'a> {
             && let (SetForm::Range, &[Value::Int(least)]) = (set.form, &set.parts[..])
         {
             // `Any = SKIP |~| WAIT(1) ; Any`, with no τ for the `;`.
-            let any = self.recursive(builtin_site(Builtin::WaitIn), vec![Value::Process(skip)], move |this, id| {
+            let any = self.recursive(builtin_site(Builtin::WaitIn), vec![Value::process(skip)], move |this, id| {
                 let again = this.terms.make(Node::Call(id));
                 let later = this.terms.delay(tock, 1, again);
                 Ok(this.terms.make(Node::Internal([skip, later].into())))

@@ -9,30 +9,33 @@ use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-#[derive(Clone)]
+/// Each variant holds one whole word or nothing, so that Rust passes a value in two registers. With a `bool` or a second
+/// field it would go through memory, which makes evaluation about half as fast.
 pub enum Value<'a> {
     Int(i64),
-    Bool(bool),
-    Char(u8),
+    False,
+    True,
+    Char(u64),
+    Process(WideTerm),
     Dot(Rc<Dot<'a>>),
     /// Two or more values that no channel or constructor collects, such as `1.2`.
     Dots(Rc<List<'a>>),
     Tuple(Rc<List<'a>>),
-    /// The items from an offset on, so that `tail` copies nothing.
-    Seq(Rc<List<'a>>, u32),
-    /// The same, never empty, and then a sequence that may not be evaluated yet.
-    Chain(Rc<Chain<'a>>, u32),
+    Seq(Rc<List<'a>>),
+    /// A sequence that is only part of a list, or has more to come.
+    Chain(Rc<Chain<'a>>),
     /// Deep, sorted and distinct.
     Set(Rc<List<'a>>),
     Symbolic(Rc<Symbolic<'a>>),
-    /// Keys and values in turn. The keys are deep, sorted and distinct.
-    Map(Rc<List<'a>>),
+    Map(Rc<Map<'a>>),
     Function(Rc<Closure<'a>>),
-    Process(Term),
     Thunk(Rc<Thunk<'a>>),
     /// No expression has this value. It is kept beside the variables.
     Block(Rc<Block<'a>>),
 }
+
+#[derive(Clone, Copy)]
+pub struct WideTerm(u64);
 
 /// What code may need of the scopes round it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -74,8 +77,17 @@ pub struct List<'a> {
 }
 
 pub struct Chain<'a> {
-    pub front: Box<[Value<'a>]>,
-    pub rest: Value<'a>,
+    /// Its items from `skip` on come first, so that `tail` copies nothing. There is at least one.
+    pub front: Rc<List<'a>>,
+    pub skip: usize,
+    /// A sequence that may not be evaluated yet.
+    pub rest: Option<Value<'a>>,
+}
+
+pub struct Map<'a> {
+    /// Deep, sorted and distinct.
+    pub keys: Rc<List<'a>>,
+    pub values: List<'a>,
 }
 
 /// A channel or constructor with some or all of its fields. There is one of these for each such value.
@@ -149,6 +161,55 @@ pub enum Work<'a> {
     Done(Value<'a>),
 }
 
+impl Clone for Value<'_> {
+    /// It compiles to a test and an increment, but the derived one is not inlined.
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        match self {
+            Value::Int(n) => Value::Int(*n),
+            Value::False => Value::False,
+            Value::True => Value::True,
+            Value::Char(c) => Value::Char(*c),
+            Value::Process(term) => Value::Process(*term),
+            Value::Dot(dot) => Value::Dot(dot.clone()),
+            Value::Dots(list) => Value::Dots(list.clone()),
+            Value::Tuple(list) => Value::Tuple(list.clone()),
+            Value::Seq(list) => Value::Seq(list.clone()),
+            Value::Chain(chain) => Value::Chain(chain.clone()),
+            Value::Set(list) => Value::Set(list.clone()),
+            Value::Symbolic(set) => Value::Symbolic(set.clone()),
+            Value::Map(map) => Value::Map(map.clone()),
+            Value::Function(closure) => Value::Function(closure.clone()),
+            Value::Thunk(thunk) => Value::Thunk(thunk.clone()),
+            Value::Block(block) => Value::Block(block.clone()),
+        }
+    }
+}
+
+impl WideTerm {
+    #[inline(always)]
+    pub fn term(self) -> Term {
+        Term(self.0 as u32)
+    }
+}
+
+impl Drop for List<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.items.spilled() {
+            release_all(&mut std::mem::take(&mut self.items).into_vec());
+        }
+    }
+}
+
+/// As `clear`, but with no call for an integer.
+#[inline(always)]
+pub fn release_all(values: &mut Vec<Value>) {
+    while let Some(value) = values.pop() {
+        value.release();
+    }
+}
+
 impl Drop for Thunk<'_> {
     /// An endless sequence that ran into a limit is a chain too long to drop by recursion, so its far end is leaked.
     fn drop(&mut self) {
@@ -170,7 +231,9 @@ impl Drop for Thunk<'_> {
 /// A sequence, a function, a `let`, a value of a datatype and a symbolic set can each be built on the last, to any depth.
 impl Drop for Chain<'_> {
     fn drop(&mut self) {
-        grow(|| self.rest = Value::Bool(false));
+        if self.rest.is_some() {
+            grow(|| self.rest = None);
+        }
     }
 }
 
@@ -239,13 +302,40 @@ impl<'a> List<'a> {
         Self::new(SmallVec::from_iter(items))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn new(items: impl Into<SmallVec<[Value<'a>; 2]>>) -> Rc<Self> {
+        Rc::new(Self::unshared(items))
+    }
+
+    #[inline(always)]
+    pub fn unshared(items: impl Into<SmallVec<[Value<'a>; 2]>>) -> Self {
         let mut items = items.into();
         if items.capacity() > items.len() + 8 {
             items.shrink_to_fit();
         }
-        Rc::new(Self { items, deep: false.into(), hash: 0.into(), events: None.into() })
+        Self { items, deep: false.into(), hash: 0.into(), events: None.into() }
+    }
+
+    /// Leaves `items` empty, to be used again.
+    #[inline(always)]
+    pub fn taking(items: &mut Vec<Value<'a>>) -> Rc<Self> {
+        if items.len() <= 2 {
+            return Self::of(items.drain(..));
+        }
+        let mut taken = Vec::with_capacity(items.len());
+        taken.append(items);
+        Self::new(taken)
+    }
+
+    /// The place of a deep value in a sorted list, or where it would go.
+    #[inline(always)]
+    pub fn find(&self, wanted: &Value<'a>) -> Result<usize, usize> {
+        match *wanted {
+            Value::Int(n) => {
+                self.items.binary_search_by_key(&n, |item| if let Value::Int(m) = item { *m } else { i64::MAX })
+            }
+            _ => self.items.binary_search(wanted),
+        }
     }
 
     #[inline]
@@ -268,17 +358,18 @@ impl<'a> List<'a> {
         sum
     }
 
-    /// The same list with another item at `place`. What is known of it carries over.
-    pub fn replaced(self: &Rc<Self>, place: usize, item: Value<'a>) -> Rc<Self> {
+    /// The same list with another item at `place`, unless that is known to be the same. What is known carries over.
+    #[inline]
+    pub fn replaced(&self, place: usize, item: Value<'a>) -> Option<Self> {
         let (old, deep) = (&self.items[place], self.deep.get() && item.is_deep());
         if deep && *old == item {
-            return self.clone();
+            return None;
         }
         let hash =
             if deep { self.digest().wrapping_sub(old.digest_at(place)).wrapping_add(item.digest_at(place)) } else { 0 };
         let mut items = self.items.to_vec();
-        items[place] = item;
-        Rc::new(Self { items: items.into(), deep: deep.into(), hash: hash.into(), events: None.into() })
+        std::mem::replace(&mut items[place], item).release();
+        Some(Self { items: items.into(), deep: deep.into(), hash: hash.into(), events: None.into() })
     }
 }
 
@@ -299,8 +390,26 @@ impl<'a> Value<'a> {
         Value::thunk(Work::Native(span, Box::new(work)))
     }
 
+    #[inline(always)]
+    pub fn bool(truth: bool) -> Self {
+        if truth { Value::True } else { Value::False }
+    }
+
+    #[inline(always)]
+    pub fn process(term: Term) -> Self {
+        Value::Process(WideTerm(term.0.into()))
+    }
+
+    pub fn char(byte: u8) -> Self {
+        Value::Char(byte.into())
+    }
+
+    pub fn byte(&self) -> Option<u8> {
+        if let Value::Char(byte) = self { Some(*byte as u8) } else { None }
+    }
+
     pub fn seq(items: Vec<Self>) -> Self {
-        Value::Seq(List::new(items), 0)
+        Value::Seq(List::new(items))
     }
 
     pub fn pair(left: Self, right: Self) -> Self {
@@ -316,9 +425,7 @@ impl<'a> Value<'a> {
     /// The same, leaving `items` empty to be used again.
     pub fn set_from(items: &mut Vec<Self>) -> Self {
         sort_and_dedup(items);
-        let mut members = SmallVec::with_capacity(items.len());
-        members.extend(items.drain(..));
-        Value::Set(List::new(members))
+        Value::Set(List::taking(items))
     }
 
     pub fn symbolic(form: SetForm, parts: Vec<Self>) -> Self {
@@ -342,15 +449,16 @@ impl<'a> Value<'a> {
     /// Whether every value of its kind is deep.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
-        use Value::{Bool, Char, Dot, Int, Process, Set};
-        matches!(self, Int(_) | Bool(_) | Char(_) | Dot(_) | Set(_) | Process(_))
+        use Value::{Char, Dot, False, Int, Process, Set, True};
+        matches!(self, Int(_) | False | True | Char(_) | Dot(_) | Set(_) | Process(_))
     }
 
     /// Whether it is known to be deep already.
     #[inline(always)]
     pub fn is_deep(&self) -> bool {
         match self {
-            Value::Tuple(list) | Value::Map(list) | Value::Seq(list, 0) | Value::Dots(list) => list.deep.get(),
+            Value::Tuple(list) | Value::Seq(list) | Value::Dots(list) => list.deep.get(),
+            Value::Map(map) => map.values.deep.get(),
             _ => self.is_plain(),
         }
     }
@@ -367,7 +475,11 @@ impl<'a> Value<'a> {
     /// As `drop`, but with no call for an integer.
     #[inline(always)]
     pub fn release(self) {
-        if let Value::Int(_) | Value::Bool(_) | Value::Process(_) = self { std::mem::forget(self) } else { drop(self) }
+        if let Value::Int(_) | Value::False | Value::True | Value::Char(_) | Value::Process(_) = self {
+            std::mem::forget(self)
+        } else {
+            drop(self)
+        }
     }
 
     /// The outermost form, if it is known without evaluating.

@@ -1,7 +1,7 @@
 //! The variables of an action system, and their values.
 
 use crate::analysis::BindingId;
-use crate::eval::value::{Env, List, Value};
+use crate::eval::value::{Env, List, Map, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, E};
@@ -36,11 +36,7 @@ impl<'a> Variable<'a> {
     /// An array is a map. `None` if any part has no value yet.
     fn value(&self, store: &Store<'a>) -> Option<Value<'a>> {
         let Some(indices) = &self.indices else { return store[self.slots.start].clone() };
-        let mut entries = Vec::with_capacity(2 * self.slots.len());
-        for (index, entry) in indices.items.iter().zip(&store[self.slots.clone()]) {
-            entries.extend([index.clone(), entry.clone()?]);
-        }
-        Some(Value::Map(List::new(entries)))
+        Some(Map::value(indices.clone(), store[self.slots.clone()].iter().cloned().collect::<Option<_>>()?))
     }
 }
 
@@ -170,12 +166,12 @@ impl<'a> Evaluator<'a> {
         Err(self.action_fault(Diagnostic::error(span, message).related(declared, "its type is declared here")))
     }
 
-    /// `m(i)`, where `entries` has the indices and the values of `m` in turn.
-    pub(in crate::eval) fn entry(&mut self, entries: &List<'a>, index: &Value<'a>, span: Span) -> Eval<Value<'a>> {
-        let (index, (entries, _)) = (self.deep(index, span)?, entries.items.as_chunks::<2>());
-        match entries.binary_search_by(|[key, _]| key.cmp(&index)) {
-            Ok(at) => Ok(entries[at][1].clone()),
-            Err(_) => fault(span, format!("this array has no entry {}", self.brief(&index))),
+    /// `m(i)`
+    pub(in crate::eval) fn entry(&mut self, array: &Map<'a>, index: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+        let index = self.deep(index, span)?;
+        match array.get(&index) {
+            Some(entry) => Ok(entry.clone()),
+            None => fault(span, format!("this array has no entry {}", self.brief(&index))),
         }
     }
 
@@ -190,7 +186,7 @@ impl<'a> Evaluator<'a> {
             let name = variable.name.name();
             match &value {
                 Value::Map(entries) if variable.indices.is_some() => {
-                    for [index, entry] in entries.items.as_chunks::<2>().0 {
+                    for (index, entry) in entries.entries() {
                         told.push((format!("{name}({})", self.show(index)), self.show(entry)));
                     }
                 }

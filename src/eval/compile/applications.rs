@@ -3,7 +3,8 @@
 use super::CodeBuilder;
 use crate::analysis::{Builtin, Meaning};
 use crate::eval::builtins::is_strict;
-use crate::eval::code::{Run, run};
+use crate::eval::calls::Title;
+use crate::eval::code::{Lazy, Run, run};
 use crate::eval::value::{Callee, Local, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
@@ -38,14 +39,14 @@ impl<'a> CodeBuilder<'_, 'a> {
                     let (map, key) = (map.hold(ev, frame)?, key.deep(ev, frame, site)?);
                     let value = value.as_ref().map(|value| value.value(ev, frame));
                     let Value::Map(map) = map.get(frame) else { return mistyped(span, "a map") };
-                    ev.at_key(builtin, map, key, value, site).and_then(|result| ev.forced(result))
+                    ev.at_key(builtin, map, key, value, site)
                 })
             }
             (B::Member, &[value, set]) => {
                 let (value, set) = (self.strict(value), self.value(set));
                 run(move |ev, frame| {
                     let (value, set) = (value.deep(ev, frame, site)?, set.hold(ev, frame)?);
-                    ev.member(&value, set.get(frame), site).map(Value::Bool)
+                    ev.member(&value, set.get(frame), site).map(Value::bool)
                 })
             }
             (_, &[only]) if is_strict(builtin) => {
@@ -76,17 +77,46 @@ impl<'a> CodeBuilder<'_, 'a> {
             return None;
         }
         brackets.reverse();
-        let arguments = self.all_lazy(&brackets.concat());
+        let (body, needed) = (clauses[0].body, self.needed_parameters(clauses));
+        let argument = |(at, &argument): (usize, &E<'a>)| match self.lazy(argument) {
+            lazy @ Lazy::Thunk(_) if needed.contains(&at) => (lazy, Some(self.value(argument))),
+            lazy => (lazy, None),
+        };
+        let arguments: Vec<_> = brackets.concat().iter().enumerate().map(argument).collect();
+        let title = Title { name: clauses[0].name, brackets: clauses[0].parameters, site: whole.span };
         Some(run(move |ev, frame| {
             let mut callee = ev.frame(0);
-            for argument in &arguments {
-                callee.slots.push(argument.value(ev, frame));
+            for (lazy, eager) in &arguments {
+                let value = match eager.as_ref().map(|eager| ev.patiently(body, |ev| eager.value(ev, frame))) {
+                    Some(Ok(Some(value))) => value,
+                    Some(Err(halt)) if halt.limit.is_some() => {
+                        let shown: Vec<_> = arguments.iter().map(|(lazy, _)| lazy.value(ev, frame)).collect();
+                        return Err(ev.within(halt, title, &shown));
+                    }
+                    // One that fails, or may never end, is dealt with by the call.
+                    _ => lazy.value(ev, frame),
+                };
+                callee.slots.push(value);
             }
             if let Some(slot) = block {
                 callee.add_block(frame.block(slot, name.span)?);
             }
             ev.function(clauses).call(ev, callee, whole.span)
         }))
+    }
+
+    /// The places of the parameters that are sure to be evaluated, as part of the key of a process.
+    fn needed_parameters(&mut self, clauses: &'a [Clause<'a>]) -> Vec<usize> {
+        let [clause] = clauses else { return Vec::new() };
+        let parameters = clause.parameters.concat();
+        let always_matches =
+            |&parameter: &E<'a>| matches!(parameter.kind, Kind::Wildcard) || self.bare_variable(parameter).is_some();
+        if !self.ev.script.is_process(clause.body) || !parameters.iter().all(always_matches) {
+            return Vec::new();
+        }
+        let used = self.ev.variables(clause.body);
+        let is_used = |&at: &usize| self.names.target(parameters[at]).is_some_and(|id| used.contains(&id));
+        (0..parameters.len()).filter(is_used).collect()
     }
 
     /// With the slot of its block, if it is local.

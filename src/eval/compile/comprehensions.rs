@@ -2,7 +2,7 @@
 
 use super::{CodeBuilder, mistyped_code};
 use crate::eval::code::{Code, Frame, Lazy, Number, Pattern, Run, run};
-use crate::eval::seqs::{chain, count};
+use crate::eval::seqs::{Cursor, chain, count};
 use crate::eval::value::{Env, List, SetForm, Value};
 use crate::eval::{Eval, Evaluator};
 use crate::source::Span;
@@ -183,8 +183,8 @@ where
     F: FnMut(&mut Evaluator<'a>, &mut Frame<'a>) -> Eval<()>,
 {
     let members = match source.value(ev, frame)? {
-        Value::Set(members) | Value::Seq(members, 0) => members,
-        seq @ (Value::Seq(..) | Value::Chain(..)) => List::new(ev.spine(&seq, span)?),
+        Value::Set(members) | Value::Seq(members) => members,
+        seq @ Value::Chain(_) => List::new(ev.spine(&seq, span)?),
         set => ev.list(&set, span)?,
     };
     for member in &members.items {
@@ -211,12 +211,12 @@ impl<'a> Sequence<'a> {
                 Statement::Filter(_) => return Ok(None),
                 Statement::Generator(_, source, _) => {
                     let drawing = Drawing { sequence: self.clone(), at, frame: frame.clone(), rest: rest() };
-                    return Ok(Some(Rc::new(drawing).later(source.value(ev, frame))));
+                    return Ok(Some(Rc::new(drawing).later(Cursor::new(source.value(ev, frame)))));
                 }
             }
         }
         Ok(Some(match &self.yields {
-            Yield::Items(items) => chain(items.iter().map(|item| item.value(ev, frame)).collect(), rest()),
+            Yield::Items(items) => chain(List::of(items.iter().map(|item| item.value(ev, frame))), rest()),
             Yield::Range(low, high) => {
                 let low = low.value(ev, frame)?;
                 count(low, high.as_ref().map_or(Ok(i64::MAX), |high| high.value(ev, frame))?, rest(), self.span)
@@ -226,23 +226,23 @@ impl<'a> Sequence<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    fn later(self: Rc<Self>, source: Value<'a>) -> Value<'a> {
+    fn later(self: Rc<Self>, source: Cursor<'a>) -> Value<'a> {
         Value::later(self.sequence.span, move |ev| self.next(ev, source.clone()))
     }
 
     /// Takes items off `source` until one gets past the filters.
-    fn next(self: &Rc<Self>, ev: &mut Evaluator<'a>, mut source: Value<'a>) -> Eval<Value<'a>> {
+    fn next(self: &Rc<Self>, ev: &mut Evaluator<'a>, mut source: Cursor<'a>) -> Eval<Value<'a>> {
         let (sequence, mut frame) = (&self.sequence, ev.frame(self.frame.instance));
         let Statement::Generator(pattern, ..) = &sequence.statements[self.at] else { return Ok(self.rest.clone()) };
         frame.slots.extend_from_slice(&self.frame.slots);
         let found = loop {
-            let Some((head, tail)) = ev.uncons(&source, sequence.span)? else { break self.rest.clone() };
+            let Some(head) = source.next(ev, sequence.span)? else { break self.rest.clone() };
             if pattern.bind(ev, &mut frame, &head)?
-                && let Some(drawn) = sequence.draw(self.at + 1, ev, &mut frame, &|| self.clone().later(tail.clone()))?
+                && let Some(drawn) =
+                    sequence.draw(self.at + 1, ev, &mut frame, &|| self.clone().later(source.clone()))?
             {
                 break drawn;
             }
-            source = tail;
         };
         ev.leave(frame);
         Ok(found)

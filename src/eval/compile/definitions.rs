@@ -75,7 +75,7 @@ impl<'a> CodeBuilder<'_, 'a> {
                 let clock = self.clock(name);
                 run(move |ev, frame| {
                     let clock = clock.value(ev, frame)?;
-                    Ok(Value::Process(if builtin == Builtin::Stop { ev.stop(clock) } else { ev.skip(clock) }))
+                    Ok(Value::process(if builtin == Builtin::Stop { ev.stop(clock) } else { ev.skip(clock) }))
                 })
             }
             _ => {
@@ -142,7 +142,7 @@ impl<'a> CodeBuilder<'_, 'a> {
 impl<'a> Function<'a> {
     /// `frame` holds the arguments, and then the locals from outside.
     #[inline]
-    pub fn call(&self, ev: &mut Evaluator<'a>, mut frame: Frame<'a>, site: Span) -> Eval<Value<'a>> {
+    pub fn call(&self, ev: &mut Evaluator<'a>, mut frame: Box<Frame<'a>>, site: Span) -> Eval<Value<'a>> {
         frame.extend_to(self.size);
         let result = ev.deeper(site, |ev| self.first_match(ev, &mut frame, site));
         ev.leave(frame);
@@ -158,7 +158,7 @@ impl<'a> Function<'a> {
             let result = match &equation.body {
                 Body::Value(code) => code.value(ev, frame),
                 Body::Process(body) => {
-                    ev.named_process(body, title(equation), self.arity, frame, site).map(Value::Process)
+                    ev.named_process(body, title(equation), self.arity, frame, site).map(Value::process)
                 }
             };
             return result.map_err(|halt| match title(equation) {

@@ -2,13 +2,12 @@
 
 use super::{CodeBuilder, mistyped_code};
 use crate::analysis::{Builtin, Meaning};
-use crate::eval::code::{Code, Delayed, Lazy, Number, Run, Sum, as_int, run};
+use crate::eval::code::{Code, Delayed, Lazy, Number, Run, Sum, as_bool, as_int, run};
+use crate::eval::fault;
 use crate::eval::operators::arithmetic;
 use crate::eval::value::{Callee, List, Local, Value};
-use crate::eval::{fault, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Shape, Unary, unescape};
-use smallvec::SmallVec;
 use std::cmp::Ordering;
 
 /// Arithmetic up to this deep is done at once, since a thunk would cost more.
@@ -78,14 +77,14 @@ impl<'a> CodeBuilder<'_, 'a> {
     fn literal(&self, expr: E<'a>) -> Option<Value<'a>> {
         Some(match expr.kind {
             Kind::Int(n) => Value::Int(n),
-            Kind::Bool(b) => Value::Bool(b),
-            Kind::Char(text) => Value::Char(unescape(text).first().copied().unwrap_or(0)),
-            Kind::Str(text) => Value::seq(unescape(text).into_iter().map(Value::Char).collect()),
+            Kind::Bool(b) => Value::bool(b),
+            Kind::Char(text) => Value::char(unescape(text).first().copied().unwrap_or(0)),
+            Kind::Str(text) => Value::seq(unescape(text).into_iter().map(Value::char).collect()),
             Kind::Listed(Shape::Seq, [], []) => Value::seq(Vec::new()),
             Kind::Listed(Shape::Set, [], []) => Value::set(Vec::new()),
             Kind::Name(_) => match self.names.builtin(expr)? {
-                Builtin::True => Value::Bool(true),
-                Builtin::False => Value::Bool(false),
+                Builtin::True => Value::True,
+                Builtin::False => Value::False,
                 _ => return None,
             },
             _ => return None,
@@ -112,7 +111,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             }
             _ if is_condition(expr) => {
                 let condition = self.condition(expr);
-                run(move |ev, frame| condition(ev, frame).map(Value::Bool))
+                run(move |ev, frame| condition(ev, frame).map(Value::bool))
             }
             Kind::Name(_) => self.name(expr),
             Kind::Apply(function, arguments) => self.application(expr, function, arguments),
@@ -141,13 +140,13 @@ impl<'a> CodeBuilder<'_, 'a> {
             }
             Kind::Listed(Shape::Seq, items, []) => {
                 let items = self.all_lazy(items);
-                run(move |ev, frame| Ok(Value::Seq(List::of(items.iter().map(|item| item.value(ev, frame))), 0)))
+                run(move |ev, frame| Ok(Value::Seq(List::of(items.iter().map(|item| item.value(ev, frame))))))
             }
             Kind::Listed(Shape::Seq, _, stmts) | Kind::Range(Shape::Seq, _, _, stmts) => self.sequence(expr, stmts),
             Kind::Listed(shape, items, stmts) => self.set(shape, items, stmts),
             Kind::Range(_, low, high, stmts) => self.ranges((low, high), stmts, span),
             _ => match self.operator(expr) {
-                Some(process) => run(move |ev, frame| process(ev, frame).map(Value::Process)),
+                Some(process) => run(move |ev, frame| process(ev, frame).map(Value::process)),
                 None => mistyped_code(span, "an expression"),
             },
         }
@@ -232,10 +231,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             Kind::ForAll(stmts, body) => this.for_all(stmts, body),
             _ => {
                 let value = this.value(expr);
-                run(move |ev, frame| match *value.hold(ev, frame)?.get(frame) {
-                    Value::Bool(b) => Ok(b),
-                    _ => mistyped(expr.span, "a Boolean"),
-                })
+                run(move |ev, frame| as_bool(value.hold(ev, frame)?.get(frame), expr.span))
             }
         })
     }
@@ -264,11 +260,13 @@ impl<'a> CodeBuilder<'_, 'a> {
         Code::Run(self.nested(expr.span, |this| {
             let items: Vec<_> = items.iter().map(|item| this.strict(item)).collect();
             run(move |ev, frame| {
-                let mut values = SmallVec::with_capacity(items.len());
+                let mut values = ev.frame(0);
                 for item in &items {
-                    values.push(item.deep(ev, frame, expr.span)?);
+                    values.slots.push(item.deep(ev, frame, expr.span)?);
                 }
-                Ok(Value::Tuple(ev.tuples.of(values)))
+                let tuple = ev.tuples.of(&mut values.slots);
+                ev.leave(values);
+                Ok(Value::Tuple(tuple))
             })
         }))
     }

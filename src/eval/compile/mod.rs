@@ -11,7 +11,7 @@ mod patterns;
 mod prefixes;
 mod processes;
 
-use super::code::{Code, Frame, Run, Scope, Unit, as_int, as_process, run};
+use super::code::{Code, Frame, Run, Scope, Unit, as_bool, as_int, as_process, run};
 use super::value::{Env, Local, Value};
 use super::{Eval, Evaluator, Event, EventSet, IndexMap, Term, mistyped};
 use crate::analysis::Names;
@@ -168,7 +168,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(always)]
-    fn run_in(&mut self, code: &Code<'a>, mut frame: Frame<'a>) -> Eval<Value<'a>> {
+    fn run_in(&mut self, code: &Code<'a>, mut frame: Box<Frame<'a>>) -> Eval<Value<'a>> {
         let result = code.value(self, &mut frame);
         self.leave(frame);
         result
@@ -185,7 +185,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn bool(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<bool> {
-        if let Value::Bool(b) = self.eval(expr, env)? { Ok(b) } else { mistyped(expr.span, "a Boolean") }
+        as_bool(&self.eval(expr, env)?, expr.span)
     }
 
     pub(super) fn process(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<Term> {

@@ -3,7 +3,7 @@
 use super::{CodeBuilder, Nested};
 use crate::eval::code::{Code, Frame, Matcher, Pattern};
 use crate::eval::value::{Env, Local, Value};
-use crate::eval::{Eval, Evaluator, mistyped};
+use crate::eval::{Eval, Evaluator, mistyped, seqs};
 use crate::source::Span;
 use crate::stack::grow;
 use crate::syntax::{Binary, E, Kind, Shape, unescape};
@@ -112,12 +112,13 @@ impl<'a> CodeBuilder<'_, 'a> {
             Kind::Listed(Shape::Seq, parts, _) => {
                 let parts = self.patterns(parts);
                 matcher(move |ev, frame, value| {
-                    if let Value::Seq(list, skip) = value {
-                        let items = &list.items[*skip as usize..];
+                    if let Value::Seq(_) | Value::Chain(_) = value
+                        && let (items, None) = seqs::parts(value, span)?
+                    {
                         return Ok(items.len() == parts.len() && bind_each(&parts, ev, frame, items)?);
                     }
-                    let Some((items, rest)) = ev.take(value, parts.len(), span)? else { return Ok(false) };
-                    Ok(ev.uncons(&rest, span)?.is_none() && bind_each(&parts, ev, frame, &items)?)
+                    let Some((items, mut rest)) = ev.take(value, parts.len(), span)? else { return Ok(false) };
+                    Ok(rest.next(ev, span)?.is_none() && bind_each(&parts, ev, frame, &items)?)
                 })
             }
             Kind::Listed(Shape::Set, parts, _) => {
@@ -156,7 +157,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             };
             let Some(length) = length else { return Ok(false) };
             let Some((items, rest)) = ev.take(value, length, span)? else { return Ok(false) };
-            Ok(front.bind(ev, frame, &Value::seq(items))? && back.bind(ev, frame, &rest)?)
+            Ok(front.bind(ev, frame, &Value::seq(items))? && back.bind(ev, frame, &rest.rest())?)
         })
     }
 
