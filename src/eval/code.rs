@@ -35,12 +35,6 @@ pub enum Code<'a> {
     Run(Run<'a, Value<'a>>),
 }
 
-/// A value that is left in its slot if it has one, to save counting references to it.
-pub enum Held<'a> {
-    Slot(usize),
-    Owned(Value<'a>),
-}
-
 /// An expression of type `Int`.
 pub enum Number<'a> {
     Slot(usize, Span),
@@ -135,30 +129,12 @@ impl<'a> Code<'a> {
     }
 
     #[inline(always)]
-    pub fn hold(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>) -> Eval<Held<'a>> {
-        match *self {
-            Code::Slot(slot) if !matches!(frame.slots[slot], Value::Thunk(_)) => Ok(Held::Slot(slot)),
-            _ => self.value(ev, frame).map(Held::Owned),
-        }
-    }
-
-    #[inline(always)]
     pub fn deep(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, span: Span) -> Eval<Value<'a>> {
         if let Code::Slot(slot) = *self {
             return ev.deep(&frame.slots[slot], span);
         }
         let value = self.value(ev, frame)?;
         if value.is_deep() { Ok(value) } else { ev.deep(&value, span) }
-    }
-}
-
-impl<'a> Held<'a> {
-    #[inline(always)]
-    pub fn get<'v>(&'v self, frame: &'v Frame<'a>) -> &'v Value<'a> {
-        match self {
-            Held::Slot(slot) => &frame.slots[*slot],
-            Held::Owned(value) => value,
-        }
     }
 }
 
@@ -184,12 +160,14 @@ pub fn as_int(value: Value, span: Span) -> Eval<i64> {
 }
 
 #[inline(always)]
-pub fn as_bool(value: &Value, span: Span) -> Eval<bool> {
-    match value {
-        Value::False => Ok(false),
-        Value::True => Ok(true),
-        _ => mistyped(span, "a Boolean"),
-    }
+pub fn as_bool(value: Value, span: Span) -> Eval<bool> {
+    let found = if let Value::False | Value::True = value {
+        Ok(matches!(value, Value::True))
+    } else {
+        mistyped(span, "a Boolean")
+    };
+    value.release();
+    found
 }
 
 #[inline(always)]

@@ -186,10 +186,17 @@ impl<'a> Evaluator<'a> {
             return Err(Halt::at_limit(Limit::Depth, span, STILL_EVALUATING));
         }
         this.depth += 1;
-        let result =
-            if this.depth.is_multiple_of(LEVELS_AT_A_TIME) { with_room(|| level(owner)) } else { level(owner) };
-        evaluator(owner).depth -= 1;
-        result
+        // Each arm moves just what it has. To move the whole result would take a slow copy through memory.
+        match if this.depth.is_multiple_of(LEVELS_AT_A_TIME) { with_room(|| level(owner)) } else { level(owner) } {
+            Ok(done) => {
+                evaluator(owner).depth -= 1;
+                Ok(done)
+            }
+            Err(halt) => {
+                evaluator(owner).depth -= 1;
+                Err(halt)
+            }
+        }
     }
 
     /// A measure of the work done so far, which is the same on every run.

@@ -45,7 +45,7 @@ pub enum Local {
     Block(u32),
 }
 
-/// Locals by name. Running code has them by number, in a `Frame`.
+/// Locals by name, each once. Running code has them by number, in a `Frame`.
 #[derive(Clone, Default)]
 pub struct Env<'a> {
     /// Of the module that the code is in. The script itself is instance 0.
@@ -69,7 +69,7 @@ pub enum Memo<'a> {
 }
 
 pub struct List<'a> {
-    pub items: SmallVec<[Value<'a>; 2]>,
+    pub items: Box<[Value<'a>]>,
     pub deep: Cell<bool>,
     /// 0 until it is needed.
     hash: Cell<u64>,
@@ -196,9 +196,7 @@ impl WideTerm {
 impl Drop for List<'_> {
     #[inline]
     fn drop(&mut self) {
-        if self.items.spilled() {
-            release_all(&mut std::mem::take(&mut self.items).into_vec());
-        }
+        release_all(&mut std::mem::take(&mut self.items).into_vec());
     }
 }
 
@@ -267,7 +265,7 @@ impl<'a> Env<'a> {
     }
 
     pub fn get(&self, wanted: Local) -> Option<&Value<'a>> {
-        self.locals.iter().rfind(|(local, _)| *local == wanted).map(|(_, value)| value)
+        self.locals.iter().find(|(local, _)| *local == wanted).map(|(_, value)| value)
     }
 
     /// One that is missing is an error if it is read.
@@ -284,8 +282,11 @@ impl<'a> Env<'a> {
         self.get(Local::Variable(id))
     }
 
-    pub fn add(&mut self, id: BindingId, value: Value<'a>) {
-        self.locals.push((Local::Variable(id), value));
+    pub fn set(&mut self, id: BindingId, value: Value<'a>) {
+        match self.locals.iter_mut().find(|(local, _)| *local == Local::Variable(id)) {
+            Some((_, old)) => *old = value,
+            None => self.locals.push((Local::Variable(id), value)),
+        }
     }
 }
 
@@ -299,29 +300,22 @@ impl<'a> Block<'a> {
 impl<'a> List<'a> {
     #[inline]
     pub fn of(items: impl IntoIterator<Item = Value<'a>>) -> Rc<Self> {
-        Self::new(SmallVec::from_iter(items))
+        Self::new(Box::from_iter(items))
     }
 
     #[inline(always)]
-    pub fn new(items: impl Into<SmallVec<[Value<'a>; 2]>>) -> Rc<Self> {
+    pub fn new(items: impl Into<Box<[Value<'a>]>>) -> Rc<Self> {
         Rc::new(Self::unshared(items))
     }
 
     #[inline(always)]
-    pub fn unshared(items: impl Into<SmallVec<[Value<'a>; 2]>>) -> Self {
-        let mut items = items.into();
-        if items.capacity() > items.len() + 8 {
-            items.shrink_to_fit();
-        }
-        Self { items, deep: false.into(), hash: 0.into(), events: None.into() }
+    pub fn unshared(items: impl Into<Box<[Value<'a>]>>) -> Self {
+        Self { items: items.into(), deep: false.into(), hash: 0.into(), events: None.into() }
     }
 
     /// Leaves `items` empty, to be used again.
     #[inline(always)]
     pub fn taking(items: &mut Vec<Value<'a>>) -> Rc<Self> {
-        if items.len() <= 2 {
-            return Self::of(items.drain(..));
-        }
         let mut taken = Vec::with_capacity(items.len());
         taken.append(items);
         Self::new(taken)

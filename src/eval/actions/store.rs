@@ -46,7 +46,7 @@ impl<'a> Variables<'a> {
         let mut env = env.clone();
         for variable in &self.0 {
             if let Some(value) = variable.value(store) {
-                env.add(variable.id, value);
+                env.set(variable.id, value);
             }
         }
         env

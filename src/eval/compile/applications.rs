@@ -36,28 +36,29 @@ impl<'a> CodeBuilder<'_, 'a> {
                 let (span, map, key) = (map.span, self.value(map), self.strict(key));
                 let value = value.first().map(|value| self.lazy(value));
                 run(move |ev, frame| {
-                    let (map, key) = (map.hold(ev, frame)?, key.deep(ev, frame, site)?);
+                    let map = map.value(ev, frame)?;
+                    let key = key.deep(ev, frame, site)?;
                     let value = value.as_ref().map(|value| value.value(ev, frame));
-                    let Value::Map(map) = map.get(frame) else { return mistyped(span, "a map") };
+                    let Value::Map(map) = &map else { return mistyped(span, "a map") };
                     ev.at_key(builtin, map, key, value, site)
                 })
             }
             (B::Member, &[value, set]) => {
                 let (value, set) = (self.strict(value), self.value(set));
                 run(move |ev, frame| {
-                    let (value, set) = (value.deep(ev, frame, site)?, set.hold(ev, frame)?);
-                    ev.member(&value, set.get(frame), site).map(Value::bool)
+                    let (value, set) = (value.deep(ev, frame, site)?, set.value(ev, frame)?);
+                    ev.member(&value, &set, site).map(Value::bool)
                 })
             }
             (_, &[only]) if is_strict(builtin) => {
                 let only = self.value(only);
-                run(move |ev, frame| only.hold(ev, frame).and_then(|only| ev.of_one(builtin, only.get(frame), site)))
+                run(move |ev, frame| only.value(ev, frame).and_then(|only| ev.of_one(builtin, &only, site)))
             }
             (_, &[first, second]) if is_strict(builtin) => {
                 let (first, second) = (self.value(first), self.value(second));
                 run(move |ev, frame| {
-                    let (first, second) = (first.hold(ev, frame)?, second.hold(ev, frame)?);
-                    ev.of_two(builtin, first.get(frame), second.get(frame), site)
+                    let (first, second) = (first.value(ev, frame)?, second.value(ev, frame)?);
+                    ev.of_two(builtin, &first, &second, site)
                 })
             }
             _ => return None,

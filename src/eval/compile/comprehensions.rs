@@ -59,9 +59,7 @@ impl<'a> CodeBuilder<'_, 'a> {
 
     /// `{items | stmts}` or `{| items | stmts |}`
     pub(super) fn set(&mut self, shape: Shape, items: &[E<'a>], stmts: &[Stmt<'a>]) -> Run<'a, Value<'a>> {
-        let (statements, items) = self.scoped(|this| {
-            (this.statements(stmts), items.iter().map(|item| (this.strict(item), item.span)).collect::<Box<[_]>>())
-        });
+        let (statements, items) = self.scoped(|this| this.statements_and_items(stmts, items));
         run(move |ev, frame| {
             let mut members = ev.frame(frame.instance);
             statements.each(ev, frame, &mut |ev, frame| {
@@ -78,6 +76,36 @@ impl<'a> CodeBuilder<'_, 'a> {
             ev.leave(members);
             Ok(set)
         })
+    }
+
+    /// In `{(x, y) | (x, y) <- r, x < y}` the item is the member itself, so it is kept and not built again.
+    fn statements_and_items(
+        &mut self,
+        stmts: &[Stmt<'a>],
+        items: &[E<'a>],
+    ) -> (Statements<'a>, Box<[(Code<'a>, Span)]>) {
+        let rebuilds = |item: E<'a>, stmt: &Stmt<'a>| matches!(*stmt, Stmt::Generator(pattern, _) if self.is_same_tuple(pattern, item));
+        let rebuilt = if let &[item] = items { stmts.iter().position(|stmt| rebuilds(item, stmt)) } else { None };
+        let Some(at) = rebuilt else {
+            return (self.statements(stmts), items.iter().map(|item| (self.strict(item), item.span)).collect());
+        };
+        let (slot, mut statements) = (self.spare_slot(), self.statements(stmts));
+        if let Statement::Generator(pattern, ..) = &mut statements.0[at] {
+            let parts = std::mem::replace(pattern, Pattern::Any);
+            *pattern = Pattern::Run(Box::new(move |ev, frame, member| {
+                frame.set(slot, member.clone());
+                parts.bind(ev, frame, member)
+            }));
+        }
+        (statements, [(Code::Slot(slot), items[0].span)].into())
+    }
+
+    fn is_same_tuple(&self, pattern: E<'a>, item: E<'a>) -> bool {
+        let (Kind::Tuple(parts), Kind::Tuple(fields)) = (pattern.kind, item.kind) else { return false };
+        let is_same = |(part, field): (&E<'a>, &E<'a>)| {
+            self.bare_variable(part).is_some_and(|variable| self.bare_variable(field) == Some(variable))
+        };
+        parts.len() == fields.len() && parts.iter().zip(fields).all(is_same)
     }
 
     /// `{low..high | stmts}`

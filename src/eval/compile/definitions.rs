@@ -144,9 +144,9 @@ impl<'a> Function<'a> {
     #[inline]
     pub fn call(&self, ev: &mut Evaluator<'a>, mut frame: Box<Frame<'a>>, site: Span) -> Eval<Value<'a>> {
         frame.extend_to(self.size);
-        let result = ev.deeper(site, |ev| self.first_match(ev, &mut frame, site));
+        let value = ev.deeper(site, |ev| self.first_match(ev, &mut frame, site))?;
         ev.leave(frame);
-        result
+        Ok(value)
     }
 
     fn first_match(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, site: Span) -> Eval<Value<'a>> {

@@ -162,8 +162,9 @@ impl<'a> CodeBuilder<'_, 'a> {
         run(move |ev, frame| {
             let mut value = first.value(ev, frame)?;
             for field in &fields {
-                let field = field.hold(ev, frame)?;
-                value = ev.dot(value, field.get(frame), span)?;
+                let field = field.value(ev, frame)?;
+                value = ev.dot(value, &field, span)?;
+                field.release();
             }
             Ok(value)
         })
@@ -180,8 +181,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             run(move |ev, frame| Ok(back.value(ev, frame)))
         };
         run(move |ev, frame| {
-            let (front, back) = (front.hold(ev, frame)?, back(ev, frame)?);
-            ev.concat(front.get(frame), back, span).and_then(|joined| ev.forced(joined))
+            let (front, back) = (front.value(ev, frame)?, back(ev, frame)?);
+            ev.concat(&front, back, span).and_then(|joined| ev.forced(joined))
         })
     }
 
@@ -199,7 +200,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             }
             Kind::Unary(Unary::Length, seq) => {
                 let seq = this.value(seq);
-                run(move |ev, frame| seq.hold(ev, frame).and_then(|seq| ev.length(seq.get(frame), span)))
+                run(move |ev, frame| seq.value(ev, frame).and_then(|seq| ev.length(&seq, span)))
             }
             Kind::Binary(op, left, right) if is_arithmetic(op) => {
                 let (left, right) = (this.number(left), this.number(right));
@@ -231,7 +232,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             Kind::ForAll(stmts, body) => this.for_all(stmts, body),
             _ => {
                 let value = this.value(expr);
-                run(move |ev, frame| as_bool(value.hold(ev, frame)?.get(frame), expr.span))
+                run(move |ev, frame| as_bool(value.value(ev, frame)?, expr.span))
             }
         })
     }
@@ -243,13 +244,19 @@ impl<'a> CodeBuilder<'_, 'a> {
         }
         let (left, right) = (self.value(left), self.value(right));
         run(move |ev, frame| {
-            let (a, b) = (left.hold(ev, frame)?, right.hold(ev, frame)?);
-            match (a.get(frame), b.get(frame)) {
+            if let (Code::Slot(a), Code::Slot(b)) = (&left, &right)
+                && let (Value::Int(a), Value::Int(b)) = (&frame.slots[*a], &frame.slots[*b])
+            {
+                return Ok(holds(op, a.cmp(b)));
+            }
+            let a = left.value(ev, frame)?;
+            let b = right.value(ev, frame)?;
+            match (&a, &b) {
                 (Value::Int(a), Value::Int(b)) => Ok(holds(op, a.cmp(b))),
-                (a, b) if matches!(op, Binary::Equal | Binary::Unequal) => {
-                    Ok(ev.equal(a, b, span)? == (op == Binary::Equal))
+                _ if matches!(op, Binary::Equal | Binary::Unequal) => {
+                    Ok(ev.equal(&a, &b, span)? == (op == Binary::Equal))
                 }
-                (a, b) => Ok(ev.compare(a, b, span)?.is_some_and(|order| holds(op, order))),
+                _ => Ok(ev.compare(&a, &b, span)?.is_some_and(|order| holds(op, order))),
             }
         })
     }

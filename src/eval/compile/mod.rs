@@ -67,6 +67,10 @@ impl<'e, 'a> CodeBuilder<'e, 'a> {
 
     fn declare(&mut self, local: Local) -> usize {
         self.slots.insert(local, self.used);
+        self.spare_slot()
+    }
+
+    fn spare_slot(&mut self) -> usize {
         self.used += 1;
         self.size = self.size.max(self.used);
         self.used - 1
@@ -169,9 +173,9 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     fn run_in(&mut self, code: &Code<'a>, mut frame: Box<Frame<'a>>) -> Eval<Value<'a>> {
-        let result = code.value(self, &mut frame);
+        let value = code.value(self, &mut frame)?;
         self.leave(frame);
-        result
+        Ok(value)
     }
 
     pub(super) fn eval(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<Value<'a>> {
@@ -185,7 +189,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn bool(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<bool> {
-        as_bool(&self.eval(expr, env)?, expr.span)
+        as_bool(self.eval(expr, env)?, expr.span)
     }
 
     pub(super) fn process(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<Term> {

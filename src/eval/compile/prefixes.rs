@@ -180,8 +180,8 @@ impl<'a> Communication<'a> {
     ) -> Eval<Value<'a>> {
         for field in &self.fields[self.inputs..] {
             if let FieldCode::Output(sent, span) = field {
-                let sent = sent.hold(ev, frame)?;
-                value = ev.dot(value, sent.get(frame), *span)?;
+                let sent = sent.value(ev, frame)?;
+                value = ev.dot(value, &sent, *span)?;
             }
         }
         Ok(value)
@@ -221,8 +221,8 @@ impl<'a> Communication<'a> {
     ) -> Eval<()> {
         match &self.fields[at] {
             FieldCode::Output(sent, span) => {
-                let sent = sent.hold(ev, frame)?;
-                let longer = ev.dot(start, sent.get(frame), *span)?;
+                let sent = sent.value(ev, frame)?;
+                let longer = ev.dot(start, &sent, *span)?;
                 each(ev, frame, longer)
             }
             FieldCode::Restricted(pattern, (set, written), span) => {

@@ -41,8 +41,8 @@ impl<'a> Continuation<'a> {
 
 impl<'a> Synchronised<'a> {
     fn events(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, clock: Clock) -> Eval<EventSet> {
-        let set = self.0.hold(ev, frame)?;
-        ev.as_events(set.get(frame), self.1).map(|events| ev.terms.with(events, clock))
+        let set = self.0.value(ev, frame)?;
+        ev.as_events(&set, self.1).map(|events| ev.terms.with(events, clock))
     }
 }
 
@@ -75,7 +75,7 @@ impl<'a> CodeBuilder<'_, 'a> {
 
     fn event(&mut self, expr: E<'a>) -> Run<'a, Event> {
         let value = self.value(expr);
-        run(move |ev, frame| value.hold(ev, frame).and_then(|event| ev.as_event(event.get(frame), expr.span)))
+        run(move |ev, frame| value.value(ev, frame).and_then(|event| ev.as_event(&event, expr.span)))
     }
 
     fn events(&mut self, expr: E<'a>) -> Synchronised<'a> {

@@ -19,7 +19,7 @@ pub use rule::{Candidate, Rule, labelled};
 pub use successors::Successors;
 
 use super::Label;
-use crate::eval::{Budget, CallId, Event, Growing, Limit, Term};
+use crate::eval::{Budget, CallId, Event, Limit, Term};
 use crate::source::Diagnostic;
 use layout::Layout;
 use rustc_hash::FxHashMap;
@@ -85,18 +85,25 @@ struct Solos {
 /// Entries are copied this many at a time, wanted or not, since a branch on their number would be mispredicted.
 const STRIDE: usize = 8;
 
-impl Growing for Solos {
-    fn next_step(&self) -> usize {
-        self.flips.next_step() + self.labels.next_step() + self.rules.next_step()
+impl Solos {
+    fn lengthen(&mut self, length: usize, budget: &Budget) -> Result<(), Limit> {
+        lengthen(&mut self.flips, length, 0, budget)?;
+        lengthen(&mut self.labels, length, Label::TAU, budget)?;
+        lengthen(&mut self.rules, length, 0, budget)
+    }
+
+    fn set(&mut self, place: usize, flip: u64, label: Label, rule: u32) {
+        (self.flips[place], self.labels[place], self.rules[place]) = (flip, label, rule);
     }
 }
 
-impl Solos {
-    fn push(&mut self, flip: u64, label: Label, rule: u32) {
-        self.flips.push(flip);
-        self.labels.push(label);
-        self.rules.push(rule);
-    }
+/// It leaves room for the `STRIDE` items that end each list, so that they do not make it move.
+fn lengthen<T: Clone>(items: &mut Vec<T>, length: usize, filler: T, budget: &Budget) -> Result<(), Limit> {
+    let moved = if length + STRIDE > items.capacity() { items.len() } else { 0 };
+    budget.claim((moved + length - items.len()) * size_of::<T>())?;
+    items.reserve(length + STRIDE - items.len());
+    items.resize(length, filler);
+    Ok(())
 }
 
 enum Group {
@@ -131,7 +138,6 @@ pub struct Machine {
 }
 
 /// How a leaf does one use.
-#[derive(Default)]
 struct Column {
     /// From and to.
     moves: Vec<(u32, u32)>,
@@ -182,7 +188,10 @@ impl Machine {
         };
         machine.busiest = machine.leads.iter().filter_map(longest).sum();
         machine.entries.extend([(0, 0); STRIDE]);
-        (0..STRIDE).for_each(|_| machine.solos.push(0, Label::TAU, 0));
+        let Solos { flips, labels, rules } = &mut machine.solos;
+        flips.extend([0; STRIDE]);
+        labels.extend([Label::TAU; STRIDE]);
+        rules.extend([0; STRIDE]);
         Ok(machine)
     }
 
@@ -193,7 +202,7 @@ impl Machine {
         columns: &mut [Vec<Column>],
         budget: &Budget,
     ) -> Result<Vec<Lead>, Limit> {
-        let mut filed: std::collections::BTreeMap<u32, Vec<Vec<(u32, u32)>>> = Default::default();
+        let mut filed: std::collections::BTreeMap<u32, Vec<(u32, u32)>> = Default::default();
         for rule in rules {
             budget.visit_adding(self.packed.len(), 0, &[&self.packed, &self.parts, &self.cells])?;
             let states = |leaf: u32| self.components[leaf as usize].leaf.lts.states();
@@ -205,36 +214,51 @@ impl Machine {
             if led {
                 let (leaf, at) = parts.remove(0);
                 leader = self.components[leaf as usize].field;
-                if !filed.contains_key(&leaf) {
-                    budget.claim(states(leaf) * size_of::<Vec<Entry>>())?;
-                }
-                let rows = filed.entry(leaf).or_insert_with(|| vec![Vec::new(); states(leaf)]);
-                for (turn, &(from, to)) in columns[leaf as usize][at as usize].moves.iter().enumerate() {
-                    budget.visit(turn, 0)?;
-                    rows[from as usize].push((self.packed.len() as u32, from ^ to));
-                }
+                filed.entry(leaf).or_default().push((self.packed.len() as u32, at));
             }
             self.pack(rule, leader, &parts, columns, budget)?;
         }
-        let lead = |(leaf, rows): (u32, Vec<Vec<_>>)| {
-            let field = self.components[leaf as usize].field;
-            let mut starts = vec![[self.entries.len() as u32, self.solos.rules.len() as u32]];
-            for row in rows {
-                budget.visit_adding(starts.len(), 0, &[&starts, &self.entries, &self.solos])?;
-                for (number, flip) in row {
-                    match &self.packed[number as usize] {
-                        Packed { label, second: Part { column: 0, .. }, rest: None, .. } => {
-                            self.solos.push(u64::from(flip) << field.shift, *label, number)
-                        }
-                        _ => self.entries.push((number, flip)),
-                    }
-                }
-                let end = |length: usize| length.try_into().map_err(|_| Limit::Memory);
-                starts.push([end(self.entries.len())?, end(self.solos.rules.len())?]);
+        filed.into_iter().map(|(leaf, led)| self.file(leaf, &led, &columns[leaf as usize], budget)).collect()
+    }
+
+    /// Files the rules that a leaf leads, each given with its use, by a counting sort on the leaf's states.
+    fn file(&mut self, leaf: u32, led: &[(u32, u32)], columns: &[Column], budget: &Budget) -> Result<Lead, Limit> {
+        let Component { field, ref leaf, .. } = self.components[leaf as usize];
+        let is_solo =
+            |rule: u32| matches!(self.packed[rule as usize], Packed { second: Part { column: 0, .. }, rest: None, .. });
+        budget.claim(2 * leaf.lts.states() * size_of::<[u32; 2]>())?;
+        let (mut starts, mut ends) =
+            (vec![[0; 2]; leaf.lts.states() + 1], [self.entries.len(), self.solos.rules.len()]);
+        for &(rule, at) in led {
+            let (kind, moves) = (usize::from(is_solo(rule)), &columns[at as usize].moves);
+            ends[kind] += moves.len();
+            u32::try_from(ends[kind]).map_err(|_| Limit::Memory)?;
+            for (turn, &(from, _)) in moves.iter().enumerate() {
+                budget.visit(turn, 0)?;
+                starts[from as usize + 1][kind] += 1;
             }
-            Ok(Lead { field, has_solos: (starts[0][1] as usize) < self.solos.rules.len(), starts })
-        };
-        filed.into_iter().map(lead).collect()
+        }
+        starts[0] = [self.entries.len() as u32, self.solos.rules.len() as u32];
+        for state in 1..starts.len() {
+            starts[state] = [0, 1].map(|kind| starts[state - 1][kind] + starts[state][kind]);
+        }
+        lengthen(&mut self.entries, ends[0], (0, 0), budget)?;
+        self.solos.lengthen(ends[1], budget)?;
+        let mut next = starts.clone();
+        for &(rule, at) in led {
+            let (kind, label) = (usize::from(is_solo(rule)), self.packed[rule as usize].label);
+            for (turn, &(from, to)) in columns[at as usize].moves.iter().enumerate() {
+                budget.visit(turn, 0)?;
+                let place = next[from as usize][kind] as usize;
+                next[from as usize][kind] += 1;
+                if kind == 0 {
+                    self.entries[place] = (rule, from ^ to);
+                } else {
+                    self.solos.set(place, u64::from(from ^ to) << field.shift, label, rule);
+                }
+            }
+        }
+        Ok(Lead { field, has_solos: (starts[0][1] as usize) < ends[1], starts })
     }
 
     fn pack(
@@ -329,10 +353,16 @@ impl Machine {
 }
 
 fn columns_of(leaf: &Leaf, budget: &Budget) -> Result<Vec<Column>, Limit> {
-    let mut columns: Vec<_> = leaf.uses.iter().map(|_| Column::default()).collect();
+    let mut counts = vec![0; leaf.uses.len()];
+    for (_, at, _) in leaf.lts.all() {
+        counts[at as usize] += 1;
+    }
+    budget.claim(leaf.lts.bytes())?;
+    let column = |count: usize| Column { moves: Vec::with_capacity(count), sources: 0, start: None };
+    let mut columns: Vec<_> = counts.into_iter().map(column).collect();
     for (turn, (from, at, to)) in leaf.lts.all().enumerate() {
         let column = &mut columns[at as usize];
-        budget.visit_adding(turn, 0, &[&column.moves])?;
+        budget.visit(turn, 0)?;
         column.sources += usize::from(column.moves.last().is_none_or(|last| last.0 != from));
         column.moves.push((from, to));
     }
