@@ -5,6 +5,7 @@ use super::value::{Block, Env, Local, Value, Work, release_all};
 use super::{Eval, Evaluator, Term, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E};
+use std::ops::Range;
 use std::rc::Rc;
 
 /// The locals of one run of a function or a thunk. Whatever outlives the run copies the values that it needs.
@@ -74,6 +75,12 @@ pub type Matcher<'a> = Box<dyn Fn(&mut Evaluator<'a>, &mut Frame<'a>, &Value<'a>
 pub enum Pattern<'a> {
     Any,
     Bind(usize),
+    /// A tuple of bare variables, whose slots are in a row. It may also keep the tuple itself in a slot.
+    Fields {
+        slots: Range<usize>,
+        whole: Option<usize>,
+        span: Span,
+    },
     Run(Matcher<'a>),
 }
 
@@ -247,6 +254,17 @@ impl<'a> Pattern<'a> {
             Pattern::Any => Ok(true),
             Pattern::Bind(slot) => {
                 frame.set(*slot, value.clone());
+                Ok(true)
+            }
+            Pattern::Fields { slots, whole, span } => {
+                let value = ev.force(value)?;
+                let Value::Tuple(tuple) = &value else { return mistyped(*span, "matched with a tuple") };
+                for (slot, item) in frame.slots[slots.clone()].iter_mut().zip(&tuple.items) {
+                    std::mem::replace(slot, item.clone()).release();
+                }
+                if let Some(slot) = *whole {
+                    frame.set(slot, value);
+                }
                 Ok(true)
             }
             Pattern::Run(matcher) => matcher(ev, frame, value),

@@ -102,7 +102,26 @@ fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
 
 #[inline(always)]
 fn all_equal<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> bool {
-    std::ptr::eq(a, b) || a.len() == b.len() && a.iter().zip(b).all(|(x, y)| is_same(x, y) || grow(|| x == y))
+    if a.len() != b.len() {
+        return false;
+    } else if std::ptr::eq(a, b) {
+        return true;
+    }
+    for (x, y) in a.iter().zip(b) {
+        let is_equal = match (x, y) {
+            (Value::Int(x), Value::Int(y)) => x == y,
+            _ => is_same(x, y) || are_equal_inside(x, y),
+        };
+        if !is_equal {
+            return false;
+        }
+    }
+    true
+}
+
+#[inline(never)]
+fn are_equal_inside<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
+    grow(|| a == b)
 }
 
 impl PartialOrd for Value<'_> {

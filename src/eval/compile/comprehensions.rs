@@ -90,12 +90,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             return (self.statements(stmts), items.iter().map(|item| (self.strict(item), item.span)).collect());
         };
         let (slot, mut statements) = (self.spare_slot(), self.statements(stmts));
-        if let Statement::Generator(pattern, ..) = &mut statements.0[at] {
-            let parts = std::mem::replace(pattern, Pattern::Any);
-            *pattern = Pattern::Run(Box::new(move |ev, frame, member| {
-                frame.set(slot, member.clone());
-                parts.bind(ev, frame, member)
-            }));
+        if let Statement::Generator(Pattern::Fields { whole, .. }, ..) = &mut statements.0[at] {
+            *whole = Some(slot);
         }
         (statements, [(Code::Slot(slot), items[0].span)].into())
     }

@@ -78,6 +78,14 @@ impl<'a> CodeBuilder<'_, 'a> {
             return Pattern::Bind(self.declare(variable));
         } else if let Kind::Wildcard = pattern.kind {
             return Pattern::Any;
+        } else if let Kind::Tuple(parts) = pattern.kind
+            && let Some(variables) = parts.iter().map(|part| self.bare_variable(part)).collect::<Option<Vec<_>>>()
+        {
+            let first = self.used;
+            for variable in variables {
+                self.declare(variable);
+            }
+            return Pattern::Fields { slots: first..self.used, whole: None, span: pattern.span };
         }
         let (code, must_check) = self.level(|this| this.matcher(pattern));
         if !must_check {
