@@ -1,6 +1,8 @@
 //! The functional language, through `print`.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod scopes;
 
 use common::script;
 
@@ -74,7 +76,10 @@ fn each_turn_of_a_generator_has_its_own_variables() {
     values(
         "{(x, y) | (x, 1, y) <- {(1, 0, 2), (3, 1, 4), (5, 0, 6), (7, 1, 8)}} ==> {(3, 4), (7, 8)}
          {(x, y) | x <- {1, 2}, y <- {x * 3..x * 3 + 1}, x != y} ==> {(1, 3), (1, 4), (2, 6), (2, 7)}
-         {let z = x * y within z | (x, y) <- {(2, 3), (4, 5)}} ==> {6, 20}",
+         {let z = x * y within z | (x, y) <- {(2, 3), (4, 5)}} ==> {6, 20}
+         {(x, y) | (x, y) <- {(1, 2), (3, 4)}, {z | z <- {x, 0}} != {0, 3}} ==> {(1, 2)}
+         {(y, x) | (x, y) <- {(1, 2), (3, 4)}} ==> {(2, 1), (4, 3)}
+         <f(0) | f <- <(\\ _ @ x) | x <- <1, 2, 3> > > ==> <1, 2, 3>",
     );
 }
 
@@ -162,6 +167,24 @@ fn maps_and_relations() {
            (transpose({(1, 2)}), relational_image({(1, 2), (1, 3)})(1), relational_inverse_image({(1, 2)})(2)) ==> ({(2, 1)}, {2, 3}, {1})
            mtransclose({(1, 2), (3, 2), (5, 6)}, {1, 3, 5}) ==> {(1, 3)}
            show(c.0.Red) ^ "\n" ==> "c.0.Red\n""#,
+    );
+}
+
+#[test]
+fn maps_are_ordered_and_equal_however_they_were_made() {
+    values(
+        "{(| 1 => 2, 2 => 0 |), (| 1 => 1, 3 => 0 |), (| 1 => 1 |)} ==> {(| 1 => 1 |), (| 1 => 1, 3 => 0 |), (| 1 => 2, 2 => 0 |)}
+         card({mapUpdate((| 1 => 0, 2 => 0 |), 2, 5), mapUpdate((| 2 => 5 |), 1, 0), (| 1 => 0, 2 => 2 + 3 |)}) ==> 1
+         (card({(| 1 => 0 |), (| 2 => 0 |)}), (| 1 => 0 |) == (| 2 => 0 |)) ==> (2, false)
+         (member((| 1 => 2 |), Map({1..}, {2})), member((| 2 => 1 |), Map({1..}, {2}))) ==> (true, false)",
+    );
+}
+
+#[test]
+fn the_variables_of_a_pattern_share_one_evaluation() {
+    // It would take 2^60 steps if each evaluated the right side for itself.
+    values(
+        "let f(k) = if k == 0 then (0, 1) else let (x, y) = f(k - 1) within (y, x + y) within f(60) ==> (1548008755920, 2504730781961)",
     );
 }
 
