@@ -18,7 +18,9 @@ pub struct Captures {
     free: FxHashMap<u32, Rc<[BindingId]>>,
     /// By node: the same, with each `let` definition replaced by the variables that it uses.
     variables: ByNode<Rc<[BindingId]>>,
-    /// By node: those, and the blocks of the `let` definitions that it names.
+    /// The same for some `let` definitions, so that a chain of them is not followed from each link.
+    of_definitions: FxHashMap<BindingId, Rc<[BindingId]>>,
+    /// By node: the variables, and the blocks of the `let` definitions that it names.
     locals: ByNode<Rc<[Local]>>,
 }
 
@@ -85,13 +87,29 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = self.captures.variables.get(expr) {
             return known.clone();
         }
-        let (mut pending, mut seen, mut variables) = (Vec::new(), FxHashSet::default(), Vec::new());
-        self.add_used(expr, &mut pending);
-        while let Some(id) = pending.pop() {
+        let (mut used, mut variables) = (Vec::new(), Vec::new());
+        self.add_used(expr, &mut used);
+        for id in used {
             match self.names.get(id).meaning {
-                _ if !seen.insert(id) => {}
                 Meaning::Variable => variables.push(id),
-                Meaning::Defined(decl) => {
+                _ => variables.extend_from_slice(&self.variables_behind(id)),
+            }
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        self.captures.variables.insert(expr, variables.into()).clone()
+    }
+
+    /// The variables that a `let` definition uses, itself or through others.
+    fn variables_behind(&mut self, definition: BindingId) -> Rc<[BindingId]> {
+        let (mut pending, mut seen, mut variables) = (vec![definition], FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            match (self.names.get(id).meaning, self.captures.of_definitions.get(&id)) {
+                (_, Some(known)) if id == definition => return known.clone(),
+                _ if !seen.insert(id) => {}
+                (_, Some(known)) => pending.extend_from_slice(known),
+                (Meaning::Variable, None) => variables.push(id),
+                (Meaning::Defined(decl), None) => {
                     let mut used = Vec::new();
                     match decl.kind {
                         DeclKind::Function(clauses) => clauses.iter().for_each(|c| self.add_used(c.body, &mut used)),
@@ -103,8 +121,7 @@ impl<'a> Evaluator<'a> {
                 _ => {}
             }
         }
-        variables.sort_unstable();
-        self.captures.variables.insert(expr, variables.into()).clone()
+        self.captures.of_definitions.entry(definition).or_insert(variables.into()).clone()
     }
 
     /// What the code of `expr` is given. It has the variables that it uses only through a `let`, for the sake of keys.
