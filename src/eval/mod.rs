@@ -16,6 +16,7 @@ mod growth;
 mod identity;
 mod library;
 mod limits;
+mod list;
 mod maps;
 mod operators;
 mod order;

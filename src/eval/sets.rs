@@ -225,7 +225,7 @@ impl<'a> Evaluator<'a> {
     /// `value` is deep.
     pub(super) fn member(&mut self, value: &Value<'a>, set: &Value<'a>, span: Span) -> Eval<bool> {
         match set {
-            Value::Set(list) => Ok(list.find(value).is_ok()),
+            Value::Set(list) => Ok(list.contains(value)),
             Value::Symbolic(set) => self.deeper(span, |this| this.symbolic_member(value, set, span)),
             _ => mistyped(span, "a set"),
         }
@@ -236,9 +236,7 @@ impl<'a> Evaluator<'a> {
         Ok(match (set.form, value) {
             (SetForm::Ints | SetForm::Processes, _) => true,
             (SetForm::Range, &Value::Int(n)) => ends(set).0 <= n && ends(set).1.is_none_or(|high| n <= high),
-            _ if set.listed.get().is_some() => {
-                set.listed.get().is_some_and(|list| list.items.binary_search(value).is_ok())
-            }
+            _ if set.listed.get().is_some() => set.listed.get().is_some_and(|list| list.contains(value)),
             (SetForm::Sequences, Value::Seq(list)) => self.all_members(&list.items, parts, span)?,
             (SetForm::Maps, Value::Map(map)) => {
                 self.all_members(&map.keys.items, &parts[..1], span)?
@@ -285,6 +283,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn subset(&mut self, small: &Value<'a>, large: &Value<'a>, span: Span) -> Eval<bool> {
+        if let (Value::Set(a), Value::Set(b)) = (small, large) {
+            return Ok(a.items.len() <= b.items.len() && a.items.iter().all(|member| b.contains(member)));
+        }
         if let (Value::Symbolic(a), Value::Symbolic(b)) = (small, large) {
             match (a.form, b.form) {
                 _ if small == large => return Ok(true),

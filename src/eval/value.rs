@@ -5,6 +5,7 @@ use crate::analysis::{BindingId, Builtin};
 use crate::source::Span;
 use crate::stack::grow;
 use crate::syntax::{Clause, E};
+use hashbrown::HashTable;
 use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
@@ -72,8 +73,11 @@ pub struct List<'a> {
     pub items: Box<[Value<'a>]>,
     pub deep: Cell<bool>,
     /// 0 until it is needed.
-    hash: Cell<u64>,
+    pub hash: Cell<u64>,
+    /// These three are for a set: the events that it is, how often it has been searched, and the places of its members.
     pub events: Cell<Option<EventSet>>,
+    pub searches: Cell<u32>,
+    pub index: OnceCell<Box<HashTable<u32>>>,
 }
 
 pub struct Chain<'a> {
@@ -294,76 +298,6 @@ impl<'a> Block<'a> {
     pub fn open(instance: u32, captured: SmallVec<[Value<'a>; 3]>, values: usize) -> Value<'a> {
         let values = std::iter::repeat_with(|| Memo::Unasked).take(values).collect();
         Value::Block(Rc::new(Block { instance, captured, values: RefCell::new(values) }))
-    }
-}
-
-impl<'a> List<'a> {
-    #[inline]
-    pub fn of(items: impl IntoIterator<Item = Value<'a>>) -> Rc<Self> {
-        Self::new(Box::from_iter(items))
-    }
-
-    #[inline(always)]
-    pub fn new(items: impl Into<Box<[Value<'a>]>>) -> Rc<Self> {
-        Rc::new(Self::unshared(items))
-    }
-
-    #[inline(always)]
-    pub fn unshared(items: impl Into<Box<[Value<'a>]>>) -> Self {
-        Self { items: items.into(), deep: false.into(), hash: 0.into(), events: None.into() }
-    }
-
-    /// Leaves `items` empty, to be used again.
-    #[inline(always)]
-    pub fn taking(items: &mut Vec<Value<'a>>) -> Rc<Self> {
-        let mut taken = Vec::with_capacity(items.len());
-        taken.append(items);
-        Self::new(taken)
-    }
-
-    /// The place of a deep value in a sorted list, or where it would go.
-    #[inline(always)]
-    pub fn find(&self, wanted: &Value<'a>) -> Result<usize, usize> {
-        match *wanted {
-            Value::Int(n) => {
-                self.items.binary_search_by_key(&n, |item| if let Value::Int(m) = item { *m } else { i64::MAX })
-            }
-            _ => self.items.binary_search(wanted),
-        }
-    }
-
-    #[inline]
-    pub fn digest(&self) -> u64 {
-        if self.hash.get() == 0 { self.fresh_digest() } else { self.hash.get() }
-    }
-
-    #[inline(never)]
-    fn fresh_digest(&self) -> u64 {
-        self.hash.set(Self::digest_of(&self.items));
-        self.hash.get()
-    }
-
-    #[inline(always)]
-    pub fn digest_of(items: &[Value<'a>]) -> u64 {
-        let mut sum = 1u64;
-        for (place, item) in items.iter().enumerate() {
-            sum = sum.wrapping_add(item.digest_at(place));
-        }
-        sum
-    }
-
-    /// The same list with another item at `place`, unless that is known to be the same. What is known carries over.
-    #[inline]
-    pub fn replaced(&self, place: usize, item: Value<'a>) -> Option<Self> {
-        let (old, deep) = (&self.items[place], self.deep.get() && item.is_deep());
-        if deep && *old == item {
-            return None;
-        }
-        let hash =
-            if deep { self.digest().wrapping_sub(old.digest_at(place)).wrapping_add(item.digest_at(place)) } else { 0 };
-        let mut items = self.items.to_vec();
-        std::mem::replace(&mut items[place], item).release();
-        Some(Self { items: items.into(), deep: deep.into(), hash: hash.into(), events: None.into() })
     }
 }
 

@@ -133,6 +133,15 @@ fn sets_may_stay_symbolic() {
 }
 
 #[test]
+fn a_set_that_is_searched_often_keeps_its_members() {
+    values(
+        "let s = {(x, <x>) | x <- {0..199}, x % 3 == 0} within card({x | x <- {0..299}, member((x, <x>), s)}) ==> 67
+         let s = diff({| c |}, {c.1.Red}) within #<e | _ <- <1..4>, e <- seq(Events), member(e, s)> ==> 92
+         let s = diff(Events, {a}) within <e | _ <- <1..2>, e <- seq(Events), not member(e, s)> ==> <a, a>",
+    );
+}
+
+#[test]
 fn dots_fill_fields_from_the_left() {
     values(
         "Dull ==> {Grey.0, Grey.1, Mix.true.0, Mix.true.1}

@@ -180,13 +180,29 @@ impl<'a> CodeBuilder<'_, 'a> {
 
 /// A constructor opens its field, the last part takes all that remains, and any other takes one field.
 fn bind_dotted<'a>(parts: &[Part<'a>], ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, value: &Value<'a>) -> Eval<bool> {
-    let mut left: SmallVec<[_; 8]> = value.fields().iter().rev().collect();
+    // Most values fail at their constructor, and most patterns have one part for each of its fields.
+    if let ([Part::Head(head), rest @ ..], Value::Dot(found)) = (parts, value) {
+        if !matches!(head.value(ev, frame)?, Value::Dot(wanted) if wanted.head == found.head) {
+            return Ok(false);
+        } else if rest.len() == found.fields.len() && rest.iter().all(|part| matches!(part, Part::Field(_))) {
+            for (part, field) in rest.iter().zip(&found.fields) {
+                if let Part::Field(pattern) = part
+                    && !pattern.bind(ev, frame, field)?
+                {
+                    return Ok(false);
+                }
+            }
+            return Ok(true);
+        }
+    }
+    let mut left = SmallVec::<[_; 8]>::new();
+    value.fields().iter().rev().for_each(|field| left.push(field));
     for (at, part) in parts.iter().enumerate() {
         let Some(field) = left.pop() else { return Ok(false) };
         let matched = match part {
             Part::Head(head) => match (head.value(ev, frame)?, field) {
                 (Value::Dot(wanted), Value::Dot(found)) if wanted.head == found.head => {
-                    left.extend(found.fields.iter().rev());
+                    found.fields.iter().rev().for_each(|field| left.push(field));
                     true
                 }
                 _ => false,

@@ -1,0 +1,119 @@
+//! Making, searching and hashing the items of a tuple, a sequence, a set or a map.
+
+use super::value::{List, Value};
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+/// A set up to this size is not worth an index.
+const SHORT: usize = 24;
+
+impl<'a> List<'a> {
+    #[inline]
+    pub fn of(items: impl IntoIterator<Item = Value<'a>>) -> Rc<Self> {
+        Self::new(Box::from_iter(items))
+    }
+
+    #[inline(always)]
+    pub fn new(items: impl Into<Box<[Value<'a>]>>) -> Rc<Self> {
+        Rc::new(Self::unshared(items))
+    }
+
+    #[inline(always)]
+    pub fn unshared(items: impl Into<Box<[Value<'a>]>>) -> Self {
+        let (deep, hash, events, searches, index) = Default::default();
+        Self { items: items.into(), deep, hash, events, searches, index }
+    }
+
+    /// Leaves `items` empty, to be used again.
+    #[inline(always)]
+    pub fn taking(items: &mut Vec<Value<'a>>) -> Rc<Self> {
+        let mut taken = Vec::with_capacity(items.len());
+        taken.append(items);
+        Self::new(taken)
+    }
+
+    /// The place of a deep value in a sorted list, or where it would go.
+    #[inline(always)]
+    pub fn find(&self, wanted: &Value<'a>) -> Result<usize, usize> {
+        match *wanted {
+            Value::Int(n) => {
+                self.items.binary_search_by_key(&n, |item| if let Value::Int(m) = item { *m } else { i64::MAX })
+            }
+            _ => self.items.binary_search(wanted),
+        }
+    }
+
+    /// Whether a set has a deep value. To order two values of a datatype is slow, and to see that they are equal is not.
+    #[inline]
+    pub fn contains(&self, wanted: &Value<'a>) -> bool {
+        match wanted {
+            Value::Int(_) => self.find(wanted).is_ok(),
+            Value::Dot(dot) if self.items.len() <= SHORT => {
+                self.items.iter().any(|item| matches!(item, Value::Dot(other) if Rc::ptr_eq(dot, other)))
+            }
+            _ => match self.index() {
+                Some(index) => {
+                    index.find(FxBuildHasher.hash_one(wanted), |&at| self.items[at as usize] == *wanted).is_some()
+                }
+                None => self.find(wanted).is_ok(),
+            },
+        }
+    }
+
+    /// It is made once the searches without it have cost about as much.
+    fn index(&self) -> Option<&HashTable<u32>> {
+        if self.items.len() <= SHORT {
+            return None;
+        } else if (self.searches.get() as usize) < self.items.len() / 4 {
+            self.searches.set(self.searches.get() + 1);
+            return None;
+        }
+        Some(self.index.get_or_init(|| {
+            let hash = |at: &u32| FxBuildHasher.hash_one(&self.items[*at as usize]);
+            let mut index = HashTable::with_capacity(self.items.len());
+            for at in 0..self.items.len() as u32 {
+                index.insert_unique(hash(&at), at, hash);
+            }
+            Box::new(index)
+        }))
+    }
+
+    #[inline]
+    pub fn digest(&self) -> u64 {
+        if self.hash.get() == 0 { self.fresh_digest() } else { self.hash.get() }
+    }
+
+    #[inline(never)]
+    fn fresh_digest(&self) -> u64 {
+        self.hash.set(Self::digest_of(&self.items));
+        self.hash.get()
+    }
+
+    #[inline(always)]
+    pub fn digest_of(items: &[Value<'a>]) -> u64 {
+        let mut sum = 1u64;
+        for (place, item) in items.iter().enumerate() {
+            sum = sum.wrapping_add(item.digest_at(place));
+        }
+        sum
+    }
+
+    /// The same list with another item at `place`, unless that is known to be the same. What is known carries over.
+    #[inline]
+    pub fn replaced(&self, place: usize, item: Value<'a>) -> Option<Self> {
+        let (old, deep) = (&self.items[place], self.deep.get() && item.is_deep());
+        if deep && *old == item {
+            return None;
+        }
+        let hash =
+            if deep { self.digest().wrapping_sub(old.digest_at(place)).wrapping_add(item.digest_at(place)) } else { 0 };
+        let mut items = self.items.to_vec();
+        std::mem::replace(&mut items[place], item).release();
+        let list = Self::unshared(items);
+        list.deep.set(deep);
+        list.hash.set(hash);
+        Some(list)
+    }
+}
