@@ -2,9 +2,9 @@
 
 use super::compiled::Leaf;
 use super::exploration::OnDemand;
-use super::moves::{Move, Slots};
-use super::{Equivalence, Lts, Mode, Transformed};
-use crate::eval::{CallId, Eval, Evaluator, Event, IndexSet, Ranking, Renaming, Term};
+use super::moves::{Move, Parties, Slots};
+use super::{Equivalence, Label, Lts, Mode, Transformed};
+use crate::eval::{CallId, Eval, Evaluator, Event, IndexSet, Meeting, Ranking, Renaming, Term};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -41,6 +41,8 @@ pub struct Work {
     /// By definition: how many calls of it have started, and the last.
     pub calls: FxHashMap<u32, (usize, CallId)>,
     pub moves: FxHashMap<Term, Rc<[Move]>>,
+    /// By a parallel's meeting and how many sides it has: the parties to each label that has been met there.
+    pub parties: FxHashMap<(Meeting, usize), FxHashMap<Label, Option<Parties>>>,
     pub leaves: FxHashMap<Term, Arc<Leaf>>,
     pub slots: Slots,
     pub on_demand: OnDemand,

@@ -3,6 +3,7 @@
 use super::Label;
 use crate::eval::{IndexSet, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Move {
@@ -13,6 +14,9 @@ pub struct Move {
     /// Whether it has come through `prioritise` or the like, so that it must not be tested.
     pub ranked: bool,
 }
+
+/// The sides of a parallel that move together, by their places.
+pub type Parties = SmallVec<[usize; 4]>;
 
 impl Move {
     pub fn new(label: Label, target: Term) -> Self {

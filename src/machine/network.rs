@@ -1,8 +1,9 @@
 //! The operators that never go away, compiled to rules that say which leaves move together.
 
 use super::compiled::{Component, Field, Network, Rule, labelled};
+use super::moves::Parties;
 use super::operator::Static;
-use super::rules::{Parties, parties};
+use super::rules::parties;
 use super::{Compiler, Label, LabelKind, Machine};
 use crate::eval::{CallId, Eval, Halt, Meeting, Node, Ranking, Term};
 use rustc_hash::FxHashMap;

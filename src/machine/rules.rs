@@ -3,7 +3,7 @@
 //! Each arm has its rule. There `P --a--> P'` is a move of an operand: `a` is an event, `x` any label, and `τ` a τ or
 //! a test. Ω is what ✓ leads to. docs/language.md defines the operators that CSPM lacks.
 
-use super::moves::{Move, labelled};
+use super::moves::{Move, Parties, labelled};
 use super::{Compiler, Label, LabelKind};
 use crate::eval::{Eval, Event, EventSet, Halt, Meeting, Node, Ranking, Renaming, Term, Terms, fault};
 use crate::source::{Diagnostic, Span};
@@ -14,7 +14,6 @@ use std::rc::Rc;
 const CACHED: usize = 1 << 20;
 
 type Moves = Rc<[Move]>;
-pub type Parties = SmallVec<[usize; 4]>;
 
 /// The sides of a parallel that must all take part in an event or ✓. `None` if any one may do it alone.
 pub fn parties(terms: &Terms, meeting: &Meeting, sides: usize, label: Label) -> Option<Parties> {
@@ -293,6 +292,9 @@ impl Compiler<'_, '_> {
     /// `P [| A |] Q`, `P [A || B] Q` and their replicated forms.
     fn parallel(&mut self, node: &Node, meeting: &Meeting, out: &mut Vec<Move>) -> Eval<()> {
         let (mut sides, moves) = self.operands(node)?;
+        // To find an event's parties takes a look at every alphabet, and Casper's intruder has hundreds.
+        let key = (meeting.clone(), sides.len());
+        let mut known = self.work.parties.remove(&key).unwrap_or_default();
         for (at, own) in moves.iter().enumerate() {
             for same in own.chunk_by(|a, b| a.label == b.label) {
                 let mut label = same[0].label;
@@ -314,11 +316,13 @@ impl Compiler<'_, '_> {
                     let Some(narrowed) = self.narrowed(label, left) else { continue };
                     label = narrowed;
                 } else if label.is_visible()
-                    && let Some(parties) = parties(&self.evaluator.terms, meeting, sides.len(), label)
+                    && let Some(parties) = known
+                        .entry(label)
+                        .or_insert_with(|| parties(&self.evaluator.terms, meeting, sides.len(), label))
                 {
                     // P [| A |] Q --a--> P' [| A |] Q', for a in A, and ✓ when both sides can do it
                     if parties.first() == Some(&at) {
-                        self.together(node, &moves, &parties, label, out)?;
+                        self.together(node, &moves, parties, label, out)?;
                     }
                     continue;
                 }
@@ -328,6 +332,7 @@ impl Compiler<'_, '_> {
                 }
             }
         }
+        self.work.parties.insert(key, known);
         Ok(())
     }
 
