@@ -1,9 +1,10 @@
-//! `cargo bench` prints every part. `cargo bench -- PART...` prints some: checker, models, readiness, reduction,
-//! translator, libcspm, bisimulation, editor, output.
-//! `cargo bench -- SCRIPT...` checks those scripts instead.
+//! `cargo bench` prints every part. `cargo bench -- PART...` prints some: checker, models, baseline, readiness,
+//! reduction, translator, libcspm, bisimulation, editor, output.
+//! `cargo bench -- PATH...` checks those scripts, or folders of them, instead.
 //!
 //! Each figure is of a whole process, and each ratio is of figures from this run.
 
+mod baseline;
 mod bisimulation;
 mod editor;
 mod models;
@@ -18,9 +19,6 @@ use wait4::Wait4;
 
 const TOCSPM: &str = env!("CARGO_BIN_EXE_tocspm");
 const MEGABYTE: f64 = 1e6;
-/// For each assertion of a script that is named on the command line. A compression that is cut off starts again for
-/// the next assertion, so a short limit can make a script slower.
-const TIMEOUT: &str = "60";
 
 /// The text of a model of some size.
 type Model = fn(usize) -> String;
@@ -147,17 +145,6 @@ impl Bench {
         }
     }
 
-    fn script(&self, path: &str) {
-        let whole = fs::canonicalize(path).unwrap_or_else(|error| panic!("{path} is no part or script: {error}"));
-        let arguments = ["check", whole.to_str().expect("the path is text"), "--format", "json", "--timeout", TIMEOUT];
-        let Some(run) = self.run(1, TOCSPM, &arguments) else { return println!("{path}: `check` reports an error") };
-        let all = run.assertions();
-        let decided = all.iter().filter(|assertion| assertion["result"] != "undecided").count();
-        let states: u64 = all.iter().filter_map(|assertion| assertion["states"].as_u64()).sum();
-        let (total, megabytes) = (all.len(), run.bytes / MEGABYTE);
-        println!("{path}: {decided} of {total} decided, {states} states, {:.1} s, {megabytes:.0} MB", run.seconds);
-    }
-
     fn translator(&self) {
         let all: [(&str, Model); 3] = [
             ("plain", |lines| models::long(lines, false)),
@@ -258,6 +245,7 @@ fn main() {
     let parts = [
         ("checker", Bench::checker as fn(&Bench)),
         ("models", Bench::models),
+        ("baseline", Bench::baseline),
         ("readiness", Bench::readiness),
         ("reduction", Bench::reduction),
         ("translator", Bench::translator),
@@ -270,5 +258,5 @@ fn main() {
         println!("\n== {name}");
         part(&bench);
     }
-    wanted.iter().filter(|&name| parts.iter().all(|part| name != part.0)).for_each(|path| bench.script(path));
+    wanted.iter().filter(|&name| parts.iter().all(|part| name != part.0)).for_each(|path| bench.scripts(path));
 }

@@ -129,6 +129,17 @@ assert Memory(mapFromList(<(place, 0) | place <- <1..{n}>>)) :[deadlock free]
     )
 }
 
+/// No process to speak of: the nth Fibonacci number by its definition, and a lazy quicksort.
+pub fn functions(n: usize) -> String {
+    format!(
+        "fib(n) = if n < 2 then n else fib(n - 1) + fib(n - 2)
+sorted(<>) = <>
+sorted(<x> ^ rest) = sorted(<y | y <- rest, y < x>) ^ <x> ^ sorted(<y | y <- rest, x <= y>)
+assert STOP [T= fib({n}) < #sorted(<i * 7919 % 100003 | i <- <1..40000> >) & SKIP
+"
+    )
+}
+
 /// A script of about that many lines, with or without every extension.
 pub fn long(lines: usize, extended: bool) -> String {
     let (declaration, test, timeout) =
