@@ -79,10 +79,10 @@ pub fn fault<T>(span: Span, message: impl Into<String>) -> Eval<T> {
 
 const CIRCULAR: &str = "is defined in terms of itself";
 const STILL_EVALUATING: &str = "this was still being evaluated";
-/// The most levels of recursion, which take about a gigabyte of stack.
+/// The most levels of recursion, which take one or two gigabytes of stack.
 const MOST_DEPTH: u32 = 1 << 21;
-/// A level takes a few kilobytes at most, so this many fit in what `stack::grow` leaves.
-const LEVELS_AT_A_TIME: u32 = 16;
+/// A level is a few nested closures, so this many fit in what `stack::grow` leaves, even with no optimisation.
+const LEVELS_AT_A_TIME: u32 = 8;
 
 pub struct Evaluator<'a> {
     pub script: &'a Script<'a>,

@@ -141,6 +141,7 @@ impl EventSet {
 impl Node {
     /// The operands that are already running, whose moves make up this node's.
     pub fn running(&self) -> impl Iterator<Item = Term> + '_ {
+        const NONE: ([Option<Term>; 2], &[Term]) = ([None, None], &[]);
         let (few, many): ([Option<Term>; 2], &[Term]) = match *self {
             Node::External(_, ref all) | Node::Parallel(_, ref all) => ([None, None], all),
             Node::Interrupt(_, p, q) => ([Some(p), Some(q)], &[]),
@@ -151,7 +152,10 @@ impl Node {
             Node::Hide(_, _, p) | Node::Rename(_, p) | Node::Priority(_, p) | Node::Store(_, p) => {
                 ([Some(p), None], &[])
             }
-            _ => ([None, None], &[]),
+            Node::Stop | Node::Skip | Node::Done | Node::Div | Node::TimedStop(_) | Node::TimedSkip(_) => NONE,
+            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::State(..) | Node::Slot(_) => NONE,
+            Node::Prefix(_) | Node::Offer(..) | Node::Delay(..) | Node::Internal(_) | Node::Test(..) => NONE,
+            Node::After { .. } | Node::Transform(..) => NONE,
         };
         few.into_iter().flatten().chain(many.iter().copied())
     }
@@ -165,7 +169,10 @@ impl Node {
             Node::Sliding(p, _) | Node::Timeout { p, .. } | Node::Sequence(p, _) | Node::Throw(_, p, _) => *p = new[0],
             Node::Hide(_, _, p) | Node::Rename(_, p) | Node::Priority(_, p) | Node::Store(_, p) => *p = new[0],
             Node::Deadline { p, .. } | Node::Elapsed(p) | Node::Chase(p) => *p = new[0],
-            _ => {}
+            Node::Stop | Node::Skip | Node::Done | Node::Div | Node::TimedStop(_) | Node::TimedSkip(_) => {}
+            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::State(..) | Node::Slot(_) => {}
+            Node::Prefix(_) | Node::Offer(..) | Node::Delay(..) | Node::Internal(_) | Node::Test(..) => {}
+            Node::After { .. } | Node::Transform(..) => {}
         }
         node
     }
@@ -179,7 +186,10 @@ impl Node {
             Node::Prefix(q) | Node::Delay(_, _, q) | Node::Sliding(_, q) | Node::Timeout { q, .. } => vec![q],
             Node::Sequence(_, q) | Node::Throw(_, _, q) | Node::Transform(_, _, q) => vec![q],
             Node::After { p, .. } => vec![p],
-            _ => Vec::new(),
+            Node::Stop | Node::Skip | Node::Done | Node::Div | Node::TimedStop(_) | Node::TimedSkip(_) => vec![],
+            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::State(..) | Node::Slot(_) => vec![],
+            Node::External(..) | Node::Interrupt(..) | Node::Parallel(..) | Node::Hide(..) | Node::Rename(..) => vec![],
+            Node::Priority(..) | Node::Deadline { .. } | Node::Elapsed(_) | Node::Store(..) | Node::Chase(_) => vec![],
         }
     }
 }

@@ -17,8 +17,8 @@ pub struct ClockCode<'a>(Option<Run<'a, Event>>);
 /// A process that may never start, so that an error in it counts only if it does.
 pub struct Continuation<'a>(Run<'a, Term>);
 
-/// A set of events, and the `tock` of the operator that synchronises on it.
-struct Synchronised<'a>(Code<'a>, Span);
+/// A set of events, and where it is written.
+struct EventsCode<'a>(Code<'a>, Span);
 
 type Terms = SmallVec<[Term; 8]>;
 
@@ -39,7 +39,8 @@ impl<'a> Continuation<'a> {
     }
 }
 
-impl<'a> Synchronised<'a> {
+impl<'a> EventsCode<'a> {
+    /// With `clock` added, since in a section whatever synchronises does so on `tock` too.
     fn events(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, clock: Clock) -> Eval<EventSet> {
         let set = self.0.value(ev, frame)?;
         ev.as_events(&set, self.1).map(|events| ev.terms.with(events, clock))
@@ -78,8 +79,8 @@ impl<'a> CodeBuilder<'_, 'a> {
         run(move |ev, frame| value.value(ev, frame).and_then(|event| ev.as_event(&event, expr.span)))
     }
 
-    fn events(&mut self, expr: E<'a>) -> Synchronised<'a> {
-        Synchronised(self.value(expr), expr.span)
+    fn events(&mut self, expr: E<'a>) -> EventsCode<'a> {
+        EventsCode(self.value(expr), expr.span)
     }
 
     /// That of the section that `expr` is written in.
@@ -141,7 +142,12 @@ impl<'a> CodeBuilder<'_, 'a> {
                     Ok(ev.rename(p, pairs, expr.span))
                 })
             }
-            _ => return None,
+            Kind::Int(_) | Kind::Bool(_) | Kind::Char(_) | Kind::Str(_) | Kind::Name(_) | Kind::Wildcard => {
+                return None;
+            }
+            Kind::Apply(..) | Kind::Lambda(..) | Kind::Let(..) | Kind::If(..) | Kind::Unary(..) => return None,
+            Kind::Binary(..) | Kind::Tuple(_) | Kind::Map(_) | Kind::Listed(..) | Kind::Range(..) => return None,
+            Kind::Test(_) | Kind::ForAll(..) | Kind::Error => return None,
         })
     }
 
