@@ -8,9 +8,10 @@
 use super::{Label, Machine, Successors};
 use crate::eval::{Budget, Limit};
 
-/// How many rules may be looked at in a state, for each of its transitions and each leaf. A component with very many
-/// would otherwise cost far more than the states that it saves.
+/// How many rules may be looked at in a state, for each of its transitions and each leaf, and in any case. A component
+/// with very many would otherwise cost far more than the states that it saves.
 const LOOKS: usize = 16;
+const FREE_LOOKS: usize = 1 << 10;
 
 /// What the reduced graph must keep.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +77,7 @@ impl Stubborn {
         scratch.included.resize(machine.components.len(), 0);
         scratch.started.resize(machine.components.len(), 0);
         next.rules().iter().for_each(|&rule| scratch.transitions[rule as usize] += 1);
-        scratch.looks = LOOKS * (next.rules().len() + machine.components.len());
+        scratch.looks = FREE_LOOKS + LOOKS * (next.rules().len() + machine.components.len());
         let leaf_of = |rule: u32| machine.rules[rule as usize].parts[0].0 as usize;
         let (before, mut fewest) = (scratch.attempts, next.rules().len() as u32);
         for &rule in next.rules().iter().filter(|&&rule| self.may_lead[rule as usize]) {
