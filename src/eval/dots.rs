@@ -36,7 +36,8 @@ pub struct Dots<'a> {
     longer: FxHashMap<(u32, Value<'a>), Rc<Dot<'a>>>,
     /// By id: the value without its last field.
     shorter: Vec<Option<Rc<Dot<'a>>>>,
-    extensions: FxHashMap<u32, Extensions<'a>>,
+    /// By id, as far as they have been asked for.
+    extensions: Vec<Option<Extensions<'a>>>,
     events: Vec<Meant<'a>>,
     links: FxHashMap<(Event, Event), Event>,
     questions: FxHashMap<EventSet, Event>,
@@ -209,10 +210,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Adds one deep field to an incomplete value. `None` if that completes a field with a value outside its set.
+    #[inline]
     pub(super) fn try_dot(&mut self, open: &Rc<Dot<'a>>, field: &Value<'a>, span: Span) -> Eval<Option<Rc<Dot<'a>>>> {
-        if let Some(known) = self.dots.known(open, field) {
-            return Ok(Some(known.clone()));
+        match self.dots.known(open, field) {
+            Some(known) => Ok(Some(known.clone())),
+            None => self.try_dot_afresh(open, field, span),
         }
+    }
+
+    fn try_dot_afresh(&mut self, open: &Rc<Dot<'a>>, field: &Value<'a>, span: Span) -> Eval<Option<Rc<Dot<'a>>>> {
         let (start, field) = match (unfinished(open.fields.last()), self.dots.shorter[open.id as usize].as_ref()) {
             (Some(inner), Some(start)) => {
                 let start = start.clone();
@@ -274,7 +280,7 @@ impl<'a> Evaluator<'a> {
 
     /// In the order of the completed values.
     pub(super) fn extensions(&mut self, start: &Rc<Dot<'a>>, span: Span) -> Eval<Extensions<'a>> {
-        if let Some(known) = self.dots.extensions.get(&start.id) {
+        if let Some(Some(known)) = self.dots.extensions.get(start.id as usize) {
             return Ok(known.clone());
         }
         let bound = self.completions_bound(start, span)?;
@@ -283,7 +289,9 @@ impl<'a> Evaluator<'a> {
         })?;
         let mut found = Vec::new();
         self.extend(start, &mut Vec::new(), span, &mut found)?;
-        Ok(self.dots.extensions.entry(start.id).or_insert(found.into()).clone())
+        let (all, at) = (&mut self.dots.extensions, start.id as usize);
+        all.resize(all.len().max(at + 1), None);
+        Ok(all[at].get_or_insert(found.into()).clone())
     }
 
     fn extend(

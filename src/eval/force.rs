@@ -1,6 +1,6 @@
 //! Running thunks: as far as a value's outermost form, or all through it.
 
-use super::value::{List, Map, Thunk, Value, Work};
+use super::value::{List, Map, MapValues, Thunk, Value, Work};
 use super::{CIRCULAR, Eval, Evaluator, fault};
 use crate::source::Span;
 use std::rc::Rc;
@@ -65,10 +65,13 @@ impl<'a> Evaluator<'a> {
                 let mut items = self.deeper(span, |this| this.deep_all(&list.items, span))?;
                 Value::Tuple(self.tuples.of(&mut items))
             }
-            Value::Map(map) => Value::Map(match self.deep_copy(&map.values, span)? {
-                Some(values) => Rc::new(Map { keys: map.keys.clone(), values }),
-                None => map.clone(),
-            }),
+            Value::Map(map) => match &map.values {
+                MapValues::Listed(list) => match self.deep_copy(list, span)? {
+                    Some(values) => Map::value(map.keys.clone(), values),
+                    None => value.clone(),
+                },
+                MapValues::Packed(_) => value.clone(),
+            },
             Value::Seq(list) => Value::Seq(self.deep_list(list, span)?),
             Value::Chain(_) => {
                 let list = List::new(self.spine(value, span)?);

@@ -112,7 +112,7 @@ impl<'a> Evaluator<'a> {
         let (mut parts, mut end) = (Vec::new(), None);
         match &value {
             Value::Dots(list) | Value::Tuple(list) => parts.extend_from_slice(&list.items),
-            Value::Map(map) => parts.extend(map.row().cloned()),
+            Value::Map(map) => parts.extend(map.row()),
             Value::Seq(_) | Value::Chain(_) => end = self.add_items(value, span, &mut parts)?,
             // It could not be listed, so it goes by its form.
             Value::Symbolic(_) => return Ok(value),

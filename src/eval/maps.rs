@@ -1,39 +1,89 @@
-//! Maps. A map and its updates share one list of keys, so an update copies only the values.
+//! Maps. A map and its updates share one list of keys, and a short one keeps small values in bytes.
 
-use super::value::{List, Map, Value};
+use super::value::{List, Map, MapValues, PACKED, Value};
 use super::{Eval, Evaluator, fault};
 use crate::analysis::Builtin;
 use crate::source::Span;
 use std::rc::Rc;
 
+const FALSE: u8 = 254;
+const TRUE: u8 = 255;
+
+#[inline(always)]
+fn pack(value: &Value) -> Option<u8> {
+    match *value {
+        Value::Int(n) => u8::try_from(n).ok().filter(|&byte| byte < FALSE),
+        Value::False => Some(FALSE),
+        Value::True => Some(TRUE),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn unpack<'a>(byte: u8) -> Value<'a> {
+    if byte < FALSE { Value::Int(byte.into()) } else { Value::bool(byte == TRUE) }
+}
+
+fn pack_all(values: &[Value]) -> Option<[u8; PACKED]> {
+    let mut bytes = [0; PACKED];
+    for (byte, value) in bytes.get_mut(..values.len())?.iter_mut().zip(values) {
+        *byte = pack(value)?;
+    }
+    Some(bytes)
+}
+
 impl<'a> Map<'a> {
     /// The keys must be deep, sorted and distinct.
-    pub fn value(keys: Rc<List<'a>>, values: Vec<Value<'a>>) -> Value<'a> {
-        Value::Map(Rc::new(Map { keys, values: List::unshared(values) }))
+    pub fn value(keys: Rc<List<'a>>, values: List<'a>) -> Value<'a> {
+        let values = pack_all(&values.items).map_or(MapValues::Listed(values), MapValues::Packed);
+        Value::Map(Rc::new(Map { keys, values }))
     }
 
     /// The same, from keys and values in turn.
     pub fn from_row(row: &[Value<'a>]) -> Value<'a> {
-        let (keys, values): (Vec<_>, _) = row.as_chunks().0.iter().map(|[k, v]| (k.clone(), v.clone())).unzip();
-        Map::value(List::new(keys), values)
+        let (keys, values): (Vec<_>, Vec<_>) = row.as_chunks().0.iter().map(|[k, v]| (k.clone(), v.clone())).unzip();
+        Map::value(List::new(keys), List::unshared(values))
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = (&Value<'a>, &Value<'a>)> {
-        self.keys.items.iter().zip(&self.values.items)
+    #[inline(always)]
+    fn at(&self, place: usize) -> Value<'a> {
+        match &self.values {
+            MapValues::Packed(bytes) => unpack(bytes[place]),
+            MapValues::Listed(list) => list.items[place].clone(),
+        }
     }
 
-    /// Keys and values in turn.
-    pub fn row(&self) -> impl Iterator<Item = &Value<'a>> {
-        self.entries().flat_map(|(key, value)| [key, value])
+    pub fn all_values(&self) -> Vec<Value<'a>> {
+        (0..self.keys.items.len()).map(|place| self.at(place)).collect()
     }
 
     pub fn pairs(&self) -> impl Iterator<Item = (Value<'a>, Value<'a>)> {
-        self.entries().map(|(key, value)| (key.clone(), value.clone()))
+        self.keys.items.iter().enumerate().map(|(place, key)| (key.clone(), self.at(place)))
+    }
+
+    /// Keys and values in turn.
+    pub fn row(&self) -> impl Iterator<Item = Value<'a>> {
+        self.pairs().flat_map(<[_; 2]>::from)
     }
 
     /// `key` is deep.
-    pub fn get(&self, key: &Value<'a>) -> Option<&Value<'a>> {
-        self.keys.find(key).ok().map(|at| &self.values.items[at])
+    pub fn get(&self, key: &Value<'a>) -> Option<Value<'a>> {
+        self.keys.find(key).ok().map(|place| self.at(place))
+    }
+
+    /// With another value for the key at `place`.
+    #[inline(always)]
+    fn replaced(self: &Rc<Self>, place: usize, value: Value<'a>) -> Value<'a> {
+        let values = match (&self.values, pack(&value)) {
+            (MapValues::Packed(bytes), Some(byte)) if bytes[place] == byte => None,
+            (&MapValues::Packed(mut bytes), Some(byte)) => {
+                bytes[place] = byte;
+                return Value::Map(Rc::new(Map { keys: self.keys.clone(), values: MapValues::Packed(bytes) }));
+            }
+            (MapValues::Packed(_), None) => List::unshared(self.all_values()).replaced(place, value),
+            (MapValues::Listed(list), _) => list.replaced(place, value),
+        };
+        values.map_or_else(|| Value::Map(self.clone()), |values| Map::value(self.keys.clone(), values))
     }
 }
 
@@ -50,7 +100,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `mapMember`, `mapLookup`, `mapDelete`, or `mapUpdate` with its `value`. `key` is deep.
-    #[inline]
+    #[inline(always)]
     pub(super) fn at_key(
         &mut self,
         builtin: Builtin,
@@ -59,22 +109,23 @@ impl<'a> Evaluator<'a> {
         value: Option<Value<'a>>,
         span: Span,
     ) -> Eval<Value<'a>> {
-        match (builtin, map.keys.find(&key), value) {
-            (Builtin::MapMember, found, _) => Ok(Value::bool(found.is_ok())),
-            (Builtin::MapLookup, Ok(at), _) => self.force(&map.values.items[at]),
+        let found = map.keys.find(&key);
+        match (builtin, found, value) {
+            (Builtin::MapMember, ..) => Ok(Value::bool(found.is_ok())),
+            (Builtin::MapLookup, Ok(place), _) => self.forced(map.at(place)),
             (Builtin::MapLookup, Err(_), _) => fault(span, format!("the map has no key `{}`", self.brief(&key))),
-            (_, Ok(at), Some(value)) => Ok(Value::Map(match map.values.replaced(at, value) {
-                Some(values) => Rc::new(Map { keys: map.keys.clone(), values }),
-                None => map.clone(),
-            })),
+            (_, Ok(place), Some(value)) => Ok(map.replaced(place, value)),
             (_, Err(_), None) => Ok(Value::Map(map.clone())),
-            (_, found @ (Ok(at) | Err(at)), value) => {
-                let spliced = |list: &List<'a>, new: &[Value<'a>]| {
-                    [&list.items[..at], new, &list.items[at + usize::from(found.is_ok())..]].concat()
-                };
-                let key = value.is_some().then_some(key);
-                Ok(Map::value(List::new(spliced(&map.keys, key.as_slice())), spliced(&map.values, value.as_slice())))
-            }
+            (_, Ok(place), None) => Ok(spliced(map, place..place + 1, None)),
+            (_, Err(place), Some(value)) => Ok(spliced(map, place..place, Some((key, value)))),
         }
     }
+}
+
+/// With `entry`, if there is one, for the entries at `places`.
+fn spliced<'a>(map: &Map<'a>, places: std::ops::Range<usize>, entry: Option<(Value<'a>, Value<'a>)>) -> Value<'a> {
+    let ((key, value), mut keys, mut values) = (entry.unzip(), map.keys.items.to_vec(), map.all_values());
+    keys.splice(places.clone(), key);
+    values.splice(places, value);
+    Map::value(List::new(keys), List::unshared(values))
 }

@@ -16,9 +16,9 @@ impl<'a> Evaluator<'a> {
     fn equal_by_parts(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
         self.step(span)?;
         match (self.force(a)?, self.force(b)?) {
-            (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) => {
-                Ok(self.pairwise_equal(a.items.iter().zip(&b.items), span)? && a.items.len() == b.items.len())
-            }
+            (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) => Ok(self
+                .pairwise_equal(a.items.iter().cloned().zip(b.items.iter().cloned()), span)?
+                && a.items.len() == b.items.len()),
             (Value::Map(a), Value::Map(b)) => {
                 Ok(self.pairwise_equal(a.row().zip(b.row()), span)? && a.keys.items.len() == b.keys.items.len())
             }
@@ -30,16 +30,9 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn pairwise_equal<'v>(
-        &mut self,
-        pairs: impl Iterator<Item = (&'v Value<'a>, &'v Value<'a>)>,
-        span: Span,
-    ) -> Eval<bool>
-    where
-        'a: 'v,
-    {
+    fn pairwise_equal(&mut self, pairs: impl Iterator<Item = (Value<'a>, Value<'a>)>, span: Span) -> Eval<bool> {
         for (a, b) in pairs {
-            if !self.deeper(span, |this| this.equal(a, b, span))? {
+            if !self.deeper(span, |this| this.equal(&a, &b, span))? {
                 return Ok(false);
             }
         }
@@ -67,9 +60,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn submap(&mut self, small: &Map<'a>, large: &Map<'a>, span: Span) -> Eval<bool> {
-        for (key, value) in small.entries() {
-            let Some(other) = large.get(key) else { return Ok(false) };
-            if !self.deeper(span, |this| this.compare(value, other, span))?.is_some_and(Ordering::is_le) {
+        for (key, value) in small.pairs() {
+            let Some(other) = large.get(&key) else { return Ok(false) };
+            if !self.deeper(span, |this| this.compare(&value, &other, span))?.is_some_and(Ordering::is_le) {
                 return Ok(false);
             }
         }

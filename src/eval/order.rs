@@ -1,9 +1,10 @@
 //! Equality, order and hashing. They are for deep values only, and the order is FDR's order of enumeration.
 
-use super::value::{List, Value};
+use super::value::{List, MapValues, Value};
 use crate::stack::grow;
+use rustc_hash::FxBuildHasher;
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
 impl Value<'_> {
@@ -20,7 +21,7 @@ impl Value<'_> {
             Value::Seq(list) => (6, 0, &list.items),
             Value::Set(list) => (7, 0, &list.items),
             Value::Symbolic(set) => (8, set.form as i64, &set.parts),
-            Value::Map(map) => (9, 0, &map.values.items),
+            Value::Map(map) => (9, 0, &map.keys.items),
             Value::Function(closure) => (10, closure.identity.get().map_or(-1, i64::from), &[]),
             Value::Process(term) => (11, term.term().index() as i64, &[]),
             Value::Chain(_) | Value::Thunk(_) | Value::Block(_) => (12, 0, &[]),
@@ -44,9 +45,7 @@ impl Ord for Value<'_> {
 
 #[inline(never)]
 fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
-    if let (Value::Map(a), Value::Map(b)) = (a, b)
-        && !Rc::ptr_eq(&a.keys, &b.keys)
-    {
+    if let (Value::Map(a), Value::Map(b)) = (a, b) {
         return grow(|| a.row().cmp(b.row()));
     }
     let (a, b) = (a.sort_key(), b.sort_key());
@@ -91,7 +90,12 @@ fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
             all_equal(&a.items, &b.items)
         }
         (Value::Map(a), Value::Map(b)) => {
-            all_equal(&a.keys.items, &b.keys.items) && all_equal(&a.values.items, &b.values.items)
+            let same_values = match (&a.values, &b.values) {
+                (MapValues::Packed(a), MapValues::Packed(b)) => a == b,
+                (MapValues::Listed(a), MapValues::Listed(b)) => all_equal(&a.items, &b.items),
+                _ => false,
+            };
+            same_values && all_equal(&a.keys.items, &b.keys.items)
         }
         _ => {
             let (a, b) = (a.sort_key(), b.sort_key());
@@ -152,7 +156,13 @@ impl Value<'_> {
             Value::Int(n) => *n as u64,
             Value::Dot(dot) => dot.id.into(),
             Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => list.digest(),
-            Value::Map(map) => map.keys.digest().rotate_left(32) ^ map.values.digest(),
+            Value::Map(map) => {
+                let values = match &map.values {
+                    MapValues::Packed(bytes) => FxBuildHasher.hash_one(bytes),
+                    MapValues::Listed(list) => list.digest(),
+                };
+                map.keys.digest().rotate_left(32) ^ values
+            }
             _ => self.sort_key().1 as u64,
         }
     }

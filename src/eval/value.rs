@@ -91,7 +91,17 @@ pub struct Chain<'a> {
 pub struct Map<'a> {
     /// Deep, sorted and distinct.
     pub keys: Rc<List<'a>>,
-    pub values: List<'a>,
+    pub values: MapValues<'a>,
+}
+
+/// The most values that a map keeps in bytes.
+pub const PACKED: usize = 32;
+
+/// They are packed whenever they can be, so equal maps are in the same form.
+pub enum MapValues<'a> {
+    /// A byte for each Boolean or small integer, and then zeros.
+    Packed([u8; PACKED]),
+    Listed(List<'a>),
 }
 
 /// A channel or constructor with some or all of its fields. There is one of these for each such value.
@@ -386,7 +396,7 @@ impl<'a> Value<'a> {
     pub fn is_deep(&self) -> bool {
         match self {
             Value::Tuple(list) | Value::Seq(list) | Value::Dots(list) => list.deep.get(),
-            Value::Map(map) => map.values.deep.get(),
+            Value::Map(map) => !matches!(&map.values, MapValues::Listed(list) if !list.deep.get()),
             _ => self.is_plain(),
         }
     }

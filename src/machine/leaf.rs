@@ -101,10 +101,8 @@ impl Compiler<'_, '_> {
                     leaf.uses.insert_full(Use { label: m.label, ranked: false, via: [].into(), resets: [].into() }).0
                         as u32
                 };
-                row.push((
-                    *leaf.plain_uses.entry(m.label).or_insert_with(plain),
-                    leaf.states.insert_full(m.target).0 as u32,
-                ));
+                let plain = *leaf.plain_uses.entry(m.label).or_insert_with(plain);
+                row.push((plain, if m.target == state { number } else { leaf.states.insert_full(m.target).0 as u32 }));
                 continue;
             }
             let Some((target, after)) = self.enter(leaf, m.target)? else { return Ok(false) };

@@ -79,6 +79,7 @@ impl Compiler<'_, '_> {
             Node::Prefix(offer) => out.push(Move::new(Label::TAU, offer)),
             // offer ?a:A -> P(a) --a--> P(a), for each a in A. A timed one waits: it is itself after a tock.
             Node::Offer(tock, branches) => {
+                out.reserve(branches.len() + 1);
                 out.extend(tock.map(idle));
                 for &(event, next) in branches.iter() {
                     out.push(self.then(Label::event(event), next)?);
@@ -267,6 +268,7 @@ impl Compiler<'_, '_> {
     /// External choice, or interrupt, where an event of the first operand decides nothing.
     fn choice(&mut self, node: &Node, shared: EventSet, interrupt: bool, out: &mut Vec<Move>) -> Eval<()> {
         let (mut operands, moves) = self.operands(node)?;
+        out.reserve(moves.iter().map(|own| own.len()).sum());
         for (at, own) in moves.iter().enumerate() {
             for same in own.chunk_by(|a, b| a.label == b.label) {
                 let label = same[0].label;

@@ -184,6 +184,11 @@ fn maps_are_ordered_and_equal_however_they_were_made() {
     values(
         "{(| 1 => 2, 2 => 0 |), (| 1 => 1, 3 => 0 |), (| 1 => 1 |)} ==> {(| 1 => 1 |), (| 1 => 1, 3 => 0 |), (| 1 => 2, 2 => 0 |)}
          card({mapUpdate((| 1 => 0, 2 => 0 |), 2, 5), mapUpdate((| 2 => 5 |), 1, 0), (| 1 => 0, 2 => 2 + 3 |)}) ==> 1
+         card({mapUpdate((| 1 => 0, 2 => 300 |), 2, 5), mapDelete((| 1 => 0, 2 => 5, 3 => -1 |), 3), (| 1 => 0, 2 => 5 |)}) ==> 1
+         {mapUpdate((| 1 => 0 |), 1, v) | v <- {255, 253, -1}} ==> {(| 1 => -1 |), (| 1 => 253 |), (| 1 => 255 |)}
+         <mapLookup(mapUpdate((| 1 => 0 |), 1, v), 1) | v <- <253..256> > ==> <253, 254, 255, 256>
+         {(| 1 => true |), mapUpdate((| 1 => true |), 1, false)} ==> {(| 1 => false |), (| 1 => true |)}
+         let m = mapFromList(<(k, 0) | k <- <1..33> >) within card({m, mapUpdate(mapDelete(m, 33), 33, 0), mapUpdate(m, 33, 1)}) ==> 2
          (card({(| 1 => 0 |), (| 2 => 0 |)}), (| 1 => 0 |) == (| 2 => 0 |)) ==> (2, false)
          (member((| 1 => 2 |), Map({1..}, {2})), member((| 2 => 1 |), Map({1..}, {2}))) ==> (true, false)",
     );

@@ -36,7 +36,8 @@ impl<'a> Variable<'a> {
     /// An array is a map. `None` if any part has no value yet.
     fn value(&self, store: &Store<'a>) -> Option<Value<'a>> {
         let Some(indices) = &self.indices else { return store[self.slots.start].clone() };
-        Some(Map::value(indices.clone(), store[self.slots.clone()].iter().cloned().collect::<Option<_>>()?))
+        let entries: Option<Vec<_>> = store[self.slots.clone()].iter().cloned().collect();
+        Some(Map::value(indices.clone(), List::unshared(entries?)))
     }
 }
 
@@ -170,7 +171,7 @@ impl<'a> Evaluator<'a> {
     pub(in crate::eval) fn entry(&mut self, array: &Map<'a>, index: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         let index = self.deep(index, span)?;
         match array.get(&index) {
-            Some(entry) => Ok(entry.clone()),
+            Some(entry) => Ok(entry),
             None => fault(span, format!("this array has no entry {}", self.brief(&index))),
         }
     }
@@ -186,8 +187,8 @@ impl<'a> Evaluator<'a> {
             let name = variable.name.name();
             match &value {
                 Value::Map(entries) if variable.indices.is_some() => {
-                    for (index, entry) in entries.entries() {
-                        told.push((format!("{name}({})", self.show(index)), self.show(entry)));
+                    for (index, entry) in entries.pairs() {
+                        told.push((format!("{name}({})", self.show(&index)), self.show(&entry)));
                     }
                 }
                 _ => told.push((name.to_owned(), self.show(&value))),

@@ -7,6 +7,7 @@ use crate::eval::value::{Dot, Env, List, Value};
 use crate::eval::{Eval, Evaluator, Event, Node, Term, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::{Action, Binary, E, Field, Kind};
+use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -21,6 +22,8 @@ pub struct Communication<'a> {
     inputs: usize,
     /// In a Timed section that has one, the function that says how long each event takes.
     takes: Option<(Code<'a>, Span)>,
+    /// How many events it last offered, as a guess at the next time.
+    width: Cell<usize>,
 }
 
 /// Each has the span from the head to its own end.
@@ -94,7 +97,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         let takes =
             self.names.section(at).and_then(|section| section.takes).map(|takes| (self.value(takes), takes.span));
         let (chosen, inputs) = (action.fields.iter().map_while(chosen).collect(), last_input.map_or(0, |at| at + 1));
-        Communication { head, span, fields, chosen, inputs, takes }
+        Communication { head, span, fields, chosen, inputs, takes, width: Cell::new(0) }
     }
 
     fn field(&mut self, field: &Field<'a>, head: Span) -> FieldCode<'a> {
@@ -133,11 +136,12 @@ impl<'a> Communication<'a> {
         arrow: &mut Arrow<'_, 'a>,
     ) -> Eval<Term> {
         let Some(&pattern) = self.chosen.get(at) else {
-            let mut branches = Vec::new();
+            let mut branches = Vec::with_capacity(self.width.get());
             self.fill(at..self.inputs, ev, frame, start, &mut |ev, frame, event| {
                 branches.extend(self.branch(ev, frame, event, arrow)?);
                 Ok(())
             })?;
+            self.width.set(branches.len());
             return Ok(ev.offer(arrow.clock, branches, arrow.instant));
         };
         let mut options = Vec::new();
