@@ -5,6 +5,7 @@
 
 use super::captures::{Key, KeyRef};
 use super::code::{Frame, Scope};
+use super::order::is_same;
 use super::value::{Callee, Closure, Env, Value};
 use super::{CallId, Eval, Evaluator, Growing, Halt, IndexMap, IndexSet, Node, STILL_EVALUATING, Term};
 use crate::analysis::Builtin;
@@ -63,6 +64,19 @@ pub struct Calls<'a> {
 }
 
 impl<'a> Calls<'a> {
+    /// The call with this key, if it has been made.
+    #[inline(always)]
+    fn term(&self, wanted: &KeyRef<'_, 'a>) -> Option<Term> {
+        // Many steps change nothing, and pass on the very values that the process was given.
+        if let Some((key, &term)) = self.current.and_then(|id| self.terms.get_index(id.0 as usize))
+            && (key.site, key.instance, key.values.len()) == (wanted.site, wanted.instance, wanted.values.len())
+            && key.values.iter().zip(wanted.values).all(|(a, b)| is_same(a, b))
+        {
+            return Some(term);
+        }
+        self.terms.get(wanted).copied()
+    }
+
     pub fn get(&self, id: CallId) -> (&Key<'a>, &Call<'a>) {
         let (key, _) = self.terms.get_index(id.0 as usize).expect("calls are never removed");
         (key, &self.all[id.0 as usize])
@@ -99,7 +113,7 @@ impl<'a> Evaluator<'a> {
         })?;
         let (key, expr, env) = if evaluated.is_some() {
             let (site, instance) = (body.expr.id, frame.instance);
-            if let Some(&known) = self.calls.terms.get(&KeyRef { site, instance, values: &values.slots }) {
+            if let Some(known) = self.calls.term(&KeyRef { site, instance, values: &values.slots }) {
                 self.leave(values);
                 return Ok(known);
             }

@@ -54,12 +54,15 @@ fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
 
 /// Whether it takes no recursion to see that two values are equal.
 #[inline(always)]
-fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
+pub fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
     match (a, b) {
         (Value::Int(a), Value::Int(b)) => a == b,
         (Value::False, Value::False) | (Value::True, Value::True) => true,
         (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
-        (Value::Tuple(a), Value::Tuple(b)) | (Value::Set(a), Value::Set(b)) => Rc::ptr_eq(a, b),
+        (Value::Tuple(a), Value::Tuple(b)) | (Value::Set(a), Value::Set(b)) | (Value::Seq(a), Value::Seq(b)) => {
+            Rc::ptr_eq(a, b)
+        }
+        (Value::Map(a), Value::Map(b)) => Rc::ptr_eq(a, b),
         _ => false,
     }
 }
@@ -140,7 +143,6 @@ impl PartialEq for Value<'_> {
         match (self, other) {
             (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
             (Value::Int(a), Value::Int(b)) => a == b,
-            (Value::Map(a), Value::Map(b)) if Rc::ptr_eq(a, b) => true,
             _ if is_same(self, other) => true,
             _ => are_equal(self, other),
         }

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A leaf's graph so far.
 #[derive(Default)]
 pub struct Exploration {
-    pub states: IndexSet<Term>,
+    pub states: Vec<Term>,
+    /// The place of each state. It takes one trip to memory less than an `IndexSet`, for every transition.
+    pub numbers: FxHashMap<Term, u32>,
     pub uses: IndexSet<Use>,
     /// The places of those that are no more than a label.
     pub plain_uses: FxHashMap<Label, u32>,
@@ -23,12 +25,21 @@ pub struct Exploration {
 }
 
 impl Exploration {
+    /// Adds the state if it is new.
+    #[inline]
+    pub fn number(&mut self, state: Term) -> u32 {
+        *self.numbers.entry(state).or_insert_with(|| {
+            self.states.push(state);
+            self.states.len() as u32 - 1
+        })
+    }
+
     pub fn is_whole(&self) -> bool {
         self.explored == self.states.len()
     }
 
     pub fn into_leaf(self) -> Leaf {
-        let (uses, terms) = (self.uses.into_iter().collect(), self.states.into_iter().collect());
+        let (uses, terms) = (self.uses.into_iter().collect(), self.states);
         Leaf { lts: self.lts, uses, terms, slots: self.slots.into_iter().collect(), unexplored: Vec::new() }
     }
 
@@ -39,7 +50,7 @@ impl Exploration {
         for state in (0..unexplored.len()).filter(|&state| unexplored[state]) {
             lts.set_row(state as u32, &mut Vec::new())?;
         }
-        let (uses, terms) = (self.uses.iter().cloned().collect(), self.states.iter().copied().collect());
+        let (uses, terms) = (self.uses.iter().cloned().collect(), self.states.clone());
         Ok(Leaf { lts, uses, terms, slots: Vec::new(), unexplored })
     }
 }

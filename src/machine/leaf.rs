@@ -54,7 +54,7 @@ impl Compiler<'_, '_> {
     fn explore_leaf(&mut self, root: Term, name: Option<CallId>, with_slots: bool) -> Eval<Option<Leaf>> {
         let mut leaf = Exploration { name, with_slots, ..Exploration::default() };
         let Some((first, _)) = self.enter(&mut leaf, root)? else { return Ok(None) };
-        leaf.states.insert(first);
+        leaf.number(first);
         let may_wait = self.work.on_demand.may_wait(root);
         while !leaf.is_whole() {
             let is_near_limit =
@@ -102,16 +102,16 @@ impl Compiler<'_, '_> {
                         as u32
                 };
                 let plain = *leaf.plain_uses.entry(m.label).or_insert_with(plain);
-                row.push((plain, if m.target == state { number } else { leaf.states.insert_full(m.target).0 as u32 }));
+                row.push((plain, if m.target == state { number } else { leaf.number(m.target) }));
                 continue;
             }
             let Some((target, after)) = self.enter(leaf, m.target)? else { return Ok(false) };
             let resets = before.iter().filter(|slot| !after.contains(slot)).map(|slot| slot.0).collect();
             let meaning = Use { label: m.label, ranked: m.ranked, via: self.work.slots.via(m.via).into(), resets };
-            row.push((leaf.uses.insert_full(meaning).0 as u32, leaf.states.insert_full(target).0 as u32));
+            row.push((leaf.uses.insert_full(meaning).0 as u32, leaf.number(target)));
         }
         let tables: [&dyn Growing; 5] =
-            [&leaf.lts, &leaf.states, &self.work.started, &self.work.names, &self.work.moves];
+            [&leaf.lts, &leaf.numbers, &self.work.started, &self.work.names, &self.work.moves];
         let counted = self.evaluator.budget.visit_adding(leaf.explored, leaf.states.len(), &tables);
         leaf.work += self.evaluator.steps() - steps + row.len() as u64;
         let added = counted.and_then(|()| leaf.lts.set_row(number, &mut row));

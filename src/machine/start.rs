@@ -32,6 +32,8 @@ impl Compiler<'_, '_> {
             Node::Offer(None, branches) if branches.is_empty() => Term::STOP,
             Node::After { tock, history, span, p } => self.after(term, p, tock, &history, span)?,
             Node::Transform(transform, span, p) => self.transform(term, transform, span, p)?,
+            // The commonest state has nothing to start, and nothing to note.
+            Node::Offer(..) => return Ok(term),
             // Any other operator starts when its running operands do.
             node => {
                 self.note(term, &node);
