@@ -49,6 +49,8 @@ enum Swept {
     Faulty(Fault, Option<Vec<Archive>>),
     /// There are enough states to pay for fusing.
     Large(Fusing),
+    /// The observer has changed what its tags mean, so the states so far are of no use.
+    Afresh,
     Stopped,
 }
 
@@ -101,6 +103,7 @@ impl Search<'_, '_> {
             match self.sweep::<N>(observer, &mut divergence, keep)? {
                 Swept::Sound => return Ok(Searched::Sound),
                 Swept::Stopped => return Ok(Searched::Stopped),
+                Swept::Afresh => {}
                 Swept::Faulty(fault, Some(layers)) => break (fault, layers),
                 Swept::Faulty(_, None) => (keep, self.interlude) = (usize::MAX, None),
                 Swept::Large(fusing) => return self.run_fused(fusing, observer),
@@ -173,10 +176,7 @@ impl Search<'_, '_> {
             expanded = found;
             match self.pause(transitions + divergence.work() + coming, observer)? {
                 Then::GoOn => {}
-                Then::StartAgain => {
-                    drop((table, workers, layer, kept));
-                    return self.sweep::<N>(observer, divergence, keep);
-                }
+                Then::StartAgain => return Ok(Swept::Afresh),
                 Then::Stop => return Ok(Swept::Stopped),
             }
             // A reduction that leaves out little costs more than it saves, and stands in the way of fusing.
@@ -209,8 +209,7 @@ impl Search<'_, '_> {
                     workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.needs)).collect();
                 for need in needs {
                     if observer.supply(&need, self.budget)? == Supplied::Afresh {
-                        drop((table, workers, layer, kept));
-                        return self.sweep::<N>(observer, divergence, keep);
+                        return Ok(Swept::Afresh);
                     }
                 }
                 deferred = Some(workers.iter_mut().flat_map(|worker| worker.deferred.drain(..)).collect());
@@ -228,7 +227,7 @@ impl Search<'_, '_> {
                     }
                     match self.pause(self.progress.transitions + 2 * divergence.work(), observer)? {
                         Then::GoOn => {}
-                        Then::StartAgain => return self.sweep::<N>(observer, divergence, keep),
+                        Then::StartAgain => return Ok(Swept::Afresh),
                         Then::Stop => return Ok(Swept::Stopped),
                     }
                 };

@@ -123,7 +123,7 @@ impl<'a> Evaluator<'a> {
             B::Card => Value::Int(self.card(only, span)?),
             B::Empty => Value::bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
             B::Length => Value::Int(self.length(only, span)?),
-            B::Null => Value::bool(self.head(only, span)?.is_none()),
+            B::Null => Value::bool(seqs::Cursor::new(only.clone()).next(self, span)?.is_none()),
             B::Head | B::Tail => {
                 let mut cursor = seqs::Cursor::new(only.clone());
                 let Some(head) = cursor.next(self, span)? else {

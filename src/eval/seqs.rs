@@ -85,10 +85,6 @@ impl<'a> Evaluator<'a> {
         Ok(cursor.next(self, span)?.map(|head| (head, cursor.rest())))
     }
 
-    pub(super) fn head(&mut self, seq: &Value<'a>, span: Span) -> Eval<Option<Value<'a>>> {
-        Cursor::new(seq.clone()).next(self, span)
-    }
-
     fn each_chunk(
         &mut self,
         seq: &Value<'a>,
