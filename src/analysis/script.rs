@@ -32,6 +32,7 @@ pub enum Meaning<'a> {
         fields: Option<E<'a>>,
     },
     Constructor {
+        datatype: BindingId,
         fields: Option<E<'a>>,
     },
     /// `I::x`, for an instance `I`. Either part may itself be a `Member`.

@@ -75,7 +75,7 @@ impl<'s, 'a> Sizes<'s, 'a> {
         let Meaning::Channel { fields } = self.names.meaning(parts[0])? else { return None };
         if parts[1..]
             .iter()
-            .any(|part| matches!(self.names.meaning(part), Some(Meaning::Constructor { fields: Some(_) })))
+            .any(|part| matches!(self.names.meaning(part), Some(Meaning::Constructor { fields: Some(_), .. })))
         {
             return None;
         }

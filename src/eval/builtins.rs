@@ -95,9 +95,12 @@ impl<'a> Evaluator<'a> {
                 let updates = self.spine(seq, span).and_then(|items| self.pairs(&items, span))?;
                 self.map_of(map.pairs().chain(updates.into_iter().rev()).collect(), span)?
             }
-            (B::MapLookup | B::MapMember | B::MapDelete | B::MapUpdate, [Value::Map(map), key, value @ ..]) => {
-                self.deep(key, span).and_then(|key| self.at_key(builtin, map, key, value.first().cloned(), span))?
+            (B::MapLookup, [Value::Map(map), key]) => {
+                self.deep(key, span).and_then(|key| self.map_lookup(map, &key, span))?
             }
+            (B::MapMember, [Value::Map(map), key]) => Value::bool(map.keys.contains(&self.deep(key, span)?)),
+            (B::MapDelete, [Value::Map(map), key]) => map.without(&self.deep(key, span)?),
+            (B::MapUpdate, [Value::Map(map), key, value]) => map.updated(&self.deep(key, span)?, value.clone()),
             (B::Transpose, [relation]) => Value::Set(self.transposed(relation, span)?),
             (B::RelationalImage, [relation, from]) => {
                 self.list(relation, span).and_then(|pairs| self.image(&pairs, from, span))?

@@ -66,15 +66,27 @@ pub struct Calls<'a> {
 impl<'a> Calls<'a> {
     /// The call with this key, if it has been made.
     #[inline(always)]
-    fn term(&self, wanted: &KeyRef<'_, 'a>) -> Option<Term> {
+    fn term<'k>(&self, wanted: KeyRef<impl ExactSizeIterator<Item = &'k Value<'a>> + Clone>) -> Option<Term>
+    where
+        'a: 'k,
+    {
         // Many steps change nothing, and pass on the very values that the process was given.
         if let Some((key, &term)) = self.current.and_then(|id| self.terms.get_index(id.0 as usize))
-            && (key.site, key.instance, key.values.len()) == (wanted.site, wanted.instance, wanted.values.len())
-            && key.values.iter().zip(wanted.values).all(|(a, b)| is_same(a, b))
+            && wanted.matches(key, is_same)
         {
             return Some(term);
         }
-        self.terms.get(wanted).copied()
+        self.terms.get(&wanted).copied()
+    }
+
+    /// The call of `body` in `frame`, if it has been made and nothing must be evaluated to see that.
+    #[inline(always)]
+    pub fn made(&self, body: &ProcessBody<'a>, frame: &Frame<'a>) -> Option<Term> {
+        let values = body.key.iter().map(|&slot| &frame.slots[slot]);
+        if !values.clone().all(Value::is_deep) {
+            return None;
+        }
+        self.term(KeyRef { site: body.expr.id, instance: frame.instance, values })
     }
 
     pub fn get(&self, id: CallId) -> (&Key<'a>, &Call<'a>) {
@@ -113,7 +125,7 @@ impl<'a> Evaluator<'a> {
         })?;
         let (key, expr, env) = if evaluated.is_some() {
             let (site, instance) = (body.expr.id, frame.instance);
-            if let Some(known) = self.calls.term(&KeyRef { site, instance, values: &values.slots }) {
+            if let Some(known) = self.calls.term(KeyRef { site, instance, values: values.slots.iter() }) {
                 self.leave(values);
                 return Ok(known);
             }

@@ -10,6 +10,7 @@ use crate::stack::grow;
 use crate::syntax::{DeclKind, E, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 #[derive(Default)]
@@ -25,25 +26,46 @@ pub struct Captures {
 }
 
 /// An expression, an instance, and the identities of the variables that the expression uses.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq)]
 pub struct Key<'a> {
     pub site: u32,
     pub instance: u32,
     pub values: SmallVec<[Value<'a>; 2]>,
 }
 
-/// A `Key` that is only looked up.
-#[derive(Hash)]
-pub struct KeyRef<'k, 'a> {
+/// A `Key` that is only looked up, with its values where they are.
+pub struct KeyRef<I> {
     pub site: u32,
     pub instance: u32,
-    pub values: &'k [Value<'a>],
+    pub values: I,
 }
 
-impl<'a> indexmap::Equivalent<Key<'a>> for KeyRef<'_, 'a> {
-    #[inline]
+impl<'k, 'a: 'k, I: ExactSizeIterator<Item = &'k Value<'a>> + Clone> KeyRef<I> {
+    #[inline(always)]
+    pub fn matches(&self, key: &Key<'a>, is_equal: impl Fn(&Value<'a>, &Value<'a>) -> bool) -> bool {
+        (self.site, self.instance, self.values.len()) == (key.site, key.instance, key.values.len())
+            && self.values.clone().zip(&key.values).all(|(a, b)| is_equal(a, b))
+    }
+}
+
+impl<'k, 'a: 'k, I: ExactSizeIterator<Item = &'k Value<'a>> + Clone> indexmap::Equivalent<Key<'a>> for KeyRef<I> {
+    #[inline(always)]
     fn equivalent(&self, key: &Key<'a>) -> bool {
-        (self.site, self.instance) == (key.site, key.instance) && *self.values == *key.values
+        self.matches(key, Value::eq)
+    }
+}
+
+impl<'k, 'a: 'k, I: Iterator<Item = &'k Value<'a>> + Clone> Hash for KeyRef<I> {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(u64::from(self.site) << 32 | u64::from(self.instance));
+        self.values.clone().for_each(|value| value.hash(state));
+    }
+}
+
+impl Hash for Key<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        KeyRef { site: self.site, instance: self.instance, values: self.values.iter() }.hash(state);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Channels, constructors and their fields.
 
+use super::packed::Numbering;
 use super::value::{Dot, Env, List, SetForm, Value};
 use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Growing, Halt, Limit, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
@@ -18,6 +19,7 @@ struct Head<'a> {
     /// The set of each field, once known.
     types: Option<Rc<[Value<'a>]>>,
     busy: bool,
+    numbering: Rc<Numbering<'a>>,
 }
 
 enum Meant<'a> {
@@ -31,6 +33,8 @@ enum Meant<'a> {
 #[derive(Default)]
 pub struct Dots<'a> {
     heads: Vec<Head<'a>>,
+    /// By datatype. Events have `None`.
+    numberings: FxHashMap<Option<BindingId>, Rc<Numbering<'a>>>,
     bare: FxHashMap<(BindingId, u32), Rc<Dot<'a>>>,
     /// A value and one more field. An unfinished last field is first taken off, so each value is made in one way only.
     longer: FxHashMap<(u32, Value<'a>), Rc<Dot<'a>>>,
@@ -85,7 +89,12 @@ impl<'a> Evaluator<'a> {
             return known.clone();
         }
         let head = self.dots.heads.len() as u32;
-        self.dots.heads.push(Head { binding, instance, types: None, busy: false });
+        let datatype = match self.names.get(binding).meaning {
+            Meaning::Constructor { datatype, .. } => Some(datatype),
+            _ => None,
+        };
+        let numbering = self.dots.numberings.entry(datatype).or_default().clone();
+        self.dots.heads.push(Head { binding, instance, types: None, busy: false, numbering });
         let complete = self.declared_fields(binding).is_none();
         let dot = self.new_dot(head, None, Box::default(), complete);
         self.dots.bare.insert((binding, instance), dot.clone());
@@ -106,11 +115,14 @@ impl<'a> Evaluator<'a> {
         fields: Box<[Value<'a>]>,
         complete: bool,
     ) -> Rc<Dot<'a>> {
-        let Head { binding, instance, .. } = self.dots.heads[head as usize];
+        let Head { binding, instance, ref numbering, .. } = self.dots.heads[head as usize];
         let is_event = complete && matches!(self.names.get(binding).meaning, Meaning::Channel { .. });
         let event = is_event.then(|| Event(self.dots.events.len() as u32 + 1));
         let id = self.dots.shorter.len() as u32;
-        let dot = Rc::new(Dot { id, head, rank: (binding.0, instance), fields, complete, event });
+        let dot = Rc::new_cyclic(|dot| {
+            let packed = if complete { numbering.add(dot) } else { None };
+            Dot { id, head, rank: (binding.0, instance), fields, complete, event, packed }
+        });
         self.dots.shorter.push(shorter);
         self.dots.events.extend(is_event.then(|| Meant::Value(dot.clone())));
         dot

@@ -45,19 +45,38 @@ impl<'a> List<'a> {
         }
     }
 
-    /// Whether a set has a deep value. To order two values of a datatype is slow, and to see that they are equal is not.
+    /// The place of a deep value among the keys of a map. Most are a run of integers, or a few values of a datatype.
+    #[inline(always)]
+    pub fn place_of(&self, wanted: &Value<'a>) -> Option<usize> {
+        if let (Value::Int(n), Some(Value::Int(first))) = (wanted, self.items.first())
+            && let place = n.wrapping_sub(*first) as usize
+            && matches!(self.items.get(place), Some(Value::Int(m)) if m == n)
+        {
+            return Some(place);
+        }
+        self.search(wanted)
+    }
+
+    /// Whether a set has a deep value.
     #[inline]
     pub fn contains(&self, wanted: &Value<'a>) -> bool {
+        self.search(wanted).is_some()
+    }
+
+    /// To order two values of a datatype is slow, and to see that they are equal is not.
+    #[inline]
+    fn search(&self, wanted: &Value<'a>) -> Option<usize> {
         match wanted {
-            Value::Int(_) => self.find(wanted).is_ok(),
+            Value::Int(_) => self.find(wanted).ok(),
             Value::Dot(dot) if self.items.len() <= SHORT => {
-                self.items.iter().any(|item| matches!(item, Value::Dot(other) if Rc::ptr_eq(dot, other)))
+                self.items.iter().position(|item| matches!(item, Value::Dot(other) if Rc::ptr_eq(dot, other)))
             }
             _ => match self.index() {
                 Some(index) => {
-                    index.find(FxBuildHasher.hash_one(wanted), |&at| self.items[at as usize] == *wanted).is_some()
+                    let found = index.find(FxBuildHasher.hash_one(wanted), |&at| self.items[at as usize] == *wanted);
+                    found.map(|&at| at as usize)
                 }
-                None => self.find(wanted).is_ok(),
+                None => self.find(wanted).ok(),
             },
         }
     }

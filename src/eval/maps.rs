@@ -1,41 +1,15 @@
 //! Maps. A map and its updates share one list of keys, and a short one keeps small values in bytes.
 
-use super::value::{List, Map, MapValues, PACKED, Value};
+use super::packed::Packed;
+use super::value::{List, Map, MapValues, Value};
 use super::{Eval, Evaluator, fault};
-use crate::analysis::Builtin;
 use crate::source::Span;
 use std::rc::Rc;
-
-const FALSE: u8 = 254;
-const TRUE: u8 = 255;
-
-#[inline(always)]
-fn pack(value: &Value) -> Option<u8> {
-    match *value {
-        Value::Int(n) => u8::try_from(n).ok().filter(|&byte| byte < FALSE),
-        Value::False => Some(FALSE),
-        Value::True => Some(TRUE),
-        _ => None,
-    }
-}
-
-#[inline(always)]
-fn unpack<'a>(byte: u8) -> Value<'a> {
-    if byte < FALSE { Value::Int(byte.into()) } else { Value::bool(byte == TRUE) }
-}
-
-fn pack_all(values: &[Value]) -> Option<[u8; PACKED]> {
-    let mut bytes = [0; PACKED];
-    for (byte, value) in bytes.get_mut(..values.len())?.iter_mut().zip(values) {
-        *byte = pack(value)?;
-    }
-    Some(bytes)
-}
 
 impl<'a> Map<'a> {
     /// The keys must be deep, sorted and distinct.
     pub fn value(keys: Rc<List<'a>>, values: List<'a>) -> Value<'a> {
-        let values = pack_all(&values.items).map_or(MapValues::Listed(values), MapValues::Packed);
+        let values = Packed::of(&values.items).map_or(MapValues::Listed(values), MapValues::Packed);
         Value::Map(Rc::new(Map { keys, values }))
     }
 
@@ -48,7 +22,7 @@ impl<'a> Map<'a> {
     #[inline(always)]
     fn at(&self, place: usize) -> Value<'a> {
         match &self.values {
-            MapValues::Packed(bytes) => unpack(bytes[place]),
+            MapValues::Packed(packed) => packed.at(place),
             MapValues::Listed(list) => list.items[place].clone(),
         }
     }
@@ -66,24 +40,46 @@ impl<'a> Map<'a> {
         self.pairs().flat_map(<[_; 2]>::from)
     }
 
-    /// `key` is deep.
+    /// `key` is deep, here and below.
+    #[inline(always)]
     pub fn get(&self, key: &Value<'a>) -> Option<Value<'a>> {
-        self.keys.find(key).ok().map(|place| self.at(place))
+        self.keys.place_of(key).map(|place| self.at(place))
+    }
+
+    #[inline(always)]
+    pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>) -> Value<'a> {
+        let Some(place) = self.keys.place_of(key) else { return self.spliced(key, Some(value)) };
+        let MapValues::Packed(packed) = &self.values else { return self.replaced(place, value) };
+        let Some(byte) = packed.byte_of(&value) else { return self.replaced(place, value) };
+        value.release();
+        if packed.bytes[place] == byte {
+            return Value::Map(self.clone());
+        }
+        let mut packed = packed.clone();
+        packed.bytes[place] = byte;
+        Value::Map(Rc::new(Map { keys: self.keys.clone(), values: MapValues::Packed(packed) }))
+    }
+
+    pub fn without(self: &Rc<Self>, key: &Value<'a>) -> Value<'a> {
+        if self.keys.contains(key) { self.spliced(key, None) } else { Value::Map(self.clone()) }
     }
 
     /// With another value for the key at `place`.
-    #[inline(always)]
     fn replaced(self: &Rc<Self>, place: usize, value: Value<'a>) -> Value<'a> {
-        let values = match (&self.values, pack(&value)) {
-            (MapValues::Packed(bytes), Some(byte)) if bytes[place] == byte => None,
-            (&MapValues::Packed(mut bytes), Some(byte)) => {
-                bytes[place] = byte;
-                return Value::Map(Rc::new(Map { keys: self.keys.clone(), values: MapValues::Packed(bytes) }));
-            }
-            (MapValues::Packed(_), None) => List::unshared(self.all_values()).replaced(place, value),
-            (MapValues::Listed(list), _) => list.replaced(place, value),
+        let values = match &self.values {
+            MapValues::Packed(_) => List::unshared(self.all_values()).replaced(place, value),
+            MapValues::Listed(list) => list.replaced(place, value),
         };
         values.map_or_else(|| Value::Map(self.clone()), |values| Map::value(self.keys.clone(), values))
+    }
+
+    /// With no entry for `key`, or with one that has `value`.
+    fn spliced(&self, key: &Value<'a>, value: Option<Value<'a>>) -> Value<'a> {
+        let places = self.keys.find(key).map_or_else(|place| place..place, |place| place..place + 1);
+        let (mut keys, mut values) = (self.keys.items.to_vec(), self.all_values());
+        keys.splice(places.clone(), value.is_some().then(|| key.clone()));
+        values.splice(places, value);
+        Map::value(List::new(keys), List::unshared(values))
     }
 }
 
@@ -99,33 +95,12 @@ impl<'a> Evaluator<'a> {
         Ok(Map::from_row(keyed.as_flattened()))
     }
 
-    /// `mapMember`, `mapLookup`, `mapDelete`, or `mapUpdate` with its `value`. `key` is deep.
+    /// `key` is deep.
     #[inline(always)]
-    pub(super) fn at_key(
-        &mut self,
-        builtin: Builtin,
-        map: &Rc<Map<'a>>,
-        key: Value<'a>,
-        value: Option<Value<'a>>,
-        span: Span,
-    ) -> Eval<Value<'a>> {
-        let found = map.keys.find(&key);
-        match (builtin, found, value) {
-            (Builtin::MapMember, ..) => Ok(Value::bool(found.is_ok())),
-            (Builtin::MapLookup, Ok(place), _) => self.forced(map.at(place)),
-            (Builtin::MapLookup, Err(_), _) => fault(span, format!("the map has no key `{}`", self.brief(&key))),
-            (_, Ok(place), Some(value)) => Ok(map.replaced(place, value)),
-            (_, Err(_), None) => Ok(Value::Map(map.clone())),
-            (_, Ok(place), None) => Ok(spliced(map, place..place + 1, None)),
-            (_, Err(place), Some(value)) => Ok(spliced(map, place..place, Some((key, value)))),
+    pub(super) fn map_lookup(&mut self, map: &Map<'a>, key: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+        match map.get(key) {
+            Some(value) => self.forced(value),
+            None => fault(span, format!("the map has no key `{}`", self.brief(key))),
         }
     }
-}
-
-/// With `entry`, if there is one, for the entries at `places`.
-fn spliced<'a>(map: &Map<'a>, places: std::ops::Range<usize>, entry: Option<(Value<'a>, Value<'a>)>) -> Value<'a> {
-    let ((key, value), mut keys, mut values) = (entry.unzip(), map.keys.items.to_vec(), map.all_values());
-    keys.splice(places.clone(), key);
-    values.splice(places, value);
-    Map::value(List::new(keys), List::unshared(values))
 }

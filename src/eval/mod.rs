@@ -20,6 +20,7 @@ mod list;
 mod maps;
 mod operators;
 mod order;
+mod packed;
 mod process;
 mod readiness;
 mod scope;

@@ -160,7 +160,7 @@ impl Value<'_> {
             Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => list.digest(),
             Value::Map(map) => {
                 let values = match &map.values {
-                    MapValues::Packed(bytes) => FxBuildHasher.hash_one(bytes),
+                    MapValues::Packed(packed) => FxBuildHasher.hash_one(packed.bytes),
                     MapValues::Listed(list) => list.digest(),
                 };
                 map.keys.digest().rotate_left(32) ^ values

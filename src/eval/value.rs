@@ -1,5 +1,6 @@
 //! Values.
 
+use super::packed::{Numbering, Packed};
 use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::analysis::{BindingId, Builtin};
 use crate::source::Span;
@@ -94,13 +95,9 @@ pub struct Map<'a> {
     pub values: MapValues<'a>,
 }
 
-/// The most values that a map keeps in bytes.
-pub const PACKED: usize = 32;
-
 /// They are packed whenever they can be, so equal maps are in the same form.
 pub enum MapValues<'a> {
-    /// A byte for each Boolean or small integer, and then zeros.
-    Packed([u8; PACKED]),
+    Packed(Packed<'a>),
     Listed(List<'a>),
 }
 
@@ -114,6 +111,8 @@ pub struct Dot<'a> {
     pub fields: Box<[Value<'a>]>,
     pub complete: bool,
     pub event: Option<Event>,
+    /// Its byte, if it is complete and its type had one left.
+    pub packed: Option<(u8, Rc<Numbering<'a>>)>,
 }
 
 /// A set that is not listed until it must be.

@@ -127,6 +127,10 @@ impl Compiler<'_, '_> {
                 out.push(self.then(Label::of(LabelKind::Ready, event), yes)?);
                 out.push(self.then(Label::of(LabelKind::NotReady, event), no)?);
             }
+            // P [] Q --a--> P'. Where the operands are offers and share nothing, no other rule applies.
+            Node::External(EventSet::EMPTY, ref all) if all.iter().all(|&p| self.is_offer(p)) => {
+                all.iter().try_for_each(|&p| self.add_moves(p, out))?
+            }
             // P [] Q, and P /\ Q
             Node::External(shared, _) => self.choice(&node, shared, false, out)?,
             Node::Interrupt(shared, ..) => self.choice(&node, shared, true, out)?,
@@ -219,6 +223,10 @@ impl Compiler<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn is_offer(&self, term: Term) -> bool {
+        matches!(self.evaluator.terms.node(term), Node::Offer(..))
     }
 
     pub(super) fn is_in(&self, events: EventSet, label: Label) -> bool {

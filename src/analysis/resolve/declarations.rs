@@ -24,9 +24,9 @@ impl<'a> Resolver<'a> {
                     names.iter().for_each(|name| _ = self.introduce(name, Meaning::Channel { fields }));
                 }
                 DeclKind::Datatype(name, variants) => {
-                    self.introduce(name, Meaning::Defined(decl));
+                    let datatype = self.introduce(name, Meaning::Defined(decl));
                     for variant in variants {
-                        self.introduce(variant.name, Meaning::Constructor { fields: variant.fields });
+                        self.introduce(variant.name, Meaning::Constructor { datatype, fields: variant.fields });
                     }
                 }
                 DeclKind::Module(module) => {

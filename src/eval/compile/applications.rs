@@ -4,11 +4,12 @@ use super::CodeBuilder;
 use crate::analysis::{Builtin, Meaning};
 use crate::eval::builtins::is_strict;
 use crate::eval::calls::Title;
-use crate::eval::code::{Lazy, Run, run};
-use crate::eval::value::{Callee, Local, Value};
+use crate::eval::code::{Frame, Lazy, Run, run};
+use crate::eval::value::{Callee, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
 use crate::syntax::{Clause, DeclKind, E, Kind};
+use std::rc::Rc;
 
 impl<'a> CodeBuilder<'_, 'a> {
     pub(super) fn application(&mut self, whole: E<'a>, function: E<'a>, arguments: &[E<'a>]) -> Run<'a, Value<'a>> {
@@ -32,16 +33,16 @@ impl<'a> CodeBuilder<'_, 'a> {
     fn builtin_call(&mut self, builtin: Builtin, arguments: &[E<'a>], site: Span) -> Option<Run<'a, Value<'a>>> {
         use Builtin as B;
         Some(match (builtin, arguments) {
-            (B::MapLookup | B::MapMember | B::MapUpdate | B::MapDelete, &[map, key, ref value @ ..]) => {
-                let (span, map, key) = (map.span, self.value(map), self.strict(key));
-                let value = value.first().map(|value| self.lazy(value));
-                run(move |ev, frame| {
-                    let map = map.value(ev, frame)?;
-                    let key = key.deep(ev, frame, site)?;
-                    let value = value.as_ref().map(|value| value.value(ev, frame));
-                    let Value::Map(map) = &map else { return mistyped(span, "a map") };
-                    ev.at_key(builtin, map, key, value, site)
-                })
+            (B::MapLookup, &[map, key]) => {
+                self.at_key(map, key, site, move |ev, _, map, key| ev.map_lookup(map, key, site))
+            }
+            (B::MapMember, &[map, key]) => {
+                self.at_key(map, key, site, |_, _, map, key| Ok(Value::bool(map.keys.contains(key))))
+            }
+            (B::MapDelete, &[map, key]) => self.at_key(map, key, site, |_, _, map, key| Ok(map.without(key))),
+            (B::MapUpdate, &[map, key, value]) => {
+                let value = self.lazy(value);
+                self.at_key(map, key, site, move |ev, frame, map, key| Ok(map.updated(key, value.value(ev, frame))))
             }
             (B::Member, &[value, set]) => {
                 let (value, set) = (self.strict(value), self.value(set));
@@ -62,6 +63,24 @@ impl<'a> CodeBuilder<'_, 'a> {
                 })
             }
             _ => return None,
+        })
+    }
+
+    /// The code of an operation that is given a map and a deep key.
+    fn at_key(
+        &mut self,
+        map: E<'a>,
+        key: E<'a>,
+        site: Span,
+        operation: impl Fn(&mut Evaluator<'a>, &Frame<'a>, &Rc<Map<'a>>, &Value<'a>) -> Eval<Value<'a>> + 'a,
+    ) -> Run<'a, Value<'a>> {
+        let (span, map, key) = (map.span, self.value(map), self.strict(key));
+        run(move |ev, frame| {
+            let Value::Map(map) = map.value(ev, frame)? else { return mistyped(span, "a map") };
+            let key = key.deep(ev, frame, site)?;
+            let result = operation(ev, frame, &map, &key);
+            key.release();
+            result
         })
     }
 

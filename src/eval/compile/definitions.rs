@@ -141,9 +141,21 @@ impl<'a> CodeBuilder<'_, 'a> {
 
 impl<'a> Function<'a> {
     /// `frame` holds the arguments, and then the locals from outside.
-    #[inline]
+    #[inline(always)]
     pub fn call(&self, ev: &mut Evaluator<'a>, mut frame: Box<Frame<'a>>, site: Span) -> Eval<Value<'a>> {
         frame.extend_to(self.size);
+        // Most transitions lead to a state that is known.
+        if let Equation { patterns, body: Body::Process(body), .. } = &self.equations[0]
+            && patterns.is_empty()
+            && let Some(known) = ev.calls.made(body, &frame)
+        {
+            ev.leave(frame);
+            return ev.step(site).map(|()| Value::process(known));
+        }
+        self.run(ev, frame, site)
+    }
+
+    fn run(&self, ev: &mut Evaluator<'a>, mut frame: Box<Frame<'a>>, site: Span) -> Eval<Value<'a>> {
         let value = ev.deeper(site, |ev| self.first_match(ev, &mut frame, site))?;
         ev.leave(frame);
         Ok(value)

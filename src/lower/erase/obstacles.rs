@@ -200,7 +200,7 @@ impl<'s, 'a> Survey<'s, 'a> {
             Meaning::Defined(Decl { kind: DeclKind::Module(_), .. }) => {}
             Meaning::Defined(decl) => decl.each_expr(&mut |part| found.push(part)),
             // An input could take `tock` from a field's type.
-            Meaning::Channel { fields } | Meaning::Constructor { fields } => found.extend(fields),
+            Meaning::Channel { fields } | Meaning::Constructor { fields, .. } => found.extend(fields),
             Meaning::Builtin(_) | Meaning::Variable => {}
         }
     }
