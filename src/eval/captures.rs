@@ -59,7 +59,9 @@ impl<'k, 'a: 'k, I: Iterator<Item = &'k Value<'a>> + Clone> Hash for KeyRef<I> {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(u64::from(self.site) << 32 | u64::from(self.instance));
-        self.values.clone().for_each(|value| value.hash(state));
+        for value in self.values.clone() {
+            value.hash(state);
+        }
     }
 }
 

@@ -327,10 +327,18 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn as_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
+        if let Value::Dot(dot) = value
+            && let Some(event) = dot.event
+        {
+            return Ok(event);
+        }
+        self.force_event(value, span)
+    }
+
+    fn force_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
         match value {
-            Value::Dot(dot) if dot.event.is_some() => dot.event.map_or_else(|| mistyped(span, "an event"), Ok),
             Value::Thunk(_) => self.force(value).and_then(|value| self.as_event(&value, span)),
             _ => fault(span, format!("`{}` is not a complete event", self.brief(value))),
         }

@@ -3,14 +3,39 @@
 use super::compiled::{Leaf, Use};
 use super::{Label, Lts};
 use crate::eval::{Budget, CallId, IndexMap, IndexSet, Limit, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
+
+/// Puts terms that were made at about the same time in nearby buckets. The targets of one state are mostly near those of
+/// the last, so this saves a trip to memory for each transition.
+#[derive(Default)]
+pub struct Neighbourly(u64);
+
+impl Hasher for Neighbourly {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = FxBuildHasher.hash_one((self.0, bytes));
+    }
+
+    /// The table takes a bucket from the lowest bits, and a tag from the highest seven.
+    #[inline]
+    fn write_u32(&mut self, term: u32) {
+        let (run, place) = (term / 32, u64::from(term % 32));
+        self.0 = FxBuildHasher.hash_one(run) ^ (place / 2) ^ (place << 59);
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
 
 /// A leaf's graph so far.
 #[derive(Default)]
 pub struct Exploration {
     pub states: Vec<Term>,
-    /// The place of each state. It takes one trip to memory less than an `IndexSet`, for every transition.
-    pub numbers: FxHashMap<Term, u32>,
+    /// The place of each state.
+    pub numbers: HashMap<Term, u32, BuildHasherDefault<Neighbourly>>,
     pub uses: IndexSet<Use>,
     /// The places of those that are no more than a label.
     pub plain_uses: FxHashMap<Label, u32>,

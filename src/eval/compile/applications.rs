@@ -16,7 +16,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         let site = whole.span;
         if let Some(code) = self.names.builtin(function).and_then(|it| self.builtin_call(it, arguments, site)) {
             return code;
-        } else if let Some(code) = self.known_call(whole) {
+        } else if let Some(code) = self.known_call(whole, Ok) {
             return code;
         }
         let (function, arguments) = (self.value(function), self.all_lazy(arguments));
@@ -78,14 +78,18 @@ impl<'a> CodeBuilder<'_, 'a> {
         run(move |ev, frame| {
             let Value::Map(map) = map.value(ev, frame)? else { return mistyped(span, "a map") };
             let key = key.deep(ev, frame, site)?;
-            let result = operation(ev, frame, &map, &key);
+            let value = operation(ev, frame, &map, &key)?;
             key.release();
-            result
+            Ok(value)
         })
     }
 
-    /// A call with all of its brackets, of a function of the top level or of a `let`.
-    fn known_call(&mut self, whole: E<'a>) -> Option<Run<'a, Value<'a>>> {
+    /// A call with all of its brackets, of a function of the top level or of a `let`. `finish` unwraps its value.
+    pub(super) fn known_call<T>(
+        &mut self,
+        whole: E<'a>,
+        finish: impl Fn(Value<'a>) -> Eval<T> + 'a,
+    ) -> Option<Run<'a, T>> {
         let name = whole.callee();
         let (clauses, block) = self.known_function(name)?;
         let (mut brackets, mut call) = (Vec::new(), whole);
@@ -121,7 +125,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             if let Some(slot) = block {
                 callee.add_block(frame.block(slot, name.span)?);
             }
-            ev.function(clauses).call(ev, callee, whole.span)
+            finish(ev.function(clauses).call(ev, callee, whole.span)?)
         }))
     }
 

@@ -256,7 +256,7 @@ fn input<'a>(
     frame: &mut Frame<'a>,
     each: Each<'_, 'a>,
 ) -> Eval<()> {
-    let [Part { pattern, constant }, rest @ ..] = parts else { return each(ev, frame, Value::Dot(open.clone())) };
+    let [Part { pattern, constant }, rest @ ..] = parts else { return mistyped(span, "a pattern") };
     if is_last && rest.is_empty() && constant.is_none() {
         for (added, whole) in ev.extensions(open, span)?.iter() {
             ev.step(span)?;
@@ -274,7 +274,12 @@ fn input<'a>(
         if pattern.bind(ev, frame, value)?
             && let Some(longer) = ev.try_dot(open, value, span)?
         {
-            ev.deeper(span, |ev| input(rest, is_last, (&longer, span), ev, frame, each))?;
+            if rest.is_empty() {
+                ev.step(span)?;
+                each(ev, frame, Value::Dot(longer))?;
+            } else {
+                ev.deeper(span, |ev| input(rest, is_last, (&longer, span), ev, frame, each))?;
+            }
         }
     }
     Ok(())

@@ -60,6 +60,10 @@ impl<'a> CodeBuilder<'_, 'a> {
         self.nested(expr.span, |this| {
             if let Some(code) = this.operator(expr) {
                 return code;
+            } else if this.ev.script.is_process(expr)
+                && let Some(code) = this.known_call(expr, move |value| as_process(value, expr.span))
+            {
+                return code;
             }
             let value = this.value(expr);
             run(move |ev, frame| as_process(value.value(ev, frame)?, expr.span))

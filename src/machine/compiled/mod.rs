@@ -6,6 +6,7 @@
 mod chase;
 mod component;
 mod layout;
+mod lone;
 mod network;
 mod rule;
 mod step;
@@ -22,6 +23,7 @@ use super::Label;
 use crate::eval::{Budget, CallId, Event, Limit, Term};
 use crate::source::Diagnostic;
 use layout::Layout;
+use lone::Lone;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use successors::Entry;
@@ -125,6 +127,8 @@ pub struct Machine {
     /// The named process that a state of a leaf is.
     pub names: FxHashMap<Term, CallId>,
     layout: Layout,
+    /// If it has this, it needs none of the rest.
+    lone: Option<Lone>,
     /// `rules` in the same order, and then the rules of the groups.
     packed: Vec<Packed>,
     parts: Vec<Part>,
@@ -147,14 +151,13 @@ struct Column {
 
 impl Machine {
     pub(super) fn new(network: Network, rules: Vec<Rule>, budget: &Budget) -> Result<Self, Limit> {
+        let lone = Lone::of(&network, &rules);
         let (mut layout, mut components) = (Layout(vec![0]), network.leaves);
         for component in &mut components {
             component.field = layout.place(component.leaf.lts.states().next_power_of_two().ilog2());
         }
         let mut chases = network.chases;
         chases.iter_mut().for_each(|chase| chase.prepare(&components));
-        let columns = components.iter().map(|component| columns_of(&component.leaf, budget));
-        let mut columns = columns.collect::<Result<Vec<_>, _>>()?;
         let (packed, parts, entries, solos, leads, groups, busiest) = Default::default();
         let cells = vec![SEVERAL + 1];
         let mut machine = Self {
@@ -166,6 +169,7 @@ impl Machine {
             has_put_off: false,
             names: FxHashMap::default(),
             layout,
+            lone,
             packed,
             parts,
             cells,
@@ -175,24 +179,32 @@ impl Machine {
             busiest,
             groups,
         };
-        machine.leads = machine.add(&rules, true, &mut columns, budget)?;
-        machine.rules = rules;
-        for group in &network.groups {
-            let (first, led) = (machine.packed.len() as u32, group.len() > FEW_RULES);
-            let leads = machine.add(group, led, &mut columns, budget)?;
-            machine.groups.push(if led { Group::Led(leads) } else { Group::Few(first..machine.packed.len() as u32) });
+        if machine.lone.is_none() {
+            machine.file_all(&rules, &network.groups, budget)?;
         }
-        machine.premises = network.groups;
+        (machine.rules, machine.premises) = (rules, network.groups);
+        Ok(machine)
+    }
+
+    fn file_all(&mut self, rules: &[Rule], groups: &[Vec<Rule>], budget: &Budget) -> Result<(), Limit> {
+        let columns = self.components.iter().map(|component| columns_of(&component.leaf, budget));
+        let mut columns = columns.collect::<Result<Vec<_>, _>>()?;
+        self.leads = self.add(rules, true, &mut columns, budget)?;
+        for group in groups {
+            let (first, led) = (self.packed.len() as u32, group.len() > FEW_RULES);
+            let leads = self.add(group, led, &mut columns, budget)?;
+            self.groups.push(if led { Group::Led(leads) } else { Group::Few(first..self.packed.len() as u32) });
+        }
         let longest = |lead: &Lead| {
             lead.starts.windows(2).map(|ends| (ends[1][0] - ends[0][0] + ends[1][1] - ends[0][1]) as usize).max()
         };
-        machine.busiest = machine.leads.iter().filter_map(longest).sum();
-        machine.entries.extend([(0, 0); STRIDE]);
-        let Solos { flips, labels, rules } = &mut machine.solos;
+        self.busiest = self.leads.iter().filter_map(longest).sum();
+        self.entries.extend([(0, 0); STRIDE]);
+        let Solos { flips, labels, rules } = &mut self.solos;
         flips.extend([0; STRIDE]);
         labels.extend([Label::TAU; STRIDE]);
         rules.extend([0; STRIDE]);
-        Ok(machine)
+        Ok(())
     }
 
     fn add(
