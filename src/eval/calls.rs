@@ -64,12 +64,21 @@ pub struct Calls<'a> {
 }
 
 impl<'a> Calls<'a> {
-    /// The call with this key, if it has been made.
+    /// The call of `body` in `frame`, if it has been made and nothing must be evaluated to see that.
     #[inline(always)]
-    fn term<'k>(&self, wanted: KeyRef<impl ExactSizeIterator<Item = &'k Value<'a>> + Clone>) -> Option<Term>
-    where
-        'a: 'k,
-    {
+    pub fn made(&self, body: &ProcessBody<'a>, frame: &Frame<'a>) -> Option<Term> {
+        for &slot in &body.key {
+            if !frame.slots[slot].is_deep() {
+                return None;
+            }
+        }
+        self.term(body, frame)
+    }
+
+    /// The same, where the slots of the key hold their identities.
+    #[inline(always)]
+    fn term(&self, body: &ProcessBody<'a>, frame: &Frame<'a>) -> Option<Term> {
+        let wanted = KeyRef { site: body.expr.id, frame, slots: &body.key };
         // Many steps change nothing, and pass on the very values that the process was given.
         if let Some((key, &term)) = self.current.and_then(|id| self.terms.get_index(id.0 as usize))
             && wanted.matches(key, is_same)
@@ -77,16 +86,6 @@ impl<'a> Calls<'a> {
             return Some(term);
         }
         self.terms.get(&wanted).copied()
-    }
-
-    /// The call of `body` in `frame`, if it has been made and nothing must be evaluated to see that.
-    #[inline(always)]
-    pub fn made(&self, body: &ProcessBody<'a>, frame: &Frame<'a>) -> Option<Term> {
-        let values = body.key.iter().map(|&slot| &frame.slots[slot]);
-        if !values.clone().all(Value::is_deep) {
-            return None;
-        }
-        self.term(KeyRef { site: body.expr.id, instance: frame.instance, values })
     }
 
     pub fn get(&self, id: CallId) -> (&Key<'a>, &Call<'a>) {
@@ -116,24 +115,25 @@ impl<'a> Evaluator<'a> {
         frame: &mut Frame<'a>,
         site: Span,
     ) -> Eval<Term> {
-        let mut values = self.frame(frame.instance);
+        let mut identities = self.frame(frame.instance);
+        identities.extend_to(frame.slots.len());
         let evaluated = self.patiently(body.expr, |this| {
             for &slot in &body.key {
-                values.slots.push(this.identity_in(frame, slot, site)?);
+                identities.set(slot, this.identity_in(frame, slot, site)?);
             }
             Ok(())
         })?;
         let (key, expr, env) = if evaluated.is_some() {
-            let (site, instance) = (body.expr.id, frame.instance);
-            if let Some(known) = self.calls.term(KeyRef { site, instance, values: values.slots.iter() }) {
-                self.leave(values);
+            if let Some(known) = self.calls.term(body, &identities) {
+                self.leave(identities);
                 return Ok(known);
             }
-            (Key { site, instance, values: values.slots.drain(..).collect() }, body.expr, body.scope.env(frame))
+            let values = body.key.iter().map(|&slot| identities.slots[slot].clone()).collect();
+            (Key { site: body.expr.id, instance: frame.instance, values }, body.expr, body.scope.env(frame))
         } else {
             self.narrowed_key(body.expr, body.scope.env(frame), site)?
         };
-        self.leave(values);
+        self.leave(identities);
         let arguments = frame.slots[..arity].iter().map(Value::settled).collect();
         Ok(self.call(key, |caller| Call { title, arguments, body: Body::Expr(expr, env), system: None, caller }))
     }

@@ -33,41 +33,53 @@ pub struct Key<'a> {
     pub values: SmallVec<[Value<'a>; 2]>,
 }
 
-/// A `Key` that is only looked up, with its values where they are.
-pub struct KeyRef<I> {
+/// A `Key` that is only looked up. Its values are in `slots` of a frame.
+pub struct KeyRef<'k, 'a> {
     pub site: u32,
-    pub instance: u32,
-    pub values: I,
+    pub frame: &'k Frame<'a>,
+    pub slots: &'k [usize],
 }
 
-impl<'k, 'a: 'k, I: ExactSizeIterator<Item = &'k Value<'a>> + Clone> KeyRef<I> {
+impl<'a> KeyRef<'_, 'a> {
     #[inline(always)]
     pub fn matches(&self, key: &Key<'a>, is_equal: impl Fn(&Value<'a>, &Value<'a>) -> bool) -> bool {
-        (self.site, self.instance, self.values.len()) == (key.site, key.instance, key.values.len())
-            && self.values.clone().zip(&key.values).all(|(a, b)| is_equal(a, b))
+        let values = &key.values[..];
+        if (self.site, self.frame.instance, self.slots.len()) != (key.site, key.instance, values.len()) {
+            return false;
+        }
+        for (&slot, value) in self.slots.iter().zip(values) {
+            if !is_equal(&self.frame.slots[slot], value) {
+                return false;
+            }
+        }
+        true
     }
 }
 
-impl<'k, 'a: 'k, I: ExactSizeIterator<Item = &'k Value<'a>> + Clone> indexmap::Equivalent<Key<'a>> for KeyRef<I> {
+impl<'a> indexmap::Equivalent<Key<'a>> for KeyRef<'_, 'a> {
     #[inline(always)]
     fn equivalent(&self, key: &Key<'a>) -> bool {
         self.matches(key, Value::eq)
     }
 }
 
-impl<'k, 'a: 'k, I: Iterator<Item = &'k Value<'a>> + Clone> Hash for KeyRef<I> {
-    #[inline(always)]
+/// These two must agree.
+impl Hash for Key<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(u64::from(self.site) << 32 | u64::from(self.instance));
-        for value in self.values.clone() {
+        (self.site, self.instance).hash(state);
+        for value in &self.values {
             value.hash(state);
         }
     }
 }
 
-impl Hash for Key<'_> {
+impl Hash for KeyRef<'_, '_> {
+    #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        KeyRef { site: self.site, instance: self.instance, values: self.values.iter() }.hash(state);
+        (self.site, self.frame.instance).hash(state);
+        for &slot in self.slots {
+            self.frame.slots[slot].hash(state);
+        }
     }
 }
 

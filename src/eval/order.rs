@@ -1,13 +1,32 @@
 //! Equality, order and hashing. They are for deep values only, and the order is FDR's order of enumeration.
 
-use super::value::{List, MapValues, Value};
+use super::value::{List, Map, MapValues, Value};
 use crate::stack::grow;
-use rustc_hash::FxBuildHasher;
 use std::cmp::Ordering;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
+use std::mem::discriminant;
 use std::rc::Rc;
 
 impl Value<'_> {
+    /// The number or the address that it holds.
+    #[inline(always)]
+    fn word(&self) -> u64 {
+        match self {
+            Value::Int(n) => *n as u64,
+            Value::False | Value::True => 0,
+            Value::Char(c) => *c,
+            Value::Process(term) => term.term().index() as u64,
+            Value::Dot(dot) => Rc::as_ptr(dot) as u64,
+            Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => Rc::as_ptr(list) as u64,
+            Value::Chain(chain) => Rc::as_ptr(chain) as u64,
+            Value::Symbolic(set) => Rc::as_ptr(set) as u64,
+            Value::Map(map) => Rc::as_ptr(map) as u64,
+            Value::Function(closure) => Rc::as_ptr(closure) as u64,
+            Value::Thunk(thunk) => Rc::as_ptr(thunk) as u64,
+            Value::Block(block) => Rc::as_ptr(block) as u64,
+        }
+    }
+
     #[inline]
     fn sort_key(&self) -> (u8, i64, &[Self]) {
         match self {
@@ -55,16 +74,7 @@ fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
 /// Whether it takes no recursion to see that two values are equal.
 #[inline(always)]
 pub fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
-    match (a, b) {
-        (Value::Int(a), Value::Int(b)) => a == b,
-        (Value::False, Value::False) | (Value::True, Value::True) => true,
-        (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
-        (Value::Tuple(a), Value::Tuple(b)) | (Value::Set(a), Value::Set(b)) | (Value::Seq(a), Value::Seq(b)) => {
-            Rc::ptr_eq(a, b)
-        }
-        (Value::Map(a), Value::Map(b)) => Rc::ptr_eq(a, b),
-        _ => false,
-    }
+    discriminant(a) == discriminant(b) && a.word() == b.word()
 }
 
 #[inline(never)]
@@ -92,19 +102,21 @@ fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
         (Value::Tuple(a), Value::Tuple(b)) | (Value::Set(a), Value::Set(b)) | (Value::Seq(a), Value::Seq(b)) => {
             all_equal(&a.items, &b.items)
         }
-        (Value::Map(a), Value::Map(b)) => {
-            let same_values = match (&a.values, &b.values) {
-                (MapValues::Packed(a), MapValues::Packed(b)) => a == b,
-                (MapValues::Listed(a), MapValues::Listed(b)) => all_equal(&a.items, &b.items),
-                _ => false,
-            };
-            same_values && all_equal(&a.keys.items, &b.keys.items)
-        }
         _ => {
             let (a, b) = (a.sort_key(), b.sort_key());
             (a.0, a.1) == (b.0, b.1) && all_equal(a.2, b.2)
         }
     }
+}
+
+#[inline(never)]
+fn are_equal_maps<'a>(a: &Map<'a>, b: &Map<'a>) -> bool {
+    let same_values = match (&a.values, &b.values) {
+        (MapValues::Packed(a), MapValues::Packed(b)) => a == b,
+        (MapValues::Listed(a), MapValues::Listed(b)) => all_equal(&a.items, &b.items),
+        _ => false,
+    };
+    same_values && (Rc::ptr_eq(&a.keys, &b.keys) || all_equal(&a.keys.items, &b.keys.items))
 }
 
 #[inline(always)]
@@ -138,13 +150,13 @@ impl PartialOrd for Value<'_> {
 }
 
 impl PartialEq for Value<'_> {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Value::Dot(a), Value::Dot(b)) => Rc::ptr_eq(a, b),
             (Value::Int(a), Value::Int(b)) => a == b,
-            _ if is_same(self, other) => true,
-            _ => are_equal(self, other),
+            (Value::Map(a), Value::Map(b)) => Rc::ptr_eq(a, b) || are_equal_maps(a, b),
+            _ => is_same(self, other) || are_equal(self, other),
         }
     }
 }
@@ -160,7 +172,7 @@ impl Value<'_> {
             Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => list.digest(),
             Value::Map(map) => {
                 let values = match &map.values {
-                    MapValues::Packed(packed) => FxBuildHasher.hash_one(packed.bytes),
+                    MapValues::Packed(packed) => packed.digest(),
                     MapValues::Listed(list) => list.digest(),
                 };
                 map.keys.digest().rotate_left(32) ^ values
@@ -179,7 +191,7 @@ impl Value<'_> {
 }
 
 impl Hash for Value<'_> {
-    #[inline]
+    #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.digest());
     }

@@ -3,7 +3,9 @@
 //! A value never gains, loses or changes its byte. So equal lists of values are packed alike, or not at all.
 
 use super::value::{Dot, Value};
+use rustc_hash::FxHasher;
 use std::cell::RefCell;
+use std::hash::Hasher;
 use std::rc::{Rc, Weak};
 
 const FALSE: u8 = 254;
@@ -58,6 +60,13 @@ impl<'a> Packed<'a> {
             }
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    pub fn digest(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        hasher.write(&self.bytes);
+        hasher.finish()
     }
 
     #[inline(always)]

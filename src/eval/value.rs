@@ -175,7 +175,7 @@ pub enum Work<'a> {
 }
 
 impl Clone for Value<'_> {
-    /// It compiles to a test and an increment, but the derived one is not inlined.
+    /// The derived one is not inlined.
     #[inline(always)]
     fn clone(&self) -> Self {
         match self {

@@ -66,13 +66,27 @@ impl<'a> CodeBuilder<'_, 'a> {
         })
     }
 
+    /// `mapUpdate` for a result that is sure to be made deep. With no thunk in it, a packed map stays packed.
+    pub(super) fn strict_update(&mut self, whole: E<'a>) -> Option<Run<'a, Value<'a>>> {
+        let Kind::Apply(function, &[map, key, value]) = whole.kind else { return None };
+        if self.names.builtin(function) != Some(Builtin::MapUpdate) || self.is_constant(whole) {
+            return None;
+        }
+        Some(self.nested(whole.span, |this| {
+            let value = this.strict(value);
+            this.at_key(map, key, whole.span, move |ev, frame, map, key| {
+                Ok(map.updated(key, value.deep(ev, frame, whole.span)?))
+            })
+        }))
+    }
+
     /// The code of an operation that is given a map and a deep key.
     fn at_key(
         &mut self,
         map: E<'a>,
         key: E<'a>,
         site: Span,
-        operation: impl Fn(&mut Evaluator<'a>, &Frame<'a>, &Rc<Map<'a>>, &Value<'a>) -> Eval<Value<'a>> + 'a,
+        operation: impl Fn(&mut Evaluator<'a>, &mut Frame<'a>, &Rc<Map<'a>>, &Value<'a>) -> Eval<Value<'a>> + 'a,
     ) -> Run<'a, Value<'a>> {
         let (span, map, key) = (map.span, self.value(map), self.strict(key));
         run(move |ev, frame| {
@@ -103,7 +117,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         brackets.reverse();
         let (body, needed) = (clauses[0].body, self.needed_parameters(clauses));
         let argument = |(at, &argument): (usize, &E<'a>)| match self.lazy(argument) {
-            lazy @ Lazy::Thunk(_) if needed.contains(&at) => (lazy, Some(self.value(argument))),
+            lazy @ Lazy::Thunk(_) if needed.contains(&at) => (lazy, Some(self.strict(argument))),
             lazy => (lazy, None),
         };
         let arguments: Vec<_> = brackets.concat().iter().enumerate().map(argument).collect();

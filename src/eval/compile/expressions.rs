@@ -92,7 +92,7 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     /// Whether to keep its value. An alphabet in a recursive process would otherwise be built again in every state.
-    fn is_constant(&mut self, expr: E<'a>) -> bool {
+    pub(super) fn is_constant(&mut self, expr: E<'a>) -> bool {
         let is_costly = match expr.kind {
             Kind::Apply(..) | Kind::Lambda(..) | Kind::Map(_) | Kind::Binary(Binary::Dot, ..) => true,
             Kind::Listed(Shape::Set | Shape::Productions, ..) | Kind::Range(Shape::Set, ..) => true,
@@ -263,6 +263,9 @@ impl<'a> CodeBuilder<'_, 'a> {
 
     /// Code whose value is deep, if `Code::deep` runs it. A tuple then needs no thunks for its items.
     pub(super) fn strict(&mut self, expr: E<'a>) -> Code<'a> {
+        if let Some(update) = self.strict_update(expr) {
+            return Code::Run(update);
+        }
         let Kind::Tuple(items) = expr.kind else { return self.value(expr) };
         Code::Run(self.nested(expr.span, |this| {
             let items: Vec<_> = items.iter().map(|item| this.strict(item)).collect();
