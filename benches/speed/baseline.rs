@@ -11,7 +11,8 @@ impl Bench {
             return println!("not compared: this needs another tocspm, named by BASELINE");
         };
         let all = [
-            ("a map of ten keys", models::mapped_memory(10)),
+            ("a map of ten keys", models::mapped_memory(10, false)),
+            ("the same, of a datatype", models::mapped_memory(10, true)),
             ("a set of ten pairs", models::memory(10)),
             ("recursive functions", models::functions(31)),
             ("diners(14)", models::diners(14)),

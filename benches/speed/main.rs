@@ -129,7 +129,7 @@ impl Bench {
             ("timed, under priority", models::workshop(8)),
             ("240-bit states", models::ring(120)),
             ("one evaluated component", models::memory(10)),
-            ("the same with a map", models::mapped_memory(10)),
+            ("the same with a map", models::mapped_memory(10, false)),
         ];
         for (name, script) in all {
             let [one, two] = [1, 2].map(|threads| self.check(2, &script, threads));

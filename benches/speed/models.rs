@@ -118,13 +118,15 @@ assert Memory({{(place, 0) | place <- {{1..{n}}}}}) :[deadlock free]
     )
 }
 
-/// The same, held as a map.
-pub fn mapped_memory(n: usize) -> String {
+/// The same, held as a map. Its values are integers, or else those of a datatype.
+pub fn mapped_memory(n: usize, has_datatype: bool) -> String {
+    let (values, first) = if has_datatype { ("datatype V = A | B | C", "A") } else { ("nametype V = {0..2}", "0") };
     format!(
-        "channel read, write : {{1..{n}}}.{{0..2}}
+        "{values}
+channel read, write : {{1..{n}}}.V
 Memory(store) = read?place!mapLookup(store, place) -> Memory(store)
   [] write?place?value -> Memory(mapUpdate(store, place, value))
-assert Memory(mapFromList(<(place, 0) | place <- <1..{n}>>)) :[deadlock free]
+assert Memory(mapFromList(<(place, {first}) | place <- <1..{n}>>)) :[deadlock free]
 "
     )
 }

@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod maps;
 mod scopes;
 
 use common::script;
