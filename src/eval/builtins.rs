@@ -99,8 +99,10 @@ impl<'a> Evaluator<'a> {
                 self.deep(key, span).and_then(|key| self.map_lookup(map, &key, span))?
             }
             (B::MapMember, [Value::Map(map), key]) => Value::bool(map.keys.contains(&self.deep(key, span)?)),
-            (B::MapDelete, [Value::Map(map), key]) => map.without(&self.deep(key, span)?),
-            (B::MapUpdate, [Value::Map(map), key, value]) => map.updated(&self.deep(key, span)?, value.clone()),
+            (B::MapDelete, [Value::Map(map), key]) => map.without(&self.deep(key, span)?, &mut self.tuples),
+            (B::MapUpdate, [Value::Map(map), key, value]) => {
+                map.updated(&self.deep(key, span)?, value.clone(), &mut self.tuples)
+            }
             (B::Transpose, [relation]) => Value::Set(self.transposed(relation, span)?),
             (B::RelationalImage, [relation, from]) => {
                 self.list(relation, span).and_then(|pairs| self.image(&pairs, from, span))?

@@ -1,7 +1,7 @@
 //! Compiled code: closures that read and write their variables by number, in a frame.
 
 use super::operators::arithmetic;
-use super::value::{Block, Env, Local, Value, Work, release_all};
+use super::value::{Block, Captured, Env, Local, Value, Work, release_all};
 use super::{Eval, Evaluator, Term, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E};
@@ -96,6 +96,16 @@ impl<'a> Frame<'a> {
     #[inline(always)]
     pub fn block(&self, slot: usize, span: Span) -> Eval<&Rc<Block<'a>>> {
         if let Value::Block(block) = &self.slots[slot] { Ok(block) } else { mistyped(span, "in scope") }
+    }
+
+    /// A loop is several times as fast here as `collect`.
+    #[inline(always)]
+    pub fn copies(&self, slots: &[usize]) -> Captured<'a> {
+        let mut copies = Captured::with_capacity(slots.len());
+        for &slot in slots {
+            copies.push(self.slots[slot].clone());
+        }
+        copies
     }
 
     /// Adds what a definition of a `let` is given.
@@ -215,11 +225,7 @@ impl<'a> Lazy<'a> {
 impl<'a> Delayed<'a> {
     #[inline]
     fn thunk(&self, frame: &Frame<'a>) -> Value<'a> {
-        let mut captured = smallvec::SmallVec::with_capacity(self.slots.len());
-        for &slot in &self.slots {
-            captured.push(frame.slots[slot].clone());
-        }
-        Value::thunk(Work::Expr(self.expr, frame.instance, captured))
+        Value::thunk(Work::Expr(self.expr, frame.instance, frame.copies(&self.slots)))
     }
 }
 

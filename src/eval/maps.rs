@@ -1,5 +1,6 @@
 //! Maps. A map and its updates share one list of keys, and a short one keeps small values in bytes.
 
+use super::order::Tuples;
 use super::packed::Packed;
 use super::value::{List, Map, MapValues, Value};
 use super::{Eval, Evaluator, fault};
@@ -47,8 +48,8 @@ impl<'a> Map<'a> {
     }
 
     #[inline(always)]
-    pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>) -> Value<'a> {
-        let Some(place) = self.keys.place_of(key) else { return self.spliced(key, Some(value)) };
+    pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>, recent: &mut Tuples<'a>) -> Value<'a> {
+        let Some(place) = self.keys.place_of(key) else { return self.spliced(key, Some(value), recent) };
         let MapValues::Packed(packed) = &self.values else { return self.replaced(place, value) };
         let Some(byte) = packed.byte_of(&value) else { return self.replaced(place, value) };
         value.release();
@@ -60,8 +61,8 @@ impl<'a> Map<'a> {
         Value::Map(Rc::new(Map { keys: self.keys.clone(), values: MapValues::Packed(packed) }))
     }
 
-    pub fn without(self: &Rc<Self>, key: &Value<'a>) -> Value<'a> {
-        if self.keys.contains(key) { self.spliced(key, None) } else { Value::Map(self.clone()) }
+    pub fn without(self: &Rc<Self>, key: &Value<'a>, recent: &mut Tuples<'a>) -> Value<'a> {
+        if self.keys.contains(key) { self.spliced(key, None, recent) } else { Value::Map(self.clone()) }
     }
 
     /// With another value for the key at `place`.
@@ -73,13 +74,13 @@ impl<'a> Map<'a> {
         values.map_or_else(|| Value::Map(self.clone()), |values| Map::value(self.keys.clone(), values))
     }
 
-    /// With no entry for `key`, or with one that has `value`.
-    fn spliced(&self, key: &Value<'a>, value: Option<Value<'a>>) -> Value<'a> {
+    /// With no entry for `key`, or with one that has `value`. It shares its keys with recent maps that have the same.
+    fn spliced(&self, key: &Value<'a>, value: Option<Value<'a>>, recent: &mut Tuples<'a>) -> Value<'a> {
         let places = self.keys.find(key).map_or_else(|place| place..place, |place| place..place + 1);
         let (mut keys, mut values) = (self.keys.items.to_vec(), self.all_values());
         keys.splice(places.clone(), value.is_some().then(|| key.clone()));
         values.splice(places, value);
-        Map::value(List::new(keys), List::unshared(values))
+        Map::value(recent.of(&mut keys), List::unshared(values))
     }
 }
 

@@ -55,11 +55,13 @@ pub struct Env<'a> {
     pub locals: Vec<(Local, Value<'a>)>,
 }
 
+/// The values of the locals that a `let` or a thunk uses.
+pub type Captured<'a> = SmallVec<[Value<'a>; 4]>;
+
 /// One run of a `let`.
 pub struct Block<'a> {
     pub instance: u32,
-    /// The values of the locals that the `let` uses.
-    pub captured: SmallVec<[Value<'a>; 3]>,
+    pub captured: Captured<'a>,
     /// One for each of its definitions that is not a function.
     pub values: RefCell<SmallVec<[Memo<'a>; 2]>>,
 }
@@ -166,8 +168,8 @@ pub struct Thunk<'a>(pub RefCell<Work<'a>>);
 pub type Native<'a> = dyn Fn(&mut Evaluator<'a>) -> Eval<Value<'a>> + 'a;
 
 pub enum Work<'a> {
-    /// With its instance, and the values of the locals that it uses.
-    Expr(E<'a>, u32, SmallVec<[Value<'a>; 3]>),
+    /// With its instance.
+    Expr(E<'a>, u32, Captured<'a>),
     /// Its result may be another thunk, so that a long run of them needs no stack.
     Native(Span, Box<Native<'a>>),
     Busy(Span),
@@ -304,9 +306,13 @@ impl<'a> Env<'a> {
 }
 
 impl<'a> Block<'a> {
-    pub fn open(instance: u32, captured: SmallVec<[Value<'a>; 3]>, values: usize) -> Value<'a> {
-        let values = std::iter::repeat_with(|| Memo::Unasked).take(values).collect();
-        Value::Block(Rc::new(Block { instance, captured, values: RefCell::new(values) }))
+    #[inline(always)]
+    pub fn open(instance: u32, captured: Captured<'a>, values: usize) -> Value<'a> {
+        let mut memos = SmallVec::with_capacity(values);
+        for _ in 0..values {
+            memos.push(Memo::Unasked);
+        }
+        Value::Block(Rc::new(Block { instance, captured, values: RefCell::new(memos) }))
     }
 }
 

@@ -30,7 +30,7 @@ impl Compiler<'_, '_> {
     /// As `fresh_moves`, from a cache.
     pub(super) fn moves(&mut self, term: Term) -> Eval<Moves> {
         // To copy an offer's branches costs no more than to keep them.
-        if let Node::Offer(..) | Node::Stop = self.evaluator.terms.node(term) {
+        if self.is_offer(term) {
             return self.fresh_moves(term).map(Moves::from);
         }
         if let Some(known) = self.work.moves.get(&term) {
@@ -225,8 +225,9 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
+    /// STOP is an offer of nothing.
     fn is_offer(&self, term: Term) -> bool {
-        matches!(self.evaluator.terms.node(term), Node::Offer(..))
+        matches!(self.evaluator.terms.node(term), Node::Offer(..) | Node::Stop)
     }
 
     pub(super) fn is_in(&self, events: EventSet, label: Label) -> bool {

@@ -39,10 +39,14 @@ impl<'a> CodeBuilder<'_, 'a> {
             (B::MapMember, &[map, key]) => {
                 self.at_key(map, key, site, |_, _, map, key| Ok(Value::bool(map.keys.contains(key))))
             }
-            (B::MapDelete, &[map, key]) => self.at_key(map, key, site, |_, _, map, key| Ok(map.without(key))),
+            (B::MapDelete, &[map, key]) => {
+                self.at_key(map, key, site, |ev, _, map, key| Ok(map.without(key, &mut ev.tuples)))
+            }
             (B::MapUpdate, &[map, key, value]) => {
                 let value = self.lazy(value);
-                self.at_key(map, key, site, move |ev, frame, map, key| Ok(map.updated(key, value.value(ev, frame))))
+                self.at_key(map, key, site, move |ev, frame, map, key| {
+                    Ok(map.updated(key, value.value(ev, frame), &mut ev.tuples))
+                })
             }
             (B::Member, &[value, set]) => {
                 let (value, set) = (self.strict(value), self.value(set));
@@ -75,7 +79,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         Some(self.nested(whole.span, |this| {
             let value = this.strict(value);
             this.at_key(map, key, whole.span, move |ev, frame, map, key| {
-                Ok(map.updated(key, value.deep(ev, frame, whole.span)?))
+                Ok(map.updated(key, value.deep(ev, frame, whole.span)?, &mut ev.tuples))
             })
         }))
     }

@@ -95,8 +95,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         let (values, captured) = (self.ev.note_homes(whole), self.slots_of(whole));
         let (slot, body) = self.scoped(|this| (this.declare(Local::Block(whole.id)), this.value(body)));
         run(move |ev, frame| {
-            let captured = captured.iter().map(|&slot| frame.slots[slot].clone()).collect();
-            frame.set(slot, Block::open(frame.instance, captured, values));
+            frame.set(slot, Block::open(frame.instance, frame.copies(&captured), values));
             body.value(ev, frame)
         })
     }

@@ -1,5 +1,6 @@
 //! Prefixes with their fields.
 
+use super::processes::Continuation;
 use super::{CodeBuilder, mistyped_code};
 use crate::eval::code::{Code, Frame, Pattern, Run, Scope, Unit, as_int};
 use crate::eval::process::Clock;
@@ -89,7 +90,7 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     /// Declares the variables of its inputs.
-    fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
+    pub(super) fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
         let (head, span) = (self.value(action.head), action.head.span);
         let fields = action.fields.iter().map(|field| self.field(field, span)).collect();
         let chosen = |field: &Field| if let Field::Choose(pattern, _) = field { Some(pattern.span) } else { None };
@@ -124,6 +125,19 @@ impl<'a> Communication<'a> {
     pub fn offer(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, arrow: &mut Arrow<'_, 'a>) -> Eval<Term> {
         let head = self.head.value(ev, frame)?;
         self.choose(0, ev, frame, head, arrow)
+    }
+
+    /// Its event and what follows, if it has no input and takes no time.
+    #[inline(always)]
+    pub(super) fn only_branch(
+        &self,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        then: &Continuation<'a>,
+    ) -> Eval<(Event, Term)> {
+        let (head, then) = (self.head.value(ev, frame)?, then.term(ev, frame)?);
+        let value = self.add_last_outputs(ev, frame, head)?;
+        Ok((ev.as_event(&value, self.span)?, then))
     }
 
     /// The `$` fields, which come first, and then the rest.
