@@ -88,6 +88,42 @@ fn prefixes() {
 }
 
 #[test]
+fn a_replicated_choice_of_prefixes_is_the_choice_written_out() {
+    verdicts(
+        "Some = [] x : {0..2} @ x != 1 & x < 3 & n.x -> n.(2 - x) -> STOP
+         Written = n.0 -> n.2 -> STOP [] n.2 -> n.0 -> STOP
+         Outside = [] x : {2, 3} @ n.x -> STOP
+         Timed(\\ _ @ 0) { Waits = [] x : {0, 1} @ x == 0 & n.x -> STOP }
+         assert Some [FD= Written -- pass
+         assert Written [FD= Some -- pass
+         assert [] x : {0, 1} @ a -> n.x -> STOP :[deterministic] -- fail
+         assert STOP [FD= [] x : {3, 4} @ x < 3 & n.x -> STOP -- pass
+         assert STOP [FD= (a -> Outside) [| {a} |] STOP -- error
+         assert STOP [FD= STOP ; [] x : {2, 3} @ n.x -> STOP -- pass
+         assert Waits :[has trace]: <tock, n.0> -- pass",
+    );
+}
+
+#[test]
+fn a_process_whose_guards_are_all_false_keeps_its_name() {
+    let text = "channel n : {0..2}\nP(k) = [] x : {1, 2} @ x > k & n.x -> P(x)\nassert P(0) ||| STOP :[deadlock free]";
+    let findings = script(text).checked().to_string();
+    assert!(findings.contains("P(2)"), "{findings}");
+}
+
+#[test]
+fn a_single_component_may_have_several_rules_for_a_move_or_none() {
+    verdicts(
+        "P = a -> b -> P [] c -> STOP
+         Q = n.0 -> b -> Q [] n.1 -> b -> Q
+         Renamed = (|| x : {0} @ [{n.0, n.1, b}] P[[a <- n.0, a <- n.1]])
+         assert Q [FD= Renamed -- pass
+         assert Renamed [FD= Q -- pass
+         assert Renamed \\ {n.1, b} :[divergence free] -- fail",
+    );
+}
+
+#[test]
 fn priority() {
     verdicts(
         "external prioritise, prioritisepo
