@@ -98,7 +98,7 @@ impl<'a> Frame<'a> {
         if let Value::Block(block) = &self.slots[slot] { Ok(block) } else { mistyped(span, "in scope") }
     }
 
-    /// A loop is several times as fast here as `collect`.
+    /// A loop is faster here than `collect`.
     #[inline(always)]
     pub fn copies(&self, slots: &[usize]) -> Captured<'a> {
         let mut copies = Captured::with_capacity(slots.len());

@@ -197,7 +197,7 @@ impl Hash for Value<'_> {
     }
 }
 
-/// Some recent deep tuples, and lists of keys. States that hold the same ones then share them, and compare them by address.
+/// Some recent deep tuples and lists of keys. States that hold the same ones share them, and compare them by address.
 #[derive(Default)]
 pub struct Tuples<'a>(Vec<Option<Rc<List<'a>>>>);
 

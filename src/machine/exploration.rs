@@ -7,8 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
 
-/// Puts terms that were made at about the same time in nearby buckets. The targets of one state are mostly near those of
-/// the last, so this saves a trip to memory for each transition.
+/// Puts terms that were made at about the same time in nearby buckets. One state's targets are mostly near those of the
+/// last, so this saves a trip to memory for most transitions.
 #[derive(Default)]
 pub struct Neighbourly(u64);
 
