@@ -55,7 +55,8 @@ fn a_map_is_its_entries_however_it_was_made() {
         let found = model.get(&key).map_or(String::new(), |&value| format!("(0, {})", values[value]));
         let (key, distinct) = (keys[key], 1 + usize::from(model != its_model));
         let text = format!(
-            "{DECLARATIONS}print let m = {made} within (mapToList(m), <(0, mapLookup(m, {key})) | mapMember(m, {key})>, \
+            "{DECLARATIONS}print let m = {made} within (mapToList(m), \
+             <(0, mapLookup(m, {key})) | mapMember(m, {key})>, \
              card({{m, mapFromList({pairs}), {other}}}), #mapToList((| P({made}) => 0, P({other}) => 0 |)))\n"
         );
         (Text(text), format!("({pairs}, <{found}>, {distinct}, {distinct})"))
