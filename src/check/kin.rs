@@ -59,9 +59,17 @@ impl Kin {
         hash(entry[0] & !self.present, &entry[1..])
     }
 
-    /// Whether two entries are of one kin.
+    /// The same, of an entry's first word and its others. It is cheaper, and its top bits will do for a cache.
     #[inline(always)]
-    pub fn agree(self, a: &[u64], b: &[u64]) -> bool {
-        a[1..].iter().zip(&b[1..]).fold((a[0] ^ b[0]) & !self.present, |all, (a, b)| all | (a ^ b)) == 0
+    pub fn rough_hash(self, first: u64, others: &[u64]) -> u64 {
+        const ODD: u64 = 0xd6e8_feb8_6659_fd93;
+        let mix = |hash: u64, word: &u64| (hash.rotate_left(32) ^ word).wrapping_mul(ODD);
+        others.iter().fold((first & !self.present).wrapping_mul(ODD), mix)
+    }
+
+    /// Whether `entry` is of one kin with the entry that has these words.
+    #[inline(always)]
+    pub fn agree(self, entry: &[u64], first: u64, others: &[u64]) -> bool {
+        entry[1..].iter().zip(others).fold((entry[0] ^ first) & !self.present, |all, (a, b)| all | (a ^ b)) == 0
     }
 }

@@ -48,19 +48,20 @@ impl Pending {
     }
 
     #[inline(never)]
-    pub fn add<const N: usize>(&mut self, table: &Table, states: &mut [u64]) {
+    pub fn add<const N: usize>(&mut self, table: &Table, states: &[u64]) {
         let (width, kin, mut count) = (if N == 0 { table.width } else { N }, table.kin, self.count);
-        let (words, tops, recent) = (&mut self.words[..], &mut self.tops[..], &mut self.recent[..RECENT]);
-        for entry in states.chunks_exact_mut(width) {
-            entry[0] = kin.enter(entry[0]);
-            let hash = kin.hash(entry);
-            let recent = &mut recent[(hash >> 32) as usize % RECENT];
+        let (words, recent) = (&mut self.words[..], &mut self.recent[..RECENT]);
+        for state in states.chunks_exact(width) {
+            let (first, others) = (kin.enter(state[0]), &state[1..]);
+            let recent = &mut recent[(kin.rough_hash(first, others) >> (64 - RECENT.ilog2())) as usize];
             let (last, known) = (*recent as usize, &words[*recent as usize * width..][..width]);
-            let joins = (last < count) & kin.agree(known, entry);
-            entry[0] |= select_unpredictable(joins, known[0], 0);
+            let joins = (last < count) & kin.agree(known, first, others);
+            let first = first | select_unpredictable(joins, known[0], 0);
             let at = select_unpredictable(joins, last, count);
-            words[at * width..][..width].copy_from_slice(entry);
-            (*recent, tops[count]) = (at as u32, (hash >> 48) as u16);
+            let entry = &mut words[at * width..][..width];
+            entry[0] = first;
+            entry[1..].copy_from_slice(others);
+            *recent = at as u32;
             count += usize::from(!joins);
         }
         self.count = count;
@@ -70,13 +71,16 @@ impl Pending {
     #[inline(never)]
     pub fn settle<const N: usize>(&mut self, table: &Table, budget: &Budget) -> Result<&[u64], Limit> {
         let (width, count) = (if N == 0 { table.width } else { N }, std::mem::take(&mut self.count));
-        let (entries, tops) = (&mut self.words[..count * width], &self.tops[..count]);
+        let (entries, tops) = (&mut self.words[..count * width], &mut self.tops[..count]);
+        for (top, entry) in tops.iter_mut().zip(entries.chunks_exact(width)) {
+            *top = (table.kin.hash(entry) >> 48) as u16;
+        }
         let (sorted, origins, fresh) = (&mut self.sorted[..], &mut self.origins[..], &mut self.fresh[..count]);
         let bits = (count / BATCH).max(1).ilog2().min(MOST_BITS).max(table.bits);
         let mut ends = vec![0u32; (1 << bits) + 1];
         tops.iter().for_each(|top| ends[usize::from(top >> (16 - bits)) + 1] += 1);
         (1..ends.len()).for_each(|at| ends[at] += ends[at - 1]);
-        for (origin, (entry, top)) in (0..).zip(entries.chunks_exact(width).zip(tops)) {
+        for (origin, (entry, top)) in (0..).zip(entries.chunks_exact(width).zip(&*tops)) {
             let end = &mut ends[usize::from(top >> (16 - bits))];
             sorted[*end as usize * width..][..width].copy_from_slice(entry);
             origins[*end as usize] = origin;
@@ -126,8 +130,8 @@ mod tests {
                 let mut fresh = Vec::new();
                 pending.make_room(1024, width, &budget).unwrap();
                 for batch in states.chunks(1024) {
-                    let mut words: Vec<_> = batch.iter().flat_map(|state| &state[..width]).copied().collect();
-                    pending.add::<0>(&table, &mut words);
+                    let words: Vec<_> = batch.iter().flat_map(|state| &state[..width]).copied().collect();
+                    pending.add::<0>(&table, &words);
                     for entry in pending.settle::<0>(&table, &budget).unwrap().chunks(width) {
                         fresh.extend(table.kin.members(entry[0]).map(|first| [&[first], &entry[1..]].concat()));
                     }

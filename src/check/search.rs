@@ -398,7 +398,7 @@ impl Round<'_> {
 
     fn merge<const N: usize>(&self, worker: &mut Worker) -> Result<(), Limit> {
         let width = self.product.width;
-        for states in worker.gathered.chunks_mut(LEAST_PENDING / 4 * width) {
+        for states in worker.gathered.chunks(LEAST_PENDING / 4 * width) {
             if worker.pending.room() * width < states.len() {
                 self.flush::<N>(&mut worker.pending, &mut worker.next)?;
             }

@@ -88,7 +88,7 @@ impl Shape {
             let mut alike = differences.wrapping_sub(EACH) & !differences & (EACH << 7);
             while alike != 0 {
                 let slot = bucket + 1 + alike.trailing_zeros() as usize / 8 * width;
-                if self.kin.agree(&words[slot..slot + width], entry) {
+                if self.kin.agree(&words[slot..slot + width], entry[0], &entry[1..]) {
                     return Ok(slot);
                 }
                 alike &= alike - 1;
