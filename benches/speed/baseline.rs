@@ -27,7 +27,7 @@ impl Bench {
                 assert_eq!(runs[0].count("states"), runs[1].count("states"));
                 runs.map(|run| run.seconds)
             };
-            let rounds: Vec<_> = (0..5).map(round).collect();
+            let rounds: Vec<_> = (0..11).map(round).collect();
             let [theirs, ours] = [0, 1].map(|at| median(rounds.iter().map(|round| round[at])));
             println!("{name}: {ours:.2} s, and the baseline {theirs:.2} s: {:.2} times as fast", theirs / ours);
         }
