@@ -19,7 +19,6 @@ struct Head<'a> {
     /// The set of each field, once known.
     types: Option<Rc<[Value<'a>]>>,
     busy: bool,
-    numbering: Rc<Numbering<'a>>,
 }
 
 enum Meant<'a> {
@@ -89,12 +88,7 @@ impl<'a> Evaluator<'a> {
             return known.clone();
         }
         let head = self.dots.heads.len() as u32;
-        let datatype = match self.names.get(binding).meaning {
-            Meaning::Constructor { datatype, .. } => Some(datatype),
-            _ => None,
-        };
-        let numbering = self.dots.numberings.entry(datatype).or_default().clone();
-        self.dots.heads.push(Head { binding, instance, types: None, busy: false, numbering });
+        self.dots.heads.push(Head { binding, instance, types: None, busy: false });
         let complete = self.declared_fields(binding).is_none();
         let dot = self.new_dot(head, None, Box::default(), complete);
         self.dots.bare.insert((binding, instance), dot.clone());
@@ -115,12 +109,14 @@ impl<'a> Evaluator<'a> {
         fields: Box<[Value<'a>]>,
         complete: bool,
     ) -> Rc<Dot<'a>> {
-        let Head { binding, instance, ref numbering, .. } = self.dots.heads[head as usize];
-        let is_event = complete && matches!(self.names.get(binding).meaning, Meaning::Channel { .. });
+        let Head { binding, instance, .. } = self.dots.heads[head as usize];
+        let meaning = self.names.get(binding).meaning;
+        let is_event = complete && matches!(meaning, Meaning::Channel { .. });
         let event = is_event.then(|| Event(self.dots.events.len() as u32 + 1));
         let id = self.dots.shorter.len() as u32;
+        let datatype = if let Meaning::Constructor { datatype, .. } = meaning { Some(datatype) } else { None };
         let dot = Rc::new_cyclic(|dot| {
-            let packed = if complete { numbering.add(dot) } else { None };
+            let packed = if complete { self.dots.numberings.entry(datatype).or_default().add(dot) } else { None };
             Dot { id, head, rank: (binding.0, instance), fields, complete, event, packed }
         });
         self.dots.shorter.push(shorter);

@@ -129,7 +129,7 @@ impl<'a> Evaluator<'a> {
             let (variable, mut offset) = (&variables.0[at], 0);
             if let Some((index, indices)) = index.zip(variable.indices.as_ref()) {
                 let value = self.eval(index, env).and_then(|value| self.deep(&value, index.span))?;
-                let Ok(found) = indices.items.binary_search(&value) else {
+                let Some(found) = indices.place_of(&value) else {
                     let message = format!("`{}` has no entry {}", name.name(), self.brief(&value));
                     return Err(self.action_fault(Diagnostic::error(index.span, message)));
                 };

@@ -4,7 +4,7 @@
 //! each transition. That does not hold where a prefix takes a τ or lets time pass.
 
 use super::CodeBuilder;
-use super::prefixes::Communication;
+use super::prefixes::{Arrow, Communication};
 use super::processes::Continuation;
 use crate::eval::code::{Frame, Run, run};
 use crate::eval::{Eval, Evaluator, Event, EventSet, Node, Term};
@@ -52,7 +52,7 @@ impl<'a> CodeBuilder<'_, 'a> {
                 None if branches.is_empty() && stops > 0 => {
                     ev.terms.make(Node::External(EventSet::EMPTY, vec![Term::STOP; stops].into()))
                 }
-                None => ev.terms.make(Node::Offer(None, branches.into())),
+                None => ev.offer(None, branches, false),
             })
         }))
     }
@@ -67,6 +67,8 @@ impl<'a> Branch<'a> {
                 return Ok(None);
             }
         }
-        self.event.only_branch(ev, frame, &self.then).map(Some)
+        let mut arrow =
+            Arrow { clock: None, instant: false, then: &mut |ev, frame| self.then.term(ev, frame).map(Some) };
+        self.event.only_branch(ev, frame, &mut arrow)
     }
 }

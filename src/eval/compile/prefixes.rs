@@ -1,6 +1,5 @@
 //! Prefixes with their fields.
 
-use super::processes::Continuation;
 use super::{CodeBuilder, mistyped_code};
 use crate::eval::code::{Code, Frame, Pattern, Run, Scope, Unit, as_int};
 use crate::eval::process::Clock;
@@ -127,17 +126,16 @@ impl<'a> Communication<'a> {
         self.choose(0, ev, frame, head, arrow)
     }
 
-    /// Its event and what follows, if it has no input and takes no time.
+    /// Its event and what follows, if it has no input.
     #[inline(always)]
     pub(super) fn only_branch(
         &self,
         ev: &mut Evaluator<'a>,
         frame: &mut Frame<'a>,
-        then: &Continuation<'a>,
-    ) -> Eval<(Event, Term)> {
-        let (head, then) = (self.head.value(ev, frame)?, then.term(ev, frame)?);
-        let value = self.add_last_outputs(ev, frame, head)?;
-        Ok((ev.as_event(&value, self.span)?, then))
+        arrow: &mut Arrow<'_, 'a>,
+    ) -> Eval<Option<(Event, Term)>> {
+        let head = self.head.value(ev, frame)?;
+        self.branch(ev, frame, head, arrow)
     }
 
     /// The `$` fields, which come first, and then the rest.

@@ -6,7 +6,7 @@ use super::{Component, Network, Rule, STRIDE, Successors};
 use crate::machine::Label;
 use smallvec::SmallVec;
 
-/// By use: the label and the number of each rule that moves by it. Renaming can give it several, and hiding none.
+/// By use: the label and the number of each rule that moves by it. Renaming can give it several, an alphabet none.
 pub struct Lone(Vec<SmallVec<[(Label, u32); 2]>>);
 
 impl Lone {
