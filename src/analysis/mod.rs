@@ -1,8 +1,9 @@
 //! Names, types, and the facts that encodings and warnings ask for.
 
 mod builtin;
+pub mod core;
 mod costs;
-pub mod facts;
+pub mod flow;
 mod notes;
 mod resolve;
 mod script;
@@ -13,6 +14,7 @@ mod warnings;
 
 pub use builtin::{Access, Builtin};
 pub use script::{Asked, Binding, BindingId, Meaning, Names, Script};
+pub use sizes::Sizes;
 pub use survey::{Survey, survey};
 
 use crate::source::{Diagnostic, Source};
@@ -30,12 +32,15 @@ pub struct Dialect {
 /// Parses, resolves and type checks. It fails with every independent error.
 pub fn analyse<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<Script<'a>, Vec<Diagnostic>> {
     let mut script = read(tree, source, dialect)?;
-    script.warnings = advice(&script);
+    script.warnings = advice(&mut script);
     Ok(script)
 }
 
-/// The warnings, and then the notes.
-pub fn advice(script: &Script) -> Vec<Diagnostic> {
+/// The warnings, and then the notes. The script keeps the flow analysis that they need, for a lowering.
+pub fn advice(script: &mut Script) -> Vec<Diagnostic> {
+    if warnings::need_flow(script) {
+        script.flow = Some(script.flow());
+    }
     [warnings::find(script), notes::find(script)].concat()
 }
 
@@ -111,6 +116,7 @@ fn assemble<'a>(
             uses_readiness,
             is_plain: false,
             respellings,
+            flow: None,
             sorts,
             unsound,
         },

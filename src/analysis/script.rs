@@ -1,9 +1,11 @@
 //! A script after name resolution and type checking: all that the lowerings and the checker share.
 
+use super::flow::Flow;
 use super::{Access, Builtin};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::{ActionSystem, Decl, DeclKind, E, Kind, Section, Termination, Test};
 use rustc_hash::FxHashSet;
+use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct BindingId(pub u32);
@@ -134,6 +136,8 @@ pub(super) enum Sort {
     Process,
     Event,
     Partial,
+    /// A value that fills exactly one field of an event.
+    Field,
     Other,
 }
 
@@ -163,13 +167,34 @@ pub struct Script<'a> {
     pub is_plain: bool,
     /// Text that FDR cannot read as it stands, in order, and what it can read in its place.
     pub respellings: Vec<(Span, String)>,
+    pub(super) flow: Option<Rc<Flow<'a>>>,
     /// By node id.
     pub(super) sorts: Vec<Sort>,
     /// The ids of the `print` expressions that do not parse, resolve or type check.
     pub(super) unsound: FxHashSet<u32>,
 }
 
-impl Script<'_> {
+impl<'a> Script<'a> {
+    /// The flow analysis. Unless the warnings have needed it, each call works it out.
+    pub fn flow(&self) -> Rc<Flow<'a>> {
+        self.flow.clone().unwrap_or_else(|| Rc::new(Flow::new(self)))
+    }
+
+    /// The flow analysis, if the warnings have needed it.
+    pub fn analysed_flow(&self) -> Option<&Flow<'a>> {
+        self.flow.as_deref()
+    }
+
+    /// One more than the largest id of a node that has been analysed.
+    pub fn node_count(&self) -> usize {
+        self.sorts.len()
+    }
+
+    /// Whether `expr` is known to fill exactly one field of an event, as `1` does and `1.2` does not.
+    pub fn is_field(&self, expr: E) -> bool {
+        matches!(self.sorts.get(expr.id as usize), Some(Sort::Field | Sort::Event))
+    }
+
     /// Whether the type of `expr` is `Proc`, and not merely a variable that may stand for it.
     pub fn is_process(&self, expr: E) -> bool {
         self.sorts.get(expr.id as usize) == Some(&Sort::Process)

@@ -1,4 +1,4 @@
-//! How many members a set has, where its text and the script's constants show that. It serves advice only.
+//! How many members a set has, where its text and the script's constants show that.
 
 use super::{Builtin, Meaning, Names};
 use crate::syntax::*;
@@ -10,11 +10,40 @@ const FUEL: usize = 200;
 pub struct Sizes<'s, 'a> {
     names: &'s Names<'a>,
     fuel: Cell<usize>,
+    /// Whether a size that may be too large will do.
+    is_bound: bool,
 }
 
 impl<'s, 'a> Sizes<'s, 'a> {
     pub fn new(names: &'s Names<'a>) -> Self {
-        Self { names, fuel: Cell::new(FUEL) }
+        Self { names, fuel: Cell::new(FUEL), is_bound: false }
+    }
+
+    /// Its sizes are upper bounds, and it knows of more sets.
+    pub fn at_most(names: &'s Names<'a>) -> Self {
+        Self { is_bound: true, ..Self::new(names) }
+    }
+
+    /// Whether there is surely a way through `stmts`.
+    pub fn is_never_empty(&self, stmts: &[Stmt<'a>]) -> bool {
+        stmts.iter().all(|stmt| match *stmt {
+            Stmt::Generator(pattern @ Expr { kind: Kind::Name(_) | Kind::Wildcard, .. }, source) => {
+                !self.names.is_constant(pattern) && self.has_member(source)
+            }
+            _ => false,
+        })
+    }
+
+    pub fn has_member(&self, set: E<'a>) -> bool {
+        match (set.kind, self.definition(set)) {
+            (Kind::Listed(Shape::Set | Shape::Seq, [_, ..], []), _) => true,
+            (Kind::Range(_, _, Some(_), []), _) => self.of_set(set).is_some_and(|count| count > 0),
+            (_, Some(DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body))) => {
+                self.spend().is_some() && self.has_member(body)
+            }
+            (_, Some(DeclKind::Datatype(_, variants))) => variants.iter().any(|variant| variant.fields.is_none()),
+            _ => self.names.builtin(set) == Some(Builtin::Bools),
+        }
     }
 
     /// The declaration that `name` refers to.
@@ -56,11 +85,20 @@ impl<'s, 'a> Sizes<'s, 'a> {
             Kind::Listed(_, items, stmts) => self.of_bindings(stmts)?.checked_mul(items.len() as u64),
             Kind::Tuple(parts) => product(parts.iter().map(|part| self.of_set(part))),
             Kind::Binary(Binary::Dot, left, right) => self.of_set(left)?.checked_mul(self.of_set(right)?),
+            Kind::If(_, yes, no) if self.is_bound => Some(self.of_set(yes)?.max(self.of_set(no)?)),
+            Kind::Apply(function, arguments) if self.is_bound => match (self.names.builtin(function)?, arguments) {
+                (Builtin::Union, &[left, right]) => self.of_set(left)?.checked_add(self.of_set(right)?),
+                (Builtin::Inter, &[left, right]) => self.of_set(left).or_else(|| self.of_set(right)),
+                (Builtin::Diff | Builtin::ToSet | Builtin::ToSeq, &[whole, ..]) => self.of_set(whole),
+                _ => None,
+            },
             _ if self.names.builtin(set) == Some(Builtin::Bools) => Some(2),
             _ => match self.definition(set)? {
                 DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) | DeclKind::Nametype(_, body) => {
                     self.of_set(body)
                 }
+                // Fields that a subtype leaves out range over everything.
+                DeclKind::Subtype(..) if self.is_bound => None,
                 DeclKind::Datatype(_, variants) | DeclKind::Subtype(_, variants) => {
                     sum(variants.iter().map(|variant| variant.fields.map_or(Some(1), |fields| self.of_set(fields))))
                 }
@@ -73,6 +111,9 @@ impl<'s, 'a> Sizes<'s, 'a> {
     pub fn of_productions(&self, start: E<'a>) -> Option<u64> {
         let parts = start.operands(Binary::Dot);
         let Meaning::Channel { fields } = self.names.meaning(parts[0])? else { return None };
+        if self.is_bound {
+            return fields.map_or(Some(1), |fields| self.of_set(fields));
+        }
         if parts[1..]
             .iter()
             .any(|part| matches!(self.names.meaning(part), Some(Meaning::Constructor { fields: Some(_), .. })))
@@ -87,7 +128,7 @@ impl<'s, 'a> Sizes<'s, 'a> {
     pub fn of_bindings(&self, stmts: &[Stmt<'a>]) -> Option<u64> {
         product(stmts.iter().map(|stmt| match *stmt {
             Stmt::Generator(_, source) => self.of_set(source),
-            Stmt::Filter(_) => None,
+            Stmt::Filter(_) => self.is_bound.then_some(1),
         }))
     }
 }

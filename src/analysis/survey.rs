@@ -21,7 +21,7 @@ pub fn survey<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Surve
     let (mut script, mut diagnostics) = super::assemble(source, parsed.decls, resolved, sorts);
     if diagnostics.is_empty() {
         script.respellings = parsed.respellings;
-        diagnostics = super::advice(&script);
+        diagnostics = super::advice(&mut script);
     }
     Survey { decls: parsed.decls, names: script.names, types, diagnostics, is_parsed: parsed.errors.is_empty() }
 }

@@ -1,96 +1,62 @@
 //! Legal scripts that probably do not mean what their author did.
 
-use super::facts::{Callee, Channels, Facts, UNPRIORITISED, callee};
-use super::{Meaning, Script};
+use super::core::{Node, Process, Role, Timer};
+use super::flow::{Behaviour, Flow, May, Trait};
+use super::Script;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
-use std::cell::LazyCell;
+
+/// Whether `find` can have anything to say.
+pub fn need_flow(script: &Script) -> bool {
+    script.uses_readiness || script.names.has_sections()
+}
 
 pub fn find(script: &Script) -> Vec<Diagnostic> {
-    if !script.uses_readiness && !script.names.has_sections() {
+    if !need_flow(script) {
         return Vec::new();
     }
-    // The facts cost half as much as all the rest of the analysis, so they wait until something may need them.
-    let (facts, mut warnings) = (LazyCell::new(|| Facts::new(script)), Vec::new());
-    for section in &script.names.all_sections {
-        for decl in section.decls.iter().filter(|decl| !matches!(decl.kind, DeclKind::Timed(_))) {
-            decl.each_descendant(&mut |expr| {
-                let is_own = script.names.section(expr).is_some_and(|own| std::ptr::eq(own, *section));
-                if is_own && script.is_process(expr) {
-                    warnings.extend(in_section(script, &facts, expr));
-                }
-            });
-        }
+    let (flow, mut warnings) = (script.flow(), Vec::new());
+    for node in flow.core.nodes.iter().filter(|node| script.names.section(node.source).is_some()) {
+        warnings.extend(in_section(script, &flow, node));
     }
-    let mut assertions = Vec::new();
-    for decl in in_scope(script.decls) {
-        if let DeclKind::Assert(assertion) = decl.kind {
-            assertions.extend(assertion.claim.processes().into_iter().map(|process| (assertion, process)));
+    for assertion in &flow.core.assertions {
+        for process in assertion.claim.processes() {
+            if let Some(node) = flow.core.node_of(process) {
+                asserted(script, &flow.does[node], assertion, process, &mut warnings);
+            }
         }
-    }
-    let unprioritised = assertions.iter().filter(|(assertion, _)| !is_prioritised(assertion));
-    if script.uses_readiness || reaches_section(script, unprioritised.map(|&(_, process)| process).collect()) {
-        assertions.into_iter().for_each(|(assertion, process)| asserted(&facts, assertion, process, &mut warnings));
     }
     warnings.sort_by_key(|warning| warning.span);
     warnings
 }
 
-/// Whether any of `pending` is written in a Timed section, or uses a definition that is.
-fn reaches_section<'a>(script: &Script<'a>, mut pending: Vec<E<'a>>) -> bool {
-    let (names, mut found) = (&script.names, false);
-    let mut is_seen = vec![false; names.bindings.len()];
-    while let Some(next) = pending.pop().filter(|_| !found) {
-        next.each_descendant(&mut |part| {
-            found |= names.section(part).is_some();
-            let Some(id) = names.target(part).filter(|id| !std::mem::replace(&mut is_seen[id.0 as usize], true)) else {
-                return;
-            };
-            match names.get(id).meaning {
-                Meaning::Defined(decl) => decl.each_expr(&mut |expr| pending.push(expr)),
-                // An instance's arguments may be timed.
-                Meaning::Member { .. } => found = true,
-                _ => {}
-            }
-        });
-    }
-    found
-}
-
-fn in_section<'s, 'a: 's>(
-    script: &Script<'a>,
-    facts: &impl std::ops::Deref<Target = Facts<'s, 'a>>,
-    process: E<'a>,
-) -> Option<Diagnostic> {
-    let names = &script.names;
-    match (process.kind, callee(script, process)) {
-        (Kind::Compose(Op::Sliding, left, right), _) => {
-            let between = Span { start: left.span.end, end: right.span.start };
+fn in_section<'a>(script: &Script<'a>, flow: &Flow<'a>, node: &Node<'a>) -> Option<Diagnostic> {
+    match node.process {
+        Process::Timer(Timer { left, units: None, right: Some(right), .. }) => {
+            let between = Span { start: flow.core[left].source.span.end, end: flow.core[right].source.span.start };
             let warning = Diagnostic::warning(
                 between,
                 "`[>` is not a timeout: it can hand over at once, and a `tock` decides it",
             );
             Some(warning.hint("for a timeout after t units, write `P [>{t} Q`"))
         }
-        (_, Callee::Definition(id)) => {
-            let Meaning::Defined(decl) = names.get(id).meaning else { return None };
-            let mut is_timed = false;
-            decl.each_expr(&mut |part| is_timed |= names.section(part).is_some());
-            if is_timed {
+        Process::Call(place) if script.is_process(node.source) => {
+            let (Role::Definition(id), callee) = (flow.core[place].role, &flow.does[place]) else { return None };
+            if callee.may(Trait::TIMED) || callee.alphabet.is_none() || callee.alphabet.meets(&flow.time) {
                 return None;
             }
-            let alphabet = &facts.of_definition(id).alphabet;
-            (!alphabet.is_none() && !alphabet.meets(&facts.time)).then(|| {
-                Diagnostic::warning(
-                    process.span,
-                    format!("`{}` is untimed, so time stops while it runs", names.get(id).name),
-                )
-                .related(names.get(id).span, "defined outside every Timed section")
-                .hint("move its definition into the section")
-            })
+            let name = script.names.get(id);
+            let message = format!("`{}` is untimed, so time stops while it runs", name.name);
+            let advice = advice(callee.may(Trait::INFERRED | Trait::RUNS_PASSED), node.source.span, message);
+            Some(advice.related(name.span, "defined outside every Timed section").hint("move its definition into the section"))
         }
         _ => None,
     }
+}
+
+/// What rests on following arguments is only a note, so that `--deny-warnings` does not depend on how far that goes.
+fn advice(is_inferred: bool, span: Span, message: String) -> Diagnostic {
+    if is_inferred { Diagnostic::note(span, message) } else { Diagnostic::warning(span, message) }
 }
 
 fn is_prioritised(assertion: &Assertion) -> bool {
@@ -98,25 +64,24 @@ fn is_prioritised(assertion: &Assertion) -> bool {
     is_sat || assertion.claim.is_timed() || assertion.tau_priority.is_some()
 }
 
-fn asserted<'a>(facts: &Facts<'_, 'a>, assertion: &Assertion<'a>, process: E<'a>, warnings: &mut Vec<Diagnostic>) {
-    let (behaviour, names) = (facts.of(process), &facts.script.names);
+fn asserted(script: &Script, behaviour: &Behaviour, assertion: &Assertion, process: E, warnings: &mut Vec<Diagnostic>) {
     // These are about the commands, in which time plays no part.
     if let Claim::Has { property: Property::Establishes { .. } | Property::Invariant(_), .. } = assertion.claim {
         return;
     }
-    if behaviour.may(UNPRIORITISED) && !is_prioritised(assertion) {
+    if behaviour.may(Trait::UNPRIORITISED) && !is_prioritised(assertion) {
         let warning =
             Diagnostic::warning(process.span, "this timed process can let time pass while it has internal work to do");
         warnings.push(warning.hint("for maximal progress, assert `timed_priority(…)` of it"));
     }
-    if let Channels::These(ids) = &behaviour.met
+    if let May::These(ids) = &behaviour.met
         && !assertion.claim.sees_offers()
     {
-        let name = names.get(ids[0]).name;
+        let name = script.names.get(ids[0]).name;
         let message =
             format!("a test of `{name}` is still open here, so it can fail even when every peer offers the event");
         warnings.push(
-            Diagnostic::warning(process.span, message)
+            advice(behaviour.may(Trait::INFERRED), process.span, message)
                 .hint(format!("if there are no more peers, write `closed(…, {{| {name} |}})`")),
         );
     }

@@ -94,9 +94,60 @@ impl Options {
             && (encoding != Encoding::Table || self.encodings.contains(&encoding))
     }
 
-    pub(super) fn chosen(&self, feature: Feature) -> Encoding {
+    fn chosen(&self, feature: Feature) -> Encoding {
         let default = Encoding::ALL.into_iter().filter(|encoding| encoding.is_default());
         let mut candidates = self.encodings.iter().copied().chain(default);
         candidates.find(|encoding| encoding.feature() == feature).unwrap_or(Encoding::Table)
     }
+
+    /// What is chosen for each feature, or its default.
+    pub(super) fn choices(&self) -> (TerminationEncoding, ReadinessEncoding, TimeEncoding) {
+        let mut choices = (TerminationEncoding::Selective, ReadinessEncoding::Inline, TimeEncoding::Tock);
+        for encoding in self.encodings.iter().rev() {
+            match encoding {
+                Encoding::Sig => choices.0 = TerminationEncoding::Sig,
+                Encoding::Sequence => choices.0 = TerminationEncoding::Sequence,
+                Encoding::Selective => choices.0 = TerminationEncoding::Selective,
+                Encoding::Restart => choices.1 = ReadinessEncoding::Restart,
+                Encoding::Inline => choices.1 = ReadinessEncoding::Inline,
+                Encoding::Tock => choices.2 = TimeEncoding::Tock,
+                Encoding::Section => choices.2 = TimeEncoding::Section,
+                Encoding::Progress => choices.2 = TimeEncoding::Progress,
+                Encoding::Table => {}
+            }
+        }
+        choices
+    }
+
+    /// Whether an encoding of `feature` was asked for by name.
+    pub(super) fn names(&self, feature: Feature) -> bool {
+        self.encodings.iter().any(|encoding| encoding.feature() == feature)
+    }
+
+    pub(super) fn name_of(&self, feature: Feature) -> &'static str {
+        self.chosen(feature).name()
+    }
+}
+
+/// The encodings of ✓-as-Signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TerminationEncoding {
+    Sig,
+    Sequence,
+    Selective,
+}
+
+/// The encodings of a choice whose branches test, or take a τ that a peer can see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadinessEncoding {
+    Restart,
+    Inline,
+}
+
+/// The encodings of Timed sections.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimeEncoding {
+    Tock,
+    Section,
+    Progress,
 }

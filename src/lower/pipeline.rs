@@ -1,17 +1,30 @@
-//! The passes, in order: time erasure, `[<]`, termination, action systems, then readiness and time together.
+//! The passes, in order: time erasure, modules, `sig`, action systems, and then all that the plan decides.
 //!
-//! A pass that needs the names or types of generated code has the tree analysed again first, if an earlier one changed it.
+//! A pass that needs the names or types of generated code has the tree analysed again first, if an earlier one changed
+//! it. Most scripts need none but the last, and are analysed once.
 
-use super::build::{Builder, is_unchanged};
-use super::library::Library;
-use super::plan::Plan;
-use super::{Encoding, Options, TRY_TABLE, Translation, refusal_of};
-use super::{
-    actions, assertions, emit, erase, exposed, hygiene, instances, observed, operators, ranking, termination, throws,
-};
+use super::options::{Encoding, Feature, Options, TimeEncoding};
+use super::output::{self, Builder, Helper, Library, Variant, is_unchanged};
+use super::passes::{Passes, Usage};
+use super::translation::{TRY_TABLE, Translation, refusal_of};
+use super::{actions, claims, erase, prepare, signals, termination};
 use crate::analysis::{Binding, Dialect, Script, read, reanalyse};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::*;
+
+/// Instances inside instances are written out one level at a time, and each level may multiply the text.
+const MAX_NESTED_INSTANCES: usize = 8;
+
+/// The features that `script` uses, and so the encodings that make a difference to it.
+pub fn features(script: &Script) -> Vec<Feature> {
+    let used = [script.termination == Termination::Signal, script.uses_readiness, Usage::of(script).sections];
+    let features = [Feature::Termination, Feature::Readiness, Feature::Time];
+    features.into_iter().zip(used).filter_map(|(feature, used)| used.then_some(feature)).collect()
+}
+
+pub fn translate<'a>(tree: &'a Tree, script: &Script<'a>, options: &Options) -> Result<Translation, Vec<Diagnostic>> {
+    translate_decls(tree, script, options, None)
+}
 
 /// Translates `replacement`, if there is one, in the name of `script`.
 pub fn translate_decls<'a>(
@@ -37,7 +50,7 @@ pub fn translate_decls<'a>(
         match pipeline.run() {
             Ok(()) => return Ok(pipeline.translation),
             Err(Unfinished::Refused(errors)) => return Err(errors),
-            Err(Unfinished::Hidden(hiders)) => renamed = Some(hygiene::rename(tree, start, &hiders)?),
+            Err(Unfinished::Hidden(hiders)) => renamed = Some(output::rename(tree, start, &hiders)?),
         }
     }
 }
@@ -64,30 +77,32 @@ impl<'a> Pipeline<'_, 'a> {
     fn run(&mut self) -> Result<(), Unfinished<'a>> {
         if self.options.expose_processes {
             let keeps_priority = self.options.has(Encoding::Progress);
-            self.pass(|b, script| exposed::exposed(b, script, keeps_priority))?;
+            self.pass(|b, script| prepare::exposed(b, script, keeps_priority))?;
         }
         if self.options.erase_time {
             self.erase_time()?;
         }
-        let plan = Plan::new(self.script(), self.options);
-        self.prepare(&plan)?;
-        let mut decls = match plan.termination {
-            Some(encoding) => self.check_only(termination::lower(&self.b, self.script(), encoding)),
-            None => self.check_only(self.script().decls),
-        };
-        if plan.uses.actions {
+        let passes = Passes::new(self.script(), self.options);
+        self.prepare(&passes)?;
+        let announced = passes.announces_termination().then(|| termination::announce(&self.b, self.script()));
+        let mut decls = self.check_only(announced.unwrap_or(self.script().decls));
+        if passes.uses.actions {
             decls = actions::lower(&self.b, self.script(), &decls);
         }
-        if !plan.lowers_operators() {
-            decls = throws::out_of_sequences(&self.b, &decls);
+        if passes.announces_termination() || passes.uses.actions {
+            decls = output::out_of_sequences(&self.b, &decls);
+            decls.extend(self.library.emit(&self.b, self.start, Variant::default(), &mut |_| None));
+            if passes.writes_operators() {
+                self.advance(&decls)?;
+                decls = self.script().decls.to_vec();
+            }
         }
-        decls.extend(self.library.emit(&self.b, self.start, &mut |_| None));
-        if plan.lowers_operators() {
-            decls = self.lower_operators(&plan, &decls)?;
+        if passes.writes_operators() {
+            decls = self.write(&passes, &decls)?;
         }
-        hygiene::protect_events(&self.b, self.script(), &mut decls, &self.library.channels);
+        output::protect_events(&self.b, self.script(), &mut decls, &self.library.channels);
         self.check_hygiene()?;
-        self.finish(&decls, &plan)
+        self.finish(&decls, &passes)
     }
 
     fn script(&self) -> &Script<'a> {
@@ -95,7 +110,7 @@ impl<'a> Pipeline<'_, 'a> {
     }
 
     fn check_hygiene(&self) -> Result<(), Unfinished<'a>> {
-        let hiders = hygiene::hiding(&self.b, &self.library, self.start);
+        let hiders = output::hiding(&self.b, &self.library, self.start);
         if hiders.is_empty() { Ok(()) } else { Err(Unfinished::Hidden(hiders)) }
     }
 
@@ -117,7 +132,7 @@ impl<'a> Pipeline<'_, 'a> {
     }
 
     fn erase_time(&mut self) -> Result<(), Unfinished<'a>> {
-        self.pass(hygiene::saturate)?;
+        self.pass(prepare::saturate)?;
         let erased = erase::erase(&self.b, self.script()).map_err(Unfinished::Refused)?;
         self.translation.warnings.extend(erased.warnings);
         self.dropped = erased.dropped;
@@ -125,36 +140,34 @@ impl<'a> Pipeline<'_, 'a> {
     }
 
     /// Puts the script in the form that the later passes count on.
-    fn prepare(&mut self, plan: &Plan) -> Result<(), Unfinished<'a>> {
-        if let Some(span) = plan.sig_seen_by {
+    fn prepare(&mut self, passes: &Passes) -> Result<(), Unfinished<'a>> {
+        if let Some(span) = passes.sig_seen_by {
             let message = "`:[readiness]` could see the states that `sig` adds, so this script gets `sequence`";
             self.translation.warnings.push(Diagnostic::warning(span, message));
         }
-        if plan.lists_events() {
-            self.pass(|b, script| instances::written_out(b, script).unwrap_or_else(|| script.decls.to_vec()))?;
+        if passes.uses.has_timed_modules {
+            self.pass(prepare::modules_out_of_sections)?;
         }
-        if plan.uses.ranks {
-            self.pass(ranking::spell_out)?;
+        for _ in (0..MAX_NESTED_INSTANCES).filter(|_| passes.lists_events() && passes.uses.has_instances) {
+            let Some(decls) = prepare::instances_written_out(&self.b, self.script()) else { break };
+            self.advance(&decls)?;
         }
-        if plan.readiness.is_some() {
-            self.pass(observed::set_apart)?;
+        if passes.uses.observer.is_some() {
+            self.pass(prepare::set_apart)?;
         }
-        if plan.announces_termination() || plan.lowers_operators() {
-            plan.uses.check_clocks().map_err(|error| Unfinished::Refused(vec![error]))?;
-            self.pass(hygiene::saturate)?;
+        if passes.announces_termination() || passes.has_signals() {
+            passes.uses.check_clocks().map_err(|error| Unfinished::Refused(vec![error]))?;
+            if self.script().analysed_flow().is_none_or(|flow| flow.core.passes_functions) {
+                self.pass(prepare::saturate)?;
+            }
         }
         Ok(())
     }
 
-    fn lower_operators(&mut self, plan: &Plan, decls: &[Decl<'a>]) -> Result<Vec<Decl<'a>>, Unfinished<'a>> {
-        // An assertion that has become a comment changes no name or type.
-        let is_analysed = plan.termination.is_none() && !plan.uses.actions;
-        if !is_analysed {
-            self.advance(decls)?;
-        }
+    /// `decls` are those of the analysed script, perhaps less some assertions.
+    fn write(&mut self, passes: &Passes, decls: &[Decl<'a>]) -> Result<Vec<Decl<'a>>, Unfinished<'a>> {
         let script = self.analysed.as_ref().unwrap_or(self.start);
-        let decls = if is_analysed { self.b.tree.list(decls) } else { script.decls };
-        let lowered = operators::lower(&self.b, script, decls, plan, &mut self.library).map_err(Unfinished::Refused)?;
+        let lowered = signals::write(&self.b, script, decls, passes, &mut self.library).map_err(Unfinished::Refused)?;
         for &span in &lowered.dropped {
             let warning = Diagnostic::warning(
                 span,
@@ -165,6 +178,10 @@ impl<'a> Pipeline<'_, 'a> {
         self.dropped.extend(lowered.dropped);
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
         self.translation.fallbacks = lowered.fallbacks;
+        self.translation.interpreted = lowered.interpreted;
+        self.translation.multipliers = lowered.multipliers;
+        let observers = [Helper::Ready, Helper::NotReady, Helper::Offer, Helper::NotOffer];
+        self.translation.observers = passes.uses.observer.map(|_| observers.map(|it| self.b.spelling(it.name()).into()));
         Ok(lowered.decls)
     }
 
@@ -172,20 +189,20 @@ impl<'a> Pipeline<'_, 'a> {
     fn check_only(&mut self, decls: &[Decl<'a>]) -> Vec<Decl<'a>> {
         let decls = self.b.tree.splice(decls, &mut |decl, out| match decl.kind {
             DeclKind::Termination(_) => {}
-            DeclKind::Assert(assertion) if assertions::is_for_check_only(assertion.claim) => {
+            DeclKind::Assert(assertion) if claims::is_for_check_only(assertion.claim) => {
                 let is_timewise = matches!(assertion.claim, Claim::Refines { model: Model::F, .. });
                 let or_table = if is_timewise { ", and `--encoding table` writes it for FDR" } else { "" };
                 let warning = Diagnostic::warning(decl.span, "FDR cannot run this assertion, so it becomes a comment");
                 self.translation.warnings.push(warning.hint(format!("`tocspm check` decides it{or_table}")));
                 self.dropped.push(decl.span);
-                out.push(decl.becomes(assertions::CHECK_ONLY));
+                out.push(decl.becomes(claims::CHECK_ONLY));
             }
             _ => out.push(decl),
         });
         decls.to_vec()
     }
 
-    fn finish(&mut self, decls: &[Decl<'a>], plan: &Plan) -> Result<(), Unfinished<'a>> {
+    fn finish(&mut self, decls: &[Decl<'a>], passes: &Passes) -> Result<(), Unfinished<'a>> {
         let (script, source) = (self.analysed.as_ref().unwrap_or(self.start), self.source.source);
         let assertions =
             in_scope(self.source.decls).into_iter().filter(|decl| matches!(decl.kind, DeclKind::Assert(_)));
@@ -196,7 +213,7 @@ impl<'a> Pipeline<'_, 'a> {
             (self.translation.text, self.translation.verbatim) = (source.text.clone(), source.readable);
             return Ok(());
         }
-        let output = emit::emit(script, decls, &self.header(plan));
+        let output = output::emit(script, decls, &self.header(passes));
         // Reading the output again is the peak of memory, and can reuse this.
         self.analysed = None;
         // Whatever went wrong in a lowering, FDR must not be the one to find out.
@@ -209,20 +226,29 @@ impl<'a> Pipeline<'_, 'a> {
         Ok(())
     }
 
-    fn header(&self, plan: &Plan) -> Vec<String> {
+    fn header(&self, passes: &Passes) -> Vec<String> {
+        let name = |feature, is_used: bool| is_used.then(|| self.options.name_of(feature));
+        let termination = passes.sig_seen_by.map(|_| Encoding::Sequence.name());
         let encodings = match self.options.has(Encoding::Table) {
-            true => [Some(Encoding::Table), None, None],
-            false => {
-                let readiness = plan.readiness.filter(|_| self.source.uses_readiness);
-                [plan.termination, readiness, plan.time.filter(|_| plan.uses.sections)]
-            }
+            true => [Some(Encoding::Table.name()), None, None],
+            false => [
+                termination.or(name(Feature::Termination, passes.termination.is_some())),
+                name(Feature::Readiness, self.source.uses_readiness),
+                name(Feature::Time, passes.encodes_time && passes.uses.sections),
+            ],
         };
-        let names: Vec<_> = encodings.into_iter().flatten().map(Encoding::name).collect();
+        let caveat = match passes.time {
+            TimeEncoding::Progress if encodings[2].is_some() => Some(
+                "A timed process here equals its source only under `timed_priority`, unless an assertion uses it without.",
+            ),
+            TimeEncoding::Progress | TimeEncoding::Tock | TimeEncoding::Section => None,
+        };
+        let names: Vec<_> = encodings.into_iter().flatten().collect();
         let how = if names.is_empty() { String::new() } else { format!(" with --encoding {}", names.join(",")) };
         let erased = if self.options.erase_time { ", with time erased" } else { "" };
-        let file = emit::file_name(&self.source.source.files[0].path);
+        let file = output::file_name(&self.source.source.files[0].path);
         let title = format!("Translated from {file} by tocspm{how}{erased}. Edit that file, not this one.");
-        [title].into_iter().chain(encodings[2].and_then(|_| plan.time().caveat()).map(str::to_owned)).collect()
+        [title].into_iter().chain(caveat.map(str::to_owned)).collect()
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::System;
 use crate::analysis::{BindingId, Builtin, Script};
-use crate::lower::build::Builder;
-use crate::lower::helpers::Helper;
+use crate::lower::output::Builder;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
 

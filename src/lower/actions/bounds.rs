@@ -2,7 +2,7 @@
 
 use super::{System, Variable};
 use crate::analysis::{Builtin, Meaning};
-use crate::lower::helpers::Helper;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 
 impl<'a> System<'_, 'a> {

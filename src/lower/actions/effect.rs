@@ -3,7 +3,7 @@
 use super::arrays::variable_and_index;
 use super::bounds::is_never_empty;
 use super::{System, Variable};
-use crate::lower::hygiene::each_name;
+use crate::lower::output::each_name;
 use crate::syntax::*;
 
 /// What follows a choice is written out for each alternative. Past these sizes, sets of outcomes are shorter.

@@ -10,9 +10,9 @@ mod in_place;
 mod outcomes;
 mod queries;
 
-use super::build::{Builder, is_unchanged};
+use crate::lower::output::{Builder, is_unchanged};
 use crate::analysis::{BindingId, Builtin, Script};
-use crate::lower::helpers::Helper;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 use arrays::Arrays;
 use effect::Effect;

@@ -4,7 +4,7 @@ use super::System;
 use super::arrays::variable_and_index;
 use super::bounds::is_never_empty;
 use crate::analysis::Builtin;
-use crate::lower::helpers::Helper;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 
 impl<'a> System<'_, 'a> {

@@ -11,7 +11,7 @@
 
 use super::{Pass, System};
 use crate::analysis::{Builtin, Meaning, Script};
-use crate::lower::helpers::Helper;
+use crate::lower::output::Helper;
 use crate::source::Span;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -3,11 +3,13 @@
 //! Erasing gives a timed process more traces, and takes away its tocks. An operator round it keeps all of its own
 //! traces only if it is monotonic, and if it does not wait for a tock or act on one.
 
-use crate::analysis::facts::{Callee, Facts, callee};
+use crate::analysis::core::{Callee, callee};
+use crate::analysis::flow::Flow;
 use crate::analysis::{BindingId, Builtin, Meaning, Script};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
+use std::rc::Rc;
 
 const RANKS: &str = "this stands round timed code, which would have more ways to hold back an event";
 const SEES_TOCK: &str = "this may be `tock`, which timed code would no longer do";
@@ -33,12 +35,12 @@ enum Part<'a> {
 
 pub struct Survey<'s, 'a> {
     script: &'s Script<'a>,
-    facts: Facts<'s, 'a>,
+    flow: Rc<Flow<'a>>,
 }
 
 impl<'s, 'a> Survey<'s, 'a> {
     pub fn new(script: &'s Script<'a>) -> Self {
-        Self { script, facts: Facts::new(script) }
+        Self { script, flow: script.flow() }
     }
 
     /// Whether an assertion speaks of time: by its kind, in its own text, or in an untimed specification of timed code.
@@ -97,7 +99,7 @@ impl<'s, 'a> Survey<'s, 'a> {
             }
             match self.part(part) {
                 Part::ActsOn(events) if has_tock => {
-                    let tocks = events.into_iter().filter(|events| self.facts.may_be_tock(events));
+                    let tocks = events.into_iter().filter(|events| self.flow.events(self.script).may(events).meets(&self.flow.time));
                     found.extend(tocks.map(|events| (events, SEES_TOCK)));
                 }
                 Part::Ranks if self.may_be_timed(part) => found.push((part, RANKS)),
@@ -228,7 +230,7 @@ impl<'s, 'a> Survey<'s, 'a> {
     /// `diff(Events, {tock, …})`
     fn is_without_tock(&self, all: E<'a>, less: E<'a>) -> bool {
         self.script.names.builtin(all) == Some(Builtin::Events)
-            && self.facts.time.without(&self.facts.events.must(less)).is_none()
+            && self.flow.time.is_within(&self.flow.events(self.script).must(less))
     }
 
     /// Whether this names `tock`, or the channel that it is on.
@@ -236,7 +238,7 @@ impl<'s, 'a> Survey<'s, 'a> {
         let names = &self.script.names;
         let Some(id) = names.target(name) else { return false };
         let is_channel = matches!(names.meaning(name), Some(Meaning::Channel { .. }));
-        Some(id) == names.tock || (is_channel && self.facts.time.has(names.original(id)))
+        Some(id) == names.tock || (is_channel && self.flow.time.has(names.original(id)))
     }
 
     fn holds_back_time(&self, part: E<'a>) -> bool {

@@ -14,9 +14,9 @@ mod fold;
 mod monitor;
 mod observers;
 
-use super::build::Builder;
+use crate::lower::output::Builder;
 use crate::analysis::{Builtin, Script};
-use crate::lower::helpers::Helper;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 
 pub struct Lowered<'a> {
@@ -29,13 +29,6 @@ pub struct Lowered<'a> {
 pub fn is_requirement(property: Property) -> bool {
     use Property::{Impartial, Nonretracting, Prompt, Sat};
     matches!(property, Sat(_) | Nonretracting { .. } | Prompt { .. } | Impartial { .. })
-}
-
-/// Whether no assertion of FDR's can stand for this property. Two ask whether some bound exists, and `stable` counts the
-/// end of a delay as a τ, which the output does not have.
-pub fn is_for_check_only(property: Property) -> bool {
-    use Property::{Limited, Responsive, Stable};
-    matches!(property, Stable { .. } | Responsive { units: None, .. } | Limited { count: None, .. })
 }
 
 /// The sets whose refusal is asked about. `Observed` must have their events, as well as those of the process.

@@ -14,9 +14,9 @@
 use super::fold;
 use super::observers::{Asked, Observers, Step};
 use crate::analysis::{Builtin, Script};
-use crate::lower::build::Builder;
-use crate::lower::emit::harmless;
-use crate::lower::helpers::Helper;
+use crate::lower::output::Builder;
+use crate::lower::output::harmless;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 
 pub struct Monitor<'a> {

@@ -5,8 +5,8 @@
 
 use super::fold;
 use crate::analysis::{BindingId, Builtin, Meaning, Script};
-use crate::lower::build::Builder;
-use crate::lower::helpers::Helper;
+use crate::lower::output::Builder;
+use crate::lower::output::Helper;
 use crate::syntax::*;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;

@@ -2,8 +2,10 @@
 
 mod timewise;
 
-use super::build::Builder;
-use super::{Options, Translation, refusal_of, translate_decls};
+use crate::lower::output::Builder;
+use crate::lower::options::Options;
+use crate::lower::pipeline::translate_decls;
+use crate::lower::translation::{Translation, refusal_of};
 use crate::analysis::{BindingId, Builtin, Meaning, Script, reanalyse};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
@@ -222,7 +224,7 @@ impl<'a> Tables<'_, 'a> {
 
     fn titled(&mut self, process: E<'a>, how: &str, machine: &Machine) -> Result<E<'a>, Diagnostic> {
         let title = format!("{}, {how}.", self.script.source.phrase(process.span));
-        self.decls.push(self.b.comment(&super::emit::harmless(&title)));
+        self.decls.push(self.b.comment(&crate::lower::output::harmless(&title)));
         self.place = process.span;
         self.table(machine, &[], &[], false)
     }

@@ -1,29 +1,42 @@
 //! `sig`, definition 2.1: every ✓ is announced by a fresh event, which is hidden where the ✓ takes effect.
 
-use super::{Rules, finished, untimed_skip};
+use crate::analysis::core::Core;
 use crate::analysis::{Builtin, Script};
-use crate::lower::build::Builder;
-use crate::lower::helpers::Helper;
-use crate::lower::process::Reader;
+use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 
-pub struct Sig<'s, 'a> {
+pub fn announce<'a>(b: &Builder<'a>, script: &Script<'a>) -> &'a [Decl<'a>] {
+    let flow = script.flow();
+    let sig = Sig::new(b, script, &flow.core);
+    b.tree.splice(script.decls, &mut |decl, out| {
+        out.push(match decl.kind {
+            DeclKind::Module(_) | DeclKind::Timed(_) | DeclKind::Print(_) => decl,
+            DeclKind::Assert(_) => b.tree.rewrite(&decl, &mut |part| match script.is_process(part) {
+                true => sig.ended(part, sig.process(part)),
+                false => sig.process(part),
+            }),
+            _ => b.tree.rewrite(&decl, &mut |part| sig.process(part)),
+        });
+    })
+}
+
+struct Sig<'s, 'a> {
     b: &'s Builder<'a>,
     script: &'s Script<'a>,
-    reader: Reader<'s, 'a>,
+    core: &'s Core<'a>,
     /// Whether some operator survives the announcement, and could still offer events after it.
     has_survivor: bool,
 }
 
 impl<'s, 'a> Sig<'s, 'a> {
-    pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>) -> Self {
+    fn new(b: &'s Builder<'a>, script: &'s Script<'a>, core: &'s Core<'a>) -> Self {
         let mut has_survivor = false;
         let survives = |expr: E| {
             matches!(expr.kind, Kind::Compose(Op::Interrupt | Op::SyncInterrupt(_) | Op::Tireout(_), ..))
                 || matches!(script.names.builtin(expr), Some(Builtin::TraceWatchdog | Builtin::FailureWatchdog))
         };
         script.decls.iter().for_each(|decl| decl.each_descendant(&mut |expr| has_survivor |= survives(expr)));
-        Self { b, script, reader: Reader::new(script), has_survivor }
+        Self { b, script, core, has_survivor }
     }
 
     fn signal(&self) -> E<'a> {
@@ -31,13 +44,13 @@ impl<'s, 'a> Sig<'s, 'a> {
     }
 
     fn skip(&self, near: E<'a>) -> E<'a> {
-        self.b.helper(if self.reader.is_timed(near) { Helper::TimedBSkip } else { Helper::BSkip }, &[])
+        self.b.helper(if self.is_timed(near) { Helper::TimedBSkip } else { Helper::BSkip }, &[])
     }
 
     /// Turns the announcement into τ. The exception is what lemma 2.3 needs under an interrupt.
     fn ended(&self, near: E<'a>, process: E<'a>) -> E<'a> {
         let b = self.b;
-        let cut = || b.compose(Op::Throw(self.signal()), process, untimed_skip(b, self.script, near));
+        let cut = || b.compose(Op::Throw(self.signal()), process, self.untimed_skip(near));
         b.node(Kind::Hide(if self.has_survivor { cut() } else { process }, self.signal()))
     }
 
@@ -61,9 +74,27 @@ impl<'s, 'a> Sig<'s, 'a> {
             _ => lowered,
         }
     }
-}
 
-impl<'a> Rules<'a> for Sig<'_, 'a> {
+    fn is_timed(&self, process: E<'a>) -> bool {
+        self.core.node_of(process).is_some_and(|id| self.core[id].is_timed)
+    }
+
+    /// FDR's untimed `SKIP`, to be written beside `near`.
+    fn untimed_skip(&self, near: E<'a>) -> E<'a> {
+        let b = self.b;
+        if self.script.names.section(near).is_some() { b.helper(Helper::Finish, &[]) } else { b.builtin(Builtin::Skip, &[]) }
+    }
+
+    /// What a side of `parallel` is once it has finished. It lets time pass only if that operator is timed.
+    fn finished(&self, parallel: E<'a>) -> E<'a> {
+        if self.is_timed(parallel) { self.b.builtin(Builtin::Skip, &[]) } else { self.untimed_skip(parallel) }
+    }
+
+    fn process(&self, expr: E<'a>) -> E<'a> {
+        self.operator(expr, self.b.tree.map(expr, &mut |part| self.process(part)))
+    }
+
+    /// `lowered` is `source` with its children lowered.
     fn operator(&self, source: E<'a>, lowered: E<'a>) -> E<'a> {
         let b = self.b;
         let then = |first, second| b.compose(Op::Sequential, first, second);
@@ -71,7 +102,7 @@ impl<'a> Rules<'a> for Sig<'_, 'a> {
         // Each side ends by itself, and only the last signal is shared.
         let side = |process| then(self.ended(source, process), self.skip(source));
         // Where the signal cannot be shared, or there may be no sides, the sides end with FDR's ✓.
-        let plain_side = |process| then(self.ended(source, process), finished(b, &self.reader, source));
+        let plain_side = |process| then(self.ended(source, process), self.finished(source));
         match lowered.kind {
             Kind::Name(_) if self.script.names.builtin(source) == Some(Builtin::Skip) => self.skip(source),
             Kind::Compose(op @ (Op::Sequential | Op::Delayed), p, q) => b.compose(*op, self.ended(source, p), q),
@@ -96,9 +127,5 @@ impl<'a> Rules<'a> for Sig<'_, 'a> {
             },
             _ => lowered,
         }
-    }
-
-    fn asserted(&self, _: &Assertion<'a>, source: E<'a>, lowered: E<'a>) -> E<'a> {
-        self.ended(source, lowered)
     }
 }

@@ -1,0 +1,47 @@
+//! What each kind of claim asks of a translation.
+
+use crate::analysis::Script;
+use crate::syntax::*;
+
+/// What stands in the output for an assertion that FDR cannot run.
+pub const CHECK_ONLY: DeclKind = DeclKind::Comment("FDR has no such assertion. `tocspm check` decides it.");
+
+/// Whether no assertion of FDR's can stand for this claim. Two ask whether some bound exists, and `stable` counts the
+/// end of a delay as a τ, which the output does not have.
+pub fn is_for_check_only(claim: Claim) -> bool {
+    match claim {
+        Claim::Refines { model, reading, .. } => {
+            model == Model::Cffd || (model, reading) == (Model::F, Some(Reading::Timewise))
+        }
+        Claim::Has { property, .. } => {
+            use Property::{Limited, Responsive, Stable};
+            matches!(property, Stable { .. } | Responsive { units: None, .. } | Limited { count: None, .. })
+        }
+    }
+}
+
+/// Whether `claim` puts the process at this place in `Claim::processes` under `timed_priority`.
+pub fn is_hurried(script: &Script, claim: Claim, at: usize) -> bool {
+    match claim {
+        Claim::Refines { reading: Some(Reading::Timewise), .. } => at == 1,
+        Claim::Has { property: Property::Sat(_), .. } => script.names.tock.is_some(),
+        claim => claim.is_timed(),
+    }
+}
+
+pub fn sees_divergences(claim: Claim) -> bool {
+    match claim {
+        Claim::Refines { model, .. } => matches!(model, Model::FD | Model::RD | Model::VD | Model::Cffd),
+        Claim::Has { property, model, .. } => match property {
+            Property::DeadlockFree | Property::Deterministic | Property::HasTrace(_) => {
+                !matches!(model, Some(Model::T | Model::F))
+            }
+            Property::DivergenceFree | Property::TimedDeadlockFree | Property::TimestopFree => true,
+            Property::Responsive { .. } | Property::Stable { .. } => true,
+            Property::Limited { .. } | Property::Nonretracting { .. } | Property::Prompt { .. } => false,
+            Property::Impartial { .. } | Property::Sat(_) | Property::Establishes { .. } | Property::Invariant(_) => {
+                false
+            }
+        },
+    }
+}

@@ -1,0 +1,9 @@
+//! External choice and interrupt, which any event of an operand decides. Signals and `tock` must not.
+
+mod layout;
+mod operators;
+mod owned;
+mod phases;
+mod restart;
+
+pub use phases::Alarm;

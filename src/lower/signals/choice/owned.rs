@@ -1,0 +1,77 @@
+//! Owned signals. Each operand of a choice that is still open does its tests, offers and steps under its own number,
+//! and lets those of the others pass. The first event discards all that, so recursion through the choice stays finite.
+//!
+//! Owner 0 does the plain signals, so most processes never see a number. An operator that reads signals, as a
+//! parallel does, first *seals* its operand: it takes the numbers off, and hides the steps.
+
+use crate::analysis::core::NodeId;
+use crate::lower::options::ReadinessEncoding;
+use crate::lower::output::Helper;
+use crate::lower::plan::{Share, ShareKind};
+use crate::lower::signals::writer::{At, Owner, Writer};
+use crate::syntax::*;
+
+impl<'a> Writer<'_, 'a> {
+    /// The signals of `count` owners, from `first` on.
+    pub fn owned_by(&self, first: Owner<'a>, count: usize) -> E<'a> {
+        match count {
+            0 => self.b.set(&[]),
+            1 if first.is_first() => self.b.helper(Helper::Signals, &[]),
+            _ => self.b.helper(Helper::OwnedBy, &[first.number(self.b), self.b.int(count)]),
+        }
+    }
+
+    /// `lowered`, the translation of `id`, with only plain signals and no steps.
+    pub fn sealed(&mut self, id: NodeId, mut lowered: E<'a>) -> E<'a> {
+        let (b, signals) = (self.b, self.plan.signals[id]);
+        if signals.is_owned {
+            lowered = b.helper(Helper::Disowned, &[lowered]);
+        }
+        // Whatever can take back an offer is still an event here, even if it is a τ further out.
+        if self.plan.protocol.holds && self.plan.needs(id) {
+            self.found.ranges.held.push(self.plan.survey.does[id].alphabet.clone());
+            lowered = b.helper(Helper::Holdable, &[lowered]);
+        }
+        if signals.steps { b.hide(lowered, b.helper(Helper::Steps, &[])) } else { lowered }
+    }
+
+    /// Gives a sealed process its owner, for good.
+    pub fn owned(&self, id: NodeId, sealed: E<'a>, at: At<'a>) -> E<'a> {
+        if at.owner.is_first() || !self.plan.has_lasting_signals(id) {
+            return sealed;
+        }
+        self.viewing(Helper::Owned, at, &[at.owner.number(self.b), sealed])
+    }
+
+    /// An operand that its operator outlives, as the left of `;`.
+    pub fn lasting(&mut self, operand: NodeId, at: At<'a>) -> E<'a> {
+        let lowered = self.process(operand, at.later());
+        let sealed = self.sealed(operand, lowered);
+        self.owned(operand, sealed, at)
+    }
+
+    /// One operand of `choice`, whose owners start at `at`. If the choice `drops` a `STOP`, that must stay bare.
+    pub fn share(&mut self, choice: NodeId, share: &Share, at: At<'a>, drops: bool) -> E<'a> {
+        let (b, at, only) = (self.b, at.owned_by(at.owner.plus(share.first)), share.branches[0]);
+        match share.kind {
+            ShareKind::Sealed if drops => {
+                let (operand, bare) = (self.process(only, at.later()), b.variable("operand"));
+                let sealed = self.sealed(only, bare);
+                self.viewing(Helper::UnlessStop, at, &[b.lambda(&[bare], self.owned(only, sealed, at)), operand])
+            }
+            ShareKind::Sealed => self.lasting(only, at),
+            ShareKind::Menu if only == choice || share.branches.len() > 1 => {
+                let menu = match only == choice || share.branches == self.core[choice].operands {
+                    true => self.menu(choice, at),
+                    false => b.choice(share.branches.iter().map(|&branch| self.menu(branch, at)).collect::<Vec<_>>()),
+                };
+                self.waiting(choice, menu, at)
+            }
+            ShareKind::Menu | ShareKind::Open => self.process(only, at),
+            ShareKind::Phases => match self.plan.survey.passes.readiness {
+                Some(ReadinessEncoding::Restart) => self.restarted(choice, &share.branches, at),
+                Some(ReadinessEncoding::Inline) | None => self.phased(choice, &share.branches, None, at),
+            },
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The whole script: plan it, write its declarations, and add the helpers that they name.
+
+use super::writer::{Found, Writer};
+use crate::analysis::Script;
+use crate::analysis::core::Role;
+use crate::lower::output::{Builder, Library, TopLevel, Variant, out_of_sequences};
+use crate::lower::passes::Passes;
+use crate::lower::plan::{Plan, Survey, Takes};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::*;
+
+pub struct Written<'a> {
+    pub decls: Vec<Decl<'a>>,
+    /// A note for each definition that did not get the encoding that was asked for, or the cheapest.
+    pub fallbacks: Vec<Diagnostic>,
+    pub interpreted: Vec<Diagnostic>,
+    pub multipliers: Vec<(Span, String)>,
+    pub dropped: Vec<Span>,
+}
+
+/// `decls` are those of `script`, perhaps less some assertions.
+pub fn write<'a>(
+    b: &Builder<'a>,
+    script: &Script<'a>,
+    decls: &[Decl<'a>],
+    passes: &Passes,
+    library: &mut Library<'a>,
+) -> Result<Written<'a>, Vec<Diagnostic>> {
+    let flow = script.flow();
+    let plan = Plan::new(b, Survey::new(script, &flow, passes));
+    let retyped = |place| match flow.core[place].role {
+        Role::Parameter(function, _) if plan.takes(place) != Takes::default() => Some(function),
+        _ => None,
+    };
+    let mut writer = Writer {
+        b,
+        script,
+        core: &flow.core,
+        events: flow.events(script),
+        plan: &plan,
+        top_level: TopLevel::new(b, script),
+        query_names: Default::default(),
+        retyped: flow.core.place_ids().filter_map(retyped).collect(),
+        pairing: 0,
+        most_nodes: 100 * b.tree.node_count() + (1 << 22),
+        found: Found::default(),
+    };
+    writer.name_queries();
+    let decls = writer.block(decls, false);
+    let decls = out_of_sequences(b, &[decls, &writer.found.monitors].concat());
+    b.keep_helpers_of(&decls);
+    let protocol = &plan.protocol;
+    let variant = Variant {
+        owners: plan.owners.count > 1,
+        views: !protocol.named.is_empty(),
+        polls: protocol.polls,
+        holds: protocol.holds,
+        announces: protocol.announces,
+    };
+    let helpers = library.emit(b, script, variant, &mut |helper| writer.supply(helper));
+    writer.note_multipliers();
+    let mut decls = writer.top_level.with_aliases(&decls);
+    decls.extend(writer.found.ranges.named.iter().map(|(_, decl)| *decl).chain(helpers));
+    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, .. } = writer.found;
+    errors.sort_by_key(|error| error.span);
+    errors.dedup();
+    if errors.is_empty() { Ok(Written { decls, fallbacks, interpreted, multipliers, dropped }) } else { Err(errors) }
+}

@@ -1,0 +1,32 @@
+//! What a translation gives.
+
+use crate::source::{Diagnostic, Span};
+
+pub const TRY_TABLE: &str = "`--encoding table` writes out the explored state machine instead";
+
+#[derive(Debug, Default)]
+pub struct Translation {
+    pub text: String,
+    /// Whether the root file's own bytes are the translation, whatever their character set.
+    pub verbatim: bool,
+    pub warnings: Vec<Diagnostic>,
+    /// The channels that the output declares and the source does not.
+    pub fresh_channels: Vec<String>,
+    /// For each assertion of the source, whether the output has one for it.
+    pub kept: Vec<bool>,
+    /// The notes among `warnings` that say where a definition did not get the encoding that was asked for.
+    pub fallbacks: Vec<Diagnostic>,
+    /// The notes among those that say where the interpreter is used.
+    pub interpreted: Vec<Diagnostic>,
+    /// Each operator that multiplies the fresh events, dearest first, with a clause that says how.
+    pub multipliers: Vec<(Span, String)>,
+    /// What the output calls `ready`, `notReady`, `offer` and `notOffer`, if it has a `:[readiness]` assertion.
+    pub observers: Option<[String; 4]>,
+}
+
+pub fn refusal_of(span: Span, cause: &Diagnostic) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!("this cannot be translated, since the result would not be valid CSPM: {}", cause.message),
+    )
+}
