@@ -55,6 +55,12 @@ pub struct Translation {
     pub kept: Vec<bool>,
     /// The notes among `warnings` that say where a definition did not get the encoding that was asked for.
     pub fallbacks: Vec<Diagnostic>,
+    /// The notes among those that say where the interpreter is used.
+    pub interpreted: Vec<Diagnostic>,
+    /// Each operator that multiplies the fresh events, dearest first, with a clause that says how.
+    pub multipliers: Vec<(Span, String)>,
+    /// What the output calls `ready`, `notReady`, `offer` and `notOffer`, if it has a `:[readiness]` assertion.
+    pub observers: Option<[String; 4]>,
 }
 
 /// The features that `script` uses, and so the encodings that make a difference to it.
