@@ -4,6 +4,8 @@
 //! test asks only the peers of the process that makes it. So a server that tests its own guards needs no τ before them,
 //! and has one state where it would have one for each subset of its branches.
 //!
+//! The τ also holds back time. No test names `tock`, but a renaming or a link can make it an event that is tested.
+//!
 //! Every approximation here is towards more τs, which is always right.
 
 use super::Compiler;
@@ -26,6 +28,8 @@ impl Synonyms {
 struct Reach {
     /// Classes of synonyms.
     tested: FxHashSet<u32>,
+    /// The classes that a priority lets happen only when there is no τ, as `timed_priority` does `tock`.
+    held_back: FxHashSet<u32>,
     /// Each `Prefix`, with its `Offer`.
     prefixes: Vec<(Term, Term)>,
 }
@@ -65,10 +69,13 @@ impl Compiler<'_, '_> {
                     let other = self.reach(other, &synonyms, &mut reaches)?;
                     asked.extend(shared.iter().copied().filter(|class| other.tested.contains(class)));
                 }
-                for &(prefix, offer) in &self.reach(peer, &synonyms, &mut reaches)?.prefixes {
-                    if let Node::Offer(_, branches) = self.evaluator.terms.node(offer)
-                        && branches.iter().any(|branch| asked.contains(&synonyms.class(branch.0)))
-                    {
+                let peer = self.reach(peer, &synonyms, &mut reaches)?;
+                let sees_any_tau = !peer.held_back.is_disjoint(&asked);
+                for &(prefix, offer) in &peer.prefixes {
+                    let Node::Offer(tock, branches) = self.evaluator.terms.node(offer) else { continue };
+                    // A timed offer offers `tock` too.
+                    let mut offered = branches.iter().map(|branch| branch.0).chain(*tock);
+                    if sees_any_tau || offered.any(|event| asked.contains(&synonyms.class(event))) {
                         watched.insert(prefix);
                     }
                 }
@@ -94,6 +101,10 @@ impl Compiler<'_, '_> {
                 Node::Test(question, ..) => {
                     reach.tested.extend(self.evaluator.asked(question).iter().map(|&event| synonyms.class(event)));
                 }
+                Node::Priority(ranking, _) => {
+                    let ranks = self.evaluator.terms.ranks(ranking);
+                    reach.held_back.extend(ranks.iter().map(|rank| synonyms.class(rank.0)));
+                }
                 // These neither test nor take a τ before an offer, but in the operands that were just added.
                 Node::Stop
                 | Node::Skip
@@ -118,7 +129,6 @@ impl Compiler<'_, '_> {
                 | Node::Throw(..)
                 | Node::Hide(..)
                 | Node::Rename(..)
-                | Node::Priority(..)
                 | Node::Parallel(..)
                 | Node::Transform(..)
                 | Node::Store(..)
