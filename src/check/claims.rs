@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The readiness-testing models have tests of single events only.
-    fn refuse_open_set_test(&self, machine: &Machine, span: Span) -> Eval<()> {
+    pub(super) fn refuse_open_set_test(&self, machine: &Machine, span: Span) -> Eval<()> {
         let several = |label: Label| label.tested().filter(|&question| self.evaluator.several(question).is_some());
         if machine.rules.iter().all(|rule| several(rule.label).is_none()) {
             return Ok(());

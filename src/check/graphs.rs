@@ -1,6 +1,9 @@
 //! Whole processes: as explicit graphs, and compared across scripts.
 
 mod components;
+mod observed;
+
+pub use observed::Observable;
 
 use super::explain::{Explainer, Refused};
 use super::refinement::Refinement;

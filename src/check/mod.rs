@@ -36,7 +36,7 @@ mod timewise;
 mod words;
 
 pub use crate::eval::{Halt, Limit, Limits, Progress};
-pub use graphs::Sameness;
+pub use graphs::{Observable, Sameness};
 pub use probe::{Run, Transition};
 pub use report::*;
 pub use short_names::declared_names;
@@ -55,6 +55,8 @@ const KEPT_MACHINES: usize = 4;
 const KEPT_TERMS: usize = 1 << 22;
 /// The work that `action_errors` may do, in polls of about a thousand steps of evaluation.
 const ACTION_POLLS: u64 = 200;
+/// The same for `declared_events`.
+const COUNTING_POLLS: u64 = 2_000;
 
 /// Keeps what it has evaluated from one request to the next.
 pub struct Checker<'a> {
@@ -133,8 +135,16 @@ impl<'a> Checker<'a> {
 
     /// How many events the top-level channels with these names have. Other names count for nothing.
     pub fn count_events(&mut self, channels: &[&str]) -> Result<u64, Halt> {
-        let count = self.evaluator.count_events(channels);
+        let count = self.evaluator.count_events(|name| channels.contains(&name));
         self.conclude(count)
+    }
+
+    /// How many events the script declares, if a small fixed amount of work can count them.
+    pub fn declared_events(&mut self) -> Option<u64> {
+        self.evaluator.budget.refuel(COUNTING_POLLS);
+        let count = self.evaluator.count_events(|_| true);
+        self.evaluator.budget.refuel(u64::MAX);
+        self.conclude(count).ok().filter(|&count| count < u64::MAX)
     }
 
     /// The errors that action systems are sure to meet, as far as a small fixed amount of work can find them.

@@ -130,6 +130,9 @@ pub struct Translate {
     /// Also write rules for Make that list each output's includes
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "destination")]
     pub depfile: Option<PathBuf>,
+    /// Make any use of the interpreter an error
+    #[arg(long)]
+    pub first_order: bool,
     #[command(flatten)]
     pub lowering: Lowering,
     #[command(flatten)]

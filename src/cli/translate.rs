@@ -5,13 +5,13 @@ use super::read::{self, Loaded, is_dash, reason};
 use super::terminal::Messages;
 use super::write::{Inputs, identity, write};
 use super::{Status, depfile};
-use crate::commands::{self, Diagnostics, Translated};
+use crate::commands::{self, Diagnostics, Options, Translated};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
 pub fn run(args: &Translate, messages: Messages) -> Result<Status, Diagnostics> {
-    let options = args.lowering.apply(args.language.options(&args.limits));
+    let options = Options { first_order: args.first_order, ..args.lowering.apply(args.language.options(&args.limits)) };
     options.verify_encodings()?;
     let outputs = outputs(args)?;
     // Everything is read first, since one script's output may be another's include.

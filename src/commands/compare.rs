@@ -43,7 +43,9 @@ struct Route {
 struct Output {
     bytes: usize,
     lines: usize,
-    /// None when they are too many to count.
+    /// All that it declares. None when they are too many to count.
+    events: Option<u64>,
+    /// Those of them that the source lacks, likewise.
     fresh_events: Option<u64>,
 }
 
@@ -97,8 +99,10 @@ fn route<'a>(
             let mut judge = Judge::new(output, options);
             let fresh: Vec<_> = translation.fresh_channels.iter().map(String::as_str).collect();
             let fresh_events = judge.checker().count_events(&fresh).ok();
+            let events = judge.checker().declared_events();
             let kept = questions.iter().zip(&translation.kept).map(|(question, kept)| kept.then_some(question));
-            let size = Output { bytes: translation.text.len(), lines: translation.text.lines().count(), fresh_events };
+            let size =
+                Output { bytes: translation.text.len(), lines: translation.text.lines().count(), events, fresh_events };
             let fallbacks = Diagnostics::locate(script.source, translation.fallbacks.clone());
             Ok((size, (!translation.fallbacks.is_empty()).then_some(fallbacks), timed_runs(&mut judge, kept, listen)))
         })
@@ -132,6 +136,10 @@ impl Route {
         self.runs.iter().flatten().map(|run| &run.finding)
     }
 
+    fn events(&self) -> Option<u64> {
+        self.output.as_ref()?.events
+    }
+
     fn is_decided(&self) -> bool {
         self.refusal.is_none() && self.findings().all(Finding::is_decided)
     }
@@ -153,11 +161,19 @@ impl Costs {
         runs.fold((0, 0), |sum, run| (sum.0 + run.finding.states, sum.1 + run.finding.transitions))
     }
 
+    /// FDR numbers every event before it searches, so an event costs as a state does. Transitions break a tie.
+    fn cost(&self, route: &Route) -> (u64, u64) {
+        let (states, transitions) = self.totals(route);
+        // Every output has the source's events, which may be too many to count, so only the fresh ones are weighed.
+        let events = route.output.as_ref().and_then(|output| output.fresh_events);
+        (states.saturating_add(events.unwrap_or(u64::MAX)), transitions)
+    }
+
     /// A table is small only because we have already done FDR's work, so it is the last resort.
     fn cheapest(&self) -> Option<&Route> {
         let (direct, encoded) = self.routes.split_first()?;
         let sound = encoded.iter().filter(|route| route.is_decided() && route.disputes(direct).next().is_none());
-        sound.min_by_key(|route| (route.encodings == [Encoding::Table], self.totals(route)))
+        sound.min_by_key(|route| (route.encodings == [Encoding::Table], self.cost(route)))
     }
 
     fn advice(&self) -> String {
@@ -180,7 +196,12 @@ impl Costs {
             Some(route) => {
                 let is_default = route.encodings.iter().all(|encoding| encoding.is_default());
                 let (default, states) = (if is_default { " (the default)" } else { "" }, self.totals(route).0);
-                format!("Cheapest: --encoding {}{default}, with {}.\n", route.name, counted(states, "state"))
+                let events = route.events().map_or("too many events to count".to_owned(), |it| counted(it, "event"));
+                format!(
+                    "Cheapest: --encoding {}{default}, with {} and {events}.\n",
+                    route.name,
+                    counted(states, "state")
+                )
             }
             None => "No encoding decided every assertion, so none is recommended.\n".to_owned(),
         }
@@ -216,13 +237,13 @@ impl Comparison for Costs {
                 });
             }
         }
-        let mut sizes = Sheet::new(&["encoding", "lines", "bytes", "fresh events", "states in all"], 1);
+        let mut sizes = Sheet::new(&["encoding", "lines", "bytes", "events", "fresh events", "states in all"], 1);
         sizes.heading(format!("{}: the output", printable(&abridged(&self.file, 200))));
         for (route, output) in served().filter_map(|route| Some((route, route.output.as_ref()?))) {
-            let fresh = output.fresh_events.map_or("many".to_owned(), grouped);
+            let [events, fresh] = [output.events, output.fresh_events].map(|it| it.map_or("many".to_owned(), grouped));
             let [lines, bytes, states] = [output.lines as u64, output.bytes as u64, self.totals(route).0].map(grouped);
             let bound = if route.is_decided() { "" } else { "over " };
-            sizes.row(vec![route.name.clone(), lines, bytes, fresh, format!("{bound}{states}")]);
+            sizes.row(vec![route.name.clone(), lines, bytes, events, fresh, format!("{bound}{states}")]);
         }
         costs.text() + &sizes.text() + &self.advice()
     }
@@ -238,6 +259,7 @@ impl Comparison for Costs {
                 "encoding": route.name,
                 "lines": route.output.as_ref().map(|output| output.lines),
                 "bytes": route.output.as_ref().map(|output| output.bytes),
+                "events": route.events(),
                 "fresh_events": route.output.as_ref().and_then(|output| output.fresh_events),
                 "refusal": route.refusal.as_ref().map(Diagnostics::to_json),
                 "fallbacks": route.fallbacks.as_ref().map_or(json!([]), Diagnostics::to_json),
@@ -249,7 +271,8 @@ impl Comparison for Costs {
     }
 
     fn csv(&self) -> String {
-        let columns = "line assertion encoding result states transitions seconds lines bytes fresh_events recommended";
+        let columns =
+            "line assertion encoding result states transitions seconds lines bytes fresh_events recommended events";
         let mut sheet = Sheet::new(&columns.split(' ').collect::<Vec<_>>(), 0);
         let cheapest = self.cheapest().map(|route| &route.name);
         let cell = |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
@@ -269,9 +292,37 @@ impl Comparison for Costs {
                     cell(output.map(|output| output.bytes as u64)),
                     cell(output.and_then(|output| output.fresh_events)),
                     (cheapest == Some(&route.name)).to_string(),
+                    cell(route.events()),
                 ]);
             }
         }
         sheet.csv()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn route(encoding: Encoding, states: u64, fresh_events: Option<u64>) -> Route {
+        let input = Input::new("test.ecsp", "assert STOP [T= STOP");
+        let mut finding = crate::check(&input, &Options::default()).unwrap().iter().next().unwrap().clone();
+        finding.states = states;
+        Route {
+            encodings: vec![encoding],
+            name: encoding.name().to_owned(),
+            output: Some(Output { bytes: 0, lines: 0, events: fresh_events, fresh_events }),
+            runs: vec![Some(Run { finding, seconds: 0.0 })],
+            ..Route::default()
+        }
+    }
+
+    #[test]
+    fn fewer_states_do_not_pay_for_many_more_events() {
+        for (events, wanted) in [(Some(50), "inline"), (Some(500), "restart"), (None, "restart")] {
+            let direct = route(Encoding::Inline, 1, None);
+            let routes = vec![direct, route(Encoding::Inline, 100, events), route(Encoding::Restart, 200, Some(10))];
+            assert_eq!(Costs { file: String::new(), routes }.cheapest().unwrap().name, wanted);
+        }
     }
 }

@@ -56,7 +56,7 @@ pub(super) enum Kind {
     Assertion,
     /// With the value, if there is one.
     Print(Option<String>),
-    /// What `validate` compared: `process`, `timed_priority` or `verdict`.
+    /// What `validate` compared: `process`, `timed_priority`, `readiness` or `verdict`.
     Comparison(&'static str),
 }
 

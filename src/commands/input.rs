@@ -37,6 +37,8 @@ pub struct Options {
     pub encodings: Vec<Encoding>,
     /// Translate to the untimed process.
     pub erase_time: bool,
+    /// Have `translate` fail where the output would need the interpreter.
+    pub first_order: bool,
     /// For each check.
     pub max_states: Option<u64>,
     /// In bytes, for the whole process. Without it there is no limit.

@@ -7,6 +7,7 @@ mod constants;
 mod counterexample;
 mod diagnostics;
 mod evaluate;
+mod events;
 mod evidence;
 mod fault;
 mod fdr;

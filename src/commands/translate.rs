@@ -1,11 +1,12 @@
 //! `translate`, and the one way by which every command gets a translation.
 
+use super::events::cost_note;
 use super::{Diagnostics, Input, Options};
 use crate::analysis::{Builtin, Script};
 use crate::check::{Checker, Exploration};
 use crate::eval::Halt;
 use crate::lower::{self, Encoding, Translation};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Severity};
 use crate::syntax::{Kind, Tree};
 
 /// How much of each asserted process is searched for an `after` whose history is impossible.
@@ -25,9 +26,23 @@ pub struct Translated {
 
 /// Translates a script to plain CSPM, or fails with every independent error.
 pub fn translate(input: &Input, options: &Options) -> Result<Translated, Diagnostics> {
+    translate_altered(input, options, |_| {})
+}
+
+fn translate_altered(
+    input: &Input,
+    options: &Options,
+    alter: impl Fn(&mut Translation) + Sync,
+) -> Result<Translated, Diagnostics> {
     options.verify_encodings()?;
     input.run(options, |tree, script| {
-        let translation = lowered(tree, script, &options.lowering(), options)?;
+        let mut translation = lowered(tree, script, &options.lowering(), options)?;
+        alter(&mut translation);
+        if options.first_order && !translation.interpreted.is_empty() {
+            return Err(translation.interpreted.into_iter().map(not_first_order).collect());
+        }
+        let cost = cost_note(script, &translation, options);
+        translation.warnings.extend(cost);
         // Erasing gives the warnings of what it leaves.
         let own = if options.erase_time { Vec::new() } else { script.warnings.clone() };
         let warnings = Diagnostics::locate(script.source, [own, translation.warnings].concat());
@@ -35,6 +50,11 @@ pub fn translate(input: &Input, options: &Options) -> Result<Translated, Diagnos
             if translation.verbatim { input.bytes.clone() } else { input.recorded_in(translation.text).into_bytes() };
         Ok(Translated { bytes, warnings, kept: translation.kept })
     })
+}
+
+fn not_first_order(note: Diagnostic) -> Diagnostic {
+    let hint = note.hint.or_else(|| Some("`--first-order` makes this an error".to_owned()));
+    Diagnostic { severity: Severity::Error, hint, ..note }
 }
 
 pub(super) fn lowered<'a>(
@@ -93,5 +113,64 @@ impl Options {
             }
             None => Ok(()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::commands::Level;
+    use crate::source::Span;
+
+    /// It has 3 events, so its output may have 44.
+    const SCRIPT: &str = "channel a\nmodule M\n  channel d : Bool\nexports\nendmodule\nP = a -> P\n";
+
+    fn span_of(text: &str) -> Span {
+        let start = SCRIPT.find(text).unwrap();
+        Span::new(start, start + text.len())
+    }
+
+    /// What is said of `SCRIPT`, if its output gains a channel of the type `fresh`, for these causes.
+    fn said(fresh: &str, causes: &[&str]) -> Diagnostics {
+        let alter = |output: &mut Translation| {
+            output.text += &format!("channel fresh : {fresh}\n");
+            output.multipliers = causes.iter().map(|&cause| (span_of(cause), format!("of {cause}"))).collect();
+        };
+        translate_altered(&Input::new("test.ecsp", SCRIPT), &Options::default(), alter).unwrap().warnings
+    }
+
+    #[test]
+    fn many_events_get_one_note_at_the_dearest_cause() {
+        let said = said("{1..42}", &["a -> P", "Bool"]);
+        assert_eq!(said.iter().map(|message| message.level).collect::<Vec<_>>(), [Level::Note]);
+        let text = said.to_string();
+        assert!(text.contains("the output declares 45 events, where the source has 3, since of a -> P"), "{text}");
+        assert!(text.contains("test.ecsp:6:5"), "{text}");
+    }
+
+    #[test]
+    fn nothing_is_said_of_few_events_or_with_no_cause() {
+        assert_eq!(said("{1..41}", &["a -> P"]).to_string(), "");
+        assert_eq!(said("{1..1000}", &[]).to_string(), "");
+    }
+
+    #[test]
+    fn counting_stops_at_a_limit() {
+        for fresh in ["Int", "{x * y | x <- {1..100000}, y <- {1..100000}}"] {
+            let text = said(fresh, &["a -> P"]).to_string();
+            assert!(text.contains("too many to count, where the source has 3, since of a -> P"), "{text}");
+        }
+    }
+
+    #[test]
+    fn first_order_makes_an_error_of_each_use_of_the_interpreter() {
+        let alter = |output: &mut Translation| {
+            output.interpreted = ["a -> P", "Bool"].map(|it| Diagnostic::note(span_of(it), "interpreted")).into();
+        };
+        let input = Input::new("test.ecsp", SCRIPT);
+        assert!(translate_altered(&input, &Options::default(), alter).is_ok());
+        let options = Options { first_order: true, ..Options::default() };
+        let errors = translate_altered(&input, &options, alter).unwrap_err();
+        assert_eq!(errors.iter().map(|message| message.level).collect::<Vec<_>>(), [Level::Error; 2]);
     }
 }

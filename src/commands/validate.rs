@@ -6,11 +6,11 @@ use super::input::PLAIN;
 use super::translate::lowered;
 use super::{Diagnostics, Finding, Findings, Input, Listener, Options, Verdict};
 use crate::analysis::{Builtin, Meaning, Script};
-use crate::check::{Checker, Comparison, Limit, Sameness};
+use crate::check::{Checker, Comparison, Halt, Limit, Observable, Sameness};
 use crate::lower::table::Spelling;
 use crate::lower::{self, Encoding, Translation};
 use crate::source::Span;
-use crate::syntax::E;
+use crate::syntax::{Claim, E};
 use rustc_hash::FxHashSet;
 
 /// By the rules as written, a choice of N prefixes has 2^N states. Past this many the checker's shortcut is trusted.
@@ -19,7 +19,8 @@ const TOO_LARGE_AS_WRITTEN: &str =
     "The source is too large to have a τ before every prefix, so it has one only where a peer's test can see it.";
 
 /// Shows that each asserted process and its translation have the same traces, stable failures and divergences,
-/// and that each assertion keeps its verdict. A finding passes when the two agree. `erase_time` is ignored.
+/// and that each assertion keeps its verdict. For a `:[readiness]` assertion it also compares tests and offers.
+/// A finding passes when the two agree. `erase_time` is ignored.
 pub fn validate(input: &Input, options: &Options) -> Result<Findings, Diagnostics> {
     validate_aloud(input, options, &mut |_| {})
 }
@@ -78,31 +79,64 @@ impl<'a> Trial<'a, '_> {
 
     fn processes(&mut self, translation: &Translation, mut output: Judge) -> Result<(), String> {
         let script = self.source.script;
-        let mut processes = Vec::new();
+        let mut shown = Vec::new();
         for (_, assertion) in self.source.assertions() {
             for (at, process) in assertion.claim.processes().into_iter().enumerate() {
-                processes.push((process, lower::is_hurried(script, assertion.claim, at)));
+                shown.push((process, Shown::Alone { is_hurried: lower::is_hurried(script, assertion.claim, at) }));
+                if let Claim::Refines { spec, imp, .. } = assertion.claim
+                    && assertion.claim.sees_offers()
+                {
+                    shown.push((process, Shown::Observed { rival: if at == 0 { imp } else { spec } }));
+                }
             }
         }
         let (kept, exposed) = (translation.kept.iter().filter(|&&kept| kept).count(), output.assertions());
-        expect_assertions(exposed.len(), kept + processes.len())?;
-        let (is_progress, mut done) = (self.options.lowering().has(Encoding::Progress), FxHashSet::default());
-        for ((process, is_under_priority), (_, twin)) in processes.into_iter().zip(&exposed[kept..]) {
-            let twin = twin.claim.processes()[0];
-            let priorities: &[_] = match (is_under_priority, is_progress) {
-                (false, _) => &[[false, false]],
-                (true, false) => &[[false, false], [true, true]],
-                // `progress` equals its source under the priority only, and its twin comes with that.
-                (true, true) => &[[true, false]],
-            };
-            for &urgent in priorities {
-                if done.insert((Spelling::of(script, process), Spelling::of(output.script, twin), urgent)) {
-                    let how = Sameness { urgent, ignores_divergence: uses_after(script, process) };
-                    self.behaviour(Pair { process, twin, how }, &mut output);
+        expect_assertions(exposed.len(), kept + shown.len())?;
+        let mut done = FxHashSet::default();
+        let mut observed = FxHashSet::default();
+        for ((process, shown), (_, twin)) in shown.into_iter().zip(&exposed[kept..]) {
+            let Some(&twin) = twin.claim.processes().last() else { continue };
+            let spellings = || (Spelling::of(script, process), Spelling::of(output.script, twin));
+            match shown {
+                Shown::Alone { is_hurried } => {
+                    let new = self.priorities(is_hurried).iter().filter(|&&urgent| done.insert((spellings(), urgent)));
+                    for urgent in new.copied().collect::<Vec<_>>() {
+                        let how = Sameness { urgent, ignores_divergence: uses_after(script, process) };
+                        self.behaviour(Pair { process, twin, how }, &mut output);
+                    }
+                }
+                Shown::Observed { rival } => {
+                    if observed.insert((spellings(), Spelling::of(script, rival))) {
+                        let twin = Observable { process: twin, channels: translation.observers.as_ref() };
+                        self.observations(process, rival, twin, &mut output);
+                    }
                 }
             }
         }
         Ok(())
+    }
+
+    /// Each way to compare a process with its twin: whether the one, and the other, is put under `timed_priority`.
+    fn priorities(&self, is_hurried: bool) -> &'static [[bool; 2]] {
+        match (is_hurried, self.options.lowering().has(Encoding::Progress)) {
+            (false, _) => &[[false, false]],
+            (true, false) => &[[false, false], [true, true]],
+            // `progress` equals its source under the priority only, and its twin comes with that.
+            (true, true) => &[[true, false]],
+        }
+    }
+
+    fn observations<'b>(&mut self, process: E<'a>, rival: E<'a>, twin: Observable<'_, 'b>, output: &mut Judge<'b>) {
+        let script = self.source.script;
+        let mut question = Finding::at(script.source, process.span, Kind::Comparison("readiness"));
+        question.text = format!("same tests and offers: {}", question.text);
+        self.findings.ask(question, self.listen, |question| {
+            if self.options.is_cancelled() {
+                return question.cancelled();
+            }
+            let comparison = self.source.checker().compare_observed(process, rival, output.checker(), twin);
+            concluded(question, comparison, script, output.script)
+        });
     }
 
     fn behaviour<'b>(&mut self, pair: Pair<'a, 'b>, output: &mut Judge<'b>) {
@@ -148,6 +182,14 @@ impl<'a> Trial<'a, '_> {
     }
 }
 
+/// How one of the assertions that are added to the output shows a process of the source.
+enum Shown<'a> {
+    /// With whether its claim puts it under `timed_priority`.
+    Alone { is_hurried: bool },
+    /// With its tests and offers as events. `rival` is the other side of its `:[readiness]` assertion.
+    Observed { rival: E<'a> },
+}
+
 /// An asserted process and its translation.
 struct Pair<'a, 'b> {
     process: E<'a>,
@@ -160,11 +202,22 @@ impl<'a, 'b> Pair<'a, 'b> {
         if let Some(states) = source.compare_components(self.process, output.checker(), self.twin, self.how) {
             return by_components(question, states);
         }
-        match source.compare(self.process, output.checker(), self.twin, self.how) {
-            Ok(comparison) => compared(question, comparison),
-            Err((true, halt)) => question.with_halt(script.source, halt),
-            Err((false, halt)) => blame_translation(question.with_halt(output.script.source, halt)),
-        }
+        let comparison = source.compare(self.process, output.checker(), self.twin, self.how);
+        concluded(question, comparison, script, output.script)
+    }
+}
+
+/// A `Halt` comes with whether it is the source's.
+fn concluded(
+    question: Finding,
+    comparison: Result<Comparison, (bool, Halt)>,
+    source: &Script,
+    output: &Script,
+) -> Finding {
+    match comparison {
+        Ok(comparison) => compared(question, comparison),
+        Err((true, halt)) => question.with_halt(source.source, halt),
+        Err((false, halt)) => blame_translation(question.with_halt(output.source, halt)),
     }
 }
 
@@ -259,6 +312,36 @@ mod tests {
     fn a_new_behaviour_fails_though_the_verdict_stands() {
         let findings = broken(|output| output.text = output.text.replace("a -> STOP", "a -> a -> STOP"));
         assert_eq!(verdicts(&findings), [Verdict::Fail, Verdict::Pass]);
+    }
+
+    /// The findings about tests and offers, and the verdicts of the others, for a table that `alter` has broken.
+    fn observed(alter: fn(&mut Translation)) -> (Vec<Finding>, Vec<Verdict>) {
+        let text = "channel a, b\nP = ready a & b -> STOP\nassert P [T= P :[readiness]\n";
+        let options = Options { encodings: vec![Encoding::Table], ..Options::default() };
+        let findings = validate_altered(&Input::new("test.ecsp", text), &options, &mut |_| {}, alter).unwrap();
+        let (observed, others): (Vec<_>, Vec<_>) =
+            findings.iter().cloned().partition(|finding| finding.kind == Kind::Comparison("readiness"));
+        (observed, others.iter().map(|finding| finding.verdict).collect())
+    }
+
+    #[test]
+    fn other_tests_or_offers_fail_though_the_verdict_stands() {
+        let (sound, others) = observed(|_| {});
+        assert!(!sound.is_empty() && sound.iter().all(|finding| finding.verdict == Verdict::Pass));
+        assert_eq!(others, [Verdict::Pass; 2]);
+
+        let breakages: [(fn(&mut Translation), &str); 4] = [
+            (|it| it.text = it.text.replace("notReady_seen.a", "notReady_seen.b"), "notReady a"),
+            (|it| it.text = it.text.replace("offer_seen.b", "notOffer_seen.b"), "offer b"),
+            (|it| it.text = it.text.replace("notOffer_seen.b", "notOffer_seen.a"), "notOffer b"),
+            (|it| it.text = it.text.replace("[] notOffer_seen.a", "[] offer_seen.a"), "ffer a"),
+        ];
+        for (alter, step) in breakages {
+            let (broken, others) = observed(alter);
+            assert_eq!(others, [Verdict::Pass; 2], "{step}");
+            assert_eq!(broken[0].verdict, Verdict::Fail, "{step}");
+            assert!(broken[0].to_string().contains(step), "{step}: {}", broken[0]);
+        }
     }
 
     #[test]

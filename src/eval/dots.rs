@@ -424,13 +424,13 @@ impl<'a> Evaluator<'a> {
         key(a).cmp(&key(b))
     }
 
-    /// How many events the top-level channels with these names have.
-    pub fn count_events(&mut self, wanted: &[&str]) -> Eval<u64> {
+    /// How many events the channels with the wanted names have.
+    pub fn count_events(&mut self, is_wanted: impl Fn(&str) -> bool) -> Eval<u64> {
         let (mut channels, mut count) = (Vec::new(), 0u64);
         self.channels(self.script.decls, 0, &mut channels)?;
         for channel in channels {
             let name = self.head_name(&channel);
-            if wanted.contains(&name.as_str()) {
+            if is_wanted(&name) {
                 let span = self.names.get(BindingId(channel.rank.0)).span;
                 let Some(events) = self.completions_bound(&channel, span)? else {
                     return fault(span, format!("`{name}` has infinitely many events"));

@@ -166,7 +166,8 @@ impl<'a> Pipeline<'_, 'a> {
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
         self.translation.interpreted =
             lowered.fallbacks.iter().filter(|note| note.message.contains("needs the interpreter")).cloned().collect();
-        self.translation.observers = Some(["ready", "notReady", "offer", "notOffer"].map(|it| self.b.spelling(it).into()));
+        self.translation.observers =
+            Some(["ready", "notReady", "offer", "notOffer"].map(|it| self.b.spelling(it).into()));
         self.translation.fallbacks = lowered.fallbacks;
         Ok(lowered.decls)
     }

@@ -24,11 +24,24 @@ fn the_encodings_that_apply_stand_beside_the_direct_rules() {
     for route in found["encodings"].as_array().unwrap() {
         let assertions = route["assertions"].as_array().unwrap();
         assert_eq!(assertions.iter().map(|it| &it["result"]).collect::<Vec<_>>(), ["pass", "pass", "fail"]);
-        costs.push((assertions.iter().map(|it| it["states"].as_u64().unwrap()).sum::<u64>(), &route["encoding"]));
+        let states: u64 = assertions.iter().map(|it| it["states"].as_u64().unwrap()).sum();
+        costs.push((states + route["events"].as_u64().unwrap_or(0), &route["encoding"]));
     }
-    assert_eq!(&found["recommended"], costs[1..4].iter().min_by_key(|(states, _)| *states).unwrap().1);
+    assert_eq!(&found["recommended"], costs[1..4].iter().min_by_key(|(cost, _)| *cost).unwrap().1);
     assert_eq!([1, 2].map(|index| found["encodings"][index]["fresh_events"].as_u64() > Some(0)), [false, true]);
     run(PARALLEL, "compare", &[]).exits(0).prints("Cheapest: --encoding selective (the default)");
+}
+
+#[test]
+fn events_are_counted_and_weighed() {
+    let found = run(PARALLEL, "compare", &["--format", "json"]).exits(0).json();
+    for route in &found["encodings"].as_array().unwrap()[1..] {
+        assert_eq!(route["events"], route["fresh_events"].as_u64().unwrap() + 2);
+    }
+    run(PARALLEL, "compare", &[]).exits(0).prints(" states and 2 events.");
+    run(PARALLEL, "compare", &["--format", "csv"]).exits(0).prints("fresh_events,recommended,events");
+    let endless = format!("channel n : Int\n{PARALLEL}");
+    run(&endless, "compare", &[]).exits(0).prints("selective (the default)").prints("too many events to count");
 }
 
 #[test]

@@ -19,6 +19,21 @@ fn an_error_leaves_the_output_untouched() {
 }
 
 #[test]
+fn first_order_writes_nothing_that_needs_the_interpreter() {
+    // Each call nests another choice, and nothing in the text bounds their number.
+    let grows = "channel a, b
+P(n) = if n == 0 then STOP else (ready b & a -> P(2)) [] P(n - 1)
+assert P(2) :[deadlock free]
+";
+    let scratch = Scratch::with(&[("grows.ecsp", grows), ("good.ecsp", SIGNAL)]);
+    scratch.run(&["translate", "grows.ecsp"]).exits(0).says("Note: `P` needs the interpreter");
+    scratch.run(&["translate", "--first-order", "grows.ecsp", "-o", "out.csp"]).exits(2).says("Error: `P` needs the");
+    assert!(!scratch.path("out.csp").exists());
+    scratch.run(&["translate", "--first-order", "good.ecsp", "-o", "out.csp"]).exits(0);
+    assert_eq!(scratch.read("out.csp"), scratch.run(&["translate", "good.ecsp"]).stdout);
+}
+
+#[test]
 fn a_write_that_is_cut_short_leaves_the_output_untouched() {
     let scratch = Scratch::with(&[("long.csp", &long_script()), ("out.csp", "old")]);
     // With the signal ignored the write fails, as on a full disk. Otherwise the signal kills us in mid-write.

@@ -1,14 +1,17 @@
 //! `table`: each asserted process as its explored state machine. The caller does the exploring.
 
+mod needed;
 mod timewise;
 
 use super::build::Builder;
+use super::exposed::as_observed;
 use super::{Options, Translation, refusal_of, translate_decls};
 use crate::analysis::{BindingId, Builtin, Meaning, Script, reanalyse};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
-use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::{IndexMap, IndexSet};
+use needed::{asks_of_variables, needed, parameters};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
 pub enum Move {
@@ -61,7 +64,27 @@ struct Tables<'s, 'a> {
     count: usize,
     /// Of the process that is being written.
     place: Span,
-    channels: Vec<String>,
+    /// `ready`, `notReady`, `offer` and `notOffer`, and the events that they range over.
+    observers: [E<'a>; 4],
+    observed: IndexMap<String, E<'a>>,
+    /// The event that marks a state with a test, once a table has needed it.
+    unstable: Option<E<'a>>,
+}
+
+/// What the table of one side of a `:[readiness]` assertion shows.
+#[derive(Clone, Copy)]
+struct View<'v, 'a> {
+    /// Each state tells whether it offers these.
+    events: &'v [String],
+    /// A specification may refuse to tell.
+    is_spec: bool,
+    /// A state with a test has no failures, and a step to `DIV` says so where divergence is not seen.
+    /// Where it is, the state offers this event, and the specification may always settle on offering only that.
+    unstable: Option<E<'a>>,
+}
+
+impl View<'_, '_> {
+    const PLAIN: Self = Self { events: &[], is_spec: false, unstable: None };
 }
 
 pub fn translate<'a>(
@@ -70,9 +93,7 @@ pub fn translate<'a>(
     options: &Options,
     explorer: &mut dyn Explorer<'a>,
 ) -> Result<Translation, Vec<Diagnostic>> {
-    let (b, known) = (Builder::new(tree, script), FxHashMap::default());
-    let mut tables =
-        Tables { b, script, decls: Vec::new(), known, count: 0, place: Span::default(), channels: Vec::new() };
+    let mut tables = Tables::new(tree, script);
     let (needed, mut errors, mut exposed) = (needed(script), Vec::new(), Vec::new());
     let decls = tree.splice(script.decls, &mut |decl, out| match decl.kind {
         DeclKind::Timed(section) => out.extend(section.decls),
@@ -82,7 +103,23 @@ pub fn translate<'a>(
                 Err(error) => errors.push(error),
             }
         }
+        // Any value will do for a parameter that nothing uses any more.
+        DeclKind::Module(module) if module.parameters.iter().any(|it| !needed.contains(&it.span)) => {
+            let kept = |&it: &E<'a>| if needed.contains(&it.span) { it } else { tables.b.node(Kind::Wildcard) };
+            let parameters = tree.collect(module.parameters.iter().map(kept));
+            out.push(decl.becomes(DeclKind::Module(tree.one(Module { parameters, ..*module }))));
+        }
         DeclKind::Module(_) => out.push(decl),
+        DeclKind::Instance(name, module, arguments) => {
+            let is_needed: Vec<_> = parameters(script, module).iter().map(|it| needed.contains(&it.span)).collect();
+            if is_needed.contains(&false) {
+                let kept = |(&argument, is_needed)| if is_needed { argument } else { tables.b.int(0) };
+                let arguments = tree.collect(arguments.iter().zip(is_needed).map(kept));
+                out.push(decl.becomes(DeclKind::Instance(name, module, arguments)));
+            } else {
+                out.push(decl);
+            }
+        }
         // An empty set has no other type than its annotation gives it.
         DeclKind::Annotation(names, scheme) => {
             let is_kept = |name: &E<'a>| {
@@ -100,7 +137,8 @@ pub fn translate<'a>(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let decls = [decls, &tables.decls, &exposed].concat();
+    let channels = tables.channels();
+    let decls = [decls, &channels, &tables.decls, &exposed].concat();
     let mut tabled = reanalyse(tree, script, &decls).map_err(|errors| {
         vec![Diagnostic { hint: errors[0].hint.clone(), ..refusal_of(errors[0].span, &errors[0]) }]
     })?;
@@ -108,46 +146,42 @@ pub fn translate<'a>(
     tabled.uses_readiness = false;
     let options = Options { expose_processes: false, ..options.clone() };
     let mut translation = translate_decls(tree, script, &options, Some(&tabled))?;
-    translation.fresh_channels.extend(tables.channels);
+    translation.fresh_channels.extend(channels.iter().flat_map(Decl::declared).map(|name| name.name().to_owned()));
+    translation.observers = Some(tables.observers.map(|name| name.name().to_owned()));
     Ok(translation)
 }
 
-/// A table has no variables, so such an assertion keeps its action system.
-fn asks_of_variables(assertion: &Assertion) -> bool {
-    matches!(assertion.claim, Claim::Has { property: Property::Invariant(_) | Property::Establishes { .. }, .. })
-}
-
-/// The declarations that events and the arguments of assertions depend on.
-fn needed(script: &Script) -> FxHashSet<Span> {
-    let (mut spans, mut pending) = (FxHashSet::default(), Vec::new());
-    each_decl(script.decls, &mut |decl| match decl.kind {
-        DeclKind::Channel(..)
-        | DeclKind::Datatype(..)
-        | DeclKind::Instance(..)
-        | DeclKind::Transparent(_)
-        | DeclKind::External(_) => {
-            spans.insert(decl.span);
-            decl.each_expr(&mut |part| pending.push(part));
-        }
-        DeclKind::Assert(assertion) => {
-            let is_kept = |part| !script.is_process(part) || asks_of_variables(assertion);
-            assertion.each_expr(&mut |part| pending.extend(is_kept(part).then_some(part)));
-        }
-        _ => {}
-    });
-    while let Some(expr) = pending.pop() {
-        expr.each_child(&mut |part| pending.push(part));
-        if let Some(Meaning::Defined(decl)) = script.names.meaning(expr)
-            && !matches!(decl.kind, DeclKind::Module(_))
-            && spans.insert(decl.span)
-        {
-            decl.each_expr(&mut |part| pending.push(part));
+impl<'s, 'a> Tables<'s, 'a> {
+    fn new(tree: &'a Tree, script: &'s Script<'a>) -> Self {
+        let b = Builder::new(tree, script);
+        let observers = ["ready", "notReady", "offer", "notOffer"].map(|base| b.name(b.fresh(&format!("{base}_seen"))));
+        Self {
+            b,
+            script,
+            decls: Vec::new(),
+            known: FxHashMap::default(),
+            count: 0,
+            place: Span::default(),
+            observers,
+            observed: IndexMap::new(),
+            unstable: None,
         }
     }
-    spans
-}
 
-impl<'a> Tables<'_, 'a> {
+    /// The declarations of the fresh channels that the tables use.
+    fn channels(&self) -> Vec<Decl<'a>> {
+        let b = &self.b;
+        let mut decls = Vec::new();
+        if !self.observed.is_empty() {
+            let events: Vec<_> = self.observed.values().copied().collect();
+            decls.push(b.decl(DeclKind::Channel(b.tree.list(&self.observers), Some(b.set(&events)))));
+        }
+        if let Some(unstable) = self.unstable {
+            decls.push(b.decl(DeclKind::Channel(b.tree.list(&[unstable]), None)));
+        }
+        decls
+    }
+
     fn assertion(
         &mut self,
         assertion: &Assertion<'a>,
@@ -156,18 +190,23 @@ impl<'a> Tables<'_, 'a> {
     ) -> Result<Assertion<'a>, Diagnostic> {
         self.place = assertion.claim.processes()[0].span;
         if let Some(exposed) = exposed {
-            for process in assertion.claim.processes() {
+            for (at, process) in assertion.claim.processes().into_iter().enumerate() {
                 let claim = Claim::Has {
                     process: self.plain(process, explorer)?,
                     property: Property::DivergenceFree,
                     model: None,
                 };
                 exposed.push(self.b.decl(DeclKind::Assert(self.b.tree.one(Assertion::of(claim)))));
+                if let Some(claim) = as_observed(assertion.claim, at) {
+                    let observed = self.assertion(&Assertion::of(claim), explorer, None)?;
+                    exposed.push(self.b.decl(DeclKind::Assert(self.b.tree.one(observed))));
+                }
             }
         }
         let claim = match assertion.claim {
             Claim::Refines { spec, model, imp, reading: Some(Reading::Readiness) } => {
-                let (spec, imp) = self.observed(&explorer.machine(spec, true)?, &explorer.machine(imp, true)?)?;
+                let (spec, imp) =
+                    self.observed(&explorer.machine(spec, true)?, &explorer.machine(imp, true)?, model)?;
                 Claim::Refines { spec, model, imp, reading: None }
             }
             Claim::Refines { spec, model: Model::F, imp, reading: Some(Reading::Timewise) }
@@ -224,25 +263,25 @@ impl<'a> Tables<'_, 'a> {
         let title = format!("{}, {how}.", self.script.source.phrase(process.span));
         self.decls.push(self.b.comment(&super::emit::harmless(&title)));
         self.place = process.span;
-        self.table(machine, &[], &[], false)
+        self.table(machine, View::PLAIN)
     }
 
     /// Tests and offers become events. An event that neither side ever offers or tests tells them nothing.
-    fn observed(&mut self, spec: &Machine, imp: &Machine) -> Result<(E<'a>, E<'a>), Diagnostic> {
+    fn observed(&mut self, spec: &Machine, imp: &Machine, model: Model) -> Result<(E<'a>, E<'a>), Diagnostic> {
         let named = |(action, _): &(Move, usize)| match action {
             Move::Event(event) | Move::Test { event, .. } => Some(event.clone()),
             _ => None,
         };
         let events: IndexSet<_> = spec.iter().chain(imp).flatten().filter_map(named).collect();
         let events: Vec<_> = events.into_iter().collect();
-        let channels =
-            ["ready", "notReady", "offer", "notOffer"].map(|base| self.b.name(self.b.fresh(&format!("{base}_seen"))));
-        let set = self.b.set(&events.iter().map(|event| self.event(event)).collect::<Result<Vec<_>, _>>()?);
-        if !events.is_empty() {
-            self.channels.extend(channels.map(|channel| channel.name().to_owned()));
-            self.decls.push(self.b.decl(DeclKind::Channel(self.b.tree.list(&channels), Some(set))));
+        for event in &events {
+            self.observed.insert(event.clone(), self.event(event)?);
         }
-        Ok((self.table(spec, &events, &channels, true)?, self.table(imp, &events, &channels, false)?))
+        let has_tests = spec.iter().chain(imp).flatten().any(|(action, _)| matches!(action, Move::Test { .. }));
+        let unstable = (has_tests && model == Model::FD)
+            .then(|| *self.unstable.get_or_insert_with(|| self.b.name(self.b.fresh("unstable"))));
+        let view = View { events: &events, is_spec: false, unstable };
+        Ok((self.table(spec, View { is_spec: true, ..view })?, self.table(imp, view)?))
     }
 
     fn event(&self, text: &str) -> Result<E<'a>, Diagnostic> {
@@ -252,16 +291,9 @@ impl<'a> Tables<'_, 'a> {
         Ok(self.b.placed(event, self.place))
     }
 
-    /// Each state also tells its offers among `observed`. A specification may refuse to.
-    fn table(
-        &mut self,
-        machine: &Machine,
-        observed: &[String],
-        channels: &[E<'a>],
-        is_spec: bool,
-    ) -> Result<E<'a>, Diagnostic> {
+    fn table(&mut self, machine: &Machine, view: View<'_, 'a>) -> Result<E<'a>, Diagnostic> {
         self.count += 1;
-        let b = &self.b;
+        let (b, channels) = (&self.b, self.observers);
         let states: Vec<_> =
             (0..machine.len()).map(|state| b.name(b.fresh(&format!("Table{}_{state}", self.count)))).collect();
         let join = |op, operands: Vec<E<'a>>| operands.into_iter().reduce(|left, right| b.compose(op, left, right));
@@ -276,13 +308,18 @@ impl<'a> Tables<'_, 'a> {
                         .push(b.prefix(b.dot(channels[usize::from(!ready)], self.event(event)?), states[*target])),
                 }
             }
-            // A test makes its state unstable.
-            internal.extend(signals.first().map(|_| b.builtin(Builtin::Div, &[])));
             let stop = || b.builtin(Builtin::Stop, &[]);
-            if is_spec && internal.is_empty() {
+            let has_test = !signals.is_empty();
+            if view.is_spec && internal.is_empty() && !has_test {
                 internal.push(join(Op::External, visible.clone()).unwrap_or_else(stop));
             }
-            for event in observed {
+            match view.unstable {
+                Some(unstable) if view.is_spec => internal.push(b.prefix(unstable, stop())),
+                Some(unstable) if has_test => signals.push(b.prefix(unstable, stop())),
+                None if has_test => internal.push(b.builtin(Builtin::Div, &[])),
+                Some(_) | None => {}
+            }
+            for event in view.events {
                 let is_offered = row.iter().any(|(action, _)| matches!(action, Move::Event(its) if its == event));
                 signals.push(b.prefix(b.dot(channels[3 - usize::from(is_offered)], self.event(event)?), state));
             }
