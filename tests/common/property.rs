@@ -1,9 +1,14 @@
 //! Property tests that are seeded and shrink. `SEED=7 CASES=5000 cargo test` tries other cases, and more.
+//!
+//! With `SCRIPTS=dir`, a property of single scripts is not tested: each case is written to that folder.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner, basic_result_cache};
+use std::any::Any;
 use std::fmt::{self, Debug};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
 
 /// The choices that a generator makes, as a tree with the shape of what it writes. So shrinking one operand leaves
 /// the others as they were. Every choice shrinks towards 0, and a generator puts its simplest option first.
@@ -59,10 +64,20 @@ impl Debug for Text {
     }
 }
 
+/// Writes `script` to a file that is named after the test and the text, so that several runs can share a folder.
+#[allow(clippy::disallowed_methods, reason = "only tests write files")]
+fn save(script: &str, folder: &Path) {
+    let mut hasher = DefaultHasher::new();
+    script.hash(&mut hasher);
+    let test = std::thread::current().name().unwrap_or_default().replace("::", "-");
+    std::fs::create_dir_all(folder).unwrap();
+    std::fs::write(folder.join(format!("{test}-{:016x}.ecsp", hasher.finish())), script).unwrap();
+}
+
 /// Tries `cases` values, and panics with the smallest that fails. `prop_assume!` may skip three for each that counts.
 #[track_caller]
 #[allow(clippy::disallowed_methods, reason = "only tests read the environment")]
-pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value) -> TestCaseResult) {
+pub fn for_all<S: Strategy<Value: Any>>(cases: u32, values: S, property: impl Fn(S::Value) -> TestCaseResult) {
     let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<u32>().ok());
     let cases = setting("CASES").unwrap_or(cases);
     let config = Config {
@@ -76,7 +91,15 @@ pub fn for_all<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value) -
         result_cache: basic_result_cache,
         ..Config::default()
     };
-    if let Err(failure) = TestRunner::new(config).run(&values, property) {
+    let folder = std::env::var_os("SCRIPTS");
+    let test_or_save = |value: S::Value| match (&folder, (&value as &dyn Any).downcast_ref()) {
+        (Some(folder), Some(Text(script))) => {
+            save(script, Path::new(folder));
+            Ok(())
+        }
+        _ => property(value),
+    };
+    if let Err(failure) = TestRunner::new(config).run(&values, test_or_save) {
         panic!("{failure}");
     }
 }

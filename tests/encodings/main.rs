@@ -7,6 +7,7 @@ mod components;
 mod erasure;
 mod first_order;
 mod operators;
+mod promises;
 mod random;
 mod requirements;
 mod table;
@@ -22,7 +23,8 @@ const TIMED: &str = "\
 assert Other [F= System :[timed]
 assert timed_priority(System) :[deadlock free [F]]
 assert CHAOS({| a, b, d |}) [T= System :[timewise]
-Live = ([] x : {| a, b, c, d, e, k, m |} @ x -> Live) [> (a -> Live |~| b -> Live |~| d?_ -> Live |~| SKIP)
+Visible = {| a, b, c, d, e, g, k, m, w |}
+Live = ([] x : Visible @ x -> Live) [> (a -> Live |~| b -> Live |~| d?_ -> Live |~| SKIP)
 assert Live [F= System :[timewise]
 assert Live [F= Other :[timewise]
 assert System :[responsive until termination]: (2, {a, b})
@@ -30,12 +32,28 @@ assert System :[limited]: (2, {a, b})
 assert System :[timed deadlock free]
 assert System :[timestop free]
 ";
+const OBSERVED: &str = "\
+assert P(0) [T= P(1) :[readiness]
+assert Q(0) |~| Other [F= Q(1) :[readiness]
+assert Q(0) |~| Other [FD= Q(1) :[readiness]
+assert System [F= System :[readiness]
+assert Other [F= System
+";
+
+/// The most states of a check that is quick, and whose translation is too.
+const SMALL: u64 = 1_500;
 
 const PLAIN: Features = Features { signal: false, tests: false, sets: false, time: false };
+const EVERYTHING: Features = Features { signal: true, tests: true, sets: true, time: true };
+
+/// `TIMED`, for a script in which prefixes take a τ. `Live` would have a state for each subset of its events.
+fn timed_with_tests() -> String {
+    TIMED.replace("[] x : Visible @ x -> Live", "RUN(Visible) [| Visible |> Live")
+}
 
 /// The direct verdicts, if the script is small enough to be quick.
 fn verdicts_if_small(text: &str) -> Result<Vec<Verdict>, TestCaseError> {
-    let findings = script(text).with(|options| options.max_states = Some(1_500)).checked();
+    let findings = script(text).with(|options| options.max_states = Some(SMALL)).checked();
     let verdicts: Vec<_> = findings.iter().map(|finding| finding.verdict).collect();
     prop_assert!(!verdicts.contains(&Verdict::Error), "{findings}");
     prop_assume!(!verdicts.contains(&Verdict::Undecided));
@@ -61,34 +79,28 @@ fn termination() {
 #[test]
 fn readiness() {
     for sets in [false, true] {
-        validate(30, Features { tests: true, sets, ..PLAIN }, UNTIMED, &[&[Encoding::Inline], &[Encoding::Restart]]);
+        validate(50, Features { tests: true, sets, ..PLAIN }, UNTIMED, &[&[Encoding::Inline], &[Encoding::Restart]]);
     }
 }
 
 #[test]
 fn readiness_models() {
-    let assertions = "\
-assert P(0) [T= P(1) :[readiness]
-assert Q(0) |~| Other [F= Q(1) :[readiness]
-assert System [F= System :[readiness]
-assert Other [F= System
-";
     for signal in [false, true] {
         let choices: [&[_]; 3] = [&[], &[Encoding::Sig, Encoding::Restart], &[Encoding::Table]];
-        validate(8, Features { tests: true, signal, ..PLAIN }, assertions, &choices);
+        validate(30, Features { tests: true, signal, ..PLAIN }, OBSERVED, &choices);
     }
 }
 
 #[test]
 fn time() {
     let choices: [&[_]; 4] = [&[Encoding::Tock], &[Encoding::Section], &[Encoding::Progress], &[Encoding::Table]];
-    validate(20, Features { time: true, ..PLAIN }, TIMED, &choices);
+    validate(40, Features { time: true, ..PLAIN }, TIMED, &choices);
 }
 
 #[test]
 fn all_together() {
     let choices: [&[_]; 3] = [&[], &[Encoding::Sig, Encoding::Restart, Encoding::Section], &[Encoding::Table]];
-    validate(12, Features { signal: true, tests: true, sets: true, time: true }, TIMED, &choices);
+    validate(30, EVERYTHING, &timed_with_tests(), &choices);
 }
 
 #[test]
@@ -103,7 +115,7 @@ fn a_finished_side_of_a_parallel_in_an_assertion_lets_no_time_pass() {
 fn an_unused_definition_changes_no_verdict() {
     let assertions = format!("{UNTIMED}assert System :[divergence free]\nassert CHAOS({{a, b}}) [F= Other\n");
     for features in [PLAIN, Features { tests: true, signal: true, ..PLAIN }, Features { time: true, ..PLAIN }] {
-        for_all(20, random::with_unused(features, &assertions), |(Text(text), Text(unused))| {
+        for_all(30, random::with_unused(features, &assertions), |(Text(text), Text(unused))| {
             let (expected, longer) = (verdicts_if_small(&text)?, script(text + &unused));
             prop_assert_eq!(&longer.verdicts(), &expected, "checked directly");
             prop_assert_eq!(&script(longer.translated()).plain().verdicts(), &expected, "translated");

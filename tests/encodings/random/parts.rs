@@ -1,0 +1,191 @@
+//! Parts of a system that need declarations of their own: modules, and definitions with parameters of each type.
+
+use super::{Place, Writer};
+
+#[derive(Default)]
+pub struct Part {
+    /// What stands outside the script's section.
+    pub declarations: String,
+    /// What stands inside it.
+    pub definitions: String,
+    /// The process that joins the system.
+    pub call: String,
+}
+
+fn defined(definitions: String, call: String) -> Part {
+    Part { definitions, call, ..Part::default() }
+}
+
+fn names(names: &[&str]) -> Vec<String> {
+    names.iter().map(|&name| name.into()).collect()
+}
+
+/// Just after an event, in a definition that may recurse by `call`.
+fn before(call: &str) -> Place {
+    Place { again: Some(call.into()), may_recurse: true, is_guarded: true, ..Place::default() }
+}
+
+impl Writer {
+    pub fn part(&mut self) -> Part {
+        match self.dice.below(14) {
+            0..=2 => defined(String::new(), "Q(1)".into()),
+            3 | 4 => self.taking_a_process(),
+            5 | 6 => self.taking_a_channel(),
+            7 => self.taking_a_set(),
+            8 | 9 => self.called_branches(),
+            10 => self.jobs(),
+            _ => self.module(),
+        }
+    }
+
+    fn taking_a_process(&mut self) -> Part {
+        let body = self.process(2, &Place { processes: names(&["X"]), ..Place::default() });
+        let calls = ["Around(Q(1))", "Around(a -> Q(0))", "Around(Around(b -> SKIP))", "(\\ F @ F(Q(0)))(Around)"];
+        defined(format!("Around(X) = {body}\n"), self.pick(&calls))
+    }
+
+    /// Its argument is a channel or an incomplete event.
+    fn taking_a_channel(&mut self) -> Part {
+        let place = Place { channels: names(&["ch"]), ..before("Over(ch)") };
+        let guard = if self.dice.one_in(2) { self.guard_of("ch.1") } else { self.guard_on("{ch.0, ch.1}") };
+        let head = self.pick(&["ch.0", "ch!1", "ch?_"]);
+        let next = self.process(0, &place);
+        let other = self.process(2, &Place { is_guarded: false, ..place });
+        let [first, second] = [self.channel(&Place::default()), self.pick(&["e", "g.1", "lane", "k.High", "w"])];
+        let call = self.pick(&[
+            &format!("Over({first})"),
+            &format!("Over({second})"),
+            &format!("(Over({first}) |~| Over({second}))"),
+            &format!("(Over({first}) ||| Over({second}))"),
+        ]);
+        defined(format!("Over(ch) = {guard}{head} -> {next} [] {other}\n"), call)
+    }
+
+    /// It tests its set, and takes out each event that happens.
+    fn taking_a_set(&mut self) -> Part {
+        let place = Place { sets: names(&["A"]), ..before("Left(A)") };
+        let (start, more) = (self.few_events(&Place::default()), self.event(&Place::default()));
+        let smaller = self.pick(&["diff(A, {y})", "{z | z <- A, z != y}", "inter(A, diff(Both, {y}))"]);
+        let (first, second) = (self.guard_on("A"), self.guard_on("A"));
+        let take = format!("([] y : A @ y -> Left({smaller}))");
+        let other = format!("c -> {}", self.process(1, &place));
+        let mut bodies = vec![format!("{take} [] {second}{other}"), format!("{first}{take} [] {second}{other}")];
+        if self.features.sets {
+            bodies.push(format!("{take} [<] {other}"));
+        }
+        let (body, end) = (self.dice.pick(&bodies), self.pick(&["SKIP", "STOP", "b -> Left(Both)"]));
+        let call = self.pick(&[&format!("Left({start})"), &format!("Left(union({start}, {{{more}}}))")]);
+        defined(format!("Left(A) = if empty(A) then {end} else ({body})\n"), call)
+    }
+
+    /// A choice whose branches are calls, each of which tests and then comes back to the choice.
+    fn called_branches(&mut self) -> Part {
+        let channel = self.channel(&Place::default());
+        let event = format!("{channel}.i");
+        let asked = self.pick(&[&event, &event, "a", &format!("{channel}.(1 - i)")]);
+        let guard = self.guard_of(&asked);
+        let quit = self.process(1, &Place { is_guarded: false, ..before("Menu") });
+        let mut shapes = vec![
+            ("Branch(i)", "Menu", "[] i : {0, 1} @ Branch(i)"),
+            ("Branch(i)", "Menu", "Branch(0) [] Quit [] Branch(1)"),
+            ("Branch(i)", "Menu", "([] i : {0, 1} @ Branch(i)) [] Quit"),
+            ("Branch(i)", "Menu", "[] X : {Branch(0), Branch(1), Quit} @ X"),
+            ("Branch(i)", "SKIP", "([] i : {0, 1} @ Branch(i)) ; Menu"),
+            ("Branch(i, Next)", "Next", "([] i : {0, 1} @ Branch(i, Menu)) [] Quit"),
+            ("Branch(i)", "(Branch(1 - i) [] Quit)", "Branch(0) [] c -> Menu"),
+        ];
+        if self.features.time {
+            shapes.push(("Branch(i)", "Menu", "([] i : {0, 1} @ Branch(i)) [>{1} Quit"));
+        }
+        let (branch, next, menu) = self.dice.pick(&shapes);
+        let mut definitions = format!("{branch} = {guard}{event} -> {next}\nQuit = {quit}\n");
+        if self.features.sets && self.dice.one_in(3) {
+            definitions += &format!("Menu = ([<] i : <0..top> @ w.i -> Menu) |~| ({menu})\n");
+        } else {
+            definitions += &format!("Menu = {menu}\n");
+        }
+        defined(definitions, "Menu".into())
+    }
+
+    /// Processes as the fields of a datatype.
+    fn jobs(&mut self) -> Part {
+        let [first, second] = [(); 2].map(|()| self.process(1, &Place::default()));
+        let guard = self.guard_of("a");
+        let mut definitions = format!("Early = {guard}{first}\nLate = {second}\n");
+        definitions += "Do(Run.X) = X\nDo(Idle) = c -> STOP\n";
+        let (field, call) = self.dice.pick(&[
+            ("Proc", "(Do(Run.Early) [] Do(Run.Late))"),
+            ("Proc", "(; job : <Run.Early, Run.(b -> SKIP), Idle> @ Do(job))"),
+            ("{Early, Late}", "([] job : Job @ Do(job))"),
+            ("{Early, Late}", "(|~| X : extensions(Run) @ X)"),
+        ]);
+        Part { declarations: format!("datatype Job = Idle | Run.{field}\n"), definitions, call: call.into() }
+    }
+
+    /// A module, or instances of one, and a call of what it exports.
+    fn module(&mut self) -> Part {
+        if self.dice.one_in(4) {
+            let declarations = self.module_text("Part", &Place::default());
+            return Part { declarations, call: self.shown("Part"), ..Part::default() };
+        }
+        let parameters = Place { numbers: names(&["size"]), processes: names(&["Given"]), ..Place::default() };
+        let mut declarations = self.module_text("Parts(size, Given)", &parameters);
+        // An argument that is written out may need a section round it.
+        let (given, instance) = (self.process(1, &Place::default()), self.pick(&["Other", "Q(1)", "b -> SKIP"]));
+        let plain = format!("instance Part = Parts(1, {instance})\n");
+        let written = self.timed(&format!("instance Part = Parts(1, {given})\n"));
+        let one = self.dice.pick(&[plain, written]);
+        let call = match self.dice.below(5) {
+            0 | 1 => {
+                declarations += &one;
+                self.shown("Part")
+            }
+            2 => {
+                declarations += &format!("module Net\nexports\n{one}endmodule\n");
+                self.shown("Net::Part")
+            }
+            3 => {
+                declarations += &format!("module Nets(outer)\nexports\n{}endmodule\n", one.replace("s(1,", "s(outer,"));
+                declarations += "instance Net = Nets(0)\n";
+                self.shown("Net::Part")
+            }
+            _ => {
+                declarations += &format!("{one}instance Twin = Parts(0, STOP)\n");
+                let op = self.pick(&["[]", "|~|", "[Part::own <-> Twin::own]"]);
+                format!("({} {op} Twin::Shown(SKIP))", self.shown("Part"))
+            }
+        };
+        Part { declarations, call, ..Part::default() }
+    }
+
+    /// It exports the channel `own`, and hides the private `hid`. Either it is in a section, or it has its own.
+    fn module_text(&mut self, head: &str, parameters: &Place) -> String {
+        let place = Place { events: names(&["own", "hid"]), ..parameters.clone() };
+        let asked = self.pick(&["own", "hid"]);
+        let private = format!("Own = {}{}\n", self.guard_of(&asked), self.process(1, &place));
+        let processes = [&place.processes[..], &names(&["Own", "X"])].concat();
+        let body = self.process(2, &Place { processes, ..place });
+        let peer = self.pick(&["hid -> SKIP", "STOP", "own -> hid -> STOP", "hid -> own -> SKIP"]);
+        let public = format!("Shown(X) = ((Own [] {body}) [| {{hid}} |] {peer}) \\ {{hid}}\n");
+        let text =
+            |private, public| format!("module {head}\nchannel hid\n{private}exports\nchannel own\n{public}endmodule\n");
+        if self.dice.one_in(3) {
+            self.timed(&text(private, public))
+        } else {
+            text(self.timed(&private), self.timed(&public))
+        }
+    }
+
+    /// A call of what `module` exports, perhaps with a peer on its own channel.
+    fn shown(&mut self, module: &str) -> String {
+        let call = format!("{module}::Shown({})", self.pick(&["b -> SKIP", "Q(1)"]));
+        let own = format!("{module}::own");
+        let guard = self.guard_of(&own);
+        self.pick(&[
+            &call,
+            &format!("({call} [| {{{own}}} |] {own} -> SKIP)"),
+            &format!("(({guard}{own} -> STOP) [| {{| {own} |}} |] {call})"),
+            &format!("{call}[[{own} <- a]]"),
+        ])
+    }
+}
