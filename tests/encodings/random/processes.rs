@@ -97,10 +97,15 @@ impl Writer {
         let text = match operator {
             Operator::Leaf => return self.leaf(place),
             Operator::Prefix => format!("{} -> {}", self.head(place), self.process(depth, &guarded)),
-            Operator::WrittenTock if self.dice.one_in(2) => {
-                format!("tock -> {} [] {}", self.process(depth, &guarded), self.process(depth, &operand))
-            }
-            Operator::WrittenTock => format!("tock -> {}", self.process(depth, &guarded)),
+            // A tock resolves no choice, so it cannot guard a recursion that may be inside one.
+            Operator::WrittenTock => match self.dice.below(3) {
+                0 => format!("tock -> {}", self.process(depth, place)),
+                1 => format!("tock -> {} [] {}", self.process(depth, &operand), self.process(depth, &operand)),
+                _ => {
+                    let ticks = self.name("Ticks");
+                    format!("let {ticks} = tock -> ({ticks} |~| {}) within {ticks}", self.process(depth, &operand))
+                }
+            },
             Operator::Input if self.dice.one_in(3) => {
                 let channel = self.channel(place);
                 let head = self.pick(&[&format!("{channel}?{x} : {{0, 1}}"), &format!("g!{n}?{x}")]);
