@@ -330,18 +330,16 @@ mod tests {
         assert!(!sound.is_empty() && sound.iter().all(|finding| finding.verdict == Verdict::Pass));
         assert_eq!(others, [Verdict::Pass; 2]);
 
-        let breakages: [(fn(&mut Translation), &str); 4] = [
-            (|it| it.text = it.text.replace("notReady_seen.a", "notReady_seen.b"), "notReady a"),
-            (|it| it.text = it.text.replace("offer_seen.b", "notOffer_seen.b"), "offer b"),
-            (|it| it.text = it.text.replace("notOffer_seen.b", "notOffer_seen.a"), "notOffer b"),
-            (|it| it.text = it.text.replace("[] notOffer_seen.a", "[] offer_seen.a"), "ffer a"),
-        ];
-        for (alter, step) in breakages {
+        let assert_caught = |step: &str, alter| {
             let (broken, others) = observed(alter);
             assert_eq!(others, [Verdict::Pass; 2], "{step}");
             assert_eq!(broken[0].verdict, Verdict::Fail, "{step}");
             assert!(broken[0].to_string().contains(step), "{step}: {}", broken[0]);
-        }
+        };
+        assert_caught("notReady a", |it| it.text = it.text.replace("notReady_seen.a", "notReady_seen.b"));
+        assert_caught("offer b", |it| it.text = it.text.replace("offer_seen.b", "notOffer_seen.b"));
+        assert_caught("notOffer b", |it| it.text = it.text.replace("notOffer_seen.b", "notOffer_seen.a"));
+        assert_caught("offer a", |it| it.text = it.text.replace("[] notOffer_seen.a", "[] offer_seen.a"));
     }
 
     #[test]

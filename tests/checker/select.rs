@@ -53,13 +53,13 @@ fn a_test_sees_the_tau_that_holds_back_a_renamed_tock() {
     verdicts(
         "Timed(\\ _ @ 0) { Waits = b -> STOP
                           Idles = STOP }
-         Hurried = timed_priority((b -> STOP) ||| RUN({tock}))
+         Hurried = timed_priority((b -> STOP) ||| Idles)
          Asks = notReady a & c -> STOP
          Beside(Q) = closed(Asks [| {a, b} |] Q, {a})
          assert STOP [T= Beside(Waits[[tock <- a]]) -- fail
          assert STOP [T= Beside(Idles[[tock <- a]]) -- pass
          assert STOP [T= Beside(Hurried[[tock <- a]]) -- fail
-         assert STOP [T= Beside(timed_priority(RUN({tock}))[[tock <- a]]) -- pass
+         assert STOP [T= Beside(timed_priority(Idles)[[tock <- a]]) -- pass
          assert b -> STOP [T= Asks [a <-> tock] Waits -- fail
          assert STOP [T= Asks [a <-> tock] Idles -- pass
          assert b -> STOP [T= Hurried [tock <-> a] Asks -- fail
