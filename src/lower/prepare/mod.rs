@@ -5,7 +5,7 @@ mod modules;
 mod observed;
 mod saturate;
 
-pub use exposed::exposed;
+pub use exposed::{as_observed, exposed};
 pub use modules::{instances_written_out, modules_out_of_sections};
 pub use observed::set_apart;
 pub use saturate::saturate;
