@@ -67,11 +67,15 @@ pub fn include(path: &Path) -> Result<Vec<u8>, String> {
 
 /// At most one byte more than `limit`.
 pub fn standard_input(limit: usize) -> Result<Vec<u8>, String> {
-    bounded(io::stdin().lock(), limit).map_err(|error| reason(&error))
+    bounded(io::stdin().lock(), 0, limit).map_err(|error| reason(&error))
 }
 
 fn file(path: &Path) -> Result<Vec<u8>, String> {
-    File::open(path).and_then(|file| bounded(file, MAX_FILE_BYTES)).map_err(|error| match error.kind() {
+    let read = |file: File| {
+        let length = file.metadata().map_or(0, |found| found.len());
+        bounded(file, length, MAX_FILE_BYTES)
+    };
+    File::open(path).and_then(read).map_err(|error| match error.kind() {
         ErrorKind::NotFound => match in_another_case(path) {
             Some(found) => format!("there is no such file, but {} differs only in letter case", found.display()),
             None => "there is no such file".to_owned(),
@@ -80,8 +84,9 @@ fn file(path: &Path) -> Result<Vec<u8>, String> {
     })
 }
 
-fn bounded(from: impl Read, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+/// `length` is only a guess, which saves growing the buffer.
+fn bounded(from: impl Read, length: u64, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(length.min(limit as u64) as usize + 1);
     from.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -1,6 +1,7 @@
 //! Positions in the script, and the files that they come from.
 
 use std::ops::{Range, RangeInclusive};
+use std::sync::OnceLock;
 
 /// Byte offsets into [`Source::text`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -27,7 +28,15 @@ impl Span {
 pub struct File {
     pub path: String,
     pub text: String,
-    line_starts: Vec<usize>,
+    /// Found when first asked for: a script with nothing to report needs no line numbers.
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl File {
+    fn line_starts(&self) -> &[usize] {
+        let later = || memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at + 1);
+        self.line_starts.get_or_init(|| std::iter::once(0).chain(later()).collect())
+    }
 }
 
 /// A stretch of [`Source::text`] that was copied from one file.
@@ -113,8 +122,7 @@ impl Source {
     }
 
     pub(super) fn add_file(&mut self, path: &str, text: String) -> usize {
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        self.files.push(File { path: path.to_owned(), text, line_starts });
+        self.files.push(File { path: path.to_owned(), text, line_starts: OnceLock::new() });
         self.files.len() - 1
     }
 
@@ -149,8 +157,8 @@ impl Source {
         let file = &self.files[piece.file];
         let boundary = |at: usize| (0..=at.min(file.text.len())).rfind(|&i| file.text.is_char_boundary(i)).unwrap_or(0);
         let start = boundary(piece.offset + at - piece.start);
-        let line = file.line_starts.partition_point(|&first| first <= start);
-        let column = file.text[file.line_starts[line - 1]..start].chars().count() + 1;
+        let line = file.line_starts().partition_point(|&first| first <= start);
+        let column = file.text[file.line_starts()[line - 1]..start].chars().count() + 1;
         let bytes = start..boundary(start + span.range().len());
         Place { file, is_root: piece.file == 0, bytes, line, column }
     }

@@ -1,7 +1,7 @@
 //! The lengths of the lexemes that both the include scanner and the lexer must step over.
 
 pub fn line_length(rest: &[u8]) -> usize {
-    rest.iter().position(|&byte| byte == b'\n').unwrap_or(rest.len())
+    memchr::memchr(b'\n', rest).unwrap_or(rest.len())
 }
 
 /// Of an unqualified name, primes included.
