@@ -1,5 +1,6 @@
 //! Every pass recurses over the script, so the stack grows as deep input needs it.
 
+use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 
 /// Address space only: pages are touched as deep input needs them.
@@ -10,6 +11,15 @@ const MODEST: usize = 256 << 20;
 /// The most that any pass may use between one call of [`grow`] and the next.
 const RED_ZONE: usize = 256 << 10;
 const STRETCH: usize = 8 << 20;
+
+/// No address is above this, so the next [`grow`] measures the stack.
+const UNMEASURED: usize = usize::MAX;
+
+thread_local! {
+    /// The address at which the red zone of this stretch starts. To ask `stacker` at each node would cost more than
+    /// most passes spend on the node.
+    static FLOOR: Cell<usize> = const { Cell::new(UNMEASURED) };
+}
 
 /// The system has no memory for another stretch of stack.
 pub struct Exhausted;
@@ -40,16 +50,38 @@ pub fn remaining() -> usize {
 /// Runs one level of a recursion, on a new stretch of stack if this one is nearly used up.
 #[inline(always)]
 pub fn grow<T>(level: impl FnOnce() -> T) -> T {
-    if remaining() >= RED_ZONE { level() } else { on_new_stretch(level) }
+    if here() > FLOOR.get() { level() } else { measure_and_grow(level) }
+}
+
+/// An address in the caller's frame. The stack grows down, as `stacker` also assumes.
+#[inline(always)]
+fn here() -> usize {
+    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    marker.as_ptr() as usize
+}
+
+/// Forgets the floor of a stretch when that is left, by a return or by unwinding.
+struct Stretch;
+
+impl Drop for Stretch {
+    fn drop(&mut self) {
+        FLOOR.set(UNMEASURED);
+    }
 }
 
 #[cold]
 #[inline(never)]
-fn on_new_stretch<T>(level: impl FnOnce() -> T) -> T {
+fn measure_and_grow<T>(level: impl FnOnce() -> T) -> T {
+    if let Some(spare) = remaining().checked_sub(RED_ZONE) {
+        FLOOR.set(here().saturating_sub(spare));
+        return level();
+    }
     // stacker would panic if the system refused. Twice the room allows for its guard pages, and for other threads.
     if memmap2::MmapMut::map_anon(2 * STRETCH).is_err() {
         panic::resume_unwind(Box::new(Exhausted));
     }
+    FLOOR.set(UNMEASURED);
+    let _stretch = Stretch;
     stacker::grow(STRETCH, level)
 }
 
@@ -59,5 +91,29 @@ pub fn unless_exhausted<T>(work: impl FnOnce() -> T) -> Result<T, Exhausted> {
         Ok(done) => Ok(done),
         Err(cause) if cause.is::<Exhausted>() => Err(Exhausted),
         Err(cause) => panic::resume_unwind(cause),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Goes `depth` levels down and comes back, and asks `stacker` both ways whether `grow` has left room.
+    fn descend(depth: usize) {
+        let has_room = || assert!(remaining() > RED_ZONE / 2);
+        let frame = std::hint::black_box([0_u8; 4 << 10]);
+        has_room();
+        if depth > 0 {
+            grow(|| descend(depth - 1));
+        }
+        grow(has_room);
+        std::hint::black_box(&frame);
+    }
+
+    #[test]
+    fn leaves_room_on_every_stretch() {
+        let depth = 3 * STRETCH / (4 << 10);
+        descend(depth);
+        descend(depth);
     }
 }
