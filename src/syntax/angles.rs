@@ -12,10 +12,11 @@ pub fn misread(lexed: &Lexed) -> Vec<Diagnostic> {
     if !lexed.tokens.iter().fold(false, |found, token| found | matches!(token, Greater | ThrowClose)) {
         return Vec::new();
     }
-    let (mut counts, mut errors, mut last) = (vec![0_usize], Vec::new(), Separator);
+    let (mut errors, mut last) = (Vec::new(), Separator);
+    // The open sequences at this depth of brackets, and at each depth outside it.
+    let (mut count, mut counts) = (0_usize, Vec::new());
     let mut is_reported = false;
     for (&token, &span) in lexed.tokens.iter().zip(&lexed.spans) {
-        let mut count = counts.pop().unwrap_or(0);
         match token {
             Open | SetOpen | ProductionsOpen | MapOpen | RenameOpen | SharingOpen => {
                 counts.push(std::mem::take(&mut count))
@@ -35,7 +36,7 @@ pub fn misread(lexed: &Lexed) -> Vec<Diagnostic> {
             Separator if is_reported => (counts, count, is_reported) = (Vec::new(), 0, false),
             _ => {}
         }
-        counts.push(count + usize::from(last == SeqOpen));
+        count += usize::from(last == SeqOpen);
         last = token;
     }
     errors

@@ -34,6 +34,8 @@ pub fn lex(text: &str, part: Range<usize>, seams: &[usize], keywords: &[u32]) ->
     lexer.out.spans.reserve(part.len() / 2);
     while lexer.at < part.end && lexer.out.errors.len() < MAX_BAD_CHARACTERS {
         lexer.step();
+        // A blank follows half of all tokens, and is not worth a step of its own.
+        lexer.at += usize::from(lexer.text.as_bytes().get(lexer.at) == Some(&b' '));
     }
     let Lexer { mut out, words, .. } = lexer;
     let end = out.spans.last().map_or(part.start, |span| span.end as usize);
@@ -75,7 +77,8 @@ impl Lexer<'_> {
                 self.at += 1;
             }
             // The commonest symbols need no search.
-            [b')', ..] => self.push(Token::Close, 1),
+            [b')', ..] => self.close(Token::Close, 1),
+            [b'.', b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'(', ..] => self.push_plain(Token::Dot, 1),
             [b',', ..] => self.push_plain(Token::Comma, 1),
             [b'-', b'>', ..] => self.push_plain(Token::Arrow, 2),
             [b'=', b' ', ..] => self.push_plain(Token::Define, 1),
@@ -86,12 +89,12 @@ impl Lexer<'_> {
                 Some(length) => self.push(if rest[0] == b'"' { Token::Str } else { Token::Char }, length),
                 None => self.other(),
             },
-            [b'0'..=b'9', ..] => self.push(Token::Int, rest.iter().take_while(|b| b.is_ascii_digit()).count()),
-            [first, ..] if first.is_ascii_alphabetic() => self.word(rest),
+            [b'0'..=b'9', ..] => self.push_plain(Token::Int, rest.iter().take_while(|b| b.is_ascii_digit()).count()),
+            [b'a'..=b'z' | b'A'..=b'Z', ..] => self.word(rest),
             [b':', b'[', ..] => self.push(Token::Property, property_length(rest)),
-            [b'(', b'|', b' ' | b'\t' | b'\r' | b'\n', ..] => self.push(Token::MapOpen, 2),
-            [b'(', ..] => self.push(Token::Open, 1),
-            _ => match symbol(&self.text[self.at..]) {
+            [b'(', b'|', b' ' | b'\t' | b'\r' | b'\n', ..] => self.open(Token::MapOpen, 2),
+            [b'(', ..] => self.open(Token::Open, 1),
+            _ => match symbol(rest) {
                 Some((Token::Semicolons, _)) if starts_generator(&rest[2..]) => self.push(Token::Semicolon, 1),
                 Some((token, length)) => self.push(token, length),
                 None => self.other(),
@@ -117,10 +120,10 @@ impl Lexer<'_> {
 
     fn word(&mut self, rest: &[u8]) {
         let mut length = word_length(rest);
-        if let Some(keyword) = Token::spelt(&self.text[self.at..self.at + length]) {
+        let word = &rest[..length];
+        if let Some(keyword) = Token::spelt(word) {
             return self.push_plain(keyword, length);
         }
-        let word = &rest[..length];
         if word == b"print" && matches!(rest.get(length), Some(b' ' | b'\t')) {
             return self.push(Token::Print, rest[..line_length(rest)].trim_ascii_end().len());
         }
@@ -145,7 +148,7 @@ impl Lexer<'_> {
         let pad = |neighbour| if spelling != " " && joins(neighbour) { " " } else { "" };
         let (before, after) = (self.text[..self.at].chars().next_back(), self.text[span.end as usize..].chars().next());
         self.out.respellings.push((span, format!("{}{spelling}{}", pad(before), pad(after.filter(|&c| c != '{')))));
-        match Token::spelt(spelling) {
+        match Token::spelt(spelling.as_bytes()) {
             Some(token) => self.push(token, found.len_utf8()),
             None => self.at += found.len_utf8(),
         }
@@ -187,45 +190,62 @@ impl Lexer<'_> {
         self.emit(token, span);
     }
 
-    fn push(&mut self, mut token: Token, length: usize) {
-        let (span, last) = (self.advance(token, length), self.out.tokens.last().copied());
-        let sequences = self.depths.last_mut().map(|depth| &mut depth.sequences);
-        match (token, sequences) {
-            (Token::Less, Some(open)) if !last.is_some_and(Token::ends_operand) => {
-                *open += 1;
+    fn push(&mut self, token: Token, length: usize) {
+        use Token::*;
+        match token {
+            Less | Greater => self.angle(token, length),
+            Open | SetOpen | ProductionsOpen | MapOpen | RenameOpen | SharingOpen => self.open(token, length),
+            Close | SetClose | ProductionsClose | MapClose | RenameClose | SharingClose | ThrowClose => {
+                self.close(token, length)
+            }
+            _ => self.push_plain(token, length),
+        }
+    }
+
+    /// A `<` or a `>`, which is a comparison unless it opens or closes a sequence.
+    fn angle(&mut self, mut token: Token, length: usize) {
+        let span = self.advance(token, length);
+        let follows_operand = self.out.tokens.last().is_some_and(|last| last.ends_operand());
+        match (token, self.depths.last_mut()) {
+            (Token::Less, Some(depth)) if !follows_operand => {
+                depth.sequences += 1;
                 token = Token::SeqOpen;
             }
-            (Token::Greater, Some(open)) if *open > 0 => {
-                *open -= 1;
+            (Token::Greater, Some(depth)) if depth.sequences > 0 => {
+                depth.sequences -= 1;
                 token = Token::SeqClose;
-            }
-            (Token::SetOpen, _) => {
-                let timer = matches!(last, Some(Token::Sliding | Token::Interrupt)).then(|| self.out.tokens.len() - 1);
-                self.depths.push(Depth { sequences: 0, timer });
-            }
-            (Token::Open | Token::ProductionsOpen | Token::MapOpen | Token::RenameOpen | Token::SharingOpen, _) => {
-                self.depths.push(Depth::default());
-            }
-            (Token::SetClose | Token::Close | Token::ProductionsClose | Token::MapClose, _)
-            | (Token::RenameClose | Token::SharingClose | Token::ThrowClose, _) => {
-                let timer = if self.depths.len() > 1 { self.depths.pop().and_then(|depth| depth.timer) } else { None };
-                // `P [> {1} == x & Q` is plain CSPM. Nothing else that follows a set can be a process.
-                let compared = || self.text[self.at..].trim_start().starts_with(['=', '!', '<', '>']);
-                if let Some(index) = timer.filter(|_| token == Token::SetClose && !compared()) {
-                    let sliding = self.out.tokens[index] == Token::Sliding;
-                    self.out.tokens[index] = if sliding { Token::Timeout } else { Token::Tireout };
-                    token = Token::DurationClose;
-                }
             }
             _ => {}
         }
         self.emit(token, span);
     }
+
+    #[inline(always)]
+    fn open(&mut self, token: Token, length: usize) {
+        let span = self.advance(token, length);
+        let is_timer =
+            token == Token::SetOpen && matches!(self.out.tokens.last(), Some(Token::Sliding | Token::Interrupt));
+        self.depths.push(Depth { sequences: 0, timer: is_timer.then(|| self.out.tokens.len() - 1) });
+        self.emit(token, span);
+    }
+
+    #[inline(always)]
+    fn close(&mut self, mut token: Token, length: usize) {
+        let span = self.advance(token, length);
+        let timer = if self.depths.len() > 1 { self.depths.pop().and_then(|depth| depth.timer) } else { None };
+        // `P [> {1} == x & Q` is plain CSPM. Nothing else that follows a set can be a process.
+        let compared = || self.text[self.at..].trim_start().starts_with(['=', '!', '<', '>']);
+        if let Some(index) = timer.filter(|_| token == Token::SetClose && !compared()) {
+            let sliding = self.out.tokens[index] == Token::Sliding;
+            self.out.tokens[index] = if sliding { Token::Timeout } else { Token::Tireout };
+            token = Token::DurationClose;
+        }
+        self.emit(token, span);
+    }
 }
 
-/// The longest symbol at the start of `text`.
-fn symbol(text: &str) -> Option<(Token, usize)> {
-    let rest = text.as_bytes();
+/// The longest symbol at the start of `rest`.
+fn symbol(rest: &[u8]) -> Option<(Token, usize)> {
     if let [b'[', after @ ..] = rest
         && after.first().is_some_and(u8::is_ascii_uppercase)
     {
@@ -239,8 +259,9 @@ fn symbol(text: &str) -> Option<(Token, usize)> {
     {
         return Some((Token::EmptySeq, rest.len() - after.trim_ascii_start().len() + 1));
     }
-    let longest = rest.iter().take(3).take_while(|byte| byte.is_ascii_punctuation()).count();
-    (1..=longest).rev().find_map(|length| Some((Token::spelt(&text[..length])?, length)))
+    let of_length = |length| Some((Token::spelt(rest.get(..length)?)?, length));
+    // The keywords are spelt too, but no letter comes here.
+    of_length(3).or_else(|| of_length(2)).or_else(|| of_length(1))
 }
 
 /// From `:[` to its closing bracket, and a colon straight after.
@@ -328,4 +349,21 @@ fn mark_keywords(text: &str, lexed: &mut Lexed, words: &[usize], keywords: &[u32
         }
     }
     lexed.respellings.sort();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn symbols_that_need_no_search_are_those_that_it_finds() {
+        for start in [")", ",", "->", "=", "[]", "."] {
+            for next in (0..128).map(char::from) {
+                let text = format!("{start}{next}");
+                let lexed = lex(&text, 0..text.len(), &[], &[]);
+                let first = (lexed.tokens[0], lexed.spans[0].range().len());
+                assert_eq!(Some(first), symbol(text.as_bytes()), "{text:?}");
+            }
+        }
+    }
 }

@@ -13,8 +13,12 @@ macro_rules! tokens {
             }
 
             /// The keyword or symbol that is spelt exactly so.
-            pub fn spelt(text: &str) -> Option<Token> {
-                match text { $($text => Some(Token::$spelt),)* _ => None }
+            #[inline(always)]
+            pub fn spelt(text: &[u8]) -> Option<Token> {
+                // As patterns, these become a tree of tests on single bytes.
+                #[allow(non_upper_case_globals)]
+                mod bytes { $(pub const $spelt: &[u8] = $text.as_bytes();)* }
+                match text { $(bytes::$spelt => Some(Token::$spelt),)* _ => None }
             }
         }
     };

@@ -46,39 +46,34 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         let variants = variants.collect::<Vec<_>>().map(|variants| self.tree.list(&variants));
         let arguments = self.commas(expr.clone(), 1).delimited_by(just(Token::Open), just(Token::Close));
         let arguments = arguments.or_not().map(Option::unwrap_or_default);
-        let by_keyword = choice((
-            just(Token::Channel)
-                .ignore_then(names.clone())
-                .then(just(Token::Colon).ignore_then(expr.clone()).or_not())
-                .map(|(names, fields)| DeclKind::Channel(names, fields)),
-            named(Token::Datatype).then(variants.clone()).map(|(name, variants)| DeclKind::Datatype(name, variants)),
-            named(Token::Subtype).then(variants).map(|(name, variants)| DeclKind::Subtype(name, variants)),
-            named(Token::Nametype).then(expr.clone()).map(|(name, set)| DeclKind::Nametype(name, set)),
-            self.assertion(&expr),
-            just(Token::Transparent).ignore_then(names.clone()).map(DeclKind::Transparent),
-            just(Token::External).ignore_then(names.clone()).map(DeclKind::External),
-            just(Token::Print).map_with(|_, e| self.print(self.span(e.span()))),
-            named(Token::Instance)
-                .then(name)
-                .then(arguments.clone())
-                .map(|((name, module), arguments)| DeclKind::Instance(name, module, arguments)),
-            just(Token::Module)
-                .ignore_then(name.then(arguments.clone()))
-                .then(self.block(decl.clone(), &[Token::Exports], true).then_ignore(just(Token::Exports)))
-                .then(self.block(decl.clone(), &[Token::EndModule], true).then_ignore(just(Token::EndModule)))
-                .map(|(((name, parameters), private), public)| {
-                    DeclKind::Module(self.tree.one(Module { name, parameters, private, public }))
-                }),
-            just(Token::Timed)
-                .map_with(|_, e| self.node(e.span(), Kind::Name("tock")))
-                .then(arguments)
-                .then(
-                    self.block(decl, &[Token::SetClose], true)
-                        .delimited_by(just(Token::SetOpen), just(Token::SetClose)),
-                )
-                .map(|((tock, arguments), decls)| self.section(tock, arguments, decls)),
-        ))
-        .boxed();
+        let channel = just(Token::Channel)
+            .ignore_then(names.clone())
+            .then(just(Token::Colon).ignore_then(expr.clone()).or_not())
+            .map(|(names, fields)| DeclKind::Channel(names, fields));
+        let datatype = named(Token::Datatype).then(variants.clone());
+        let datatype = datatype.map(|(name, variants)| DeclKind::Datatype(name, variants));
+        let subtype = named(Token::Subtype).then(variants).map(|(name, variants)| DeclKind::Subtype(name, variants));
+        let nametype = named(Token::Nametype).then(expr.clone()).map(|(name, set)| DeclKind::Nametype(name, set));
+        let assertion = self.assertion(&expr);
+        let transparent = just(Token::Transparent).ignore_then(names.clone()).map(DeclKind::Transparent);
+        let external = just(Token::External).ignore_then(names.clone()).map(DeclKind::External);
+        let print = just(Token::Print).map_with(|_, e| self.print(self.span(e.span())));
+        let instance = named(Token::Instance)
+            .then(name)
+            .then(arguments.clone())
+            .map(|((name, module), arguments)| DeclKind::Instance(name, module, arguments));
+        let module = just(Token::Module)
+            .ignore_then(name.then(arguments.clone()))
+            .then(self.block(decl.clone(), &[Token::Exports], true).then_ignore(just(Token::Exports)))
+            .then(self.block(decl.clone(), &[Token::EndModule], true).then_ignore(just(Token::EndModule)))
+            .map(|(((name, parameters), private), public)| {
+                DeclKind::Module(self.tree.one(Module { name, parameters, private, public }))
+            });
+        let section = just(Token::Timed)
+            .map_with(|_, e| self.node(e.span(), Kind::Name("tock")))
+            .then(arguments)
+            .then(self.block(decl, &[Token::SetClose], true).delimited_by(just(Token::SetOpen), just(Token::SetClose)))
+            .map(|((tock, arguments), decls)| self.section(tock, arguments, decls));
         let annotation = names.then_ignore(just(Token::HasType)).then(self.scheme());
         let annotation = annotation.map(|(names, scheme)| DeclKind::Annotation(names, scheme));
         let definition = expr.clone().then_ignore(just(Token::Define)).then(expr.clone());
@@ -87,12 +82,22 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         by_hand(move |cursor| {
             use Token::*;
             let at = position(cursor);
+            // A `choice` would build a fault for each rule before the right one.
             match (self.token(at), self.token(at + 1)) {
                 (Name, Comma | HasType) => cursor.parse(&annotation),
                 (Name, Name) if self.starts_action_system(at) => cursor.parse(&actions),
                 (Name, Name) if self.text_at(at) == "termination" => self.termination(cursor),
-                (Channel | Datatype | Subtype | Nametype | Assert | Transparent | External, _)
-                | (Print | Instance | Module | Timed, _) => cursor.parse(&by_keyword),
+                (Channel, _) => cursor.parse(&channel),
+                (Datatype, _) => cursor.parse(&datatype),
+                (Subtype, _) => cursor.parse(&subtype),
+                (Nametype, _) => cursor.parse(&nametype),
+                (Assert, _) => cursor.parse(&assertion),
+                (Transparent, _) => cursor.parse(&transparent),
+                (External, _) => cursor.parse(&external),
+                (Print, _) => cursor.parse(print),
+                (Instance, _) => cursor.parse(&instance),
+                (Module, _) => cursor.parse(&module),
+                (Timed, _) => cursor.parse(&section),
                 (first, _) if first.may_start_line() || first.ends_operand() || first == SeqOpen => {
                     cursor.parse(&definition)
                 }
@@ -155,7 +160,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
                 }
                 let (start, checkpoint) = (position(cursor), cursor.save());
                 if closes(self.token(start)) {
-                    return Ok(self.join_clauses(&decls));
+                    return Ok(self.join_clauses(&mut decls));
                 }
                 let read = cursor.parse(&decl).and_then(|kind| match self.token(position(cursor)) {
                     next if next == Token::Separator || closes(next) => Ok(kind),
@@ -247,18 +252,25 @@ impl<'a: 't, 't> Grammar<'a, 't> {
     }
 
     /// Adjacent clauses of one name, in one file, are one function.
-    fn join_clauses(&self, decls: &[Decl<'a>]) -> &'a [Decl<'a>] {
+    fn join_clauses(&self, decls: &mut [Decl<'a>]) -> &'a [Decl<'a>] {
         let file = |decl: &Decl| self.seams.partition_point(|&seam| seam <= decl.span.start as usize);
         let clauses = |decl: &Decl<'a>| if let DeclKind::Function(clauses) = decl.kind { clauses } else { &[] };
         let name = |decl: &Decl<'a>| clauses(decl).first().map(|clause| clause.name.name());
-        let runs = decls.chunk_by(|a, b| name(a).is_some() && name(a) == name(b) && file(a) == file(b));
-        self.tree.collect(runs.map(|run| match run {
-            [first, .., last] => Decl {
-                span: first.span.to(last.span),
-                kind: DeclKind::Function(self.tree.collect(run.iter().flat_map(clauses).copied())),
-                ..*first
-            },
-            _ => run[0],
-        }))
+        let is_joined = |a: &Decl<'a>, b: &Decl<'a>| name(a).is_some() && name(a) == name(b) && file(a) == file(b);
+        // In place, since a script's own block is large.
+        let (mut read, mut kept) = (0, 0);
+        while let Some(run) = decls[read..].chunk_by(is_joined).next() {
+            read += run.len();
+            decls[kept] = match run {
+                [first, .., last] => Decl {
+                    span: first.span.to(last.span),
+                    kind: DeclKind::Function(self.tree.collect(run.iter().flat_map(clauses).copied())),
+                    ..*first
+                },
+                _ => run[0],
+            };
+            kept += 1;
+        }
+        self.tree.list(&decls[..kept])
     }
 }

@@ -185,6 +185,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         .boxed()
     }
 
+    #[inline(always)]
     fn whole(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>, loosest: Level) -> Result<E<'a>, Fault> {
         use Token::*;
         // Most expressions are one token.
@@ -193,6 +194,10 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         {
             return self.atom(cursor, parts);
         }
+        self.compound(cursor, parts, loosest)
+    }
+
+    fn compound(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>, loosest: Level) -> Result<E<'a>, Fault> {
         let (start, mut chain) = (self.span_at(position(cursor)), Chain::new(self.tree));
         self.chain(cursor, parts, loosest, &mut chain)?;
         chain.expression(start).map_err(|error| Fault::said(position(cursor), error))
@@ -242,7 +247,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn prefix(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>) -> Result<Option<Operator<'a>>, Fault> {
         use Token::*;
         let at = position(cursor);
@@ -269,11 +274,21 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         Ok(Some(operator))
     }
 
+    #[inline(always)]
     fn atom(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>) -> Result<E<'a>, Fault> {
+        let at = position(cursor);
+        if self.token(at) != Token::Name {
+            return self.other_atom(cursor, parts);
+        }
+        cursor.skip();
+        Ok(self.tree.expr(self.span_at(at), Kind::Name(self.text_at(at))))
+    }
+
+    /// An atom that is not a name.
+    fn other_atom(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>) -> Result<E<'a>, Fault> {
         let at = position(cursor);
         let text = self.text_at(at);
         let kind = match self.token(at) {
-            Token::Name => Kind::Name(text),
             // Literals wrap, as in FDR.
             Token::Int => Kind::Int(
                 text.bytes().fold(0, |n: i64, digit| n.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'))),
@@ -300,7 +315,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         Ok(self.tree.expr(self.span_at(at), kind))
     }
 
-    #[inline]
+    #[inline(always)]
     fn infix(
         &self,
         cursor: &mut Cursor<'t, '_>,

@@ -100,6 +100,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         self.lexed.spans[at.min(self.lexed.spans.len() - 1)]
     }
 
+    #[inline(always)]
     fn text_at(&self, at: usize) -> &'a str {
         &self.text[self.span_at(at).range()]
     }

@@ -28,6 +28,7 @@ pub enum Operator<'a> {
 }
 
 impl Operator<'_> {
+    #[inline(always)]
     pub fn level(self) -> Level {
         match self {
             Self::Unary(op) => op.level(),
@@ -63,13 +64,24 @@ pub struct Chain<'a> {
 /// Boxed, since a result is passed up at every step and is seldom an error.
 type Reduced<T> = Result<T, Box<Diagnostic>>;
 
+#[cold]
+fn does_not_chain(span: Span, earlier: Span) -> Box<Diagnostic> {
+    let error = Diagnostic::error(span, "this operator does not chain with the one before it");
+    error.related(earlier, "the one before").hint("add brackets to say which comes first").into()
+}
+
+#[cold]
+fn lacks_operand(span: Span) -> Box<Diagnostic> {
+    Diagnostic::error(span, "an operand is missing here").into()
+}
+
 impl<'a> Chain<'a> {
     #[inline]
     pub fn new(tree: &'a Tree) -> Self {
         Self { tree, operands: SmallVec::new(), operators: SmallVec::new(), fields: SmallVec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn operand(&mut self, span: Span, expr: E<'a>) {
         self.operands.push(Operand { span, expr, fields: 0, restriction: None });
     }
@@ -84,6 +96,7 @@ impl<'a> Chain<'a> {
         matches!(loose, Some((_, Operator::Input | Operator::Choose)))
     }
 
+    #[inline(always)]
     pub fn infix(&mut self, span: Span, operator: Operator<'a>) -> Reduced<()> {
         let level = operator.level();
         while let Some(&(earlier, top)) = self.operators.last() {
@@ -91,11 +104,7 @@ impl<'a> Chain<'a> {
             let regrouped =
                 top.level() == Level::Hide && matches!(operator, Operator::Compose(op) if !matches!(op, Op::Link(_)));
             if top.level() == level && level.grouping() == Grouping::None {
-                let error = Diagnostic::error(span, "this operator does not chain with the one before it");
-                return Err(error
-                    .related(earlier, "the one before")
-                    .hint("add brackets to say which comes first")
-                    .into());
+                return Err(does_not_chain(span, earlier));
             }
             if !(regrouped || top.level() > level || (top.level() == level && level.grouping() == Grouping::Left)) {
                 break;
@@ -127,12 +136,12 @@ impl<'a> Chain<'a> {
         self.pop(span)
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self, span: Span) -> Reduced<Operand<'a>> {
-        self.operands.pop().ok_or_else(|| Diagnostic::error(span, "an operand is missing here").into())
+        self.operands.pop().ok_or_else(|| lacks_operand(span))
     }
 
-    #[inline]
+    #[inline(always)]
     fn whole(&self, operand: Operand<'a>) -> Reduced<E<'a>> {
         if operand.fields == 0 && operand.restriction.is_none() {
             Ok(operand.expr)

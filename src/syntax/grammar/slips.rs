@@ -88,7 +88,7 @@ impl Grammar<'_, '_> {
         let is_separator = matches!(self.token(at), Comma | Bar);
         let (at, wants_name) = (at + usize::from(is_separator), wants_name || is_separator);
         let word = if self.token(at) == Print { "print" } else { self.text_at(at) };
-        let is_keyword = word.starts_with(char::is_alphabetic) && Token::spelt(word).is_some();
+        let is_keyword = word.starts_with(char::is_alphabetic) && Token::spelt(word.as_bytes()).is_some();
         let is_used_as_name = match self.token(at + 1) {
             Arrow | Input | Output | Dot | Define => true,
             Separator | End | Comma | Colon | Bar => wants_name,
