@@ -27,7 +27,10 @@ impl Tree {
 
     /// The same tree in new nodes.
     pub fn copy<'a>(&'a self, expr: E<'a>) -> E<'a> {
-        self.expr(expr.span, self.map_kind(expr.kind, &mut |child| self.copy(child)))
+        match expr.kind {
+            Kind::Name(_) => self.expr(expr.span, expr.kind),
+            _ => self.expr(expr.span, self.map_kind(expr.kind, &mut |child| self.copy(child))),
+        }
     }
 
     /// It makes room on the stack, so a pass that recurses only through it, or through `map`, cannot overflow.
@@ -59,9 +62,9 @@ impl Tree {
             Kind::Prefix(action, then) => Kind::Prefix(self.map_action(action, f), f(then)),
             Kind::Offer(prefix) => Kind::Offer(f(prefix)),
             Kind::Guard(condition, then) => Kind::Guard(f(condition), f(then)),
-            Kind::Compose(op, left, right) => Kind::Compose(self.one(self.map_op(*op, f)), f(left), f(right)),
+            Kind::Compose(op, left, right) => Kind::Compose(self.map_held_op(op, f), f(left), f(right)),
             Kind::Replicated(op, stmts, body) => {
-                Kind::Replicated(self.one(self.map_op(*op, f)), self.map_stmts(stmts, f), f(body))
+                Kind::Replicated(self.map_held_op(op, f), self.map_stmts(stmts, f), f(body))
             }
             Kind::Hide(process, events) => Kind::Hide(f(process), f(events)),
             Kind::Project(process, events) => Kind::Project(f(process), f(events)),
@@ -89,11 +92,11 @@ impl Tree {
     }
 
     fn map_pairs<'a>(&'a self, pairs: &[(E<'a>, E<'a>)], f: Change<'_, 'a>) -> &'a [(E<'a>, E<'a>)] {
-        self.collect(pairs.iter().map(|(a, b)| (f(a), f(b))))
+        self.fill(pairs.iter().map(|(a, b)| (f(a), f(b))))
     }
 
     pub fn map_stmts<'a>(&'a self, stmts: &[Stmt<'a>], f: Change<'_, 'a>) -> &'a [Stmt<'a>] {
-        self.collect(stmts.iter().map(|stmt| match *stmt {
+        self.fill(stmts.iter().map(|stmt| match *stmt {
             Stmt::Generator(pattern, source) => Stmt::Generator(f(pattern), f(source)),
             Stmt::Filter(condition) => Stmt::Filter(f(condition)),
         }))
@@ -110,7 +113,7 @@ impl Tree {
             Field::Input(pattern, set) => Field::Input(f(pattern), set.map(&mut *f)),
             Field::Choose(pattern, set) => Field::Choose(f(pattern), set.map(&mut *f)),
         });
-        Action { head, fields: self.collect(fields) }
+        Action { head, fields: self.fill(fields) }
     }
 
     pub fn map_op<'a>(&'a self, op: Op<'a>, f: Change<'_, 'a>) -> Op<'a> {
@@ -133,6 +136,13 @@ impl Tree {
             Op::Alphabet(events) => Op::Alphabet(f(events)),
             Op::Link(mapping) => Op::Link(self.map_event_pairs(mapping, f)),
         }
+    }
+
+    /// `op` itself, if nothing in it changes. Most operators hold nothing.
+    fn map_held_op<'a>(&'a self, op: &'a Op<'a>, f: Change<'_, 'a>) -> &'a Op<'a> {
+        let mut changed = false;
+        let mapped = self.map_op(*op, &mut noting(&mut changed, f));
+        if changed { self.one(mapped) } else { op }
     }
 
     fn map_command<'a>(&'a self, command: &Command<'a>, f: Change<'_, 'a>) -> &'a Command<'a> {

@@ -30,6 +30,19 @@ impl<'d> DocAllocator<'d> for Arena {
         self.0.alloc(f)
     }
 
+    /// `pretty` would build the two sides afresh for each line.
+    #[inline(always)]
+    fn line(&'d self) -> DocBuilder<'d, Self> {
+        let line = const { &Doc::FlatAlt(RefDoc(&Doc::Hardline), RefDoc(&Doc::BorrowedText(" "))) };
+        DocBuilder(self, RefDoc(line).into())
+    }
+
+    #[inline(always)]
+    fn line_(&'d self) -> DocBuilder<'d, Self> {
+        let line = const { &Doc::FlatAlt(RefDoc(&Doc::Hardline), RefDoc(&Doc::Nil)) };
+        DocBuilder(self, RefDoc(line).into())
+    }
+
     /// Its width is its length in bytes: only a string literal can be narrower, and then a line breaks early.
     #[inline(always)]
     fn text<U: Into<Cow<'d, str>>>(&'d self, text: U) -> DocBuilder<'d, Self> {

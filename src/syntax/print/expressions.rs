@@ -92,7 +92,11 @@ impl<'d> Printer<'d> {
     }
 
     fn expr(&self, expr: E<'d>, around: Around) -> Doc<'d> {
-        grow(|| self.node(expr, around))
+        match expr.kind {
+            // Half of all nodes are names, which need no brackets and no stack.
+            Kind::Name(text) => self.text(text),
+            _ => grow(|| self.node(expr, around)),
+        }
     }
 
     fn node(&self, expr: E<'d>, around: Around) -> Doc<'d> {

@@ -59,7 +59,8 @@ impl<'d> Printer<'d> {
     }
 
     fn commas(&self, items: impl IntoIterator<Item = Doc<'d>>) -> Doc<'d> {
-        self.arena.intersperse(items, self.text(",").append(self.arena.line())).group()
+        let list = items.into_iter().reduce(|list, item| list.append(",").append(self.arena.line()).append(item));
+        list.unwrap_or_else(|| self.arena.nil()).group()
     }
 
     fn enclosed(&self, open: &'d str, close: &'d str, inner: impl FnOnce() -> Doc<'d>) -> Doc<'d> {
