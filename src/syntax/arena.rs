@@ -13,6 +13,7 @@ pub struct Tree {
 }
 
 impl Tree {
+    #[inline(always)]
     pub fn expr<'a>(&'a self, span: Span, kind: Kind<'a>) -> E<'a> {
         self.memory.alloc(Expr { id: self.nodes.replace(self.nodes.get() + 1), span, kind })
     }
@@ -42,4 +43,26 @@ impl Tree {
     pub fn node_count(&self) -> usize {
         self.nodes.get() as usize
     }
+}
+
+/// How far from a node to prefetch: about a hundred nodes, so that they arrive before a pass does.
+const PREFETCH_BYTES: isize = 6 << 10;
+
+/// A long script's tree does not fit in a core's cache, and a pass visits parents first, which is not the order in
+/// memory. So the processor cannot guess what comes next. The arena grows down.
+impl Expr<'_> {
+    /// Asks for nodes later in the text: three cache lines, which is about what a node takes with its leaves.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn prefetch_later(&self) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        for line in [0, 64, 128] {
+            let address = std::ptr::from_ref(self).cast::<i8>().wrapping_offset(line - PREFETCH_BYTES);
+            // SAFETY: every x86-64 has SSE, and a prefetch of any address neither faults nor reads for the program.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(address) };
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    pub fn prefetch_later(&self) {}
 }

@@ -91,6 +91,7 @@ impl<'a> Expr<'a> {
     }
 
     fn each_below(&self, f: &mut dyn FnMut(E<'a>)) {
+        self.prefetch_later();
         grow(|| self.children(|child| child.each_descendant(f)));
     }
 

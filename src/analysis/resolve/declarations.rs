@@ -8,17 +8,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 impl<'a> Resolver<'a> {
     pub(super) fn script(&mut self, decls: &'a [Decl<'a>]) {
-        self.introduce_constants(decls);
+        let all = in_scope(decls);
+        self.introduce_constants(&all);
         self.scoped(|this| {
-            this.declare_all(&in_scope(decls));
+            this.declare_all(&all);
             this.out.names.tock = this.find("tock");
             this.block(decls);
         });
     }
 
     /// One pass over the whole text, since their order is that of enumeration.
-    fn introduce_constants(&mut self, decls: &'a [Decl<'a>]) {
-        for decl in in_scope(decls) {
+    fn introduce_constants(&mut self, decls: &[&'a Decl<'a>]) {
+        for &decl in decls {
             match decl.kind {
                 DeclKind::Channel(names, fields) => {
                     names.iter().for_each(|name| _ = self.introduce(name, Meaning::Channel { fields }));
@@ -32,8 +33,8 @@ impl<'a> Resolver<'a> {
                 DeclKind::Module(module) => {
                     let id = self.introduce(module.name, Meaning::Defined(decl));
                     let outer = self.module.replace(id);
-                    self.introduce_constants(module.private);
-                    self.introduce_constants(module.public);
+                    self.introduce_constants(&in_scope(module.private));
+                    self.introduce_constants(&in_scope(module.public));
                     self.module = outer;
                 }
                 _ => {}
@@ -125,7 +126,8 @@ impl<'a> Resolver<'a> {
             let start = this.floor;
             module.parameters.iter().for_each(|pattern| this.bind(pattern, Meaning::Variable));
             this.declare_all(&[in_scope(module.private), in_scope(module.public)].concat());
-            let contents: Vec<_> = this.shadowed[start..].iter().map(|(name, _)| this.visible[name].0).collect();
+            let declared = this.shadowed[start..].iter().filter_map(|name| this.visible[name.slot as usize]);
+            let contents: Vec<_> = declared.map(|member| member.id).collect();
             let mut public = FxHashSet::default();
             for decl in in_scope(module.public) {
                 public.extend(decl.declared().into_iter().filter_map(|name| this.out.names.target(name)));

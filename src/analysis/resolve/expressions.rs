@@ -11,11 +11,13 @@ impl<'a> Resolver<'a> {
         self.out.names.sections[expr.id as usize] = self.section;
         match expr.kind {
             Kind::Name(_) => self.name(expr),
+            Kind::Int(_) => {}
             _ => grow(|| self.compound(expr)),
         }
     }
 
     fn compound(&mut self, expr: E<'a>) {
+        expr.prefetch_later();
         match expr.kind {
             Kind::Apply(
                 Expr { kind: Kind::Name(word @ ("ready" | "notReady" | "offer" | "any" | "all")), span, .. },
@@ -94,6 +96,10 @@ impl<'a> Resolver<'a> {
                 self.event_pairs(mapping);
             }
             Kind::Actions(system) => self.action_system(expr.span, system),
+            Kind::Apply(function, arguments) => {
+                self.expr(function);
+                arguments.iter().for_each(|argument| self.expr(argument));
+            }
             _ => expr.each_child(&mut |child| self.expr(child)),
         }
     }

@@ -10,7 +10,8 @@ mod readiness;
 use super::{Access, Binding, BindingId, Builtin, Dialect, Meaning, Names};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// Looking for a near name reads the whole scope, so only the first errors get one.
 const MAX_SUGGESTIONS: usize = 30;
@@ -33,15 +34,33 @@ pub fn resolve<'a>(tree: &Tree, decls: &'a [Decl<'a>], dialect: Dialect, is_lowe
     resolver.out.termination = dialect.termination;
     resolver.out.names.targets = vec![None; tree.node_count()];
     resolver.out.names.sections = vec![None; tree.node_count()];
+    // Room that is never used costs nothing, and to grow would copy.
+    resolver.out.names.bindings.reserve(tree.node_count() / 4);
+    resolver.visible.reserve(Builtin::ALL.len() + 2 * decls.len());
+    resolver.shadowed.reserve(Builtin::ALL.len() + 2 * decls.len());
     for &builtin in Builtin::ALL {
         let id = resolver.create(builtin.name(), Span::default(), Meaning::Builtin(builtin));
         if matches!(builtin.access(), Access::Always | Access::Extension) || builtin == Builtin::TimedPriority {
             resolver.expose(id);
         }
     }
-    resolver.visible.reserve(2 * decls.len());
     resolver.script(decls);
     resolver.out
+}
+
+/// A binding in scope.
+#[derive(Clone, Copy)]
+struct Visible {
+    id: BindingId,
+    /// Its index in `Resolver::shadowed`.
+    place: u32,
+}
+
+/// What a name meant before a scope bound it.
+struct Shadowed {
+    /// The name's index in `Resolver::visible`, so that the end of the scope need not look it up.
+    slot: u32,
+    hidden: Option<Visible>,
 }
 
 #[derive(Default)]
@@ -50,10 +69,10 @@ struct Resolver<'a> {
     plain: bool,
     /// Erasing time leaves tireouts outside any section.
     is_lowered: bool,
-    /// Each name's binding, and its place in `shadowed`.
-    visible: FxHashMap<&'a str, (BindingId, usize)>,
+    /// Each name that has been bound so far, and what it means here.
+    visible: IndexMap<&'a str, Option<Visible>, FxBuildHasher>,
     /// What each binding in scope has hidden, to be put back when its scope ends.
-    shadowed: Vec<(&'a str, Option<(BindingId, usize)>)>,
+    shadowed: Vec<Shadowed>,
     /// Where the innermost scope starts in `shadowed`.
     floor: usize,
     /// Everything that a module declares, and then what it exports.
@@ -80,6 +99,7 @@ fn is_qualified(name: &str) -> bool {
 }
 
 impl<'a> Resolver<'a> {
+    #[cold]
     fn report(&mut self, error: Diagnostic) {
         self.out.errors.push(error);
     }
@@ -122,17 +142,31 @@ impl<'a> Resolver<'a> {
         self.out.names.targets[name.id as usize] = Some(id);
     }
 
+    /// The index in `visible` of the name of a binding.
+    fn slot(&mut self, id: BindingId) -> usize {
+        let entry = self.visible.entry(self.out.names.get(id).name);
+        let slot = entry.index();
+        entry.or_default();
+        slot
+    }
+
     fn expose(&mut self, id: BindingId) {
-        let name = self.out.names.get(id).name;
-        let hidden = self.visible.insert(name, (id, self.shadowed.len()));
-        self.shadowed.push((name, hidden));
+        let slot = self.slot(id);
+        self.expose_in(slot, id);
+    }
+
+    fn expose_in(&mut self, slot: usize, id: BindingId) {
+        let hidden = self.visible[slot].replace(Visible { id, place: self.shadowed.len() as u32 });
+        self.shadowed.push(Shadowed { slot: slot as u32, hidden });
     }
 
     /// Puts a binding in the innermost scope, which must not have its name already.
     fn declare(&mut self, id: BindingId) {
-        let new = *self.out.names.get(id);
-        match self.visible.get(new.name) {
-            Some(&(old, at)) if at >= self.floor && !self.salvaged.contains(&old) && !self.salvaged.contains(&id) => {
+        let slot = self.slot(id);
+        let rival = self.visible[slot].filter(|old| old.place as usize >= self.floor);
+        match rival {
+            Some(Visible { id: old, .. }) if !self.salvaged.contains(&old) && !self.salvaged.contains(&id) => {
+                let new = *self.out.names.get(id);
                 let old = *self.out.names.get(old);
                 let (first, second) = (old.span.min(new.span), old.span.max(new.span));
                 let error = Diagnostic::error(second, format!("`{}` is already defined", new.name));
@@ -149,18 +183,17 @@ impl<'a> Resolver<'a> {
                     false => error,
                 });
             }
-            _ => self.expose(id),
+            _ => self.expose_in(slot, id),
         }
     }
 
     fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
         let floor = std::mem::replace(&mut self.floor, self.shadowed.len());
         let result = inside(self);
-        for (name, hidden) in self.shadowed.drain(self.floor..).rev() {
-            match hidden {
-                Some(hidden) => self.visible.insert(name, hidden),
-                None => self.visible.remove(name),
-            };
+        while self.shadowed.len() > self.floor
+            && let Some(Shadowed { slot, hidden }) = self.shadowed.pop()
+        {
+            self.visible[slot as usize] = hidden;
         }
         self.floor = floor;
         result
@@ -173,33 +206,41 @@ impl<'a> Resolver<'a> {
         result
     }
 
+    #[inline(always)]
+    fn innermost(&self, name: &str) -> Option<Visible> {
+        *self.visible.get(name)?
+    }
+
+    #[inline]
     fn find(&mut self, path: &'a str) -> Option<BindingId> {
-        if let Some(&(id, _)) = self.visible.get(path) {
-            return Some(id);
-        }
+        self.innermost(path).map(|found| found.id).or_else(|| self.find_qualified(path))
+    }
+
+    #[inline(never)]
+    fn find_qualified(&mut self, path: &'a str) -> Option<BindingId> {
         // As in FDR, `M::x` is hidden only by another `M::x`, and not by a variable `M`.
         let (first, rest) = Some(path).filter(|path| is_qualified(path))?.split_once("::")?;
-        let mut candidate = self.visible.get(first).copied();
-        while let Some((module, at)) = candidate {
+        let mut candidate = self.innermost(first);
+        while let Some(Visible { id: module, place }) = candidate {
             if self.salvaged.contains(&module) {
                 return Some(module);
             }
             if let Some(found) = rest.split("::").try_fold(module, |owner, name| self.member(owner, name)) {
                 return Some(found);
             }
-            candidate = self.shadowed[at].1;
+            candidate = self.shadowed[place as usize].hidden;
         }
         None
     }
 
     /// Types have a scope of their own: in `module M(T)`, an annotation's `T` is still the datatype outside.
     fn find_datatype(&mut self, path: &'a str) -> Option<BindingId> {
-        let mut candidate = self.visible.get(path).copied();
-        while let Some((id, at)) = candidate {
+        let mut candidate = self.innermost(path);
+        while let Some(Visible { id, place }) = candidate {
             if let Meaning::Defined(Decl { kind: DeclKind::Datatype(..), .. }) = self.out.names.get(id).meaning {
                 return Some(id);
             }
-            candidate = self.shadowed[at].1;
+            candidate = self.shadowed[place as usize].hidden;
         }
         self.find(path)
     }
@@ -253,6 +294,7 @@ impl<'a> Resolver<'a> {
         found
     }
 
+    #[cold]
     fn unbound(&mut self, name: E<'a>) -> Diagnostic {
         let text = name.name();
         let error = Diagnostic::error(name.span, format!("`{text}` is not in scope"));
@@ -298,8 +340,8 @@ impl<'a> Resolver<'a> {
             _ => {
                 let most = text.len().div_ceil(3).min(text.len() - 1);
                 let distance = |name: &str| strsim::osa_distance(&name.to_lowercase(), &text.to_lowercase());
-                let close =
-                    self.visible.keys().filter(|name| name.len().abs_diff(text.len()) <= most && name.len() < 200);
+                let names = self.visible.iter().filter(|(_, meaning)| meaning.is_some()).map(|(name, _)| name);
+                let close = names.filter(|name| name.len().abs_diff(text.len()) <= most && name.len() < 200);
                 let ranked = close.map(|&name| (distance(name), strsim::osa_distance(name, text), name));
                 match ranked.filter(|&(found, ..)| found <= most).min() {
                     Some((.., nearest)) => format!("did you mean `{nearest}`?"),
