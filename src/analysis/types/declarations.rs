@@ -11,14 +11,14 @@ use smallvec::SmallVec;
 impl<'a> Inference<'a, '_> {
     /// In a `let`, only annotated definitions are polymorphic, as in FDR.
     pub(super) fn block(&mut self, parts: &[&'a [Decl<'a>]], generalises: bool) {
-        let mut decls = Vec::new();
+        let mut decls = Vec::with_capacity(parts.iter().map(|part| part.len()).sum());
         parts.iter().for_each(|part| groups::flatten(part, &mut decls));
         for decl in &decls {
             if let DeclKind::Annotation(names, scheme) = decl.kind {
                 self.annotations.extend(names.iter().filter_map(|name| self.names.target(name)).map(|id| (id, scheme)));
             }
         }
-        for group in groups::order(self.names, &decls, &self.annotations) {
+        for group in groups::order(&mut self.homes, self.names, &decls, &self.annotations) {
             let (errors, datatypes) = (self.errors.len(), self.store.datatypes.len());
             if !self.group(&group, generalises, true) && self.store.datatypes.len() > datatypes {
                 self.errors.truncate(errors);

@@ -44,20 +44,27 @@ impl Store<'_> {
     }
 
     /// Gives each channel and constructor in `ty` the fields that follow it.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, ty: Type) -> Unified {
-        if ty.is_ground() { Ok(ty) } else { self.evaluate_parts(ty) }
+        if ty.is_ground() {
+            return Ok(ty);
+        }
+        let ty = self.find(ty);
+        match self.node(ty) {
+            Node::Var { .. } | Node::Data(_) | Node::Dotable(..) | Node::Extendable(..) => Ok(ty),
+            _ if ty.is_ground() => Ok(ty),
+            _ => self.evaluate_parts(ty),
+        }
     }
 
     fn evaluate_parts(&mut self, ty: Type) -> Unified {
-        match self.view(ty) {
+        match (ty, *self.node(ty)) {
             (_, Node::Dot(..)) => {
                 let parts = self.dot_parts(ty);
                 let parts = self.collect_fields(parts, Last::AllFields)?;
                 let whole = self.dotted(&parts);
                 Ok(self.view(whole).0)
             }
-            (ty, Node::Var { .. } | Node::Data(_) | Node::Dotable(..) | Node::Extendable(..)) => Ok(ty),
             viewed => {
                 let mut outcome = Ok(());
                 let ty = self.map_viewed(viewed, |this, part| {
@@ -106,7 +113,11 @@ impl Store<'_> {
 
     /// A part may have become dotted since the list was made.
     fn next_part(&mut self, parts: &mut Types) -> Option<Type> {
-        let inner = self.dot_parts(parts.pop()?);
+        let next = self.find(parts.pop()?);
+        if !matches!(self.node(next), Node::Dot(..)) {
+            return Some(next);
+        }
+        let inner = self.dot_parts(next);
         parts.extend(inner.into_iter().rev());
         parts.pop()
     }

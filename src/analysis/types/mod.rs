@@ -38,6 +38,8 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
         store: Store::new(tree, FUEL + FUEL_PER_NODE * tree.node_count()),
         of_node: vec![NO_FIELDS; tree.node_count()],
         of_binding: vec![None; resolved.names.bindings.len()],
+        copies: FxHashMap::default(),
+        homes: groups::Homes::new(&resolved.names),
         annotations: FxHashMap::default(),
         type_variables: Vec::new(),
         instances: FxHashMap::default(),
@@ -61,7 +63,13 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
         },
         _ => Sort::Other,
     };
-    let sorts = of_node.into_iter().map(|ty| if ty == NO_FIELDS { Sort::Other } else { sort(ty) }).collect();
+    let sorts = of_node.into_iter().map(|ty| match ty {
+        PROC => Sort::Process,
+        EVENT => Sort::Event,
+        _ if ty.is_ground() => Sort::Other,
+        _ => sort(ty),
+    });
+    let sorts = sorts.collect();
     (sorts, NameTypes { store, of_binding, is_sound: resolved.errors.is_empty() })
 }
 
@@ -87,6 +95,9 @@ struct Inference<'a, 'r> {
     store: Store<'a>,
     of_node: Vec<Type>,
     of_binding: Vec<Option<Typing>>,
+    /// Empty between uses of generic names, and kept only for its room.
+    copies: FxHashMap<Type, Type>,
+    homes: groups::Homes,
     annotations: FxHashMap<BindingId, &'a Scheme<'a>>,
     /// Those of the enclosing annotations.
     type_variables: Vec<(&'a str, Type)>,
@@ -212,6 +223,7 @@ impl Inference<'_, '_> {
         self.reported(span, ty, outcome);
     }
 
+    #[inline]
     fn evaluated(&mut self, span: Span, ty: Type) -> Type {
         let outcome = self.store.evaluate(ty);
         self.reported(span, ty, outcome).unwrap_or_else(|| self.store.fresh())

@@ -8,21 +8,37 @@ use crate::stack::grow;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
 
+const MOST_COPIES_KEPT: usize = 64;
+
 impl<'a> Inference<'a, '_> {
     /// The type of one use of a name.
+    #[inline(always)]
     pub(super) fn use_of(&mut self, id: BindingId) -> Type {
         let Typing { ty, is_generic } = self.typing(id);
-        if is_generic { self.store.copy(ty, GENERIC, &mut FxHashMap::default()) } else { ty }
+        if is_generic { self.instantiate(ty) } else { ty }
+    }
+
+    fn instantiate(&mut self, generic: Type) -> Type {
+        let ty = self.store.copy(generic, GENERIC, &mut self.copies);
+        self.copies.clear();
+        // To clear a table takes as long as the table is large.
+        if self.copies.capacity() > MOST_COPIES_KEPT {
+            self.copies = FxHashMap::default();
+        }
+        ty
     }
 
     pub(super) fn template(&mut self, id: BindingId) -> Type {
         self.typing(id).ty
     }
 
+    #[inline(always)]
     fn typing(&mut self, id: BindingId) -> Typing {
-        if let Some(typing) = self.of_binding[id.0 as usize] {
-            return typing;
-        }
+        self.of_binding[id.0 as usize].unwrap_or_else(|| self.first_typing(id))
+    }
+
+    #[inline(never)]
+    fn first_typing(&mut self, id: BindingId) -> Typing {
         let typing = match self.names.get(id).meaning {
             Meaning::Member { instance, member } => {
                 let inner = self.template(member);

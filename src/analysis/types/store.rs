@@ -96,6 +96,7 @@ impl<'a> Store<'a> {
         Self { tree, nodes, datatypes: Vec::new(), level: 0, fuel }
     }
 
+    #[inline(always)]
     pub fn add(&mut self, node: Node<'a>) -> Type {
         self.nodes.push(node);
         Type(self.nodes.len() as u32 - 1)
@@ -124,19 +125,31 @@ impl<'a> Store<'a> {
     /// The node that `ty` stands for now. Out of fuel, every type is a new variable, so every walk ends.
     #[inline(always)]
     pub fn view(&mut self, ty: Type) -> (Type, Node<'a>) {
+        let end = self.find(ty);
+        (end, *self.node(end))
+    }
+
+    #[inline(always)]
+    pub fn node(&self, ty: Type) -> &Node<'a> {
+        &self.nodes[ty.0 as usize]
+    }
+
+    /// The first half of `view`, which copies no node.
+    #[inline(always)]
+    pub fn find(&mut self, ty: Type) -> Type {
         let end = if let Node::Link(next) = self.nodes[ty.0 as usize] { next } else { ty };
         match &self.nodes[end.0 as usize] {
             Node::Link(_) | Node::Extendable(..) => self.follow(ty),
             _ if self.fuel == 0 => self.follow(ty),
-            node => {
+            _ => {
                 self.fuel -= 1;
-                (end, *node)
+                end
             }
         }
     }
 
     #[cold]
-    fn follow(&mut self, ty: Type) -> (Type, Node<'a>) {
+    fn follow(&mut self, ty: Type) -> Type {
         let mut end = if self.fuel == 0 { self.fresh() } else { ty };
         self.fuel = self.fuel.saturating_sub(1);
         while let Node::Link(next) = self.nodes[end.0 as usize] {
@@ -147,15 +160,17 @@ impl<'a> Store<'a> {
             let passed = std::mem::replace(&mut on_path, *next);
             self.put(passed, Node::Link(end));
         }
-        let node = self.nodes[end.0 as usize];
-        let Node::Extendable(fields, result) = node else { return (end, node) };
+        let Node::Extendable(fields, result) = *self.node(end) else { return end };
         let known = match grow(|| self.view(fields)) {
             (_, Node::NoFields) => Node::Link(result),
             (_, Node::Dotable(first, rest)) => Node::Dotable(first, self.add(Node::Extendable(rest, result))),
-            (fields, _) => return (end, Node::Extendable(fields, result)),
+            (fields, _) => {
+                self.put(end, Node::Extendable(fields, result));
+                return end;
+            }
         };
         self.put(end, known);
-        self.view(end)
+        self.find(end)
     }
 
     /// `ty` with `change` applied to each of its direct parts. It is `ty` itself if none changes.
@@ -175,7 +190,7 @@ impl<'a> Store<'a> {
             if old.is_ground() {
                 return old;
             }
-            let old = self.view(old).0;
+            let old = self.find(old);
             let new = grow(|| change(self, old));
             changed |= new != old;
             new
@@ -195,30 +210,32 @@ impl<'a> Store<'a> {
     }
 
     /// Calls `visit` with each variable of `ty`, and its level.
-    #[inline]
+    #[inline(always)]
     pub fn each_var(&mut self, ty: Type, visit: &mut impl FnMut(Type, &mut u32)) {
-        if !ty.is_ground() {
-            self.each_var_inside(ty, visit);
+        if ty.is_ground() {
+            return;
+        }
+        let ty = self.find(ty);
+        match &mut self.nodes[ty.0 as usize] {
+            Node::Var { level, .. } => visit(ty, level),
+            Node::Data(_) => {}
+            _ if ty.is_ground() => {}
+            _ => grow(|| self.each_var_inside(ty, visit)),
         }
     }
 
     fn each_var_inside(&mut self, ty: Type, visit: &mut impl FnMut(Type, &mut u32)) {
-        match self.view(ty) {
-            (var, Node::Var { .. }) => {
-                if let Node::Var { level, .. } = &mut self.nodes[var.0 as usize] {
-                    visit(var, level);
-                }
-            }
-            (_, Node::Tuple(parts)) => grow(|| parts.iter().for_each(|&part| self.each_var(part, visit))),
-            (_, Node::Function(parts, result)) => {
-                grow(|| parts.iter().chain([&result]).for_each(|&part| self.each_var(part, visit)))
-            }
-            (_, Node::Set(a) | Node::Seq(a)) => grow(|| self.each_var(a, visit)),
-            (_, Node::Map(a, b) | Node::Dot(a, b) | Node::Dotable(a, b) | Node::Extendable(a, b)) => {
-                grow(|| [a, b].into_iter().for_each(|part| self.each_var(part, visit)));
-            }
-            _ => {}
+        let (parts, last) = match *self.node(ty) {
+            Node::Tuple([parts @ .., last]) => (parts, *last),
+            Node::Function(parts, result) => (parts, result),
+            Node::Set(a) | Node::Seq(a) => (&[][..], a),
+            Node::Map(a, b) | Node::Dot(a, b) | Node::Dotable(a, b) | Node::Extendable(a, b) => (&[a][..], b),
+            _ => return,
+        };
+        for &part in parts {
+            self.each_var(part, visit);
         }
+        self.each_var(last, visit);
     }
 
     /// Moves the variables deeper than the current level to `level`, and says whether `ty` is then generic.

@@ -21,20 +21,24 @@ pub enum Splitting {
 }
 
 impl Store<'_> {
+    #[inline]
     pub fn unify(&mut self, expected: Type, found: Type, splitting: Splitting) -> Unified {
-        let (left, right) = (self.view(expected), self.view(found));
-        match (left.1, right.1) {
-            _ if left.0 == right.0 => Ok(left.0),
-            (Node::Var { rigid: None, .. }, _) => self.assign(left.0, right.0),
-            (_, Node::Var { rigid: None, .. }) => self.assign(right.0, left.0),
+        let (left, right) = (self.find(expected), self.find(found));
+        if left == right {
+            return Ok(left);
+        }
+        match (self.node(left), self.node(right)) {
+            (Node::Var { rigid: None, .. }, _) => self.assign(left, right),
+            (_, Node::Var { rigid: None, .. }) => self.assign(right, left),
             _ => grow(|| self.unify_distinct(left, right, splitting)),
         }
     }
 
-    fn unify_distinct(&mut self, (a, left): (Type, Node), (b, right): (Type, Node), splitting: Splitting) -> Unified {
+    #[inline(never)]
+    fn unify_distinct(&mut self, a: Type, b: Type, splitting: Splitting) -> Unified {
         let whole =
             |node: &Node| matches!(node, Node::Event | Node::Data(_) | Node::Dotable(..) | Node::Extendable(..));
-        let node = match (left, right) {
+        let node = match (*self.node(a), *self.node(b)) {
             (Node::Var { .. }, Node::Dot(..)) | (Node::Dot(..), Node::Var { .. }) => {
                 return if self.evaluate(a)? == self.evaluate(b)? { self.evaluate(a) } else { Err(Clash::Different) };
             }
@@ -111,8 +115,9 @@ impl Store<'_> {
         }
     }
 
+    #[inline(never)]
     fn assign(&mut self, var: Type, mut ty: Type) -> Unified {
-        let Node::Var { level, constraints, .. } = self.view(var).1 else { return Ok(ty) };
+        let Node::Var { level, constraints, .. } = *self.node(var) else { return Ok(ty) };
         let occurs = |this: &mut Self, ty| {
             let mut found = false;
             this.each_var(ty, &mut |inner, its| {
@@ -135,11 +140,15 @@ impl Store<'_> {
         self.require(constraints, ty).map(|()| ty)
     }
 
+    #[inline]
     pub fn require(&mut self, constraints: Constraints, ty: Type) -> Unified<()> {
-        if constraints == 0 {
-            return Ok(());
+        let mut left = constraints;
+        while left != 0 {
+            let one = 1 << left.trailing_zeros();
+            self.require_one(one, ty)?;
+            left -= one;
         }
-        CONSTRAINTS.iter().filter(|(one, _)| constraints & one != 0).try_for_each(|&(one, _)| self.require_one(one, ty))
+        Ok(())
     }
 
     fn require_one(&mut self, wanted: Constraints, ty: Type) -> Unified<()> {
