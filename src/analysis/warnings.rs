@@ -1,8 +1,8 @@
 //! Legal scripts that probably do not mean what their author did.
 
+use super::Script;
 use super::core::{Node, Process, Role, Timer};
 use super::flow::{Behaviour, Flow, May, Trait};
-use super::Script;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 
@@ -48,7 +48,11 @@ fn in_section<'a>(script: &Script<'a>, flow: &Flow<'a>, node: &Node<'a>) -> Opti
             let name = script.names.get(id);
             let message = format!("`{}` is untimed, so time stops while it runs", name.name);
             let advice = advice(callee.may(Trait::INFERRED | Trait::RUNS_PASSED), node.source.span, message);
-            Some(advice.related(name.span, "defined outside every Timed section").hint("move its definition into the section"))
+            Some(
+                advice
+                    .related(name.span, "defined outside every Timed section")
+                    .hint("move its definition into the section"),
+            )
         }
         _ => None,
     }

@@ -181,7 +181,8 @@ impl<'a> Pipeline<'_, 'a> {
         self.translation.interpreted = lowered.interpreted;
         self.translation.multipliers = lowered.multipliers;
         let observers = [Helper::Ready, Helper::NotReady, Helper::Offer, Helper::NotOffer];
-        self.translation.observers = passes.uses.observer.map(|_| observers.map(|it| self.b.spelling(it.name()).into()));
+        self.translation.observers =
+            passes.uses.observer.map(|_| observers.map(|it| self.b.spelling(it.name()).into()));
         Ok(lowered.decls)
     }
 
@@ -219,6 +220,9 @@ impl<'a> Pipeline<'_, 'a> {
         // Whatever went wrong in a lowering, FDR must not be the one to find out.
         let (tree, printed) = (Tree::default(), Source::of_text("", output.text));
         if !is_same && let Err(errors) = read(&tree, &printed, Dialect { plain: true, termination: None }) {
+            if std::env::var("DUMP").is_ok() {
+                eprintln!("{}\n{:?}", printed.text, &printed.text[errors[0].span.range()]);
+            } // TEMP
             let before = output.origins.partition_point(|&(offset, _)| offset <= errors[0].span.start as usize);
             return Err(refusal(before.checked_sub(1).map(|at| output.origins[at].1).unwrap_or_default(), &errors[0]));
         }

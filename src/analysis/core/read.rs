@@ -250,7 +250,15 @@ impl<'s, 'a> Reader<'s, 'a> {
             (section, _) => section.is_some(),
         };
         let id = NodeId(self.core.nodes.len() as u32);
-        self.core.nodes.push(Node { process, source, operands, is_timed, place: self.place, is_body: false, returns: false });
+        self.core.nodes.push(Node {
+            process,
+            source,
+            operands,
+            is_timed,
+            place: self.place,
+            is_body: false,
+            returns: false,
+        });
         if self.script.is_process(source) {
             self.core.by_source[source.id as usize] = Some(id);
         }
@@ -392,7 +400,8 @@ impl<'s, 'a> Reader<'s, 'a> {
         let mut core = self.core;
         let mut graph = DiGraph::<(), ()>::default();
         core.places.iter().for_each(|_| _ = graph.add_node(()));
-        graph.extend_with_edges(core.place_ids().flat_map(|to| core[to].callers.iter().map(move |from| (from.0, to.0))));
+        graph
+            .extend_with_edges(core.place_ids().flat_map(|to| core[to].callers.iter().map(move |from| (from.0, to.0))));
         for (number, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
             members.iter().for_each(|member| core.places[member.index()].component = number);
             core.components.push(members.iter().map(|member| PlaceId(member.index() as u32)).collect());

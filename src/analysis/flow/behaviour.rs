@@ -120,7 +120,10 @@ pub fn solve<'a>(script: &Script<'a>, events: Events<'_, 'a>, time: &May) -> Sol
         let rules = Rules { events, time, known, is_timed: node.is_timed };
         let mut found = rules.behaviour(id).with(Trait::TIMED, node.is_timed);
         if let Some(unaided) = &unaided {
-            found = found.with(Trait::INFERRED, rules.channels(id, events) != rules.channels(id, Events { known: unaided, ..events }));
+            found = found.with(
+                Trait::INFERRED,
+                rules.channels(id, events) != rules.channels(id, Events { known: unaided, ..events }),
+            );
         }
         // The pool stands for every process that is passed anywhere, but one with a test can reach only some places.
         if matches!(node.process, Process::Passed(PlaceId::POOL))
@@ -186,7 +189,8 @@ impl<'a> Rules<'_, 'a> {
             Process::SyncChoice(..) | Process::Interrupt(_, Some(_), _) => all.ending_anyhow(),
             Process::Interrupt(left, None, right) => {
                 let (left, right) = (&self.known[left], &self.known[right]);
-                let competes = self.competes(left.may(Trait::ENDS), right) || self.competes(right.may(Trait::ENDS_NOW), left);
+                let competes =
+                    self.competes(left.may(Trait::ENDS), right) || self.competes(right.may(Trait::ENDS_NOW), left);
                 all.with(Trait::ENDS_IN_CHOICE, competes)
             }
             Process::Timer(Timer { right: None, .. }) => all.ending_anyhow(),
@@ -195,7 +199,9 @@ impl<'a> Rules<'_, 'a> {
                 all.with(Trait::ENDS_IN_CHOICE, self.known[timer.left].may(ends)).with(Trait::MOVES, true)
             }
             Process::Throw(_, events, _) if self.events.may(events).meets(self.time) => all.ending_anyhow(),
-            Process::Throw(left, ..) => all.without(Trait::ENDS_NOW).with(Trait::ENDS_NOW, self.known[left].may(Trait::ENDS_NOW)),
+            Process::Throw(left, ..) => {
+                all.without(Trait::ENDS_NOW).with(Trait::ENDS_NOW, self.known[left].may(Trait::ENDS_NOW))
+            }
             Process::Sequence(Operands::Pair(first, second)) | Process::Delayed(first, second) => {
                 sequence(&self.known[first], &self.known[second])
             }
@@ -246,7 +252,8 @@ impl<'a> Rules<'_, 'a> {
     }
 
     fn choice(&self, left: &Behaviour, right: &Behaviour) -> Behaviour {
-        let competes = self.competes(left.may(Trait::ENDS_NOW), right) || self.competes(right.may(Trait::ENDS_NOW), left);
+        let competes =
+            self.competes(left.may(Trait::ENDS_NOW), right) || self.competes(right.may(Trait::ENDS_NOW), left);
         left.join(right).with(Trait::ENDS_IN_CHOICE, competes)
     }
 
@@ -294,7 +301,8 @@ impl<'a> Rules<'_, 'a> {
             Wrapper::Rename(mapping) => {
                 let [olds, news] = events.sides(mapping);
                 let is_retimed = olds.or(&news).meets(self.time);
-                let [mut alphabet, tests, met] = [&inner.alphabet, &inner.tests, &inner.met].map(|it| events.image(mapping, it));
+                let [mut alphabet, tests, met] =
+                    [&inner.alphabet, &inner.tests, &inner.met].map(|it| events.image(mapping, it));
                 if inner.may(Trait::TIMED) && olds.meets(self.time) {
                     alphabet = alphabet.or(&news);
                 }

@@ -122,6 +122,6 @@ impl Must {
     }
 
     pub fn or(&self, other: &Self) -> Self {
-        Self(May::all([&self.0, &other.0]))
+        if other.0.is_none() { self.clone() } else { Self(May::all([&self.0, &other.0])) }
     }
 }

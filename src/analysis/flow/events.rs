@@ -30,7 +30,10 @@ impl Known {
             }
             _ => None,
         };
-        Self { copied: names.bindings.iter().filter_map(module).map(|id| names.original(id)).collect(), ..Self::default() }
+        Self {
+            copied: names.bindings.iter().filter_map(module).map(|id| names.original(id)).collect(),
+            ..Self::default()
+        }
     }
 
     /// Finds the channels that each parameter of a process or a module may lie on, from its arguments.
@@ -130,9 +133,9 @@ impl<'a> Events<'_, 'a> {
                 let Some(id) = self.names.target(set).map(|id| self.names.original(id)) else { return Must::default() };
                 remembered(&self.known.must, id, Must::default(), || match self.names.get(id).meaning {
                     Meaning::Builtin(Builtin::Events) => Must::EVERYTHING,
-                    Meaning::Defined(&Decl { kind: DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body), .. }) => {
-                        self.must(body)
-                    }
+                    Meaning::Defined(&Decl {
+                        kind: DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body), ..
+                    }) => self.must(body),
                     _ => Must::default(),
                 })
             }

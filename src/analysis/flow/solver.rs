@@ -76,11 +76,7 @@ impl<F: Fact> Solution<F> {
     }
 
     /// `rule` gives what a node's fact adds below it. A place that nothing calls starts with the fact from `start`.
-    pub fn downward(
-        core: &Core,
-        start: impl Fn(PlaceId) -> F,
-        mut rule: impl FnMut(NodeId, &F, Below) -> F,
-    ) -> Self {
+    pub fn downward(core: &Core, start: impl Fn(PlaceId) -> F, mut rule: impl FnMut(NodeId, &F, Below) -> F) -> Self {
         let mut solution = Self::least(core);
         let mut queue = Queue::new(core);
         for (number, component) in core.components.iter().enumerate().rev() {

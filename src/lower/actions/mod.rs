@@ -10,9 +10,9 @@ mod in_place;
 mod outcomes;
 mod queries;
 
-use crate::lower::output::{Builder, is_unchanged};
 use crate::analysis::{BindingId, Builtin, Script};
 use crate::lower::output::Helper;
+use crate::lower::output::{Builder, is_unchanged, unshadowed};
 use crate::syntax::*;
 use arrays::Arrays;
 use effect::Effect;
@@ -60,8 +60,8 @@ impl<'a> Pass<'_, 'a> {
             DeclKind::Assert(_) => self.query(decl).unwrap_or_else(|| self.definition(decl)),
             _ => match self.queried(decl) {
                 Some((own, until)) => {
-                    untimed.extend(until);
-                    own
+                    untimed.extend(until.into_iter().map(|decl| unshadowed(self.b, self.script, &decl)));
+                    unshadowed(self.b, self.script, &own)
                 }
                 None => self.definition(decl),
             },
@@ -70,7 +70,8 @@ impl<'a> Pass<'_, 'a> {
 
     fn definition(&self, decl: &Decl<'a>) -> Decl<'a> {
         let (b, script) = (self.b, self.script);
-        b.tree.rewrite(decl, &mut |expr| self.systems(self.arrays.looked_up(b, script, expr)))
+        let lowered = b.tree.rewrite(decl, &mut |expr| self.systems(self.arrays.looked_up(b, script, expr)));
+        if lowered.origin == Origin::Written { lowered } else { unshadowed(b, script, &lowered) }
     }
 
     fn systems(&self, expr: E<'a>) -> E<'a> {
@@ -255,7 +256,7 @@ impl<'s, 'a> System<'s, 'a> {
         };
         let (spread, guard) = (b.spread(action), Stmt::Filter(guard));
         match spread.offered.last() {
-            Some(&generator @ Stmt::Generator(pattern, _)) if !spread.hides => {
+            Some(&generator @ Stmt::Generator(pattern, _)) => {
                 let mut fields = spread.rest.fields.to_vec();
                 fields[last] = Field::Input(pattern, Some(b.listed(Shape::Set, &[pattern], &[generator, guard])));
                 b.node(Kind::Prefix(Action { head: action.head, fields: b.tree.list(&fields) }, next))

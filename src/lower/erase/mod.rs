@@ -2,8 +2,8 @@
 
 mod obstacles;
 
-use crate::lower::output::{Builder, is_unchanged};
 use crate::analysis::{Builtin, Script, advice, reanalyse};
+use crate::lower::output::{Builder, is_unchanged};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use obstacles::Survey;

@@ -99,7 +99,9 @@ impl<'s, 'a> Survey<'s, 'a> {
             }
             match self.part(part) {
                 Part::ActsOn(events) if has_tock => {
-                    let tocks = events.into_iter().filter(|events| self.flow.events(self.script).may(events).meets(&self.flow.time));
+                    let tocks = events
+                        .into_iter()
+                        .filter(|events| self.flow.events(self.script).may(events).meets(&self.flow.time));
                     found.extend(tocks.map(|events| (events, SEES_TOCK)));
                 }
                 Part::Ranks if self.may_be_timed(part) => found.push((part, RANKS)),

@@ -134,7 +134,8 @@ impl<'a> Builder<'a> {
 
     /// The definition of `name` by `clauses`, which take the parameters `first` before their own.
     pub fn clauses(&self, name: E<'a>, first: &[E<'a>], clauses: &[Clause<'a>]) -> DeclKind<'a> {
-        let clause = |clause: &Clause<'a>| Clause { name, parameters: self.with_first(first, clause.parameters), ..*clause };
+        let clause =
+            |clause: &Clause<'a>| Clause { name, parameters: self.with_first(first, clause.parameters), ..*clause };
         match *self.tree.collect(clauses.iter().map(clause)) {
             [Clause { parameters: [], body, .. }] => DeclKind::Value(name, body),
             ref clauses => DeclKind::Function(self.tree.list(clauses)),
@@ -224,6 +225,13 @@ impl<'a> Builder<'a> {
                 if other == shape || [shape, other].contains(&Shape::Productions) =>
             {
                 self.listed(if other == shape { shape } else { Shape::Productions }, &[first, second].concat(), &[])
+            }
+            // What is listed stays together.
+            (
+                Kind::Apply(function, &[listed @ Expr { kind: Kind::Listed(_, _, []), .. }, other]),
+                Kind::Listed(_, _, []),
+            ) if function.name() == Builtin::Union.name() && function.span == Span::default() => {
+                self.builtin(Builtin::Union, &[self.union(listed, right), other])
             }
             _ => self.builtin(Builtin::Union, &[left, right]),
         }

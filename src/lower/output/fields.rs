@@ -12,18 +12,6 @@ pub struct Spread<'a> {
     pub event: E<'a>,
     /// The prefix once its `$` fields have been chosen.
     pub rest: Action<'a>,
-    /// Whether an input hides a variable that an earlier part of the event uses.
-    hides: bool,
-}
-
-impl<'a> Spread<'a> {
-    /// The prefix, once its `$` fields have been chosen, in a form under which `then` can name `event`.
-    pub fn prefix(&self, b: &Builder<'a>, then: E<'a>) -> E<'a> {
-        match self.hides {
-            true => b.replicated(Op::External, &self.offered, b.prefix(self.event, then)),
-            false => b.node(Kind::Prefix(self.rest, then)),
-        }
-    }
 }
 
 /// Whether a field takes every value.
@@ -40,7 +28,7 @@ impl<'a> Builder<'a> {
             output => output,
         }));
         let rest = Action { head: action.head, fields };
-        let mut spread = Spread { chosen: Vec::new(), offered: Vec::new(), event: action.head, rest, hides: false };
+        let mut spread = Spread { chosen: Vec::new(), offered: Vec::new(), event: action.head, rest };
         for (at, field) in fields.iter().enumerate() {
             let (pattern, set, stmts) = match *field {
                 Field::Input(pattern, set) => (pattern, set, &mut spread.offered),
@@ -51,13 +39,6 @@ impl<'a> Builder<'a> {
                 }
             };
             let source = set.unwrap_or_else(|| self.values(spread.event, pattern, at + 1 == fields.len()));
-            let is_bound =
-                |name: E<'a>| !name.name().is_empty() && pattern.contains(|bound| bound.name() == name.name());
-            if spread.event.contains(is_bound) {
-                let start = self.name(self.fresh("start"));
-                stmts.push(Stmt::Generator(start, self.set(&[spread.event])));
-                (spread.event, spread.hides) = (start, true);
-            }
             stmts.push(Stmt::Generator(pattern, source));
             spread.event = self.dot(spread.event, pattern);
             if matches!(field, Field::Choose(..)) {

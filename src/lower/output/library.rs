@@ -165,10 +165,10 @@ mod tests {
     fn the_files_parse_and_declare_no_name_twice() {
         let tree = Tree::default();
         assert_eq!(parse(&tree, TEXT, &[], &[]).errors, []);
-            let mut names = declared(&read(&tree));
-            names.extend(Helper::SUPPLIED.iter().map(|helper| helper.name()));
-            names.sort_unstable();
-            assert_eq!(names.windows(2).filter(|pair| pair[0] == pair[1]).collect::<Vec<_>>(), [[""; 2]; 0]);
+        let mut names = declared(&read(&tree));
+        names.extend(Helper::SUPPLIED.iter().map(|helper| helper.name()));
+        names.sort_unstable();
+        assert_eq!(names.windows(2).filter(|pair| pair[0] == pair[1]).collect::<Vec<_>>(), [[""; 2]; 0]);
     }
 
     /// It would be taken for a use of that helper.

@@ -57,7 +57,8 @@ impl<'a> Scopes<'_, 'a> {
         let (names, depth) = (&self.script.names, self.visible.len());
         match expr.kind {
             Kind::Name(text) => {
-                if let Some(id) = names.target(expr).filter(|id| names.get(*id).is_local && !self.visible.contains(id)) {
+                if let Some(id) = names.target(expr).filter(|id| names.get(*id).is_local && !self.visible.contains(id))
+                {
                     if self.visible.iter().any(|&other| names.get(other).name == text) {
                         self.hiders.insert(id);
                     }
@@ -73,7 +74,9 @@ impl<'a> Scopes<'_, 'a> {
             _ => expr.each_child(&mut |part| self.expr(part)),
         }
         let is_comprehension = matches!(expr.kind, Kind::Listed(_, _, [_, ..]) | Kind::Range(..) | Kind::Rename(..));
-        if is_comprehension || matches!(expr.kind, Kind::Let(..) | Kind::Lambda(..) | Kind::Prefix(..) | Kind::Replicated(..)) {
+        if is_comprehension
+            || matches!(expr.kind, Kind::Let(..) | Kind::Lambda(..) | Kind::Prefix(..) | Kind::Replicated(..))
+        {
             self.visible.truncate(depth);
         }
     }

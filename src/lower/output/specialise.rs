@@ -66,7 +66,9 @@ impl Variant {
             Kind::Apply(function, arguments) => match (function.name(), self.without_told(b, arguments)) {
                 ("own", &[signal]) => return of(signal),
                 ("Asked", []) => return Some(b.name("Tested")),
-                ("union", &[left, right]) => return either(left, right, &|l, r| Kind::Apply(function, b.tree.list(&[l, r]))),
+                ("union", &[left, right]) => {
+                    return either(left, right, &|l, r| Kind::Apply(function, b.tree.list(&[l, r])));
+                }
                 ("Block" | "diff", &[whole, less]) if of(less).is_none() => return of(whole),
                 (_, []) => return of(function),
                 (_, arguments) => Kind::Apply(function, arguments),
@@ -82,7 +84,10 @@ impl Variant {
             }
             Kind::Rename(process, mapping) => {
                 let is_kept = |&(old, new): &(E<'a>, E<'a>)| of(old).is_some() && of(new).is_some();
-                Kind::Rename(process, EventPairs { pairs: b.tree.collect(mapping.pairs.iter().copied().filter(is_kept)), ..mapping })
+                Kind::Rename(
+                    process,
+                    EventPairs { pairs: b.tree.collect(mapping.pairs.iter().copied().filter(is_kept)), ..mapping },
+                )
             }
             kind => kind,
         };

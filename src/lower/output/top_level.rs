@@ -13,7 +13,12 @@ pub fn is_global<'a>(script: &Script<'a>, events: Events<'_, 'a>, expr: E<'a>) -
 }
 
 /// As `is_global`, of a renaming and perhaps one more expression.
-pub fn are_global<'a>(script: &Script<'a>, events: Events<'_, 'a>, mapping: EventPairs<'a>, more: Option<E<'a>>) -> bool {
+pub fn are_global<'a>(
+    script: &Script<'a>,
+    events: Events<'_, 'a>,
+    mapping: EventPairs<'a>,
+    more: Option<E<'a>>,
+) -> bool {
     let names = &script.names;
     let (mut parts, mut patterns) = (Vec::new(), Vec::new());
     mapping.each_expr(&mut |part| part.each_descendant(&mut |it| parts.push(it)));
@@ -70,7 +75,9 @@ impl<'s, 'a> TopLevel<'s, 'a> {
         let (mut exported, mut instances) = (FxHashSet::default(), FxHashMap::<_, Vec<_>>::default());
         each_decl(script.decls, &mut |decl| match decl.kind {
             DeclKind::Module(module) => {
-                exported.extend(in_scope(module.public).into_iter().flat_map(Decl::declared).filter_map(|it| names.target(it)));
+                exported.extend(
+                    in_scope(module.public).into_iter().flat_map(Decl::declared).filter_map(|it| names.target(it)),
+                );
             }
             DeclKind::Instance(name, module, _) => {
                 if let Some((name, module)) = names.target(name).zip(names.target(module)) {
@@ -104,8 +111,7 @@ impl<'s, 'a> TopLevel<'s, 'a> {
             self.aliases.entry(module).or_default().push(b.define(b.name(alias), &[], b.name(path)));
             path = alias;
         }
-        let has_parameters =
-            matches!(names.get(module).meaning, Meaning::Defined(Decl { kind: DeclKind::Module(it), .. }) if !it.parameters.is_empty());
+        let has_parameters = matches!(names.get(module).meaning, Meaning::Defined(Decl { kind: DeclKind::Module(it), .. }) if !it.parameters.is_empty());
         let mut copies = self.instances.get(&module).cloned().unwrap_or_default();
         copies.extend((!has_parameters).then_some(module));
         let mut lift = |copy: BindingId| self.lifted(b.tree.text(&format!("{}::{path}", names.get(copy).name)), copy);
@@ -116,7 +122,9 @@ impl<'s, 'a> TopLevel<'s, 'a> {
     pub fn hoisted(&mut self, expr: E<'a>) -> E<'a> {
         let names = &self.script.names;
         each_name(self.b.tree, expr, &mut |name| match names.target(name).map(|id| (id, names.get(id))) {
-            Some((id, binding)) if !binding.is_local && !matches!(binding.meaning, Meaning::Member { .. } | Meaning::Builtin(_)) => {
+            Some((id, binding))
+                if !binding.is_local && !matches!(binding.meaning, Meaning::Member { .. } | Meaning::Builtin(_)) =>
+            {
                 self.names_of(id).pop().unwrap_or(name)
             }
             _ => name,

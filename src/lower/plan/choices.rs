@@ -83,7 +83,9 @@ impl Fallback {
             Self::Unsized => "its branches are more than tests and prefixes, and no bound on their number is known",
             Self::Synchronised => "it shares events between operands that test, or offer what is tested, or time out",
             Self::Sequence => "it recurses through a replicated `;` whose offers a scan must hold",
-            Self::Merging => "it may merge tested events that several processes share, or that a value's process offers",
+            Self::Merging => {
+                "it may merge tested events that several processes share, or that a value's process offers"
+            }
             Self::Observed => "`:[readiness]` may see a test of a set, and must see what is left of that set",
         }
     }
@@ -91,7 +93,11 @@ impl Fallback {
 
 impl Fact for Signals {
     fn join(&self, other: &Self) -> Self {
-        Self { steps: self.steps || other.steps, is_owned: self.is_owned || other.is_owned, width: self.width.max(other.width) }
+        Self {
+            steps: self.steps || other.steps,
+            is_owned: self.is_owned || other.is_owned,
+            width: self.width.max(other.width),
+        }
     }
 }
 
@@ -134,7 +140,9 @@ impl Chooser<'_, '_, '_> {
                 continue;
             }
             match core[id].process {
-                Process::Call(place) if found.insert(place) => pending.extend(core.roots(place).map(|root| (root, root))),
+                Process::Call(place) if found.insert(place) => {
+                    pending.extend(core.roots(place).map(|root| (root, root)))
+                }
                 _ => pending.extend(core[id].operands.iter().map(|&operand| (choice, operand))),
             }
         }
@@ -162,7 +170,8 @@ impl Chooser<'_, '_, '_> {
         match (self.form(id, known), node.process) {
             (Some(Form::Interpreted(_)), _) => all.join(&Signals::of_width(UNBOUNDED)).stepping(true),
             (Some(Form::Shares(shares)), process) => {
-                let joined = shares.iter().fold(Signals::default(), |all, share| all.join(&self.of_share(id, share, known)));
+                let joined =
+                    shares.iter().fold(Signals::default(), |all, share| all.join(&self.of_share(id, share, known)));
                 let width = match process {
                     Process::ChoiceOf(stmts, _) if shares[0].kind != ShareKind::Phases && joined.width > 0 => {
                         joined.width * self.size(stmts).max(1)
@@ -278,7 +287,13 @@ impl Chooser<'_, '_, '_> {
         }
     }
 
-    fn share(&self, branches: SmallVec<[NodeId; 2]>, kind: ShareKind, first: usize, known: &Solution<Signals>) -> Share {
+    fn share(
+        &self,
+        branches: SmallVec<[NodeId; 2]>,
+        kind: ShareKind,
+        first: usize,
+        known: &Solution<Signals>,
+    ) -> Share {
         let only = branches[0];
         let (kind, width) = match kind {
             ShareKind::Menu => (kind, 0),
@@ -335,8 +350,10 @@ impl Chooser<'_, '_, '_> {
             return Form::Timer(None);
         }
         // `[>` can hand over only if the left side does nothing before its first event that `[>` would take for one.
-        let is_menu = self.flatness.of(timer.left).is_some_and(|flat| !flat.has_calls) && self.survey.core[timer.left].is_timed;
-        let is_idle = timer.units.is_none() || is_menu && timer.right.is_some() && self.survey.passes.time != TimeEncoding::Section;
+        let is_menu =
+            self.flatness.of(timer.left).is_some_and(|flat| !flat.has_calls) && self.survey.core[timer.left].is_timed;
+        let is_idle = timer.units.is_none()
+            || is_menu && timer.right.is_some() && self.survey.passes.time != TimeEncoding::Section;
         let share = self.share(smallvec![timer.left], ShareKind::Open, 0, known);
         match share.width {
             _ if self.is_phased(id, timer) => Form::PhasedTimer,

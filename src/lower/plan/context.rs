@@ -46,7 +46,8 @@ impl Context {
 }
 
 pub fn solve(survey: &Survey) -> Solution<Context> {
-    let of_place = |context: Context, place| context.narrowed(&survey.shapes[place].askable, &survey.does[place].tests);
+    let of_place =
+        |context: Context, place: PlaceId| context.narrowed(&survey.shapes[place].askable, &survey.does[place].tests);
     Solution::downward(
         survey.core,
         |place| of_place(top(survey, place), place),
@@ -91,7 +92,7 @@ fn side<'a>(survey: &Survey<'_, 'a>, op: &Op<'a>, position: usize, peer: NodeId,
     Context {
         asked: outer.asked.or(&answering(survey, op, position, &survey.does[peer].tests)),
         unsettled: outer.unsettled.or(own),
-        closing: outer.closing.without(&survey.events.sure_peers(op)[position]),
+        closing: outer.closing.without(&survey.sure_peers(op)[position]),
         is_unhurried: outer.is_unhurried || matches!(op, Op::Link(_)) && own.meets(survey.time),
         is_prioritised: outer.is_prioritised,
     }
@@ -100,7 +101,7 @@ fn side<'a>(survey: &Survey<'_, 'a>, op: &Op<'a>, position: usize, peer: NodeId,
 fn under<'a>(survey: &Survey<'_, 'a>, wrapper: Wrapper<'a>, outer: Context) -> Context {
     let events = survey.events;
     let closed = |set, outer: Context| Context {
-        unsettled: outer.unsettled.without(&events.must(set)),
+        unsettled: outer.unsettled.without(&survey.covers(set)),
         closing: outer.closing.or(&events.may(set)),
         ..outer
     };

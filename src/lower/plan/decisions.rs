@@ -78,12 +78,14 @@ impl<'s, 'a> Plan<'s, 'a> {
                 continue;
             }
             let flatness = Flatness::new(&survey, &traffic);
-            let chooser = Chooser { survey: &survey, traffic: &traffic, flatness: &flatness, has_holds: has_holds(&traffic) };
+            let chooser =
+                Chooser { survey: &survey, traffic: &traffic, flatness: &flatness, has_holds: has_holds(&traffic) };
             let called_branches = chooser.called_branches();
             let signals = chooser.signals(&called_branches);
             let forms: Vec<_> = core.ids().map(|id| chooser.form(id, &signals)).collect();
             let interpreted = core.ids().filter(|id| matches!(forms[id.0 as usize], Some(Form::Interpreted(_))));
-            let tests: Vec<_> = interpreted.flat_map(|id| traffic.named(id)).map(|test| traffic.queries.source(test.query)).collect();
+            let tests: Vec<_> =
+                interpreted.flat_map(|id| traffic.named(id)).map(|test| traffic.queries.source(test.query)).collect();
             if tests.is_empty() {
                 break (flatness, called_branches, signals, forms);
             }
@@ -170,7 +172,8 @@ impl<'s, 'a> Plan<'s, 'a> {
                 (Process::Timer(timer), Some(Form::Timer(_))) => timer.units.is_none(),
                 // The `STOP` that it must drop would be the section's, which no helper can name.
                 (Process::Choice | Process::ChoiceOf(..), _) => {
-                    let has_phases = node.operands.iter().any(|&it| self.flatness.of(it).is_some_and(|it| it.has_phases()));
+                    let has_phases =
+                        node.operands.iter().any(|&it| self.flatness.of(it).is_some_and(|it| it.has_phases()));
                     has_phases || self.survey.shapes[id].loops_silently() && self.signals[id].width > 0
                 }
                 _ => false,
@@ -218,7 +221,9 @@ impl Protocol {
                 Process::Wrapped(inner, Wrapper::Rename(_)) => {
                     tested.extend([traffic.open[id].channels(), traffic.contexts[inner].asked.clone()]);
                 }
-                Process::Parallel(op @ Op::Link(_), _) if core[id].operands.iter().any(|&it| !traffic.open[it].is_empty()) => {
+                Process::Parallel(op @ Op::Link(_), _)
+                    if core[id].operands.iter().any(|&it| !traffic.open[it].is_empty()) =>
+                {
                     let sides = core[id].operands.iter().map(|&side| traffic.open[side].channels());
                     for tests in sides {
                         tested.extend([0, 1].map(|position| context::answering(survey, op, position, &tests)));
@@ -232,11 +237,14 @@ impl Protocol {
         }
         Self {
             named: used.iter().copied().filter(|&id| queries.is_named(id)).collect(),
-            polls: is_observed || used.iter().any(|&id| matches!(queries[id].route, Route::Polled | Route::Scanned { .. })),
+            polls: is_observed
+                || used.iter().any(|&id| matches!(queries[id].route, Route::Polled | Route::Scanned { .. })),
             holds: has_holds(traffic),
             announces: is_observed
                 || meetings.values().any(|meeting| meeting.pairing != Pairing::None)
-                || core.ids().any(|id| traffic.views[id].announces || is_interpreted(id) && !traffic.open[id].is_empty()),
+                || core
+                    .ids()
+                    .any(|id| traffic.views[id].announces || is_interpreted(id) && !traffic.open[id].is_empty()),
             tested: if is_observed { May::Any } else { May::all(&tested) },
             polled: May::all(&polled),
         }

@@ -45,9 +45,10 @@ impl<'a> Family<'a> {
             // Sets that are written out cost no more than their text.
             Self::Either(parts) if parts.len() > 2 && parts.iter().all(|part| part.size() == (1, 0)) => (1, 1),
             Self::Either(parts) => parts.iter().map(Self::size).fold((0, 0), |all, it| (all.0 + it.0, all.1.max(it.1))),
-            Self::Unions(parts) => {
-                parts.iter().map(Self::size).fold((1, 0), |all, it| (all.0.saturating_mul(it.0).min(1 << 16), all.1 + it.1))
-            }
+            Self::Unions(parts) => parts
+                .iter()
+                .map(Self::size)
+                .fold((1, 0), |all, it| (all.0.saturating_mul(it.0).min(1 << 16), all.1 + it.1)),
         }
     }
 }

@@ -52,11 +52,15 @@ impl Flatness {
                 Process::Call(place) | Process::Passed(place) => known[place],
                 Process::Prefix { action, .. } => traffic.is_prefix_asked(survey, id, action) || first(),
                 Process::Timer(Timer { units: None, .. }) => traffic.views[id].announces || first(),
-                Process::Test(..) | Process::Timer(_) | Process::SyncChoice(..) | Process::Interrupt(_, Some(_), _) => true,
+                Process::Test(..) | Process::Timer(_) | Process::SyncChoice(..) | Process::Interrupt(_, Some(_), _) => {
+                    true
+                }
                 Process::Sequence(Operands::Each(..)) => true,
                 Process::Sequence(Operands::Pair(left, _)) | Process::Delayed(left, _) => lasts(left) || first(),
                 Process::Interrupt(left, ..) | Process::Throw(left, ..) => lasts(left) || first(),
-                Process::Run(_) | Process::Chaos(_) | Process::Parallel(..) | Process::Wrapped(..) => lasts(id) || first(),
+                Process::Run(_) | Process::Chaos(_) | Process::Parallel(..) | Process::Wrapped(..) => {
+                    lasts(id) || first()
+                }
                 Process::Stop | Process::Skip | Process::Div | Process::Wait(_) | Process::WaitIn(_) => false,
                 Process::Opaque(_) | Process::Actions(_) => false,
                 Process::Let(..) | Process::If(..) | Process::Internal(_) => first(),
@@ -83,7 +87,9 @@ impl Flatness {
     /// `id` as a branch of `choice`.
     pub fn branch(&self, survey: &Survey, traffic: &Traffic, choice: NodeId, id: NodeId) -> Option<Flat> {
         let own = self.of(id).filter(|_| survey.core[id].is_timed == survey.core[choice].is_timed);
-        own.or_else(|| self.is_inert(survey, traffic, choice, id).then_some(Flat { has_calls: true, ..Flat::default() }))
+        own.or_else(|| {
+            self.is_inert(survey, traffic, choice, id).then_some(Flat { has_calls: true, ..Flat::default() })
+        })
     }
 }
 
@@ -109,7 +115,8 @@ impl Finder<'_, '_, '_> {
             Process::Stop | Process::Skip => Some(Flat::default()),
             Process::Prefix { action, then, at_once } => {
                 let chooses = matches!(action.fields, [Field::Choose(..), ..]);
-                let stays_open = survey.may_be_tock(action.head) && (node.is_timed || self.flatness.signals_at_once[then]);
+                let stays_open =
+                    survey.may_be_tock(action.head) && (node.is_timed || self.flatness.signals_at_once[then]);
                 let takes_steps = self.traffic.is_prefix_asked(survey, id, action);
                 (!at_once && !chooses && !stays_open).then_some(Flat { takes_steps, ..Flat::default() })
             }

@@ -41,7 +41,13 @@ pub enum Pairing {
 }
 
 impl Meeting {
-    pub fn of<'a>(survey: &Survey<'_, 'a>, traffic: &Traffic<'a>, id: NodeId, op: &Op<'a>, operands: Operands<'a>) -> Self {
+    pub fn of<'a>(
+        survey: &Survey<'_, 'a>,
+        traffic: &Traffic<'a>,
+        id: NodeId,
+        op: &Op<'a>,
+        operands: Operands<'a>,
+    ) -> Self {
         let (sides, peers) = (operands.sides(), survey.events.peers(op));
         let context = &traffic.contexts[id];
         let tests = sides.map(|side| traffic.open[side].channels());
@@ -158,7 +164,9 @@ fn unfolded<'a>(
     variables: &[BindingId],
 ) -> Option<(E<'a>, Vec<BindingId>)> {
     let names = &survey.script.names;
-    let Meaning::Defined(Decl { kind: DeclKind::Function([clause]), .. }) = names.meaning(function)? else { return None };
+    let Meaning::Defined(Decl { kind: DeclKind::Function([clause]), .. }) = names.meaning(function)? else {
+        return None;
+    };
     let parameter = |&variable| {
         let position = arguments.iter().position(|argument| names.target(argument) == Some(variable))?;
         names.target(clause.parameters.first()?.get(position)?)

@@ -94,14 +94,15 @@ pub fn solve<'a>(survey: &Survey<'_, 'a>, contexts: &Solution<Context>, queries:
         match survey.core[id].process {
             Process::Test(..) => {
                 let query = queries.tests[&id].query;
-                let channels = if queries[query].route == Route::Empty { May::None } else { queries[query].channels.clone() };
+                let channels =
+                    if queries[query].route == Route::Empty { May::None } else { queries[query].channels.clone() };
                 all.join(&Open::of(vec![OpenTest { query, channels, met: May::None, closed: May::None }]))
             }
             _ if all.is_empty() => all,
             Process::Passed(_) if survey.does[id].tests.is_none() => Open::default(),
             Process::Parallel(..) if settled_side(survey, contexts, id).is_some() => Open::default(),
             Process::Parallel(op, operands) => {
-                let (peers, sure_peers) = (events.peers(op), events.sure_peers(op));
+                let (peers, sure_peers) = (events.peers(op), survey.sure_peers(op));
                 let [left, right] = [0, 1].map(|at| {
                     let met = known[operands.sides()[at]].meeting(&peers[at]);
                     match (op, operands) {
@@ -111,13 +112,17 @@ pub fn solve<'a>(survey: &Survey<'_, 'a>, contexts: &Solution<Context>, queries:
                 });
                 left.join(&right)
             }
-            Process::Wrapped(_, Wrapper::Hide(set) | Wrapper::Closed(set)) => all.closed(&events.may(set), &events.must(set)),
+            Process::Wrapped(_, Wrapper::Hide(set) | Wrapper::Closed(set)) => {
+                all.closed(&events.may(set), &survey.covers(set))
+            }
             Process::Wrapped(_, Wrapper::Project(set)) => all.map(|test| OpenTest {
                 channels: test.channels.and(&events.may(set)),
                 closed: test.closed.or(&test.channels.without(&events.must(set))),
                 ..test.clone()
             }),
-            Process::Wrapped(_, Wrapper::Rename(mapping)) => all.map(|test| renamed(survey, queries, id, mapping, test)),
+            Process::Wrapped(_, Wrapper::Rename(mapping)) => {
+                all.map(|test| renamed(survey, queries, id, mapping, test))
+            }
             _ => all,
         }
     })
@@ -157,5 +162,5 @@ pub fn settled_side(survey: &Survey, contexts: &Solution<Context>, id: NodeId) -
         Op::Link(_) => !survey.events.peers(op).iter().any(|linked| linked.meets(&context.asked)),
         _ => !tests[asker].meets(&context.unsettled.or(&context.asked)),
     };
-    (is_final && tests[asker].is_within(&survey.events.sure_peers(op)[asker])).then_some(asker)
+    (is_final && tests[asker].is_within(&survey.sure_peers(op)[asker])).then_some(asker)
 }

@@ -44,7 +44,9 @@ impl Owners {
                 continue;
             }
             match core[id].process {
-                Process::Call(place) | Process::Passed(place) if owners.told.insert(place) => pending.extend(core.roots(place)),
+                Process::Call(place) | Process::Passed(place) if owners.told.insert(place) => {
+                    pending.extend(core.roots(place))
+                }
                 Process::Parallel(..) | Process::Wrapped(..) => {}
                 _ => pending.extend(core[id].operands.iter().filter(|&&operand| survey.starts_with(id, operand))),
             }

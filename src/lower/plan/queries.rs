@@ -108,7 +108,7 @@ impl<'a> Queries<'a> {
                     // The tests of one definition that spell the same set share its name.
                     let query = match (&query.sets, question.subject) {
                         (Some(Sets::Fixed(_)), Subject::Event(it) | Subject::Productions(it) | Subject::Set(it))
-                            if !it.span.is_empty() =>
+                            if it.span.start < it.span.end =>
                         {
                             let key = (survey.core[id].place, survey.script.source.slice(it.span));
                             *written.entry(key).or_insert_with(|| queries.add(query))
@@ -149,7 +149,8 @@ impl<'a> Queries<'a> {
             return known;
         }
         let Query { ref sets, is_single, route, .. } = self[id];
-        let new = self.add(Query { origin: Origin::Renamed(id, renaming), channels, sets: sets.clone(), is_single, route });
+        let new =
+            self.add(Query { origin: Origin::Renamed(id, renaming), channels, sets: sets.clone(), is_single, route });
         self.renamed.insert((id, renaming), new);
         new
     }
@@ -194,7 +195,8 @@ fn is_always_an_event(survey: &Survey, test: NodeId, event: E) -> bool {
     let bodies = &survey.core[survey.core[test].place].bodies;
     let is_conditional = |id| matches!(survey.core[NodeId(id)].process, Process::If(..));
     let is_short = |body: &std::ops::Range<u32>| body.len() < 200;
-    matches!(event.kind, Kind::Name(_)) || matches!(&bodies[..], [body] if is_short(body) && !body.clone().any(is_conditional))
+    matches!(event.kind, Kind::Name(_))
+        || matches!(&bodies[..], [body] if is_short(body) && !body.clone().any(is_conditional))
 }
 
 fn has_one_at_most(set: E) -> bool {

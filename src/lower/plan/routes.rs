@@ -102,7 +102,8 @@ pub fn are_names_needless(survey: &Survey, traffic: &Traffic) -> bool {
         Process::Wrapped(_, Wrapper::Rename(_)) => !traffic.is_asked(survey, id),
         _ => true,
     };
-    let is_polled = |id| matches!(traffic.queries[id].origin, Origin::Test(_)) && traffic.queries[id].route == Route::Polled;
+    let is_polled =
+        |id| matches!(traffic.queries[id].origin, Origin::Test(_)) && traffic.queries[id].route == Route::Polled;
     traffic.queries.ids().any(is_polled) || survey.core.ids().all(is_simple)
 }
 
@@ -151,7 +152,9 @@ impl<'a> Search<'_, '_, 'a> {
             for root in roots {
                 match core[place].role {
                     Role::Pool if traffic.has_met(root) => self.bar_open(root, Obstacle::Passed),
-                    Role::Asserted(at, _) if core.assertions[at].claim.sees_offers() => self.bar_open(root, Obstacle::Observed),
+                    Role::Asserted(at, _) if core.assertions[at].claim.sees_offers() => {
+                        self.bar_open(root, Obstacle::Observed)
+                    }
                     Role::Pool | Role::Asserted(..) | Role::Definition(_) | Role::Parameter(..) => {}
                 }
             }
@@ -205,7 +208,9 @@ impl<'a> Search<'_, '_, 'a> {
             let query = &traffic.queries[name];
             let is_exact = match view.is_renamed {
                 true => query.is_single && !view.is_merged,
-                false => query.is_single || !query.channels.meets(&shared) || self.one_refuses(op, operands, &query.channels),
+                false => {
+                    query.is_single || !query.channels.meets(&shared) || self.one_refuses(op, operands, &query.channels)
+                }
             };
             if !is_exact {
                 self.bar([name], Obstacle::SharedEvents);

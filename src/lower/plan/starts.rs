@@ -1,8 +1,8 @@
 //! Channels of which only some events are tested, as `c` is by `ready c.0`. Those are known by how they start.
 
 use crate::analysis::core::{Process, Subject, Wrapper};
-use crate::analysis::flow::{Events, May};
-use crate::analysis::{BindingId, Meaning, Script};
+use crate::analysis::flow::{Events, May, Must};
+use crate::analysis::{BindingId, Builtin, Meaning, Script};
 use crate::syntax::*;
 use std::collections::BTreeMap;
 
@@ -99,6 +99,44 @@ impl<'a> Starts<'a> {
             known.push(start);
         }
         known.len() < MAX_STARTS
+    }
+
+    /// The channels all of whose tested events are certainly in `set`.
+    pub fn covered_by(&self, script: &Script<'a>, events: Events<'_, 'a>, set: E<'a>) -> Must {
+        let (mut items, mut pending) = (Vec::new(), vec![set]);
+        // A set may be defined in terms of itself.
+        for _ in (0..MAX_STARTS).filter(|_| !self.0.is_empty()) {
+            let Some(set) = pending.pop() else { break };
+            match (set.kind, script.names.meaning(set)) {
+                (Kind::Listed(_, listed, []), _) => {
+                    let whole = |item: &E<'a>| {
+                        Start::of(script, events, item).filter(|it| it.parts.len() == item.operands(Binary::Dot).len())
+                    };
+                    items.extend(listed.iter().filter_map(whole));
+                }
+                (Kind::Apply(function, parts), _) if script.names.builtin(function) == Some(Builtin::Union) => {
+                    pending.extend(parts)
+                }
+                (
+                    _,
+                    Some(Meaning::Defined(&Decl {
+                        kind: DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body), ..
+                    })),
+                ) => pending.push(body),
+                _ => {}
+            }
+        }
+        let covers = |item: &Start, start: &Start| {
+            item.channel == start.channel
+                && item.parts.len() <= start.parts.len()
+                && !start.differs(script, &item.parts)
+        };
+        let is_covered = |channel: &BindingId| {
+            self.0
+                .get(channel)
+                .is_some_and(|starts| starts.iter().all(|start| items.iter().any(|item| covers(item, start))))
+        };
+        events.must(set).or(&Must::of(items.iter().map(|item| item.channel).filter(is_covered)))
     }
 
     /// False where only some events of the channel are tested, and those of `action` are plainly others.

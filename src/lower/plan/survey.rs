@@ -2,7 +2,7 @@
 
 use super::starts::Starts;
 use crate::analysis::core::{Core, NodeId, Operands, Process, Wrapper};
-use crate::analysis::flow::{Behaviour, Events, Fact, Flow, May, Solution, Trait};
+use crate::analysis::flow::{Behaviour, Events, Fact, Flow, May, Must, Solution, Trait};
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::is_free_input;
 use crate::lower::passes::Passes;
@@ -60,7 +60,11 @@ impl Shape {
     }
 
     fn or_stop(self, is_timed: bool) -> Self {
-        Self { is_timed_stop: self.is_timed_stop || is_timed, is_untimed_stop: self.is_untimed_stop || !is_timed, ..self }
+        Self {
+            is_timed_stop: self.is_timed_stop || is_timed,
+            is_untimed_stop: self.is_untimed_stop || !is_timed,
+            ..self
+        }
     }
 
     /// It offers these events, in any combination.
@@ -94,6 +98,20 @@ impl<'s, 'a> Survey<'s, 'a> {
     /// Whether one of `events` may be a section's `tock`, which leaves a choice open.
     pub fn may_be_tock(&self, events: E<'a>) -> bool {
         !self.time.is_none() && self.events.may(events).meets(self.time)
+    }
+
+    /// The channels on which `set` certainly has every event that is tested.
+    pub fn covers(&self, set: E<'a>) -> Must {
+        self.starts.covered_by(self.script, self.events, set)
+    }
+
+    /// For each side of a parallel, the channels on which each of its tests certainly has a peer.
+    pub fn sure_peers(&self, op: &Op<'a>) -> [Must; 2] {
+        match *op {
+            Op::Sharing(events) => [self.covers(events), self.covers(events)],
+            Op::Alphabets(left, right) => [self.covers(right), self.covers(left)],
+            _ => self.events.sure_peers(op),
+        }
     }
 
     /// Whether a choice round `id` may still be open once `operand` runs.
@@ -136,7 +154,9 @@ impl<'s, 'a> Survey<'s, 'a> {
             Process::Chaos(_) | Process::Opaque(_) | Process::Actions(_) => no_stop.offering(&self.does[id].alphabet),
             Process::Prefix { action, .. } if self.starts.may_be_tested(self.script, action) => {
                 let channels = self.events.may(action.head);
-                match self.events.whole_channel(action.head).is_some() && action.fields.iter().all(|field| is_free_input(&self.script.names, field)) {
+                match self.events.whole_channel(action.head).is_some()
+                    && action.fields.iter().all(|field| is_free_input(&self.script.names, field))
+                {
                     true => Shape { askable: no_stop.askable.or(&channels), ..no_stop },
                     false => no_stop.offering(&channels),
                 }
@@ -163,10 +183,13 @@ impl<'s, 'a> Survey<'s, 'a> {
                 let askable = shape.askable.without(&self.events.must(set));
                 Shape { askable, ..shape }.cut(&self.events.may(set))
             }
-            Wrapper::Project(set) => Shape { askable: shape.askable.and(&self.events.may(set)), ..shape }.cut(&May::Any),
+            Wrapper::Project(set) => {
+                Shape { askable: shape.askable.and(&self.events.may(set)), ..shape }.cut(&May::Any)
+            }
             Wrapper::Rename(mapping) => {
                 let tock = if self.does[inner].may(Trait::TIMED) { self.time } else { &May::None };
-                let askable = self.events.image(mapping, &shape.askable.or(tock)).apart_from(tock).or(&shape.askable.and(tock));
+                let askable =
+                    self.events.image(mapping, &shape.askable.or(tock)).apart_from(tock).or(&shape.askable.and(tock));
                 let [olds, news] = self.events.sides(mapping);
                 let askable = askable.or(&news.and(tock));
                 Shape { askable, ..shape }.cut(&olds.or(&news))

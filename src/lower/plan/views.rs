@@ -4,7 +4,7 @@ use super::context::{Context, answering};
 use super::open::Open;
 use super::queries::{Queries, QueryId, Route};
 use super::survey::Survey;
-use crate::analysis::core::{NodeId, Operands, Process, Role, Wrapper};
+use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Role, Wrapper};
 use crate::analysis::flow::{Below, Fact, May, Solution};
 use crate::syntax::*;
 use std::rc::Rc;
@@ -72,8 +72,9 @@ impl<'a> Traffic<'a> {
             Process::Wrapped(_, Wrapper::Masking(_) | Wrapper::After(_)) => false,
             _ => known.below(core, id),
         });
-        let top = |place| {
-            let is_observed = matches!(core[place].role, Role::Asserted(at, _) if core.assertions[at].claim.sees_offers());
+        let top = |place: PlaceId| {
+            let is_observed =
+                matches!(core[place].role, Role::Asserted(at, _) if core.assertions[at].claim.sees_offers());
             let asked = &self.contexts[place].asked;
             let polled = if is_observed { asked.clone() } else { May::None };
             View { announces: self.holds[place] || !polled.is_none(), polled, ..View::default() }
@@ -98,7 +99,11 @@ impl<'a> Traffic<'a> {
             Process::Wrapped(..) => outside(),
             _ => return outer.clone(),
         };
-        View { announces: self.needs(survey, operand), polled: inner.polled.and(&self.contexts[operand].asked), ..inner }
+        View {
+            announces: self.needs(survey, operand),
+            polled: inner.polled.and(&self.contexts[operand].asked),
+            ..inner
+        }
     }
 
     fn side(&self, survey: &Survey<'_, 'a>, op: &Op<'a>, position: usize, asker: NodeId, outer: View) -> View {
@@ -109,7 +114,8 @@ impl<'a> Traffic<'a> {
         let polled = polling.fold(May::None, |all, test| all.or(&test.channels));
         let names = self.named_at(survey, op, 1 - position, asker);
         let is_renamed = outer.is_renamed || matches!(op, Op::Link(_)) && !names.is_empty();
-        View { polled: outer.polled.or(&answering(survey, op, position, &polled)), is_renamed, ..outer }.with_names(names)
+        View { polled: outer.polled.or(&answering(survey, op, position, &polled)), is_renamed, ..outer }
+            .with_names(names)
     }
 
     fn renamed(&self, survey: &Survey<'_, 'a>, id: NodeId, mapping: EventPairs<'a>, outer: View) -> View {
@@ -167,6 +173,8 @@ impl<'a> Traffic<'a> {
     /// Whether a peer may ask about an event of the prefix `id`, and so see the τ before it.
     pub fn is_prefix_asked(&self, survey: &Survey<'_, 'a>, id: NodeId, action: Action<'a>) -> bool {
         let asked = &self.contexts[id].asked;
-        !asked.is_none() && asked.meets(&survey.events.may(action.head)) && survey.starts.may_be_tested(survey.script, action)
+        !asked.is_none()
+            && asked.meets(&survey.events.may(action.head))
+            && survey.starts.may_be_tested(survey.script, action)
     }
 }

@@ -1,8 +1,8 @@
 //! Assertions that put each asserted process on show by itself, for `validate` and `graph`.
 
+use crate::analysis::{Builtin, Script};
 use crate::lower::claims::is_hurried;
 use crate::lower::output::Builder;
-use crate::analysis::{Builtin, Script};
 use crate::syntax::*;
 
 /// The script, and an assertion for each asserted process, in a section like the one that it was in.

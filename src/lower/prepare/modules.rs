@@ -53,7 +53,11 @@ pub fn instances_written_out<'a>(b: &Builder<'a>, script: &Script<'a>) -> Option
     let (mut copied, mut kept) = (FxHashSet::default(), FxHashSet::default());
     each_decl(script.decls, &mut |decl| {
         if let Some((id, module)) = module_of(names, decl) {
-            if can_copy(script, decl, id, module) { copied.insert(id) } else { kept.insert(id) };
+            if can_copy(script, decl, id, module) {
+                copied.insert(id)
+            } else {
+                kept.insert(id)
+            };
         }
     });
     if copied.is_empty() {
@@ -98,26 +102,35 @@ fn can_copy<'a>(script: &Script<'a>, instance: &Decl<'a>, id: BindingId, module:
     let enclosing = |id: BindingId| std::iter::successors(names.get(id).module, |&inner| names.get(inner).module);
     let Some(own) = instance.declared().first().and_then(|name| names.target(name)) else { return false };
     let (homes, origins): (Vec<_>, Vec<_>) = (enclosing(own).collect(), enclosing(id).collect());
-    let nearer = names.bindings.iter().filter(|it| !it.is_local && it.module.is_some_and(|it| homes.contains(&it) && !origins.contains(&it)));
+    let nearer = names
+        .bindings
+        .iter()
+        .filter(|it| !it.is_local && it.module.is_some_and(|it| homes.contains(&it) && !origins.contains(&it)));
     let nearer: FxHashSet<_> = if homes.is_empty() { FxHashSet::default() } else { nearer.map(|it| it.name).collect() };
     let mut is_portable = true;
     module.each_descendant(&mut |name| {
-        let Some(used) = names.target(name).filter(|&used| used != id && !enclosing(used).any(|it| it == id)) else { return };
+        let Some(used) = names.target(name).filter(|&used| used != id && !enclosing(used).any(|it| it == id)) else {
+            return;
+        };
         let is_hidden = nearer.contains(name.name().split("::").next().unwrap_or_default());
         let is_out_of_sight = names.get(used).module.is_some_and(|it| origins.contains(&it) && !homes.contains(&it));
         is_portable &= !is_hidden && !is_out_of_sight;
     });
-    is_portable && has(names, module, &|decl| matches!(decl.kind, DeclKind::Channel(..))) && has(names, module, &|decl| {
-        let mut found = false;
-        decl.each_descendant(&mut |expr| found |= script.is_process(expr));
-        found
-    })
+    is_portable
+        && has(names, module, &|decl| matches!(decl.kind, DeclKind::Channel(..)))
+        && has(names, module, &|decl| {
+            let mut found = false;
+            decl.each_descendant(&mut |expr| found |= script.is_process(expr));
+            found
+        })
 }
 
 /// Whether a module or an instance has such a declaration, at any depth.
 fn has<'a>(names: &Names<'a>, decl: &Decl<'a>, is_wanted: &dyn Fn(&Decl<'a>) -> bool) -> bool {
     match decl.kind {
-        DeclKind::Module(module) => module.private.iter().chain(module.public).any(|inner| has(names, inner, is_wanted)),
+        DeclKind::Module(module) => {
+            module.private.iter().chain(module.public).any(|inner| has(names, inner, is_wanted))
+        }
         DeclKind::Timed(section) => section.decls.iter().any(|inner| has(names, inner, is_wanted)),
         DeclKind::Instance(..) => module_of(names, decl).is_some_and(|(_, module)| has(names, module, is_wanted)),
         _ => is_wanted(decl),

@@ -1,10 +1,10 @@
 //! A `:[readiness]` assertion sees the τ before every prefix. It gets its own copy of the processes that it shares
 //! with other assertions, so that they do not pay for those states.
 
-use crate::lower::output::Builder;
-use crate::lower::output::each_name;
 use crate::analysis::core::process_clauses;
 use crate::analysis::{BindingId, Meaning, Script};
+use crate::lower::output::Builder;
+use crate::lower::output::each_name;
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
 

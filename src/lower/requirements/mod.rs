@@ -14,8 +14,8 @@ mod fold;
 mod monitor;
 mod observers;
 
-use crate::lower::output::Builder;
 use crate::analysis::{Builtin, Script};
+use crate::lower::output::Builder;
 use crate::lower::output::Helper;
 use crate::syntax::*;
 

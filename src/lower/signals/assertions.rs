@@ -16,14 +16,19 @@ impl<'a> Writer<'_, 'a> {
     pub fn assertion(&mut self, decl: &Decl<'a>, assertion: &Assertion<'a>) -> Decl<'a> {
         let b = self.b;
         // The encoding of `after` diverges on each run that leaves the history.
-        let uses_after = assertion.claim.processes().iter().any(|it| self.plan.survey.does[self.asserted(it)].may(Trait::USES_AFTER));
+        let uses_after = assertion
+            .claim
+            .processes()
+            .iter()
+            .any(|it| self.plan.survey.does[self.asserted(it)].may(Trait::USES_AFTER));
         if uses_after && sees_divergences(assertion.claim) {
             self.found.dropped.push(decl.span);
             return decl.becomes(CHECK_ONLY);
         }
         let Some(claim) = self.claim(assertion.claim) else {
-            let mut lower =
-                |part: E<'a>| if self.script.is_process(part) { self.settled_at_top(assertion.claim, part) } else { self.value(part) };
+            let mut lower = |part: E<'a>| {
+                if self.script.is_process(part) { self.settled_at_top(assertion.claim, part) } else { self.value(part) }
+            };
             return b.tree.rewrite(decl, &mut lower);
         };
         if let Some(events) = assertion.tau_priority {
@@ -87,14 +92,16 @@ impl<'a> Writer<'_, 'a> {
             }
             // To refuse everything but `tock` for ever is then to diverge.
             Property::TimedDeadlockFree => {
-                let idling = b.helper(Helper::Idling, &[self.observed(claim, process), b.helper(Helper::Observed, &[])]);
+                let idling =
+                    b.helper(Helper::Idling, &[self.observed(claim, process), b.helper(Helper::Observed, &[])]);
                 let process = b.hide(idling, b.set(&[b.helper(Helper::Idle, &[])]));
                 Claim::Has { process, property: Property::DeadlockFree, model: Some(Model::FD) }
             }
-            Property::TimestopFree => refines(b.helper(Helper::TimestopFree, &[]), Model::FD, self.observed(claim, process)),
+            Property::TimestopFree => {
+                refines(b.helper(Helper::TimestopFree, &[]), Model::FD, self.observed(claim, process))
+            }
             _ if requirements::is_requirement(property) => {
-                let asked =
-                    requirements::asked_sets(self.script, property).into_iter().map(|set| self.events.may(set));
+                let asked = requirements::asked_sets(self.script, property).into_iter().map(|set| self.events.may(set));
                 self.found.ranges.observed.extend(asked);
                 let process = self.observed(claim, process);
                 let lowered = requirements::lower(b, self.script, property, process)?;
@@ -119,7 +126,11 @@ impl<'a> Writer<'_, 'a> {
     }
 
     fn untimed_skip(&self, near: NodeId) -> E<'a> {
-        if self.is_in_kept_section(near) { self.b.helper(Helper::Finish, &[]) } else { self.b.builtin(Builtin::Skip, &[]) }
+        if self.is_in_kept_section(near) {
+            self.b.helper(Helper::Finish, &[])
+        } else {
+            self.b.builtin(Builtin::Skip, &[])
+        }
     }
 
     fn prioritised(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {

@@ -57,7 +57,8 @@ impl<'a> Writer<'_, 'a> {
     fn owned_signals(&self) -> E<'a> {
         let (b, protocol) = (self.b, &self.plan.protocol);
         let mut channels = if protocol.tested.is_none() && !protocol.polls { Vec::new() } else { self.answers() };
-        let others = [(protocol.announces, Helper::Offer), (self.has_views(), Helper::None), (protocol.holds, Helper::AskHold)];
+        let others =
+            [(protocol.announces, Helper::Offer), (self.has_views(), Helper::None), (protocol.holds, Helper::AskHold)];
         channels.extend(others.into_iter().filter(|&(is_used, _)| is_used).map(|(_, channel)| b.helper(channel, &[])));
         b.productions(&channels)
     }
@@ -100,7 +101,8 @@ impl<'a> Writer<'_, 'a> {
     /// The events of `channels`, as the top level names them.
     fn events_of(&mut self, channels: &May) -> E<'a> {
         self.refuse_endless(channels);
-        let names: Vec<_> = self.channels_among(channels).into_iter().flat_map(|id| self.top_level.names_of(id)).collect();
+        let names: Vec<_> =
+            self.channels_among(channels).into_iter().flat_map(|id| self.top_level.names_of(id)).collect();
         self.b.productions(&names)
     }
 
@@ -117,8 +119,10 @@ impl<'a> Writer<'_, 'a> {
     /// FDR lists the events of a fresh channel, so it cannot range over an infinite one.
     fn refuse_endless(&mut self, channels: &May) {
         for binding in self.channels_among(channels).into_iter().map(|id| self.script.names.get(id)) {
-            if matches!(binding.meaning, Meaning::Channel { fields: Some(fields) } if is_endless(&self.script.names, fields)) {
-                let message = format!("`{}` has infinitely many events, and the translation must list them", binding.name);
+            if matches!(binding.meaning, Meaning::Channel { fields: Some(fields) } if is_endless(&self.script.names, fields))
+            {
+                let message =
+                    format!("`{}` has infinitely many events, and the translation must list them", binding.name);
                 self.refuse(binding.span, message);
             }
         }
@@ -140,7 +144,9 @@ impl<'a> Writer<'_, 'a> {
     fn name_for(&mut self, channels: May) -> E<'a> {
         let (b, names) = (self.b, &self.script.names);
         let is_clear = |id: BindingId| names.get(id).module.is_none() && !b.is_declared_twice(names.get(id).name);
-        if self.channels_among(&channels).into_iter().take(4).all(is_clear) && matches!(&channels, May::These(ids) if ids.len() < 4) {
+        if self.channels_among(&channels).into_iter().take(4).all(is_clear)
+            && matches!(&channels, May::These(ids) if ids.len() < 4)
+        {
             return self.events_of(&channels);
         }
         let named = &self.found.ranges.named;
@@ -166,7 +172,13 @@ impl<'a> Writer<'_, 'a> {
         if let [first, _, ..] = families[..]
             && let Origin::Test(id) | Origin::Merging(id) = first.origin
         {
-            found.push((id, format!("this is one of {} queries that have a name for each set that they can be about", families.len())));
+            found.push((
+                id,
+                format!(
+                    "this is one of {} queries that have a name for each set that they can be about",
+                    families.len()
+                ),
+            ));
         }
         let general = plan.meetings.iter().filter(|(_, meeting)| meeting.pairing == Pairing::General);
         if let Some(&id) = general.map(|(id, _)| id).min() {

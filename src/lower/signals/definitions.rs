@@ -16,7 +16,9 @@ impl<'a> Writer<'_, 'a> {
         self.b.tree.splice(decls, &mut |decl, out| match decl.kind {
             DeclKind::Timed(section) => self.section(&decl, section, out),
             DeclKind::Annotation(names, scheme) => self.annotation(&decl, names, scheme, out),
-            DeclKind::Module(_) | DeclKind::Print(_) | DeclKind::Transparent(_) | DeclKind::External(_) => out.push(decl),
+            DeclKind::Module(_) | DeclKind::Print(_) | DeclKind::Transparent(_) | DeclKind::External(_) => {
+                out.push(decl)
+            }
             _ if self.is_too_large() => {
                 let message =
                     "this is too large to translate: each local definition that the interpreter calls is written twice";
@@ -85,7 +87,8 @@ impl<'a> Writer<'_, 'a> {
         if takes.closed {
             parameters.push(events);
         }
-        let (others, result) = if let TypeExpr::Function(others, result) = *own { (others, result) } else { (&[][..], own) };
+        let (others, result) =
+            if let TypeExpr::Function(others, result) = *own { (others, result) } else { (&[][..], own) };
         tree.one(TypeExpr::Function(tree.list(&[&parameters, others].concat()), result))
     }
 
@@ -156,13 +159,18 @@ impl<'a> Writer<'_, 'a> {
         lower: &mut dyn FnMut(&mut Self, NodeId) -> E<'a>,
     ) -> Vec<Clause<'a>> {
         let core = self.core;
-        clauses.iter().zip(core.roots(place)).map(|(clause, body)| Clause { body: lower(self, body), ..*clause }).collect()
+        clauses
+            .iter()
+            .zip(core.roots(place))
+            .map(|(clause, body)| Clause { body: lower(self, body), ..*clause })
+            .collect()
     }
 
     /// Parameters that take any arguments, to hand them on.
     fn forwarded(&self, clause: &Clause<'a>) -> Groups<'a> {
         let b = self.b;
-        let is_variable = |pattern: E<'a>| matches!(pattern.kind, Kind::Name(_)) && !self.script.names.is_constant(pattern);
+        let is_variable =
+            |pattern: E<'a>| matches!(pattern.kind, Kind::Name(_)) && !self.script.names.is_constant(pattern);
         if patterns(clause).all(is_variable) {
             return clause.parameters;
         }
@@ -182,8 +190,9 @@ impl<'a> Writer<'_, 'a> {
 
     pub fn called(&mut self, id: NodeId, place: PlaceId, at: At<'a>) -> E<'a> {
         let takes = self.plan.takes(place);
-        let is_told =
-            takes.owner && !at.owner.is_first() || takes.view && at.view.is_some() || takes.closed && at.closed.is_some();
+        let is_told = takes.owner && !at.owner.is_first()
+            || takes.view && at.view.is_some()
+            || takes.closed && at.closed.is_some();
         if !is_told {
             return self.with_values(id);
         }

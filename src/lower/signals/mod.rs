@@ -20,4 +20,4 @@ mod time;
 mod wrappers;
 mod writer;
 
-pub use script::{Written, write};
+pub use script::write;

@@ -33,14 +33,18 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Skip => self.skip(id, at),
             Process::Wait(units) => self.wait(id, units, at),
             Process::WaitIn(choices) => self.wait_in(id, choices, at),
-            Process::If(_, _, None) if self.plan.flatness.of(id).is_some_and(|it| !it.has_phases() && !it.has_calls) => {
+            Process::If(_, _, None)
+                if self.plan.flatness.of(id).is_some_and(|it| !it.has_phases() && !it.has_calls) =>
+            {
                 let menu = self.menu(id, at);
                 self.waiting(id, menu, at)
             }
             Process::If(condition, then, None) if !self.is_native(id) => {
                 b.conditional(self.value(condition), self.process(then, at), self.stop(id, at))
             }
-            Process::Let(..) | Process::If(..) => self.with_operands(id, &mut |this, operand| this.process(operand, at)),
+            Process::Let(..) | Process::If(..) => {
+                self.with_operands(id, &mut |this, operand| this.process(operand, at))
+            }
             Process::Test(_, arms) => {
                 let mut arm = |arm: Option<NodeId>| match arm {
                     Some(arm) => self.process(arm, at),
@@ -56,7 +60,9 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Choice | Process::Ranked { .. } => self.choice(id, at),
             Process::ChoiceOf(stmts, _) => self.replicated_choice(id, stmts, at),
             Process::SyncChoice(events, operands) => self.synchronised(id, events, operands, at),
-            Process::Interrupt(left, Some(events), right) => self.synchronised(id, events, Operands::Pair(left, right), at),
+            Process::Interrupt(left, Some(events), right) => {
+                self.synchronised(id, events, Operands::Pair(left, right), at)
+            }
             Process::Interrupt(left, None, _) => self.interrupt(id, left, at),
             Process::Timer(timer) => self.timer(id, timer, at),
             Process::Internal(_) => self.internal(id, at),
@@ -89,7 +95,11 @@ impl<'s, 'a> Writer<'s, 'a> {
                 let events = self.value(events);
                 self.fitted(id, b.helper(Helper::Chaos, &[events]), false, at)
             }
-            process @ (Process::Run(_) | Process::Chaos(_) | Process::Div | Process::Opaque(_) | Process::Actions(_)) => {
+            process @ (Process::Run(_)
+            | Process::Chaos(_)
+            | Process::Div
+            | Process::Opaque(_)
+            | Process::Actions(_)) => {
                 if let Process::Opaque(builtin) = process {
                     self.refuse_masked_offers(id, builtin);
                 }
@@ -139,7 +149,11 @@ impl<'s, 'a> Writer<'s, 'a> {
     fn internal(&mut self, id: NodeId, at: At<'a>) -> E<'a> {
         let lowered = self.with_operands(id, &mut |this, operand| this.process(operand, at));
         let may_never_announce = self.core[id].operands.iter().all(|&it| self.plan.survey.shapes[it].loops_silently());
-        if self.plan.announces(id) && may_never_announce { self.viewing(Helper::Pause, at, &[lowered]) } else { lowered }
+        if self.plan.announces(id) && may_never_announce {
+            self.viewing(Helper::Pause, at, &[lowered])
+        } else {
+            lowered
+        }
     }
 
     /// FDR's own process for no operands neither lets time pass nor announces, so `none` may have to stand for it.
@@ -182,7 +196,9 @@ impl<'s, 'a> Writer<'s, 'a> {
     pub fn with_operands(&mut self, id: NodeId, lower: Lower<'_, 's, 'a>) -> E<'a> {
         let source = self.core[id].source;
         match (self.core[id].process, source.kind) {
-            (Process::Let(decls, body), _) => self.within(source, decls, self.core[body].source, |this| lower(this, body)),
+            (Process::Let(decls, body), _) => {
+                self.within(source, decls, self.core[body].source, |this| lower(this, body))
+            }
             (_, Kind::Offer(prefix)) => self.with_parts(prefix, false, lower),
             (process, _) => self.with_parts(source, matches!(process, Process::Choice), lower),
         }
@@ -201,7 +217,13 @@ impl<'s, 'a> Writer<'s, 'a> {
         })
     }
 
-    fn within(&mut self, expr: E<'a>, decls: &[Decl<'a>], body: E<'a>, lower: impl FnOnce(&mut Self) -> E<'a>) -> E<'a> {
+    fn within(
+        &mut self,
+        expr: E<'a>,
+        decls: &[Decl<'a>],
+        body: E<'a>,
+        lower: impl FnOnce(&mut Self) -> E<'a>,
+    ) -> E<'a> {
         let (lowered, within) = grow(|| (self.block(decls, true), lower(self)));
         if is_unchanged(decls, lowered) && within.id == body.id { expr } else { self.b.within(lowered, within) }
     }

@@ -2,7 +2,7 @@
 
 use super::writer::{Found, Writer};
 use crate::analysis::Script;
-use crate::analysis::core::Role;
+use crate::analysis::core::{PlaceId, Role};
 use crate::lower::output::{Builder, Library, TopLevel, Variant, out_of_sequences};
 use crate::lower::passes::Passes;
 use crate::lower::plan::{Plan, Survey, Takes};
@@ -28,7 +28,7 @@ pub fn write<'a>(
 ) -> Result<Written<'a>, Vec<Diagnostic>> {
     let flow = script.flow();
     let plan = Plan::new(b, Survey::new(script, &flow, passes));
-    let retyped = |place| match flow.core[place].role {
+    let retyped = |place: PlaceId| match flow.core[place].role {
         Role::Parameter(function, _) if plan.takes(place) != Takes::default() => Some(function),
         _ => None,
     };

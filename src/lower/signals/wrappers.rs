@@ -72,7 +72,11 @@ impl<'a> Writer<'_, 'a> {
             at.closed = Some(at.closed.map_or(events, |closed| b.union(closed, events)));
         }
         let operand = self.operand(inner, Wanted { announces: self.plan.needs(id), ..Wanted::default() }, at);
-        if may_close { self.with_answers_hidden(id, b.helper(Helper::Closed, &[operand, events]), false) } else { operand }
+        if may_close {
+            self.with_answers_hidden(id, b.helper(Helper::Closed, &[operand, events]), false)
+        } else {
+            operand
+        }
     }
 
     /// Settles the tests of hidden events, and takes back their offers.

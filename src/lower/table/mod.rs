@@ -3,12 +3,12 @@
 mod needed;
 mod timewise;
 
-use crate::lower::output::Builder;
-use crate::lower::options::Options;
-use crate::lower::pipeline::translate_decls;
-use crate::lower::translation::{Translation, refusal_of};
-use crate::lower::prepare::as_observed;
 use crate::analysis::{BindingId, Builtin, Meaning, Script, reanalyse};
+use crate::lower::options::Options;
+use crate::lower::output::Builder;
+use crate::lower::pipeline::translate_decls;
+use crate::lower::prepare::as_observed;
+use crate::lower::translation::{Translation, refusal_of};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use indexmap::{IndexMap, IndexSet};

@@ -82,7 +82,11 @@ impl<'s, 'a> Sig<'s, 'a> {
     /// FDR's untimed `SKIP`, to be written beside `near`.
     fn untimed_skip(&self, near: E<'a>) -> E<'a> {
         let b = self.b;
-        if self.script.names.section(near).is_some() { b.helper(Helper::Finish, &[]) } else { b.builtin(Builtin::Skip, &[]) }
+        if self.script.names.section(near).is_some() {
+            b.helper(Helper::Finish, &[])
+        } else {
+            b.builtin(Builtin::Skip, &[])
+        }
     }
 
     /// What a side of `parallel` is once it has finished. It lets time pass only if that operator is timed.

@@ -32,8 +32,8 @@ pub struct Parameter<'a> {
 pub struct Slot<'a> {
     pub parameter: usize,
     pub key: Key,
-    /// Under `any` or `all`, the map of the events that are still to be asked about.
-    pub unasked: Option<usize>,
+    /// Under `any` or `all`, the events that are still to be asked about. Under `[<]`, how many tests have been made.
+    pub second: Option<usize>,
     /// The first phase of a called branch.
     pub first: E<'a>,
 }
@@ -78,10 +78,14 @@ impl<'a> Layout<'a> {
         match process {
             Process::Prefix { .. } => return,
             Process::Call(place) => return self.add_call(writer, id, place, is_replicated),
+            Process::Ranked { menu, .. } => {
+                self.add_ranks(writer, id, is_replicated);
+                return self.add(writer, menu, true);
+            }
             Process::Test(question, _) => self.add_test(writer, id, question.quantifier.is_some(), is_replicated),
             _ => {}
         }
-        let is_replicated = is_replicated || matches!(process, Process::Ranked { .. } | Process::ChoiceOf(..));
+        let is_replicated = is_replicated || matches!(process, Process::ChoiceOf(..));
         writer.core[id].operands.iter().for_each(|&operand| grow(|| self.add(writer, operand, is_replicated)));
     }
 
@@ -104,8 +108,19 @@ impl<'a> Layout<'a> {
             Key::Variables => (writer.b.builtin(Builtin::EmptyMap, &[]), ["replies", "remaining"]),
         };
         let mut add = |base: &str| self.parameter(writer, &format!("{base}{suffix}"), first, !is_replicated);
-        let slot = Slot { parameter: add(answers), key, unasked: is_quantified.then(|| add(unasked)), first };
+        let slot = Slot { parameter: add(answers), key, second: is_quantified.then(|| add(unasked)), first };
         self.slots.insert(id, slot);
+    }
+
+    /// A replicated `[<]` counts the branches that it has passed over.
+    fn add_ranks(&mut self, writer: &Writer<'_, 'a>, id: NodeId, is_replicated: bool) {
+        let (b, first) = (writer.b, writer.b.int(0));
+        let suffix = if self.slots.is_empty() { String::new() } else { (self.slots.len() + 1).to_string() };
+        let (key, start) =
+            if is_replicated { (Key::Variables, b.builtin(Builtin::EmptyMap, &[])) } else { (Key::Own, first) };
+        let [skipped, tested] =
+            ["skipped", "tested"].map(|base| self.parameter(writer, &format!("{base}{suffix}"), start, false));
+        self.slots.insert(id, Slot { parameter: skipped, key, second: Some(tested), first });
     }
 
     pub fn add_call(&mut self, writer: &Writer<'_, 'a>, id: NodeId, place: PlaceId, is_replicated: bool) {
@@ -129,7 +144,7 @@ impl<'a> Layout<'a> {
             (Key::Variables, suffix) => (Key::Variables, format!("phases{suffix}")),
         };
         let start = if key == Key::Own { first } else { b.builtin(Builtin::EmptyMap, &[]) };
-        let slot = Slot { parameter: self.parameter(writer, &base, start, false), key, unasked: None, first };
+        let slot = Slot { parameter: self.parameter(writer, &base, start, false), key, second: None, first };
         self.slots.insert(id, slot);
     }
 }

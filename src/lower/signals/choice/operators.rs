@@ -1,7 +1,7 @@
 //! The choices and interrupts, from their shares.
 
-use crate::analysis::core::{NodeId, Operands, Process};
 use crate::analysis::Builtin;
+use crate::analysis::core::{NodeId, Operands, Process};
 use crate::lower::output::Helper;
 use crate::lower::plan::{Form, Share, ShareKind};
 use crate::lower::signals::writer::{At, Owner, Writer};
@@ -76,7 +76,11 @@ impl<'s, 'a> Writer<'s, 'a> {
             return b.helper(Helper::TimedChoice, &operands);
         }
         let sides = ["left", "right"].map(|side| b.variable(side));
-        self.viewing(Helper::Dropping, at, &[b.lambda(&sides, join(sides)), self.stop(choice, at), operands[0], operands[1]])
+        self.viewing(
+            Helper::Dropping,
+            at,
+            &[b.lambda(&sides, join(sides)), self.stop(choice, at), operands[0], operands[1]],
+        )
     }
 
     pub fn replicated_choice(&mut self, id: NodeId, stmts: &[Stmt<'a>], at: At<'a>) -> E<'a> {
@@ -88,7 +92,8 @@ impl<'s, 'a> Writer<'s, 'a> {
             let owner = b.name(b.fresh("owner"));
             let operand = b.lambda(&[owner], self.share(id, share, at.owned_by(Owner::of(owner)), false));
             let (common, first) = (self.common(id, at), at.owner.number(b));
-            return self.listing(stmts, operand, |all| b.helper(Helper::Among, &[common, first, b.int(share.width), all]));
+            return self
+                .listing(stmts, operand, |all| b.helper(Helper::Among, &[common, first, b.int(share.width), all]));
         }
         let body = self.share(id, share, at, false);
         if self.is_native(id) {

@@ -32,7 +32,8 @@ impl<'a> Writer<'_, 'a> {
     /// The choice of these flat branches, on the clock of `near`.
     pub fn phased(&mut self, near: NodeId, branches: &[NodeId], alarm: Option<Alarm<'a>>, at: At<'a>) -> E<'a> {
         let mut layout = Layout::of(self, branches);
-        let units = alarm.as_ref().and_then(|alarm| alarm.units).map(|units| layout.parameter(self, "units", units, true));
+        let units =
+            alarm.as_ref().and_then(|alarm| alarm.units).map(|units| layout.parameter(self, "units", units, true));
         let mut phases = Phases::new(self, layout, near, at, false);
         let moves = phases.branches(branches, &[]);
         phases.whole(moves, units, alarm.and_then(|alarm| alarm.next))
@@ -159,7 +160,10 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             all.moves.push(self.writer.telling(Helper::Says, at, &[offered, self.next(&[])]));
         }
         let firsts: Vec<_> = self.layout.parameters.iter().map(|parameter| parameter.first).collect();
-        b.within(&[b.define(self.rebuilder(), &self.state(&[]), b.choice(all.moves))], b.apply(self.rebuilder(), &firsts))
+        b.within(
+            &[b.define(self.rebuilder(), &self.state(&[]), b.choice(all.moves))],
+            b.apply(self.rebuilder(), &firsts),
+        )
     }
 
     /// `variables` are those of the replicated choices round `branches`.
@@ -190,7 +194,10 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             }
             Process::Let(decls, body) => {
                 let inner = self.branches(&[body], variables);
-                Moves { moves: vec![b.within(decls, b.choice(inner.moves))], is_busy: inner.is_busy.map(|it| b.within(decls, it)) }
+                Moves {
+                    moves: vec![b.within(decls, b.choice(inner.moves))],
+                    is_busy: inner.is_busy.map(|it| b.within(decls, it)),
+                }
             }
             Process::Test(_, arms) => {
                 let (mut all, answers) = self.asking(id, variables);
@@ -205,7 +212,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
                 let body = self.branches(&[body], &[variables, &bound].concat());
                 self.for_each(&stmts, body)
             }
-            Process::Ranked { stmts, menu, test } => self.ranked(stmts, menu, test, variables),
+            Process::Ranked { stmts, menu, test } => self.ranked(id, stmts, menu, test, variables),
             Process::Call(place) => {
                 let (name, arguments) = self.writer.spread_call(id);
                 self.called(id, place, name, arguments, variables)
@@ -225,7 +232,10 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         };
         let step = self.at.owner.own(b, b.helper(Helper::Step, &[]));
         let step = b.prefix(step, self.next(&[(parameter, b.union(offered, events))]));
-        Moves { moves: vec![b.conditional(is_offered, self.writer.menu(id, self.at), step)], is_busy: Some(b.not(is_offered)) }
+        Moves {
+            moves: vec![b.conditional(is_offered, self.writer.menu(id, self.at), step)],
+            is_busy: Some(b.not(is_offered)),
+        }
     }
 
     fn key(&self, slot: Slot<'a>, variables: &[E<'a>]) -> Option<E<'a>> {
@@ -236,15 +246,21 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         }
     }
 
-    fn called(&mut self, id: NodeId, place: PlaceId, name: E<'a>, arguments: Groups<'a>, variables: &[E<'a>]) -> Moves<'a> {
+    fn called(
+        &mut self,
+        id: NodeId,
+        place: PlaceId,
+        name: E<'a>,
+        arguments: Groups<'a>,
+        variables: &[E<'a>],
+    ) -> Moves<'a> {
         let b = self.writer.b;
         let (mut state, mut parameters, mut changes) = (Vec::new(), Vec::new(), Vec::new());
         if let Some(&slot) = self.layout.slots.get(&id) {
-            let (own, next) = (self.name(slot.parameter), b.variable("next"));
-            let key = self.key(slot, variables);
-            state.push(key.map_or(own, |key| b.helper(Helper::PhaseOf, &[own, key, slot.first])));
+            let (key, next) = (self.key(slot, variables), b.variable("next"));
+            state.push(self.read(slot.parameter, key, slot.first));
             parameters.push(next);
-            changes.push((slot.parameter, key.map_or(next, |key| b.helper(Helper::WithPhase, &[own, key, slot.first, next]))));
+            changes.push(self.written(slot.parameter, key, slot.first, next));
         }
         let takes_steps = |root| self.writer.plan.flatness.of(root).is_some_and(|flat| flat.takes_steps);
         if let Some(offered) = self.offered.filter(|_| self.writer.core.roots(place).any(takes_steps)) {
@@ -253,11 +269,13 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             changes.push((offered, b.variable("more")));
         }
         let is_same = self.state(&changes).iter().map(|it| it.name()).eq(parameters.iter().map(|it| it.name()));
-        let next = (!state.is_empty()).then(|| if is_same { self.rebuilder() } else { b.lambda(&parameters, self.next(&changes)) });
+        let next = (!state.is_empty())
+            .then(|| if is_same { self.rebuilder() } else { b.lambda(&parameters, self.next(&changes)) });
         let told = self.writer.told(place, self.at, self.writer.owner(self.at));
         let all: Vec<_> = told.into_iter().chain(state.iter().copied()).chain(next).collect();
         let view = self.writer.view(self.at).filter(|_| self.writer.plan.takes(place).view);
-        let is_busy = next.map(|_| b.call(b.sibling(name.name(), "busy"), &[view.as_slice(), &state].concat(), arguments));
+        let is_busy =
+            next.map(|_| b.call(b.sibling(name.name(), "busy"), &[view.as_slice(), &state].concat(), arguments));
         Moves { moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)], is_busy }
     }
 
@@ -273,10 +291,15 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             None => b.binary(Binary::Equal, answers, b.seq(&[b.bool(answer)])),
             Some(key) => b.helper(Helper::Said, &[answers, key, b.bool(answer)]),
         };
-        let is_open = key.map_or_else(|| b.builtin(Builtin::Null, &[answers]), |key| b.helper(Helper::IsOpen, &[answers, key]));
-        let (Some(parameter), Some(key), Process::Test(question, _)) = (slot.unasked, key, self.writer.core[id].process) else {
+        let is_open =
+            key.map_or_else(|| b.builtin(Builtin::Null, &[answers]), |key| b.helper(Helper::IsOpen, &[answers, key]));
+        let (Some(parameter), Some(key), Process::Test(question, _)) = (slot.second, key, self.writer.core[id].process)
+        else {
             let asking = self.writer.ask(id, [true, false].map(|answer| self.next(&[told(answer)])), self.at);
-            return (Moves { moves: vec![b.guard(is_open, asking)], is_busy: Some(is_open) }, [said(true), said(false)]);
+            return (
+                Moves { moves: vec![b.guard(is_open, asking)], is_busy: Some(is_open) },
+                [said(true), said(false)],
+            );
         };
         let (unasked, event) = (self.name(parameter), b.variable("asked"));
         let decisive = question.quantifier == Some(Quantifier::Any);
@@ -293,22 +316,36 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
     }
 
     /// Each branch is on offer once the one above has been found not ready. The last is not tested.
-    fn ranked(&mut self, stmts: &[Stmt<'a>], menu: NodeId, test: NodeId, variables: &[E<'a>]) -> Moves<'a> {
-        let (b, answers) = (self.writer.b, self.name(self.layout.slots[&test].parameter));
-        let rank = b.name(b.fresh("rank"));
+    fn ranked(&mut self, id: NodeId, stmts: &[Stmt<'a>], menu: NodeId, test: NodeId, variables: &[E<'a>]) -> Moves<'a> {
+        let (b, slot) = (self.writer.b, self.layout.slots[&id]);
+        let (rank, key) = (b.name(b.fresh("rank")), self.key(slot, variables));
         let (stmts, bound) = self.writer.binding(stmts);
         let items = match stmts[..] {
             [Stmt::Generator(Expr { kind: Kind::Name(_), .. }, items)] if bound.len() == 1 => items,
             _ => b.listed(Shape::Seq, &[b.tuple(&bound)], &stmts),
         };
-        let inner = [variables, &[rank]].concat();
-        let ((asking, _), menu) = (self.asking(test, &inner), self.branches(&[menu], &inner));
-        let outranks_some = b.binary(Binary::Less, rank, b.node(Kind::Unary(Unary::Length, items)));
-        let own = self.either(menu, self.when(outranks_some, asking));
-        let above = b.tuple(&[variables, &[b.binary(Binary::Subtract, rank, b.int(1))]].concat());
-        let is_passed = b.helper(Helper::Said, &[answers, above, b.bool(false)]);
-        let own = self.when(b.binary(Binary::Or, b.binary(Binary::Equal, rank, b.int(1)), is_passed), own);
+        let counts = [slot.parameter, slot.second.unwrap_or(slot.parameter)];
+        let [skipped, tested] = counts.map(|count| self.read(count, key, slot.first));
+        let [skips, tests] = counts.map(|count| self.written(count, key, slot.first, rank));
+        let asking = self.writer.ask(test, [self.next(&[tests]), self.next(&[skips, tests])], self.at);
+        let last = b.node(Kind::Unary(Unary::Length, items));
+        let is_due = b.all(&[b.binary(Binary::Less, tested, rank), b.binary(Binary::Less, rank, last)]);
+        let menu = self.branches(&[menu], &[variables, &[rank]].concat());
+        let own = self.either(menu, Moves { moves: vec![b.guard(is_due, asking)], is_busy: Some(is_due) });
+        let own = self.when(b.binary(Binary::AtMost, rank, b.binary(Binary::Add, skipped, b.int(1))), own);
         self.for_each(&[Stmt::Generator(b.tuple(&[rank, b.tuple(&bound)]), b.helper(Helper::Numbered, &[items]))], own)
+    }
+
+    /// The phase that a parameter holds, or holds under `key`.
+    fn read(&self, parameter: usize, key: Option<E<'a>>, first: E<'a>) -> E<'a> {
+        let own = self.name(parameter);
+        key.map_or(own, |key| self.writer.b.helper(Helper::PhaseOf, &[own, key, first]))
+    }
+
+    /// The change that makes that phase `next`.
+    fn written(&self, parameter: usize, key: Option<E<'a>>, first: E<'a>, next: E<'a>) -> (usize, E<'a>) {
+        let own = self.name(parameter);
+        (parameter, key.map_or(next, |key| self.writer.b.helper(Helper::WithPhase, &[own, key, first, next])))
     }
 
     fn either(&self, mut first: Moves<'a>, second: Moves<'a>) -> Moves<'a> {

@@ -18,7 +18,10 @@ impl<'a> Writer<'_, 'a> {
         let mut branches = Vec::new();
         written.iter().for_each(|&branch| self.flatten(branch, &mut branches));
         if !branches.iter().all(|&branch| self.can_restart(branch)) {
-            self.remark(near, "uses `inline`, not `restart`: a branch is not made of guards, tests and a prefix".into());
+            self.remark(
+                near,
+                "uses `inline`, not `restart`: a branch is not made of guards, tests and a prefix".into(),
+            );
             return self.phased(near, written, None, at);
         }
         let (b, name, number) = (self.b, self.b.variable("Branch"), self.b.variable("branch"));
@@ -57,7 +60,9 @@ impl<'a> Writer<'_, 'a> {
         self.plan.flatness.of(branch).is_some_and(|flat| !flat.has_calls)
             && match self.core[branch].process {
                 Process::Prefix { .. } | Process::Stop => true,
-                Process::If(..) | Process::Test(..) => self.core[branch].operands.iter().all(|&arm| grow(|| self.can_restart(arm))),
+                Process::If(..) | Process::Test(..) => {
+                    self.core[branch].operands.iter().all(|&arm| grow(|| self.can_restart(arm)))
+                }
                 _ => false,
             }
     }
@@ -82,7 +87,10 @@ impl<'a> Writer<'_, 'a> {
             Process::Test(_, arms) => {
                 let (yes, no) = (arm(self, arms.ready), arm(self, arms.not_ready));
                 let succeeds = yes.1.map(|restart| self.if_it_can_succeed(id, restart));
-                (self.test(id, [yes.0, no.0], at), succeeds.into_iter().chain(no.1).reduce(|left, right| b.choice([left, right])))
+                (
+                    self.test(id, [yes.0, no.0], at),
+                    succeeds.into_iter().chain(no.1).reduce(|left, right| b.choice([left, right])),
+                )
             }
             Process::Prefix { action, then, .. } => {
                 *prefixes += 1;
@@ -92,11 +100,18 @@ impl<'a> Writer<'_, 'a> {
         }
     }
 
-    fn restarting_prefix(&mut self, id: NodeId, written: Action<'a>, then: NodeId, number: E<'a>, at: At<'a>) -> Branch<'a> {
+    fn restarting_prefix(
+        &mut self,
+        id: NodeId,
+        written: Action<'a>,
+        then: NodeId,
+        number: E<'a>,
+        at: At<'a>,
+    ) -> Branch<'a> {
         let (b, action) = (self.b, self.action(written));
         self.found.ranges.chosen.push(self.events.may(written.head));
         let spread = b.spread(action);
-        let menu = spread.prefix(b, b.helper(Helper::Restart, &[number, spread.event]));
+        let menu = b.node(Kind::Prefix(spread.rest, b.helper(Helper::Restart, &[number, spread.event])));
         let prefix = match self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written) {
             true => self.offering(id, action, false, menu, at),
             false => self.waiting(id, menu, at),

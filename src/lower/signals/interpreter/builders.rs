@@ -61,7 +61,8 @@ impl<'a> Writer<'_, 'a> {
     /// The process itself is the key under which its term is kept, so recursion ends.
     fn builder(&mut self, place: PlaceId, clauses: &[Clause<'a>], depth: Depth) -> Decl<'a> {
         let b = self.b;
-        let at = At { view: self.builder_view(depth, At { view: Some(b.variable("V")), ..At::default() }), ..At::default() };
+        let at =
+            At { view: self.builder_view(depth, At { view: Some(b.variable("V")), ..At::default() }), ..At::default() };
         let mut built = self.with_bodies(place, clauses, &mut |this, body| this.term(body, depth, false, at));
         for clause in &mut built {
             let (mut key, mut groups) = (clause.name, Vec::new());

@@ -13,6 +13,7 @@ use crate::syntax::*;
 
 impl<'a> Writer<'_, 'a> {
     pub fn term(&mut self, id: NodeId, depth: Depth, is_root: bool, at: At<'a>) -> E<'a> {
+        let core = self.core;
         let mut operand = |operand: NodeId| match operand_depth(&self.plan.survey, id, depth, is_root, operand) {
             Some(depth) => grow(|| self.term(operand, depth, false, at)),
             None => {
@@ -20,7 +21,6 @@ impl<'a> Writer<'_, 'a> {
                 self.b.helper(becomes, &[self.process(operand, at)])
             }
         };
-        let core = self.core;
         let operands: Vec<_> = core[id].operands.iter().map(|&it| operand(it)).collect();
         self.operator_term(id, &operands, depth, at)
     }
@@ -30,7 +30,9 @@ impl<'a> Writer<'_, 'a> {
         let (b, node) = (self.b, &self.core[id]);
         let clock = b.clock(node.is_timed);
         let (stop, skip) = (|| b.helper(Helper::StopTerm, &[clock]), || b.helper(Helper::SkipTerm, &[clock]));
-        let arm = |arm: Option<NodeId>| node.operands.iter().position(|&it| Some(it) == arm).map_or_else(stop, |it| terms[it]);
+        let arm = |arm: Option<NodeId>| {
+            node.operands.iter().position(|&it| Some(it) == arm).map_or_else(stop, |it| terms[it])
+        };
         match node.process {
             Process::Stop => stop(),
             Process::Skip => skip(),
@@ -53,7 +55,9 @@ impl<'a> Writer<'_, 'a> {
             }
             Process::Prefix { action, at_once, .. } => self.prefix_term(id, action, terms[0], at_once),
             Process::Choice => b.helper(Helper::ChoiceTerm, &[clock, b.seq(terms)]),
-            Process::ChoiceOf(stmts, _) => b.helper(Helper::Choices, &[clock, clock, b.seq_over_sets(terms[0], self.stmts(stmts))]),
+            Process::ChoiceOf(stmts, _) => {
+                b.helper(Helper::Choices, &[clock, clock, b.seq_over_sets(terms[0], self.stmts(stmts))])
+            }
             Process::SyncChoice(events, operands) => {
                 b.helper(Helper::Choices, &[b.union(self.value(events), clock), clock, self.all_terms(operands, terms)])
             }
@@ -117,7 +121,11 @@ impl<'a> Writer<'_, 'a> {
         if !at_once && self.plan.traffic.is_prefix_asked(&self.plan.survey, id, action) {
             prefix = b.helper(Helper::SoonTerm, &[prefix]);
         }
-        if spread.chosen.is_empty() { prefix } else { b.helper(Helper::Pick, &[b.seq_over_sets(prefix, &spread.chosen)]) }
+        if spread.chosen.is_empty() {
+            prefix
+        } else {
+            b.helper(Helper::Pick, &[b.seq_over_sets(prefix, &spread.chosen)])
+        }
     }
 
     fn timer_term(&mut self, id: NodeId, timer: Timer<'a>, terms: &[E<'a>]) -> E<'a> {
@@ -156,7 +164,8 @@ impl<'a> Writer<'_, 'a> {
             }
             (Op::Alphabet(own), Operands::Each(stmts, _)) => {
                 let own = timed(own);
-                let parts = b.seq_over_sets(b.tuple(&[b.helper(Helper::ConfinedTerm, &[left, own]), own]), self.stmts(stmts));
+                let parts =
+                    b.seq_over_sets(b.tuple(&[b.helper(Helper::ConfinedTerm, &[left, own]), own]), self.stmts(stmts));
                 return b.helper(Helper::AlphabetisedAll, &[b.helper(Helper::AlphabetisedTerm, &[]), unit(), parts]);
             }
             (Op::Sharing(events), _) => timed(events),

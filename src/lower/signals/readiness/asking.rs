@@ -26,11 +26,10 @@ impl<'a> Writer<'_, 'a> {
             return if announces { self.viewing(Helper::Silent, at, &[asking]) } else { asking };
         };
         // The rules choose the next event by a τ. It can be left out, since a test always has some answer.
-        let (ready, not_ready) = (b.helper(Helper::Ready, &[]), b.helper(Helper::NotReady, &[]));
         let (loops, events) = (self.loops(announces, at), self.in_question(id));
         let arguments = match quantifier {
-            Quantifier::Any => [loops, events, ready, self.unless_about_nothing(id, yes), not_ready, no],
-            Quantifier::All => [loops, events, not_ready, self.unless_about_nothing(id, no), ready, yes],
+            Quantifier::Any => [loops, events, b.bool(true), self.unless_about_nothing(id, yes), no],
+            Quantifier::All => [loops, events, b.bool(false), self.unless_about_nothing(id, no), yes],
         };
         b.helper_with(Helper::TestEach, &[self.owner(at)], &arguments)
     }
@@ -53,7 +52,11 @@ impl<'a> Writer<'_, 'a> {
                         let fields = b.tree.list(&[Field::Input(b.node(Kind::Wildcard), Some(set))]);
                         b.node(Kind::Prefix(Action { head: b.helper(Helper::Ready, &[]), fields }, yes))
                     }
-                    None => b.replicated(Op::External, &[Stmt::Generator(each, set)], b.prefix(signal(Helper::Ready, each), yes)),
+                    None => b.replicated(
+                        Op::External,
+                        &[Stmt::Generator(each, set)],
+                        b.prefix(signal(Helper::Ready, each), yes),
+                    ),
                 };
                 b.choice([succeeds, b.prefix(signal(Helper::None, self.query_name(asking.query, set, event)), no)])
             }
@@ -61,7 +64,8 @@ impl<'a> Writer<'_, 'a> {
                 let is_held = route == Route::Scanned { is_held: true };
                 if is_held {
                     let obstacle = self.plan.obstacles.get(&asking.query);
-                    let reason = obstacle.map_or("the sets that it can be about are too many to name", |it| it.reason());
+                    let reason =
+                        obstacle.map_or("the sets that it can be about are too many to name", |it| it.reason());
                     self.remark(id, format!("scans a set, which takes a state for each event: {reason}"));
                 }
                 let arguments = [self.in_question(id), self.unless_about_nothing(id, yes), no];

@@ -56,7 +56,9 @@ impl<'s, 'a> Writer<'s, 'a> {
                 self.joined_sides(joint, sides)
             }
             // Each operand is a peer of the others' tests, through all the joins between them.
-            Operands::Each(stmts, body) => self.replicated(Joint { announces: needs || !is_quiet, ..joint }, stmts, body),
+            Operands::Each(stmts, body) => {
+                self.replicated(Joint { announces: needs || !is_quiet, ..joint }, stmts, body)
+            }
         };
         let settles = matches!(meeting.pairing, Pairing::OneSided { settles: true, .. });
         (self.with_answers_hidden(id, lowered, settles), needs || !is_quiet)
@@ -72,7 +74,8 @@ impl<'s, 'a> Writer<'s, 'a> {
         }
         let op = match (*op, operands) {
             (Op::Link(mapping), Operands::Pair(left, right)) => {
-                return b.helper(Helper::Chained, &[clock, side(self, left), self.links(id, mapping), side(self, right)]);
+                return b
+                    .helper(Helper::Chained, &[clock, side(self, left), self.links(id, mapping), side(self, right)]);
             }
             (Op::Link(mapping), Operands::Each(stmts, body)) => {
                 let part = b.tuple(&[side(self, body), self.links(id, mapping)]);
@@ -109,7 +112,7 @@ impl<'s, 'a> Writer<'s, 'a> {
     fn side(&mut self, joint: Joint<'s, 'a>, position: usize, side: NodeId) -> E<'a> {
         let (b, Joint { id, meeting, between, mut at, .. }) = (self.b, joint);
         let announces = joint.announces || meeting.asks[1 - position];
-        let linked = |position| self.events.peers(self.op_of(id))[position].clone();
+        let linked = |position: usize| self.events.peers(self.op_of(id))[position].clone();
         at.view = at.view.map(|view| match between {
             Between::Alphabets(own) if meeting.strays[position] => b.helper(Helper::Only, &[view, own[position]]),
             Between::Links(_) if self.is_in_view(id, &linked(position)) => {
@@ -159,9 +162,10 @@ impl<'s, 'a> Writer<'s, 'a> {
         Some(match joint.between {
             Between::Links(pairs) => b.helper(Helper::LinkView, &[queries, self.links_from(pairs, asker)]),
             between if joint.meeting.is_closed[asker] => b.helper(Helper::View, &[queries, self.peers(between, asker)]),
-            between => {
-                b.helper(Helper::OpenView, &[queries, self.peers(between, asker), joint.at.closed.unwrap_or(b.set(&[]))])
-            }
+            between => b.helper(
+                Helper::OpenView,
+                &[queries, self.peers(between, asker), joint.at.closed.unwrap_or(b.set(&[]))],
+            ),
         })
     }
 
@@ -173,7 +177,8 @@ impl<'s, 'a> Writer<'s, 'a> {
             Between::Alphabets(own) => b.builtin(Builtin::Inter, &own),
             Between::Links(_) => b.set(&[]),
         };
-        let is_peer = joint.announces && !self.plan.needs(joint.id) || joint.meeting.asks == [true; 2] && joint.announces;
+        let is_peer =
+            joint.announces && !self.plan.needs(joint.id) || joint.meeting.asks == [true; 2] && joint.announces;
         let told = match joint.meeting.shares_asked || is_peer {
             true => self.viewing(Helper::Shared, at, &[events]),
             false => b.union(events, self.loops(joint.announces, at)),
@@ -191,11 +196,19 @@ impl<'s, 'a> Writer<'s, 'a> {
         let mut shared = self.shared(joint);
         match (&meeting.pairing, between) {
             (Pairing::General, Between::Links(pairs)) => {
-                return self.viewing(Helper::Linked, at, &[b.union(shared, b.productions(&failures)), sides[0], pairs, sides[1]]);
+                return self.viewing(
+                    Helper::Linked,
+                    at,
+                    &[b.union(shared, b.productions(&failures)), sides[0], pairs, sides[1]],
+                );
             }
             (Pairing::General, _) => {
                 let [left, right] = [0, 1].map(|position| self.peers(between, position));
-                return self.viewing(Helper::Meet, at, &[b.union(shared, b.productions(&failures)), sides[0], left, right, sides[1]]);
+                return self.viewing(
+                    Helper::Meet,
+                    at,
+                    &[b.union(shared, b.productions(&failures)), sides[0], left, right, sides[1]],
+                );
             }
             (&Pairing::OneSided { asker, settles, ref only }, _) => {
                 let mut answered = self.peers(between, asker);
@@ -213,7 +226,8 @@ impl<'s, 'a> Writer<'s, 'a> {
                 }
             }
             (Pairing::None, Between::Links(_)) if joint.announces && self.plan.protocol.polls => {
-                sides = [0, 1].map(|position| b.helper(Helper::Muted, &[sides[position], self.peers(between, position)]));
+                sides =
+                    [0, 1].map(|position| b.helper(Helper::Muted, &[sides[position], self.peers(between, position)]));
             }
             (Pairing::None, _) => {}
         }
@@ -246,9 +260,15 @@ impl<'s, 'a> Writer<'s, 'a> {
             Between::Shared(_) if is_apart => Some((Op::Sharing(self.shared(joint)), self.side(joint, 0, body))),
             // Each operand answers for its own events, and has no other signal that the alphabets would share.
             Between::Alphabets([own, _])
-                if is_apart && !meeting.shares_asked && !self.plan.protocol.polls && self.plan.traffic.open[body].is_empty() =>
+                if is_apart
+                    && !meeting.shares_asked
+                    && !self.plan.protocol.polls
+                    && self.plan.traffic.open[body].is_empty() =>
             {
-                let alphabet = b.union(b.union(b.helper(Helper::Told, &[own]), self.loops(true, at)), b.clock(self.core[id].is_timed));
+                let alphabet = b.union(
+                    b.union(b.helper(Helper::Told, &[own]), self.loops(true, at)),
+                    b.clock(self.core[id].is_timed),
+                );
                 let inner = At { view: at.view.map(|view| b.helper(Helper::Only, &[view, own])), ..at };
                 Some((Op::Alphabet(alphabet), self.operand(body, self.wanted(id, body, true), inner)))
             }
@@ -278,7 +298,14 @@ impl<'s, 'a> Writer<'s, 'a> {
         }
     }
 
-    fn unless_no_sides(&mut self, id: NodeId, stmts: &[Stmt<'a>], parallel: E<'a>, announces: bool, at: At<'a>) -> E<'a> {
+    fn unless_no_sides(
+        &mut self,
+        id: NodeId,
+        stmts: &[Stmt<'a>],
+        parallel: E<'a>,
+        announces: bool,
+        at: At<'a>,
+    ) -> E<'a> {
         if Sizes::new(&self.script.names).is_never_empty(stmts) || !announces && !self.core[id].is_timed {
             return parallel;
         }
@@ -288,14 +315,18 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// FDR's Timed sections turn an empty parallel into `STOP`.
     fn no_sides(&self, id: NodeId, announces: bool, at: At<'a>) -> E<'a> {
         let b = self.b;
-        let unit = if self.core[id].is_timed { b.helper(Helper::TimedStop, &[]) } else { b.builtin(Builtin::Skip, &[]) };
+        let unit =
+            if self.core[id].is_timed { b.helper(Helper::TimedStop, &[]) } else { b.builtin(Builtin::Skip, &[]) };
         if announces { self.viewing(Helper::Quiet, at, &[unit]) } else { unit }
     }
 
     fn check_link(&mut self, id: NodeId, mapping: EventPairs<'a>) {
         let [lefts, rights] = self.events.sides(mapping);
         // A side that has terminated does the `tock` of the section, which its `; SKIP` would have linked too.
-        if self.script.termination == Termination::Signal && self.core[id].is_timed && lefts.or(&rights).meets(self.plan.survey.time) {
+        if self.script.termination == Termination::Signal
+            && self.core[id].is_timed
+            && lefts.or(&rights).meets(self.plan.survey.time)
+        {
             let message = "under `termination signal`, a link that may involve `tock` cannot be translated";
             self.refuse(self.core[id].source.span, message);
         }

@@ -16,7 +16,8 @@ impl<'a> Writer<'_, 'a> {
     pub fn name_queries(&mut self) {
         for &id in &self.plan.protocol.named {
             let query = &self.plan.traffic.queries[id];
-            let channel = if let May::These(ids) = &query.channels { self.script.names.get(ids[0]).name } else { "event" };
+            let channel =
+                if let May::These(ids) = &query.channels { self.script.names.get(ids[0]).name } else { "event" };
             let (first, rest) = channel.trim_end_matches('\'').split_at(1);
             let kind = match query.origin {
                 Origin::Merging(_) => "Merged",
@@ -40,7 +41,9 @@ impl<'a> Writer<'_, 'a> {
         let (b, constructor) = (self.b, self.constructor(query));
         match (&self.plan.traffic.queries[query].sets, event) {
             (Some(Sets::ByEvent(_)), Some(event)) => b.dot(constructor, event),
-            (Some(Sets::Numbered(_)), _) => b.dot(constructor, b.helper(Helper::Position, &[set, self.family_name(query)])),
+            (Some(Sets::Numbered(_)), _) => {
+                b.dot(constructor, b.helper(Helper::Position, &[set, self.family_name(query)]))
+            }
             _ => constructor,
         }
     }
@@ -93,7 +96,9 @@ impl<'a> Writer<'_, 'a> {
             };
             variants.push(Variant { name: self.constructor(id), fields });
         }
-        let is_open = |meeting: &crate::lower::plan::Meeting| (0..2).any(|at| !meeting.names[at].is_empty() && !meeting.is_closed[at]);
+        let is_open = |meeting: &crate::lower::plan::Meeting| {
+            (0..2).any(|at| !meeting.names[at].is_empty() && !meeting.is_closed[at])
+        };
         if self.plan.meetings.values().any(is_open) {
             variants.push(Variant { name: b.variable(Helper::Unclosed.name()), fields: None });
         }
@@ -105,7 +110,8 @@ impl<'a> Writer<'_, 'a> {
         let (b, queries, name) = (self.b, &self.plan.traffic.queries, self.b.variable(Helper::About.name()));
         let mut clauses = Vec::new();
         for &id in &self.plan.protocol.named {
-            let field = b.variable(if matches!(queries[id].sets, Some(Sets::Numbered(_))) { "number" } else { "event" });
+            let field =
+                b.variable(if matches!(queries[id].sets, Some(Sets::Numbered(_))) { "number" } else { "event" });
             let pattern = |id| match queries[id].sets {
                 Some(Sets::Fixed(_)) | None => self.constructor(id),
                 Some(Sets::ByEvent(_) | Sets::Numbered(_)) => b.dot(self.constructor(id), field),
@@ -163,7 +169,8 @@ impl<'a> Writer<'_, 'a> {
             Family::Either(parts) => parts.iter().fold(b.set(&[]), |all, part| b.union(all, self.family(part))),
             Family::Unions(parts) => {
                 let variables: Vec<_> = parts.iter().map(|_| b.name(b.fresh("part"))).collect();
-                let each: Vec<_> = variables.iter().zip(parts).map(|(name, part)| Stmt::Generator(name, self.family(part))).collect();
+                let each: Vec<_> =
+                    variables.iter().zip(parts).map(|(name, part)| Stmt::Generator(name, self.family(part))).collect();
                 b.listed(Shape::Set, &[variables.into_iter().fold(b.set(&[]), |all, part| b.union(all, part))], &each)
             }
         }

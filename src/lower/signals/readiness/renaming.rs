@@ -53,7 +53,8 @@ impl<'a> Writer<'_, 'a> {
                 pairs = b.helper(Helper::SparingTock, &[pairs]);
             }
             if meeting.asks[0] && self.may_rename_time(id, right, &rights) {
-                pairs = b.helper(Helper::Swapped, &[b.helper(Helper::SparingTock, &[b.helper(Helper::Swapped, &[pairs])])]);
+                pairs =
+                    b.helper(Helper::Swapped, &[b.helper(Helper::SparingTock, &[b.helper(Helper::Swapped, &[pairs])])]);
             }
         }
         self.found.ranges.linkable.push(lefts);
@@ -67,7 +68,10 @@ impl<'a> Writer<'_, 'a> {
         }
         let is_plain = self.core.tocks.iter().all(|tock| self.events.whole_channel(tock).is_some());
         if *renamed != May::Any && is_plain {
-            self.refuse(self.core[id].source.span, "this may give the `tock` of timed code a name that is tested, which cannot be translated");
+            self.refuse(
+                self.core[id].source.span,
+                "this may give the `tock` of timed code a name that is tested, which cannot be translated",
+            );
         } else {
             self.remark(id, "stops FDR with an error if it gives the `tock` of timed code another name, which a test could ask about".into());
         }
@@ -103,7 +107,9 @@ impl<'a> Writer<'_, 'a> {
             return self.with_queries_renamed(id, inner, operand);
         }
         let (relation, pairs) = (b.name(b.fresh("Renaming")), self.renaming_relation(id, inner, mapping));
-        let mut view = at.view.map(|view| if self.is_in_view(id, &touched) { b.helper(Helper::Before, &[view, relation]) } else { view });
+        let mut view = at
+            .view
+            .map(|view| if self.is_in_view(id, &touched) { b.helper(Helper::Before, &[view, relation]) } else { view });
         let event = b.variable("event");
         let merging = traffic.merging(&self.plan.survey, id, &traffic.views[id]);
         let merging = merging.map(|query| b.lambda(&[event], self.query_name(query, event, Some(event))));

@@ -86,7 +86,7 @@ impl<'a> Writer<'_, 'a> {
         }
         let spread = b.spread(action);
         let units = self.takes(near, spread.event);
-        spread.prefix(b, self.delayed(near, units, then, at))
+        b.node(Kind::Prefix(spread.rest, self.delayed(near, units, then, at)))
     }
 
     /// The time that `event` takes in the section of `near`, unless that is always none.

@@ -33,7 +33,14 @@ impl<'a> Writer<'_, 'a> {
         }
     }
 
-    fn beside_timer(&mut self, id: NodeId, timer: Timer<'a>, share: Option<&Share>, alarm: Alarm<'a>, at: At<'a>) -> E<'a> {
+    fn beside_timer(
+        &mut self,
+        id: NodeId,
+        timer: Timer<'a>,
+        share: Option<&Share>,
+        alarm: Alarm<'a>,
+        at: At<'a>,
+    ) -> E<'a> {
         let (b, Alarm { units, next }) = (self.b, alarm);
         let (left, width) = match share {
             Some(share) => (self.share(id, share, at, false), share.width),
@@ -43,7 +50,8 @@ impl<'a> Writer<'_, 'a> {
         let owner = at.owner.plus(width);
         let is_alone = timer.outlives_events || width == 0 && !self.plan.announces(id);
         if let (true, Some(units), Some(next)) = (is_alone && owner.is_first(), units, next) {
-            return b.helper(if timer.outlives_events { Helper::Tireout } else { Helper::Timeout }, &[left, units, next]);
+            return b
+                .helper(if timer.outlives_events { Helper::Tireout } else { Helper::Timeout }, &[left, units, next]);
         }
         let handover = || owner.own(b, b.helper(Helper::Expire, &[]));
         let clock = match (units, next) {
@@ -70,7 +78,8 @@ impl<'a> Writer<'_, 'a> {
         signals.extend(traffic.named(inner).map(|test| self.failure(test.query)));
         signals.extend(traffic.holds[inner].then(|| b.helper(Helper::AskHold, &[])));
         let events = events.map(|events| self.value(events));
-        match events.into_iter().chain(self.urgent_signals(signals)).reduce(|events, signals| b.union(events, signals)) {
+        match events.into_iter().chain(self.urgent_signals(signals)).reduce(|events, signals| b.union(events, signals))
+        {
             None if self.is_in_kept_section(id) => self.with_operands(id, &mut |_, _| operand),
             urgent => self.hurried(operand, urgent),
         }
@@ -78,7 +87,8 @@ impl<'a> Writer<'_, 'a> {
 
     /// The visible events that stand for a τ or a ✓, and so hold back time as those do: these, and that of `sig`.
     pub fn urgent_signals(&self, mut signals: Vec<E<'a>>) -> Option<E<'a>> {
-        signals.extend(self.plan.survey.passes.announces_termination().then(|| self.b.helper(Helper::Announcement, &[])));
+        signals
+            .extend(self.plan.survey.passes.announces_termination().then(|| self.b.helper(Helper::Announcement, &[])));
         (!signals.is_empty()).then(|| self.b.productions(&signals))
     }
 
