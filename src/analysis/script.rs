@@ -138,6 +138,8 @@ pub(super) enum Sort {
     Partial,
     /// A value that fills exactly one field of an event.
     Field,
+    /// A set whose members are or hold processes, and so cannot be compared.
+    ProcessSet,
     Other,
 }
 
@@ -198,6 +200,11 @@ impl<'a> Script<'a> {
     /// Whether the type of `expr` is `Proc`, and not merely a variable that may stand for it.
     pub fn is_process(&self, expr: E) -> bool {
         self.sorts.get(expr.id as usize) == Some(&Sort::Process)
+    }
+
+    /// Whether `expr` is known to be a set whose members are or hold processes.
+    pub fn is_process_set(&self, expr: E) -> bool {
+        self.sorts.get(expr.id as usize) == Some(&Sort::ProcessSet)
     }
 
     /// Whether `expr` is known to be a complete event.

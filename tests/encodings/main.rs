@@ -4,7 +4,9 @@ mod actions;
 #[path = "../common/mod.rs"]
 mod common;
 mod components;
+mod corners;
 mod erasure;
+mod few_signals;
 mod first_order;
 mod operators;
 mod promises;

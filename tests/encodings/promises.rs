@@ -8,11 +8,11 @@ const REFUSALS: [(&str, &str); 9] = [
     ("in a choice or a timer that needs the interpreter", "in what needs the interpreter"),
     ("the translation needs CSPM's own", "named like a built-in"),
     ("has infinitely many events, and the translation must list them", "an infinite channel"),
-    ("this parameter hides the process that it belongs to", "a parameter named like its own process"),
+    ("no set can hold a process", "a set or a datatype of processes"),
     ("a link that may involve `tock`", "a timed link that may involve `tock`"),
     ("this section has a `tock` of its own", "a section with a `tock` other than the top level's"),
     ("cannot be translated of a process that may do `tock`", "`:[readiness]` of a process that does `tock`"),
-    ("a test of a set that meets a peer and may stay open", "a test of a set that meets a peer and stays open"),
+    ("the `tock` of timed code a name that is tested", "gives the `tock` of timed code a name"),
     ("`tau priority` cannot be translated", "`tau priority` on a timed or `:[readiness]` assertion"),
 ];
 

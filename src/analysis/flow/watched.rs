@@ -23,6 +23,10 @@ fn each_definition(names: &Names, id: BindingId, f: &mut impl FnMut(BindingId)) 
     }
 }
 
+fn is_test(expr: E) -> bool {
+    matches!(expr.kind, Kind::Test(_) | Kind::Compose(Op::Prioritised, ..) | Kind::Replicated(Op::Prioritised, ..))
+}
+
 /// By node. Code is watched if something that uses it, however indirectly, also uses a test.
 pub fn watched(script: &Script) -> Vec<bool> {
     // Each declaration is a unit, and so is each asserted process.
@@ -52,7 +56,7 @@ pub fn watched(script: &Script) -> Vec<bool> {
             Some(id) => {
                 each_definition(&script.names, id, &mut |id| uses.extend(home.get(&id).map(|&used| (unit, used))))
             }
-            None if matches!(expr.kind, Kind::Test(_)) => uses.push((unit, TESTS)),
+            None if is_test(expr) => uses.push((unit, TESTS)),
             None => {}
         });
     }

@@ -57,6 +57,7 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
         Node::Dotable(..) => Sort::Partial,
         Node::Event => Sort::Event,
         Node::Int | Node::Bool | Node::Char | Node::Data(_) | Node::Seq(_) | Node::Tuple(_) => Sort::Field,
+        Node::Set(member) if store.holds_process(member, 0) => Sort::ProcessSet,
         Node::Dot(..) => match store.missing_fields(ty) {
             Some((0, EVENT)) => Sort::Event,
             Some((1.., _)) => Sort::Partial,

@@ -151,6 +151,20 @@ impl Store<'_> {
         Ok(())
     }
 
+    /// Whether a value of `ty`, which is `depth` levels inside a type, plainly is or holds a process.
+    pub fn holds_process(&mut self, ty: Type, depth: u8) -> bool {
+        match self.view(ty).1 {
+            Node::Proc => true,
+            Node::Data(at) => !self.datatypes[at].has_equality,
+            // A type that shares its parts can be exponentially large.
+            _ if depth == 3 => false,
+            Node::Set(part) | Node::Seq(part) => self.holds_process(part, depth + 1),
+            Node::Tuple(parts) => parts.iter().any(|&part| self.holds_process(part, depth + 1)),
+            Node::Map(a, b) | Node::Dot(a, b) => [a, b].into_iter().any(|part| self.holds_process(part, depth + 1)),
+            _ => false,
+        }
+    }
+
     fn require_one(&mut self, wanted: Constraints, ty: Type) -> Unified<()> {
         grow(|| self.require_of_node(wanted, ty))
     }

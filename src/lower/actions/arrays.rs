@@ -1,9 +1,8 @@
 //! An array is a map from its indices, and assigning an entry assigns the whole map.
 
-use super::System;
+use super::system::System;
 use crate::analysis::{BindingId, Builtin, Script};
-use crate::lower::output::Builder;
-use crate::lower::output::Helper;
+use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
 

@@ -1,6 +1,6 @@
 //! A variable must stay within its set. The output checks that, unless the text shows that it does.
 
-use super::{System, Variable};
+use super::system::{System, Variable};
 use crate::analysis::{Builtin, Meaning};
 use crate::lower::output::Helper;
 use crate::syntax::*;

@@ -2,7 +2,7 @@
 
 use super::arrays::variable_and_index;
 use super::bounds::is_never_empty;
-use super::{System, Variable};
+use super::system::{System, Variable};
 use crate::lower::output::each_name;
 use crate::syntax::*;
 

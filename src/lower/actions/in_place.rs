@@ -5,9 +5,9 @@
 //! x > 0 and {x' | x' <- S, x' != 2} != {} & a -> |~| x' : S, x' != 2 @ State(x')
 //! ```
 
-use super::System;
 use super::bounds::is_never_empty;
 use super::effect::Effect;
+use super::system::System;
 use crate::analysis::Builtin;
 use crate::syntax::*;
 

@@ -1,8 +1,8 @@
 //! Any command as its set of outcomes: `<s>` for each final state, and `<>` if it may fail to end.
 
-use super::System;
 use super::arrays::variable_and_index;
 use super::bounds::is_never_empty;
+use super::system::System;
 use crate::analysis::Builtin;
 use crate::lower::output::Helper;
 use crate::syntax::*;

@@ -9,9 +9,10 @@
 //! A :[wp]: (s, q)         STOP [FD= Along(A_until(\ x @ not q), s)
 //! ```
 
-use super::{Pass, System};
+use super::arrays::Arrays;
+use super::system::System;
 use crate::analysis::{Builtin, Meaning, Script};
-use crate::lower::output::Helper;
+use crate::lower::output::{Builder, Helper};
 use crate::source::Span;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,6 +40,14 @@ impl<'a> Queries<'a> {
         }
         queries
     }
+}
+
+/// The script whose systems and assertions are being lowered.
+pub struct Pass<'s, 'a> {
+    pub b: &'s Builder<'a>,
+    pub script: &'s Script<'a>,
+    pub arrays: Arrays,
+    pub queries: Queries<'a>,
 }
 
 impl<'a> Pass<'_, 'a> {

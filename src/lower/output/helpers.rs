@@ -42,6 +42,7 @@ helpers! {
     }
     written {
         // fields.csp
+        Block "Block",
         FieldsAfter "fieldsAfter",
         Nest "nest",
         Numbered "numbered",

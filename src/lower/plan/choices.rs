@@ -212,7 +212,10 @@ impl Chooser<'_, '_, '_> {
     }
 
     fn of_share(&self, choice: NodeId, share: &Share, known: &Solution<Signals>) -> Signals {
-        let branches = share.branches.iter().fold(Signals::default(), |all, &branch| all.join(&known[branch]));
+        let branches = match share.branches[..] {
+            [only] if only == choice => known.below(self.survey.core, choice),
+            _ => share.branches.iter().fold(Signals::default(), |all, &branch| all.join(&known[branch])),
+        };
         let inner = match share.kind {
             ShareKind::Sealed => Signals::default(),
             ShareKind::Menu | ShareKind::Open => branches,

@@ -89,6 +89,11 @@ impl Meeting {
             },
         }
     }
+
+    /// Whether a named test of the side may still be open further out.
+    pub fn is_open(&self, side: usize) -> bool {
+        !self.names[side].is_empty() && !self.is_closed[side]
+    }
 }
 
 /// The channels that are asked about from outside the parallel `id`, and on which an event may need several sides.

@@ -53,11 +53,10 @@ pub fn instances_written_out<'a>(b: &Builder<'a>, script: &Script<'a>) -> Option
     let (mut copied, mut kept) = (FxHashSet::default(), FxHashSet::default());
     each_decl(script.decls, &mut |decl| {
         if let Some((id, module)) = module_of(names, decl) {
-            if can_copy(script, decl, id, module) {
-                copied.insert(id)
-            } else {
-                kept.insert(id)
-            };
+            let is_copied = can_copy(script, decl, id, module);
+            copied.extend(is_copied.then_some(id));
+            // A copy of the module that this instance stands in will still name its module.
+            kept.extend((!is_copied || is_in_template(names, decl)).then_some(id));
         }
     });
     if copied.is_empty() {
@@ -88,6 +87,16 @@ pub fn instances_written_out<'a>(b: &Builder<'a>, script: &Script<'a>) -> Option
         _ => out.push(decl),
     });
     Some(decls.to_vec())
+}
+
+fn is_in_template(names: &Names, instance: &Decl) -> bool {
+    let own = instance.declared().first().and_then(|name| names.target(name));
+    std::iter::successors(own, |&inner| names.get(inner).module).any(|id| {
+        matches!(
+            names.get(id).meaning,
+            Meaning::Defined(Decl { kind: DeclKind::Module(Module { parameters: [_, ..], .. }), .. })
+        )
+    })
 }
 
 fn module_of<'a>(names: &Names<'a>, instance: &Decl<'a>) -> Option<(BindingId, &'a Decl<'a>)> {

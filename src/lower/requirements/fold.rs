@@ -1,8 +1,7 @@
 //! Boolean operators that drop what a literal decides. A monitor is written once for events and once for tocks, and
 //! most observers are constant in one of the two.
 
-use crate::lower::output::Builder;
-use crate::lower::output::Helper;
+use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 
 pub fn literal(expr: E) -> Option<bool> {

@@ -15,8 +15,7 @@ mod monitor;
 mod observers;
 
 use crate::analysis::{Builtin, Script};
-use crate::lower::output::Builder;
-use crate::lower::output::Helper;
+use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 
 pub struct Lowered<'a> {

@@ -14,9 +14,7 @@
 use super::fold;
 use super::observers::{Asked, Observers, Step};
 use crate::analysis::{Builtin, Script};
-use crate::lower::output::Builder;
-use crate::lower::output::Helper;
-use crate::lower::output::harmless;
+use crate::lower::output::{Builder, Helper, harmless};
 use crate::syntax::*;
 
 pub struct Monitor<'a> {

@@ -5,8 +5,7 @@
 
 use super::fold;
 use crate::analysis::{BindingId, Builtin, Meaning, Script};
-use crate::lower::output::Builder;
-use crate::lower::output::Helper;
+use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;

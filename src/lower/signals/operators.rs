@@ -6,6 +6,8 @@ use crate::analysis::{Builtin, Sizes};
 use crate::lower::options::TimeEncoding;
 use crate::lower::output::{Helper, is_unchanged};
 use crate::lower::plan::Form;
+use crate::lower::translation::refusal_of;
+use crate::source::Diagnostic;
 use crate::stack::grow;
 use crate::syntax::*;
 
@@ -178,6 +180,12 @@ impl<'s, 'a> Writer<'s, 'a> {
         }
         match expr.kind {
             Kind::Int(_) => expr,
+            // The builder of a term is a function, which no set can hold.
+            _ if self.plan.terms.has_pairs && self.script.is_process_set(expr) => {
+                let cause =
+                    Diagnostic::error(expr.span, "no set can hold a process that the interpreter needs as data");
+                self.refuse(expr.span, refusal_of(expr.span, &cause).message)
+            }
             Kind::Name(_) => self.type_of_passed(expr),
             Kind::Let(decls, body) => self.within(expr, decls, body, |this| this.value(body)),
             _ => self.b.tree.map(expr, &mut |part| self.value(part)),

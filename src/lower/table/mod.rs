@@ -1,5 +1,6 @@
 //! `table`: each asserted process as its explored state machine. The caller does the exploring.
 
+mod machine;
 mod needed;
 mod timewise;
 
@@ -12,23 +13,9 @@ use crate::lower::translation::{Translation, refusal_of};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use indexmap::{IndexMap, IndexSet};
+pub use machine::{Machine, Move};
 use needed::{asks_of_variables, needed, parameters};
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Debug)]
-pub enum Move {
-    Tau,
-    Tick,
-    /// As a CSPM expression.
-    Event(String),
-    Test {
-        ready: bool,
-        event: String,
-    },
-}
-
-/// The moves of each state, and their targets. State 0 is the first.
-pub type Machine = Vec<Vec<(Move, usize)>>;
 
 /// What a table needs of the checker.
 pub trait Explorer<'a> {

@@ -3,7 +3,7 @@
 //! To refuse a set for ever is to go round a cycle of τs and tocks. No assertion of FDR's can tell such a cycle from
 //! a divergence, so only a table, in which the cycles can be found, gives an exact translation.
 
-use super::{Machine, Move};
+use super::machine::{Machine, Move};
 use indexmap::IndexSet;
 use petgraph::graphmap::DiGraphMap;
 use std::collections::BTreeSet;

@@ -106,10 +106,10 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// `join(<item | stmts>)`, where `stmts` draw from sets.
     pub fn listing(&mut self, stmts: &[Stmt<'a>], item: E<'a>, join: impl FnOnce(E<'a>) -> E<'a>) -> E<'a> {
         let b = self.b;
+        let has_processes =
+            stmts.iter().any(|it| matches!(it, Stmt::Generator(_, set) if self.script.is_process_set(set)));
         let (stmts, bound) = self.binding(stmts);
-        // Only a value that fills a field is known to hold no process.
-        let is_comparable = |name: &E<'a>| !self.script.is_process(name) && !self.may_hold_process(name);
-        if bound.iter().all(is_comparable) {
+        if !has_processes {
             return join(b.seq_over_sets(item, &stmts));
         }
         // Processes cannot be compared, so `seq` will not list a set of them. But there is one map from all of it to `{0}`.
@@ -121,12 +121,6 @@ impl<'s, 'a> Writer<'s, 'a> {
         let entries = Stmt::Generator(b.tuple(&[key, b.node(Kind::Wildcard)]), b.builtin(Builtin::MapToList, &[map]));
         let joined = b.replicated(Op::External, &[maps, is_total], join(b.listed(Shape::Seq, &[item], &[entries])));
         b.within(&[b.define(members, &[], b.listed(Shape::Set, &[key], &stmts))], joined)
-    }
-
-    /// Whether a variable of a generator may be a tuple or the like with a process in it.
-    fn may_hold_process(&self, variable: E<'a>) -> bool {
-        let source = self.script.names.target(variable).and_then(|id| self.core.generators.get(&id));
-        source.is_some_and(|source| source.contains(|part| self.script.is_process(part)))
     }
 
     /// `stmts` with a name for all that they bind, and those names.

@@ -190,9 +190,12 @@ impl<'s, 'a> Writer<'s, 'a> {
         let (b, Joint { meeting, between, at, .. }) = (self.b, joint);
         // A peer's loops for a query are the tester's own signal.
         let mut failures: Vec<_> = meeting.names.iter().flatten().map(|&query| self.failure(query)).collect();
-        if (0..2).any(|side| !meeting.names[side].is_empty() && !meeting.is_closed[side]) {
-            failures.push(b.dot(b.helper(Helper::None, &[]), b.helper(Helper::Unclosed, &[])));
+        // No test does `none.Unclosed`, so a tester blocks it. Two that are each other's peers would do it together.
+        let unclosed = || b.dot(b.helper(Helper::None, &[]), b.helper(Helper::Unclosed, &[]));
+        if meeting.is_open(0) && meeting.is_open(1) {
+            sides[0] = b.helper(Helper::Block, &[sides[0], b.set(&[unclosed()])]);
         }
+        failures.extend((meeting.is_open(0) || meeting.is_open(1)).then(unclosed));
         let mut shared = self.shared(joint);
         match (&meeting.pairing, between) {
             (Pairing::General, Between::Links(pairs)) => {

@@ -96,10 +96,7 @@ impl<'a> Writer<'_, 'a> {
             };
             variants.push(Variant { name: self.constructor(id), fields });
         }
-        let is_open = |meeting: &crate::lower::plan::Meeting| {
-            (0..2).any(|at| !meeting.names[at].is_empty() && !meeting.is_closed[at])
-        };
-        if self.plan.meetings.values().any(is_open) {
+        if self.plan.meetings.values().any(|meeting| meeting.is_open(0) || meeting.is_open(1)) {
             variants.push(Variant { name: b.variable(Helper::Unclosed.name()), fields: None });
         }
         let datatype = DeclKind::Datatype(b.variable(Helper::Query.name()), b.tree.list(&variants));

@@ -1,0 +1,92 @@
+//! One action system while it is lowered, and its variables.
+
+use crate::analysis::{BindingId, Script};
+use crate::lower::output::{Builder, Helper};
+use crate::syntax::*;
+
+pub struct Variable<'a> {
+    pub name: E<'a>,
+    pub id: Option<BindingId>,
+    /// Its type, or that of each entry.
+    pub set: E<'a>,
+    /// Only an array has them.
+    pub indices: Option<E<'a>>,
+    /// Its first value, or that of each entry.
+    pub first: Option<E<'a>>,
+}
+
+pub struct System<'s, 'a> {
+    pub b: &'s Builder<'a>,
+    pub script: &'s Script<'a>,
+    pub variables: Vec<Variable<'a>>,
+    /// Local definitions beside `State`.
+    pub decls: Vec<Decl<'a>>,
+    pub uses_outcomes: bool,
+    pub is_fecund: bool,
+}
+
+impl<'s, 'a> System<'s, 'a> {
+    pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>, system: &ActionSystem<'a>) -> Self {
+        let mut bound: Vec<_> = system.variables.iter().map(|variable| variable.name.name()).collect();
+        system
+            .actions
+            .iter()
+            .for_each(|(action, _)| bound.extend(inputs(script, *action).iter().map(|name| name.name())));
+        let mut decls = Vec::new();
+        // A declaration's parts are used where the variables and inputs are in scope, which must not capture their names.
+        let mut outside = |expr: E<'a>, base: &str| {
+            if !expr.contains(|part| bound.contains(&part.name())) {
+                return expr;
+            }
+            let alias = b.name(b.fresh(base));
+            decls.push(b.define(alias, &[], expr));
+            alias
+        };
+        let mut variable = |declared: &crate::syntax::Variable<'a>| Variable {
+            name: declared.name,
+            id: script.names.target(declared.name),
+            set: outside(declared.values, "Type"),
+            indices: declared.indices.map(|indices| outside(indices, "Indices")),
+            first: declared.first.map(|first| outside(first, "first")),
+        };
+        let variables = system.variables.iter().map(&mut variable).collect();
+        Self { b, script, variables, decls, uses_outcomes: false, is_fecund: system.fecund }
+    }
+
+    pub fn names(&self) -> Vec<E<'a>> {
+        self.variables.iter().map(|variable| variable.name).collect()
+    }
+
+    /// Which variable `name` refers to.
+    pub fn index(&self, name: E<'a>) -> Option<usize> {
+        let id = self.script.names.target(name)?;
+        self.variables.iter().position(|variable| variable.id == Some(id))
+    }
+
+    pub fn state(&self, values: &[E<'a>]) -> E<'a> {
+        self.b.apply(self.b.variable("State"), values)
+    }
+
+    /// Every value that a variable may have.
+    pub fn domain(&self, at: usize) -> E<'a> {
+        let Variable { set, indices, .. } = self.variables[at];
+        indices.map_or(set, |indices| self.b.helper(Helper::Arrays, &[indices, set]))
+    }
+
+    pub fn first_value(&self, at: usize) -> Option<E<'a>> {
+        let Variable { indices, first, .. } = self.variables[at];
+        first.map(|first| indices.map_or(first, |indices| self.b.helper(Helper::Filled, &[indices, first])))
+    }
+}
+
+/// The variables that the head of an action binds.
+pub fn inputs<'a>(script: &Script<'a>, action: Action<'a>) -> Vec<E<'a>> {
+    let mut names = Vec::new();
+    for field in action.fields {
+        if let Field::Input(pattern, _) = field {
+            let binds = |part: E<'a>| matches!(part.kind, Kind::Name(_)) && !script.names.is_constant(part);
+            pattern.each_descendant(&mut |part| names.extend(binds(part).then_some(part)));
+        }
+    }
+    names
+}

@@ -1,0 +1,138 @@
+//! The smallest script of each kind that a lowering can get wrong, with its verdicts.
+
+use crate::common::*;
+use tocspm::{Encoding, Verdict};
+
+const HEAD: &str = "channel tock, a, b, c\nchannel d : {0, 1}\nZero(_) = 0\n";
+
+/// The source and each output have these verdicts, and `validate` finds them alike.
+#[track_caller]
+fn gives(body: &str, verdicts: &[bool]) {
+    let wanted: Vec<_> = verdicts.iter().map(|&holds| if holds { Verdict::Pass } else { Verdict::Fail }).collect();
+    let text = format!("{HEAD}{body}\n");
+    assert_eq!(script(&text).verdicts(), wanted, "{text}");
+    for encodings in [&[][..], &[Encoding::Sig, Encoding::Restart, Encoding::Section]] {
+        let source = script(&text).with(|options| options.encodings = encodings.to_vec());
+        let output = source.translated();
+        assert_eq!(script(&output).plain().verdicts(), wanted, "{output}");
+        source.assert_valid();
+    }
+}
+
+#[test]
+fn each_form_of_a_definition_has_its_type() {
+    let ask = "Ask :: ({Event}) -> Proc\nAsk(A) = notReady A & c -> STOP\nAll = closed(Ask({a, b}), {a, b})\n";
+    gives(&format!("{ask}assert All [F= All :[readiness]\nassert STOP [T= All"), &[true, true]);
+    let peer = "Peer :: (Int) -> Proc\nPeer(n) = offer d.n -> STOP\n";
+    gives(&format!("{peer}assert STOP [T= (Peer(1) [| {{| d |}} |] notReady d & c -> STOP) \\ {{| d |}}"), &[true]);
+}
+
+#[test]
+fn a_tested_channel_may_be_a_parameter() {
+    gives("Ask(ch) = ready any {ch.0, ch.1} & c -> STOP\nassert STOP [T= Ask(d)", &[false]);
+    let row = "channel grid : Bool.Bool\nrow = grid.true\n";
+    gives(&format!("{row}Ask(ch) = ready {{| ch |}} & c -> STOP\nassert STOP [T= Ask(row)"), &[false]);
+    let unrelated = "Rank(ch) = ch?_ -> STOP [<] c -> STOP\nRead(ch) = ch?_ -> STOP\n";
+    gives(&format!("{row}{unrelated}assert Rank(d) ||| Read(row) :[has trace [T]]: <c>"), &[true]);
+}
+
+#[test]
+fn a_local_name_may_hide_another() {
+    gives("channel two : Bool.Bool\nP(x) = two!x?x -> P(x) [<] c -> P(x)\nassert P(true) :[deadlock free]", &[true]);
+    gives("P(P) = ready d.P & c -> STOP\nassert P(1) [+ {a} +] STOP :[has trace [T]]: <c>", &[true]);
+}
+
+#[test]
+fn an_instance_may_stand_anywhere_and_take_a_test() {
+    gives(
+        "module M(X)\nexports\nP = X\nendmodule\ninstance I = M(notReady a & c -> STOP)\nassert STOP [T= I::P",
+        &[false],
+    );
+    let cell = "module Cell(n)\nexports\nchannel own\nP = ready own & own -> STOP\nendmodule\n";
+    let outer = "exports\ninstance I = Cell(0)\nendmodule\n";
+    gives(&format!("{cell}module Plain\n{outer}assert STOP [T= Plain::I::P"), &[false]);
+    gives(&format!("{cell}module Row(m)\n{outer}instance R = Row(0)\nassert STOP [T= R::I::P"), &[false]);
+    gives(&format!("Timed(Zero) {{\n{cell}}}\ninstance I = Cell(0)\nassert I::P :[timestop free]"), &[true]);
+}
+
+#[test]
+fn no_module_stays_in_a_section() {
+    let source = format!("{HEAD}Timed(Zero) {{\nmodule M\nexports\nP = STOP [>{{1}} a -> P\nendmodule\n}}\n");
+    let output = script(source).encoding(Encoding::Section).translated();
+    let code: Vec<_> = output.lines().filter(|line| !line.trim_start().starts_with("--")).collect();
+    let line_of = |word: &str| code.iter().position(|line| line.contains(word)).unwrap();
+    assert!(line_of("module M") < line_of("Timed("), "{output}");
+}
+
+#[test]
+fn a_set_or_a_datatype_may_hold_processes_that_test() {
+    let branches = "L = ready a & a -> Menu\nR = ready b & b -> Menu\n";
+    gives(&format!("{branches}Menu = [] X : {{L, R}} @ X\nassert closed(Menu, {{a, b}}) :[deadlock free]"), &[true]);
+    gives("P = [] X : {a -> STOP [<] c -> STOP, SKIP} @ X\nassert P :[has trace [T]]: <c>", &[true]);
+    let job = "datatype Job = Do.{notReady a & c -> STOP}\n";
+    gives(&format!("{job}assert c -> STOP [F= (|~| X : extensions(Do) @ X) [| {{a}} |] STOP"), &[true]);
+    gives(&format!("{job}Run(Do.X) = X\nassert STOP [T= [] job : Job @ Run(job)"), &[false]);
+}
+
+#[test]
+fn a_function_that_is_passed_may_rank_its_branches() {
+    let ranked = "Rank(n) = [<] i : <n, 0> @ d.i -> STOP\nApply(F) = F(1)\n";
+    gives(&format!("{ranked}assert STOP [T= Apply(Rank) [| {{| d |}} |] d.0 -> STOP"), &[false]);
+    gives(
+        "Apply(F) = F(0)\nassert a -> STOP [T= Apply(\\ i @ SKIP [d.i <-> a] STOP) [a <-> b] STOP :[readiness]",
+        &[false],
+    );
+}
+
+#[test]
+fn a_state_with_a_test_is_unstable_but_does_not_diverge() {
+    gives("assert notReady b & STOP [FD= STOP :[readiness]", &[false]);
+}
+
+#[test]
+fn a_system_that_only_aborts_still_moves() {
+    gives("termination signal\nactions A { var x : Bool\n init abort }\nassert A [] SKIP [F= SKIP", &[true]);
+}
+
+#[test]
+fn a_timer_may_be_reached_through_a_written_tock_or_a_replicated_choice() {
+    gives("Idle = b -> Idle [] tock -> Go\nTimed(Zero) { Go = STOP /\\{1} Idle }\nassert Go :[timestop free]", &[true]);
+    let late = "Timed(Zero) {\nLate = WAIT(2) [>{1} STOP\nP = [] i : {1} @ (b -> Late [<] c -> STOP)\n}\n";
+    gives(&format!("{late}assert RUN({{b, c, tock}}) [T= P"), &[true]);
+    let again = "Again(P) = (b -> Again(P)) [] StartBy(P, 1)\nS = Again(Again(WAIT_IN({2..})) [>{1} STOP)\n";
+    gives(&format!("Timed(Zero) {{\n{again}}}\nassert S :[timestop free]"), &[false]);
+}
+
+#[test]
+fn two_sides_that_test_each_other_do_not_diverge() {
+    let sides = "(notReady {| d |} & c -> STOP) [| diff(Events, {c}) |] (ready a & STOP)";
+    gives(&format!("assert {sides} :[divergence free]"), &[true]);
+}
+
+#[test]
+fn a_written_tock_is_offered_like_any_event() {
+    gives("assert STOP [T= closed(ready a & c -> STOP [| {a} |] (tock -> STOP)[[tock <- a]], {a})", &[false]);
+    gives("assert (tock -> STOP)[[tock <- b]] [F= b -> STOP :[readiness]", &[true]);
+    let source =
+        "channel c\nchannel tock : Bool\nassert STOP [T= ready tock.true & c -> STOP [| {| tock |} |] tock?_ -> STOP\n";
+    assert_eq!(script(script(source).translated()).verdicts(), [Verdict::Fail]);
+}
+
+#[test]
+fn a_scan_does_not_miss_an_offer_that_moves() {
+    let peer = "Left = offer d.0 -> STOP [> Right\nRight = offer d.1 -> STOP [> Left\n";
+    let ask = "Ask(A) = if ready A then a -> Ask({d.i | i <- {0, 1}, card(A) > 0}) else c -> STOP\n";
+    let body = format!("{peer}{ask}assert RUN({{a}}) [T= (Ask({{| d |}}) [| {{| d |}} |] Left) \\ {{| d |}}");
+    assert!(script(format!("{HEAD}{body}")).diagnostics().contains("`Ask` scans a set"));
+    gives(&body, &[true]);
+}
+
+#[test]
+fn what_has_no_exact_translation_is_refused() {
+    let renamed = "Timed(Zero) { Q = b -> STOP }\nassert STOP [T= notReady a & c -> STOP [| {a} |] Q[[tock <- a]]\n";
+    assert!(
+        script(format!("{HEAD}{renamed}")).diagnostics().contains("the `tock` of timed code a name that is tested")
+    );
+    let kept = "T = ready a & STOP\nP = ([] X : {T, STOP} @ X) [+ {a} +] T\n";
+    assert!(script(format!("{HEAD}{kept}")).diagnostics().contains("no set can hold a process"));
+}

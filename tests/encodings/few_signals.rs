@@ -1,0 +1,78 @@
+//! The output's events grow linearly, however a model is written.
+
+use crate::common::*;
+
+fn events(text: &str) -> u64 {
+    let counting = script(format!("print card(Events)\n{text}")).with(|options| options.lines = vec![1]);
+    counting.json()["prints"][0]["value"].as_str().unwrap().parse().unwrap()
+}
+
+/// The output for `N = 2` equals its source. That for `N = 200` is first-order, is as long, and has few events.
+#[track_caller]
+fn stays_linear(model: &str) {
+    let [small, large] = [2, 200].map(|size| script(format!("N = {size}\n{model}\n")));
+    small.assert_valid();
+    let large = large.with(|options| options.first_order = true);
+    let output = large.translated();
+    let (before, after) = (events(&large.text), events(&output));
+    assert!(after <= 5 * before + 20, "{before} events become {after}:\n{output}");
+    assert_eq!(output.len(), small.translated().len() + "00".len());
+}
+
+#[test]
+fn a_ranked_server_of_many_clients() {
+    stays_linear(
+        "channel high, low : {1..N}
+Client(i) = high.i -> low.i -> Client(i)
+Server = high?_ -> Server [<] low?_ -> Server
+assert (Server [| {| high, low |} |] (||| i : {1..N} @ Client(i))) \\ {| low |} :[deadlock free]",
+    );
+}
+
+#[test]
+fn a_set_that_is_spelled_out_or_lies_in_a_module() {
+    stays_linear(
+        "module Box\nexports\nchannel fill, take : Bool.{1..N}\nRun(k) = fill.k?x -> take.k!x -> Run(k)\nendmodule
+Takes = union({| Box::take.true |}, {| Box::take.false |})
+Reader = Box::take.true?_ -> Reader [<] Box::take.false?_ -> Reader
+assert closed(Reader [| Takes |] (Box::Run(true) ||| Box::Run(false)), Takes) :[deadlock free]",
+    );
+}
+
+#[test]
+fn branches_that_are_calls_over_a_set_that_changes() {
+    stays_linear(
+        "channel call, leave : {1..N}
+Line(i, open) = ready call.i & call.i -> Desk(open) [] leave.i -> Desk(diff(open, {i}))
+Desk(open) = [] i : open @ Line(i, open)
+assert closed(Desk({1..N}) [| {| call |} |] RUN({call.1}), {| call |}) :[divergence free]",
+    );
+}
+
+#[test]
+fn a_peer_whose_events_are_renamed_or_linked() {
+    let parts = "channel put, get, out : {1..N}\nchannel idle
+Buffer = put?x -> out!x -> Buffer\nReader = get?_ -> Reader [<] idle -> Reader\n";
+    stays_linear(&format!(
+        "{parts}assert (Reader [| {{| get |}} |] Buffer[[out <- get]]) \\ {{| get |}} :[deadlock free]"
+    ));
+    stays_linear(&format!("{parts}assert Reader [get <-> out] Buffer :[deadlock free]"));
+}
+
+#[test]
+fn no_set_is_a_field_of_a_fresh_event() {
+    let output = script("channel d : Bool\nP = ready {| d |} & STOP [] ready {d.true, d.false} & STOP\n").translated();
+    assert!(
+        output.contains("\ndatatype Query = AnyD | AnyD'\n") && output.contains("\nchannel ready : Tested\n"),
+        "{output}"
+    );
+}
+
+#[test]
+fn no_branch_is_evaluated_for_a_test_of_nothing() {
+    let serve = "channel d : Bool\nchannel idle
+Serve(A) = if ready A then (|~| e : A @ e -> Serve(diff(A, {e}))) else idle -> Serve(A)
+assert closed(Serve({| d |}), {| d |}) :[deadlock free]\n";
+    assert!(script(serve).translated().contains("not empty(A) & "), "{}", script(serve).translated());
+    script(serve).assert_valid();
+}
