@@ -146,7 +146,7 @@ impl<'a> Pipeline<'_, 'a> {
             self.translation.warnings.push(Diagnostic::warning(span, message));
         }
         if passes.uses.has_timed_modules {
-            self.pass(prepare::modules_out_of_sections)?;
+            self.advance(&prepare::modules_out_of_sections(&self.b, self.script()))?;
         }
         for _ in (0..MAX_NESTED_INSTANCES).filter(|_| passes.lists_events() && passes.uses.has_instances) {
             let Some(decls) = prepare::instances_written_out(&self.b, self.script()) else { break };
@@ -220,9 +220,6 @@ impl<'a> Pipeline<'_, 'a> {
         // Whatever went wrong in a lowering, FDR must not be the one to find out.
         let (tree, printed) = (Tree::default(), Source::of_text("", output.text));
         if !is_same && let Err(errors) = read(&tree, &printed, Dialect { plain: true, termination: None }) {
-            if std::env::var("DUMP").is_ok() {
-                eprintln!("{}\n{:?}", printed.text, &printed.text[errors[0].span.range()]);
-            } // TEMP
             let before = output.origins.partition_point(|&(offset, _)| offset <= errors[0].span.start as usize);
             return Err(refusal(before.checked_sub(1).map(|at| output.origins[at].1).unwrap_or_default(), &errors[0]));
         }

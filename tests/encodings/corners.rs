@@ -99,6 +99,7 @@ fn a_timer_may_be_reached_through_a_written_tock_or_a_replicated_choice() {
     gives("Idle = b -> Idle [] tock -> Go\nTimed(Zero) { Go = STOP /\\{1} Idle }\nassert Go :[timestop free]", &[true]);
     let late = "Timed(Zero) {\nLate = WAIT(2) [>{1} STOP\nP = [] i : {1} @ (b -> Late [<] c -> STOP)\n}\n";
     gives(&format!("{late}assert RUN({{b, c, tock}}) [T= P"), &[true]);
+    gives("Timed(Zero) { P = WAIT(2) [>{1} STOP }\nassert RUN({tock}) [T= P [] STOP", &[true]);
     let again = "Again(P) = (b -> Again(P)) [] StartBy(P, 1)\nS = Again(Again(WAIT_IN({2..})) [>{1} STOP)\n";
     gives(&format!("Timed(Zero) {{\n{again}}}\nassert S :[timestop free]"), &[false]);
 }
@@ -107,6 +108,12 @@ fn a_timer_may_be_reached_through_a_written_tock_or_a_replicated_choice() {
 fn two_sides_that_test_each_other_do_not_diverge() {
     let sides = "(notReady {| d |} & c -> STOP) [| diff(Events, {c}) |] (ready a & STOP)";
     gives(&format!("assert {sides} :[divergence free]"), &[true]);
+}
+
+#[test]
+fn a_parallel_that_settles_a_test_still_says_what_it_does_not_offer() {
+    let sides = "closed(STOP [| {b} |] notReady {a, b} & a -> STOP, {a, b})";
+    gives(&format!("assert {sides} [T= STOP :[readiness]"), &[true]);
 }
 
 #[test]

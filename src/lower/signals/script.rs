@@ -2,7 +2,7 @@
 
 use super::writer::{Found, Writer};
 use crate::analysis::Script;
-use crate::analysis::core::{PlaceId, Role};
+use crate::analysis::core::{PlaceId, Process, Role};
 use crate::lower::output::{Builder, Library, TopLevel, Variant, out_of_sequences};
 use crate::lower::passes::Passes;
 use crate::lower::plan::{Plan, Survey, Takes};
@@ -47,7 +47,10 @@ pub fn write<'a>(
     };
     writer.name_queries();
     let decls = writer.block(decls, false);
-    let decls = out_of_sequences(b, &[decls, &writer.found.monitors].concat());
+    let mut decls = [decls, &writer.found.monitors].concat();
+    if flow.core.nodes.iter().any(|node| matches!(node.process, Process::Throw(..))) {
+        decls = out_of_sequences(b, &decls);
+    }
     b.keep_helpers_of(&decls);
     let protocol = &plan.protocol;
     let variant = Variant {

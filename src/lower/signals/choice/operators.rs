@@ -33,7 +33,7 @@ impl<'s, 'a> Writer<'s, 'a> {
     pub fn choice(&mut self, id: NodeId, at: At<'a>) -> E<'a> {
         let shares = self.shares(id);
         let drops = shares.len() > 1 && self.drops_stop(id, shares);
-        if self.is_native(id) && !drops && shares.iter().all(|share| share.width == 0) {
+        if self.stays_as_written(id, shares) && !drops {
             return self.with_operands(id, &mut |this, operand| this.process(operand, at));
         }
         let mut joined: Option<E<'a>> = None;
@@ -44,11 +44,15 @@ impl<'s, 'a> Writer<'s, 'a> {
         joined.unwrap_or(self.core[id].source)
     }
 
+    fn stays_as_written(&self, choice: NodeId, shares: &[Share]) -> bool {
+        self.is_native(choice) && shares.iter().all(|share| share.width == 0 && share.kind != ShareKind::Sealed)
+    }
+
     /// FDR drops an operand that is `STOP`. That shows if the two keep different clocks, or if a recursion with no
     /// event would otherwise leave a trail of them.
     fn drops_stop(&self, choice: NodeId, shares: &[Share]) -> bool {
         let shapes = &self.plan.survey.shapes;
-        let is_native = self.is_native(choice) && shares.iter().all(|share| share.width == 0);
+        let is_native = self.stays_as_written(choice, shares);
         let shows = |share: &Share| {
             let may_be_timed = share.branches.iter().all(|&branch| shapes[branch].is_timed_stop);
             let may_be_untimed = share.branches.iter().all(|&branch| shapes[branch].is_untimed_stop);

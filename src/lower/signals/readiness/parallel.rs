@@ -219,6 +219,11 @@ impl<'s, 'a> Writer<'s, 'a> {
                     answered = b.builtin(Builtin::Inter, &[answered, self.tested_among(channels)]);
                 }
                 sides[1 - asker] = self.answering(joint, asker, answered, sides[1 - asker]);
+                // That uses up the peer's word, and a poll from outside must still hear that nothing is on offer.
+                if joint.announces && self.plan.protocol.polls {
+                    let used = if let Between::Links(_) = between { self.peers(between, 1 - asker) } else { answered };
+                    sides[1 - asker] = b.helper(Helper::Muted, &[sides[1 - asker], used]);
+                }
                 if settles {
                     failures.splice(0..0, self.answers());
                 } else {
