@@ -23,8 +23,9 @@ fn gives(body: &str, verdicts: &[bool]) {
 fn each_form_of_a_definition_has_its_type() {
     let ask = "Ask :: ({Event}) -> Proc\nAsk(A) = notReady A & c -> STOP\nAll = closed(Ask({a, b}), {a, b})\n";
     gives(&format!("{ask}assert All [F= All :[readiness]\nassert STOP [T= All"), &[true, true]);
-    let peer = "Peer :: (Int) -> Proc\nPeer(n) = offer d.n -> STOP\n";
-    gives(&format!("{peer}assert STOP [T= (Peer(1) [| {{| d |}} |] notReady d & c -> STOP) \\ {{| d |}}"), &[true]);
+    let peer = "Peer :: (Int) -> Proc\nPeer(n) = a -> offer d.n -> STOP\n";
+    let system = "(Peer(1) [| {| a, d |} |] a -> notReady d & c -> STOP) \\ {| a, d |}";
+    gives(&format!("{peer}assert STOP [T= {system}"), &[true]);
 }
 
 #[test]
@@ -80,7 +81,7 @@ fn a_function_that_is_passed_may_rank_its_branches() {
     gives(&format!("{ranked}assert STOP [T= Apply(Rank) [| {{| d |}} |] d.0 -> STOP"), &[false]);
     gives(
         "Apply(F) = F(0)\nassert a -> STOP [T= Apply(\\ i @ SKIP [d.i <-> a] STOP) [a <-> b] STOP :[readiness]",
-        &[false],
+        &[true],
     );
 }
 
@@ -127,9 +128,12 @@ fn a_written_tock_is_offered_like_any_event() {
 
 #[test]
 fn a_scan_does_not_miss_an_offer_that_moves() {
-    let peer = "Left = offer d.0 -> STOP [> Right\nRight = offer d.1 -> STOP [> Left\n";
-    let ask = "Ask(A) = if ready A then a -> Ask({d.i | i <- {0, 1}, card(A) > 0}) else c -> STOP\n";
-    let body = format!("{peer}{ask}assert RUN({{a}}) [T= (Ask({{| d |}}) [| {{| d |}} |] Left) \\ {{| d |}}");
+    // `b` takes back the offer of `d.1`, and at the same instant makes that of `d.0`.
+    let peer =
+        "Late = (a -> offer d.1 -> STOP ||| b -> STOP) [| {b} |> STOP\nPeer = Late [| {b} |] b -> offer d.0 -> STOP\n";
+    let ask = "Ask(A) = if ready A then Ask({d.i | i <- {0, 1}, card(A) > 0}) else c -> STOP\n";
+    let body =
+        format!("{peer}{ask}assert RUN({{a, b}}) [T= ((a -> Ask({{| d |}})) [| {{| a, d |}} |] Peer) \\ {{| d |}}");
     assert!(script(format!("{HEAD}{body}")).diagnostics().contains("`Ask` scans a set"));
     gives(&body, &[true]);
 }

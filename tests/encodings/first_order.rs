@@ -61,6 +61,9 @@ fn a_passed_process_may_be_a_branch_or_a_member_of_a_set() {
         &format!("{ask}Or(P, Q) = P [] Q\nassert Or(T, ready b & b -> STOP) [| {{a}} |] a -> STOP :[deterministic]\n"),
         &[false],
     );
+    let returning =
+        "Or(P, Q) = P [] Q\nX = Or(ready a & a -> X, notReady {a, b} & (b -> STOP ||| c -> STOP) [] c -> X)\n";
+    holds(&format!("{returning}assert X [| {{a, b}} |] a -> STOP :[has trace [T]]: <a>\n"), &[true]);
     holds(&format!("{ask}assert T [| {{a}} |] ([] P : {{b -> STOP, a -> STOP}} @ P) :[has trace [T]]: <c>\n"), &[true]);
 }
 
@@ -230,7 +233,7 @@ fn only_the_definition_that_needs_the_interpreter_gets_it_and_says_so() {
 
 #[test]
 fn the_interpreter_takes_passed_processes_and_every_operator() {
-    let passed = "Or(P, Q) = P [] Q\nL = ready a & a -> X\nR = notReady {a, b} & (b -> STOP ||| c -> SKIP) \\ {c} [] c -> X\nX = Or(L, R)\n";
+    let passed = "Or(P, Q) = P [+ {b} +] Q\nL = ready a & a -> X\nR = notReady {a, b} & (b -> STOP ||| c -> SKIP) \\ {c} [] c -> X\nX = Or(L, R)\n";
     let shared =
         "Timed(Zero) { Y = (ready a & a -> STOP) [+ {a} +] EndBy(urgent([<] i : <0, 1> @ d.i -> SKIP, {d.0}), 1) }\n";
     for (body, claim) in [(passed, "X [| {a} |] a -> STOP"), (shared, "timed_priority(Y)")] {
@@ -247,11 +250,13 @@ fn a_linked_tock_is_refused_where_a_side_may_end_alone() {
 }
 
 #[test]
-fn signals_are_about_sets_where_events_carry_sets_of_different_types() {
-    let channels = "channel s : Set({0})\nchannel t : Set(Bool)\n";
-    let source = script(format!("{channels}assert ready any {{s.{{0}}, t.{{true}}}} & STOP :[divergence free]\n"));
-    assert!(source.translated().contains("channel ready, notReady : Queries"), "{}", source.translated());
-    source.assert_valid();
+fn a_plain_event_joins_those_that_carry_sets_of_different_types() {
+    let test = "P = ready any {s.{0}, t.{true}} & STOP\nassert P :[divergence free]\nassert P [F= STOP :[readiness]\n";
+    let mixed = script(format!("channel s : Set({{0}})\nchannel t : Set(Bool)\n{test}"));
+    assert!(mixed.translated().contains("Tested = {| s, t, spacer |}"), "{}", mixed.translated());
+    mixed.assert_valid();
+    let one = script("channel s : Set({0})\nchannel t : Bool\nP = ready any {s.{0}, t.true} & STOP\n");
+    assert!(!one.translated().contains("spacer"));
 }
 
 #[test]

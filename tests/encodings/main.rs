@@ -62,11 +62,19 @@ fn verdicts_if_small(text: &str) -> Result<Vec<Verdict>, TestCaseError> {
     Ok(verdicts)
 }
 
+/// Whether the script needs the interpreter and also keeps processes in a set, which is a documented refusal.
+fn has_terms_in_a_set(script: &Script) -> bool {
+    let errors = tocspm::translate(&script.input(), &script.options).err();
+    errors.is_some_and(|errors| errors.iter().any(|error| error.text.contains("no set can hold a process")))
+}
+
 fn validate(cases: u32, features: Features, assertions: &str, choices: &[&[Encoding]]) {
     for_all(cases, random::scripts(features, assertions), |Text(text)| {
         verdicts_if_small(&text)?;
         for encodings in choices {
-            encodings.iter().fold(script(&text), |script, &encoding| script.encoding(encoding)).assert_valid();
+            let source = encodings.iter().fold(script(&text), |script, &encoding| script.encoding(encoding));
+            prop_assume!(!has_terms_in_a_set(&source));
+            source.assert_valid();
         }
         Ok(())
     });
@@ -120,6 +128,7 @@ fn an_unused_definition_changes_no_verdict() {
         for_all(30, random::with_unused(features, &assertions), |(Text(text), Text(unused))| {
             let (expected, longer) = (verdicts_if_small(&text)?, script(text + &unused));
             prop_assert_eq!(&longer.verdicts(), &expected, "checked directly");
+            prop_assume!(!has_terms_in_a_set(&longer));
             prop_assert_eq!(&script(longer.translated()).plain().verdicts(), &expected, "translated");
             Ok(())
         });

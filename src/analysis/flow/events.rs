@@ -126,6 +126,9 @@ impl<'a> Events<'_, 'a> {
     pub fn must(&self, set: E<'a>) -> Must {
         match set.kind {
             Kind::Listed(_, items, []) => Must::of(items.iter().filter_map(|item| self.whole_channel(item))),
+            Kind::Listed(_, items, &[Stmt::Generator(variable, values)]) => {
+                Must::of(items.iter().filter_map(|item| self.spelled_channel(item, variable, values)))
+            }
             Kind::Apply(function, &[left, right]) if self.names.builtin(function) == Some(Builtin::Union) => {
                 self.must(left).or(&self.must(right))
             }
@@ -146,6 +149,42 @@ impl<'a> Events<'_, 'a> {
     pub fn whole_channel(&self, name: E<'a>) -> Option<BindingId> {
         let id = self.names.target(name)?;
         (matches!(self.names.get(id).meaning, Meaning::Channel { .. }) && !self.is_copied(id)).then_some(id)
+    }
+
+    /// The channel `c` of `{c.x | x <- T}`, if it is declared `channel c : T`.
+    fn spelled_channel(&self, item: E<'a>, variable: E<'a>, values: E<'a>) -> Option<BindingId> {
+        let Kind::Binary(Binary::Dot, head, field) = item.kind else { return None };
+        let channel = self.whole_channel(head)?;
+        let bound = self.names.target(variable).filter(|_| !self.names.is_constant(variable))?;
+        (self.names.target(field) == Some(bound) && self.is_same_set(self.fields(channel)?, values)).then_some(channel)
+    }
+
+    fn fields(&self, channel: BindingId) -> Option<E<'a>> {
+        if let Meaning::Channel { fields } = self.names.get(channel).meaning { fields } else { None }
+    }
+
+    /// Whether two expressions for a type are plainly the same.
+    fn is_same_set(&self, left: E<'a>, right: E<'a>) -> bool {
+        match (left.kind, right.kind) {
+            _ if left.id == right.id => true,
+            (Kind::Int(left), Kind::Int(right)) => left == right,
+            (Kind::Name(_), Kind::Name(_)) => {
+                self.names.target(left).is_some_and(|id| self.names.target(right) == Some(id))
+            }
+            (Kind::Range(_, low, Some(high), []), Kind::Range(_, from, Some(to), [])) => {
+                self.is_same_set(low, from) && self.is_same_set(high, to)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether each of two channels is whole, and has the events of the other.
+    fn are_alike(&self, left: E<'a>, right: E<'a>) -> bool {
+        let (Some(left), Some(right)) = (self.whole_channel(left), self.whole_channel(right)) else { return false };
+        match (self.fields(left), self.fields(right)) {
+            (Some(left), Some(right)) => self.is_same_set(left, right),
+            (left, right) => left.is_none() && right.is_none(),
+        }
     }
 
     /// Whether a name is declared in a module that has instances.
@@ -190,7 +229,7 @@ impl<'a> Events<'_, 'a> {
     pub fn whole_sides(&self, mapping: EventPairs<'a>) -> [Must; 2] {
         let pairs = || mapping.pairs.iter().filter(|_| mapping.stmts.is_empty());
         // A right side is completed only with the fields of the left, which may be fewer than its own.
-        let same = pairs().filter(|(left, right)| self.whole_channel(left) == self.whole_channel(right));
+        let same = pairs().filter(|(left, right)| self.are_alike(left, right));
         [pairs().map(|pair| pair.0).collect::<Vec<_>>(), same.map(|pair| pair.1).collect()]
             .map(|side| Must::of(side.into_iter().filter_map(|event| self.whole_channel(event))))
     }

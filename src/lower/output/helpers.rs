@@ -46,6 +46,7 @@ helpers! {
         FieldsAfter "fieldsAfter",
         Nest "nest",
         Numbered "numbered",
+        Spacer "spacer",
         Throwing "Throwing",
         // termination/termination.csp
         Announcement "tau_r",
@@ -142,6 +143,7 @@ helpers! {
         Images "images",
         MergedRefusals "MergedRefusals",
         Merging "Merging",
+        OnlyAsked "OnlyAsked",
         RenamedOffers "RenamedOffers",
         RenamedRefusals "RenamedRefusals",
         RenamedTests "RenamedTests",

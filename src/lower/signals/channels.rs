@@ -21,13 +21,20 @@ impl<'a> Writer<'_, 'a> {
             Helper::Unclosed => return Some(Vec::new()),
             Helper::Tested => self.tested(),
             Helper::Polled => self.tested_among(&protocol.polled),
-            Helper::Observed => self.with_time(&May::all(&ranges.observed), self.script.names.tock.is_some()),
+            Helper::Observed => {
+                let channels = May::all(&ranges.observed);
+                let events = self.with_time(&channels, self.script.names.tock.is_some());
+                self.spaced(events, &channels)
+            }
             Helper::Moves => {
                 let events = self.with_time(&May::all(&ranges.held), !self.core.tocks.is_empty());
                 b.union(events, if b.uses(Helper::Steps) { b.helper(Helper::Steps, &[]) } else { b.set(&[]) })
             }
-            Helper::Chosen => self.events_of(&May::all(&ranges.chosen)),
-            Helper::Linkable => self.events_of(&May::all(&ranges.linkable)),
+            Helper::Chosen | Helper::Linkable => {
+                let channels = May::all(if helper == Helper::Chosen { &ranges.chosen } else { &ranges.linkable });
+                let events = self.events_of(&channels);
+                self.spaced(events, &channels)
+            }
             Helper::Branches => range(ranges.branches),
             Helper::Owners => range(self.plan.owners.count - 1),
             Helper::Steps => {
@@ -88,7 +95,18 @@ impl<'a> Writer<'_, 'a> {
         let partly = May::of(starts.keys().copied());
         self.refuse_endless(&partly);
         let whole = self.events_of(&self.plan.protocol.tested.apart_from(&partly));
-        starts.values().flatten().fold(whole, |all, start| b.union(all, self.events_from(start)))
+        let events = starts.values().flatten().fold(whole, |all, start| b.union(all, self.events_from(start)));
+        self.spaced(events, &self.plan.protocol.tested)
+    }
+
+    /// `events`, which lie on `channels`, in a form that FDR's evaluator can declare a channel over. It tries to split
+    /// such a set into fields, and fails on comparing sets of different types, unless some event has no field.
+    fn spaced(&self, events: E<'a>, channels: &May) -> E<'a> {
+        let carriers = self.channels_among(channels).into_iter().filter(|&id| carries_sets(&self.script.names, id));
+        match carriers.count() {
+            0 | 1 => events,
+            _ => self.b.union(events, self.b.set(&[self.b.helper(Helper::Spacer, &[])])),
+        }
     }
 
     /// The events of `channels`, and `tock` if `is_timed`.
@@ -187,6 +205,21 @@ impl<'a> Writer<'_, 'a> {
         let found = found.into_iter().map(|(id, clause)| (core[id].source.span, clause));
         self.found.multipliers.extend(found);
     }
+}
+
+/// Whether a field of a channel may be a set.
+fn carries_sets(names: &Names, channel: BindingId) -> bool {
+    let Meaning::Channel { fields: Some(fields) } = names.get(channel).meaning else { return false };
+    let (mut pending, mut seen) = (vec![fields], FxHashSet::default());
+    while let Some(part) = pending.pop() {
+        match (part.kind, names.meaning(part)) {
+            (_, Some(Meaning::Builtin(Builtin::Subsets))) => return true,
+            (Kind::Listed(_, [Expr { kind: Kind::Listed(..) | Kind::Range(..), .. }, ..], _), _) => return true,
+            (_, Some(Meaning::Defined(decl))) if seen.insert(decl.span) => decl.each_expr(&mut |it| pending.push(it)),
+            _ => part.each_child(&mut |it| pending.push(it)),
+        }
+    }
+    false
 }
 
 /// Whether a type is plainly infinite.

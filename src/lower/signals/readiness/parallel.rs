@@ -41,10 +41,16 @@ impl<'s, 'a> Writer<'s, 'a> {
         if meeting.pairing == Pairing::None && !needs && !(is_confined && has_signals) {
             return (self.unjoined(id, op, operands, at), false);
         }
+        let mut named = Vec::new();
         let between = match *op {
             Op::Sharing(events) => Between::Shared(self.value(events)),
             Op::Alphabets(left, right) => Between::Alphabets([self.value(left), self.value(right)]),
             Op::Alphabet(events) => Between::Alphabets([self.value(events); 2]),
+            Op::Link(mapping) if matches!(operands, Operands::Pair(..)) => {
+                let name = self.b.name(self.b.fresh("Links"));
+                named.push(self.b.define(name, &[], self.links(id, mapping)));
+                Between::Links(name)
+            }
             Op::Link(mapping) => Between::Links(self.links(id, mapping)),
             _ => Between::Shared(self.b.set(&[])),
         };
@@ -61,7 +67,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             }
         };
         let settles = matches!(meeting.pairing, Pairing::OneSided { settles: true, .. });
-        (self.with_answers_hidden(id, lowered, settles), needs || !is_quiet)
+        (self.b.within(&named, self.with_answers_hidden(id, lowered, settles)), needs || !is_quiet)
     }
 
     /// The script's own operator, but that time passes on all sides.
@@ -69,7 +75,8 @@ impl<'s, 'a> Writer<'s, 'a> {
         let (b, clock) = (self.b, self.b.clock(self.core[id].is_timed));
         let mut side = |this: &mut Self, side| this.operand(side, this.wanted(id, side, false), at);
         // FDR refuses a link in a section.
-        if !self.adds_tocks(id) && !(matches!(op, Op::Link(_)) && self.core[id].is_timed) {
+        let is_timed_link = matches!(op, Op::Link(_)) && self.core[id].is_timed;
+        if !self.adds_tocks(id) && !is_timed_link {
             return self.with_operands(id, &mut side);
         }
         let op = match (*op, operands) {
@@ -177,8 +184,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             Between::Alphabets(own) => b.builtin(Builtin::Inter, &own),
             Between::Links(_) => b.set(&[]),
         };
-        let is_peer =
-            joint.announces && !self.plan.needs(joint.id) || joint.meeting.asks == [true; 2] && joint.announces;
+        let is_peer = joint.announces && (!self.plan.needs(joint.id) || joint.meeting.asks == [true; 2]);
         let told = match joint.meeting.shares_asked || is_peer {
             true => self.viewing(Helper::Shared, at, &[events]),
             false => b.union(events, self.loops(joint.announces, at)),

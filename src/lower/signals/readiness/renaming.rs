@@ -123,6 +123,9 @@ impl<'a> Writer<'_, 'a> {
             self.check_images(inner, mapping);
             operand = b.helper(Helper::RenamedTests, &[operand, relation, self.tested_among(&open)]);
         }
+        if moves_offers && self.plan.protocol.polls {
+            operand = self.viewing(Helper::OnlyAsked, at, &[operand, relation]);
+        }
         if moves_offers {
             operand = self.viewing(Helper::RenamedOffers, at, &[operand, relation]);
         }
