@@ -5,10 +5,12 @@ pub mod core;
 mod costs;
 pub mod flow;
 mod notes;
+mod observing_lets;
 mod resolve;
 mod script;
 mod sizes;
 mod survey;
+mod timing;
 mod types;
 mod warnings;
 
@@ -46,11 +48,17 @@ pub fn advice(script: &mut Script) -> Vec<Diagnostic> {
 
 /// As `analyse`, but with no warnings or notes.
 pub fn read<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<Script<'a>, Vec<Diagnostic>> {
-    let (parsed, resolved) = parse_and_resolve(tree, source, dialect);
+    let (parsed, mut resolved) = parse_and_resolve(tree, source, dialect);
+    let mut decls = parsed.decls;
+    if resolved.has_observing_lets && resolved.errors.is_empty() {
+        decls = observing_lets::written_out(tree, &resolved.names, decls).map_err(|error| vec![error])?;
+        let written = std::mem::replace(&mut resolved, resolve(tree, decls, dialect, false));
+        resolved.errors.extend(observing_lets::captured((&written.names, parsed.decls), (&resolved.names, decls)));
+    }
     Ok(Script {
         respellings: parsed.respellings,
         is_plain: dialect.plain,
-        ..type_check(tree, source, parsed.decls, resolved)?
+        ..type_check(tree, source, decls, resolved)?
     })
 }
 

@@ -10,6 +10,7 @@ pub fn find(script: &Script) -> Vec<Diagnostic> {
     notes.extend(sections_with_no_function(script));
     notes.extend(booleans_that_bind(script));
     notes.extend(super::costs::notes(script));
+    notes.extend(super::timing::notes(script));
     for section in &script.names.all_sections {
         for decl in section.decls {
             if let DeclKind::Assert(assertion) = decl.kind {

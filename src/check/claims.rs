@@ -107,7 +107,8 @@ impl<'a> Checker<'a> {
         self.progress = counts;
         let idling = timewise::idling(&imp, &observer, tock, &self.evaluator.budget);
         Ok(idling.map_err(|limit| searching(limit, sides[1].span))?.map(|idling| {
-            let ending = Ending::Idles { from: idling.from, refused: Words(&self.evaluator).all(idling.refused) };
+            let events = Words(&self.evaluator).all(idling.refused);
+            let ending = Ending::Idles { from: idling.from, refused: events, refuses_all: false };
             self.explain(&imp, &idling.hops, ending, refused, sides[1].span)
         }))
     }

@@ -32,7 +32,7 @@ impl Explainer<'_, '_> {
             Flaw::Cycle(from) if hops[from..].iter().all(|hop| !hop.label.is_visible()) => Ending::Diverges { from },
             Flaw::Cycle(from) => {
                 let others = self.alphabet().filter(|&label| hops[from..].iter().all(|hop| hop.label != label));
-                Ending::Idles { from, refused: self.words.all(others) }
+                Ending::Idles { from, refused: self.words.all(others), refuses_all: true }
             }
             Flaw::Seen(step) => {
                 let next = self.successors(&state);
@@ -72,8 +72,8 @@ impl Explainer<'_, '_> {
         let last_moves: FxHashMap<_, _> = steps.iter().flat_map(|step| step.participants.iter().cloned()).collect();
         let asked: FxHashSet<_> =
             steps.iter().flat_map(|step| step.peers.iter().flatten()).map(|it| it.component).collect();
-        for leaf in 0..self.machine.components.len() {
-            let component = self.component(leaf, &last, last_moves.get(&leaf));
+        for (leaf, entry) in self.entries(hops).into_iter().enumerate() {
+            let component = self.component(leaf, &last, last_moves.get(&leaf), entry);
             // A leaf that only relays its slots, or one in a slot that has not started, is no part of the story.
             let is_plain = self.machine.components[leaf].leaf.slots.is_empty() && self.is_running(leaf, &last);
             places.push(components.len());
@@ -90,6 +90,7 @@ impl Explainer<'_, '_> {
         }
         Counterexample {
             deadlines: self.expired_deadlines(&last),
+            urgencies: if ending == Ending::Timestop { self.urgencies(&last) } else { Vec::new() },
             declared: declared_names(self.words.0.script),
             ..Counterexample::new(steps, ending, components)
         }
@@ -127,46 +128,19 @@ impl Explainer<'_, '_> {
         }
     }
 
-    fn term(&self, leaf: usize, state: &[u64]) -> Option<Term> {
+    pub fn term(&self, leaf: usize, state: &[u64]) -> Option<Term> {
         let component = &self.machine.components[leaf];
         component.leaf.terms.get(component.field.get::<0>(state) as usize).copied()
     }
 
-    /// The states of action systems that are running in a term.
     fn stores(&self, term: Option<Term>) -> Vec<CallId> {
-        let (mut pending, mut found) = (Vec::from_iter(term), Vec::new());
-        while let Some(term) = pending.pop() {
-            match self.words.0.terms.node(term) {
-                Node::Store(id, _) => found.push(*id),
-                node => pending.extend(node.running()),
-            }
-        }
-        found.reverse();
-        found
+        term.map(|term| self.words.0.terms.stores(term)).unwrap_or_default()
     }
 
     /// The names and values of the variables of every action system that is running.
     pub fn variables(&self, state: &[u64]) -> Vec<(String, String)> {
         let stores = |leaf| if self.is_running(leaf, state) { self.stores(self.term(leaf, state)) } else { Vec::new() };
         (0..self.machine.components.len()).flat_map(stores).flat_map(|id| self.words.0.store_text(id)).collect()
-    }
-
-    fn expired_deadlines(&self, state: &[u64]) -> Vec<report::Deadline> {
-        let running = (0..self.machine.components.len()).filter(|&leaf| self.is_running(leaf, state));
-        let (mut pending, mut found) = (Vec::from_iter(running.filter_map(|leaf| self.term(leaf, state))), Vec::new());
-        while let Some(term) = pending.pop() {
-            let node = self.words.0.terms.node(term);
-            if let Node::Deadline { units: 0, until_end, span, .. } = *node {
-                let (place, name) =
-                    (self.words.0.script.source.place(span), if until_end { "EndBy" } else { "StartBy" });
-                let text = self.words.0.script.source.phrase(span);
-                found.push(report::Deadline { file: place.file.path.clone(), line: place.line, name, text });
-            }
-            pending.extend(node.running());
-        }
-        found.sort();
-        found.dedup();
-        found
     }
 
     fn has_running_slot(&self, term: Term) -> bool {
@@ -195,9 +169,37 @@ impl Explainer<'_, '_> {
         self.own_name(term).or_else(|| self.own_name(self.words.0.signalling(term)?))
     }
 
+    /// For each leaf that has changed its state, the last state that it left and the label that it left by.
+    fn entries(&self, hops: &[Hop]) -> Vec<Option<(Term, Label)>> {
+        let mut entries = vec![None; self.machine.components.len()];
+        for hop in hops {
+            for &(leaf, at) in self.machine.rules.get(hop.rule as usize).into_iter().flat_map(|rule| &rule.parts) {
+                let leaf = leaf as usize;
+                let left = self.term(leaf, &hop.from).filter(|&from| Some(from) != self.term(leaf, &hop.to));
+                let label = self.machine.components[leaf].leaf.uses[at as usize].label;
+                entries[leaf] = left.map(|from| (from, label)).or(entries[leaf]);
+            }
+        }
+        entries
+    }
+
+    /// As `state_name`, but of several names it takes the one that the leaf really called.
+    fn reached_name(&self, leaf: usize, state: &[u64], entry: Option<(Term, Label)>) -> Option<String> {
+        let (evaluator, term) = (self.words.0, self.term(leaf, state)?);
+        if matches!(evaluator.terms.node(term), Node::Store(..)) {
+            return self.own_name(term);
+        }
+        let (from, label) = entry.unwrap_or((self.machine.components[leaf].source, Label::TAU));
+        let entered = |term| self.machine.names.entered(&evaluator.terms, from, label, term);
+        match entered(term).or_else(|| entered(evaluator.signalling(term)?)) {
+            Some(call) => evaluator.call_text(call),
+            None => self.state_name(leaf, state),
+        }
+    }
+
     fn own_name(&self, term: Term) -> Option<String> {
-        match (self.words.0.terms.node(term), self.machine.names.get(&term)) {
-            (&Node::Call(id) | &Node::Store(id, _), _) | (_, Some(&id)) => self.words.0.call_text(id),
+        match (self.words.0.terms.node(term), self.machine.names.any(term)) {
+            (&Node::Call(id) | &Node::Store(id, _), _) | (_, Some(id)) => self.words.0.call_text(id),
             (Node::Chaos(_), None) => Some("CHAOS".to_owned()),
             _ => None,
         }
@@ -216,7 +218,13 @@ impl Explainer<'_, '_> {
         }
     }
 
-    fn component(&self, leaf: usize, state: &[u64], last_move: Option<&report::Label>) -> Component {
+    fn component(
+        &self,
+        leaf: usize,
+        state: &[u64],
+        last_move: Option<&report::Label>,
+        entry: Option<(Term, Label)>,
+    ) -> Component {
         let (component, is_running) = (&self.machine.components[leaf], self.is_running(leaf, state));
         let row = component.leaf.lts.row(component.field.get::<0>(state) as u32);
         let uses =
@@ -238,7 +246,7 @@ impl Explainer<'_, '_> {
         let name = self.names_in(component.source).filter(|names| names.len() <= 4).map(|names| names.join(" with "));
         Component {
             name: name.or_else(|| evaluator.call_text(component.name?)).unwrap_or_else(|| "the process".to_owned()),
-            state: self.state_name(leaf, state).filter(|_| !has_ended),
+            state: self.reached_name(leaf, state, entry).filter(|_| !has_ended),
             waiting_for: self.words.all(labels),
             status,
         }

@@ -27,6 +27,7 @@ mod search;
 mod short_names;
 #[cfg(test)]
 mod shortcut_tests;
+mod stopped_time;
 mod strategy;
 mod table;
 #[cfg(test)]
@@ -118,6 +119,7 @@ impl<'a> Checker<'a> {
         self.is_reducing = self.reduces_all || assertion.partial_order.is_some();
         let refuted = self.refute(span, assertion);
         self.is_reducing = false;
+        self.notes.extend(self.evaluator.take_notes());
         let Progress { states, transitions, .. } = self.progress;
         let (verdict, diagnostics, counterexample) = match self.conclude(refuted) {
             Ok(found) if found.is_some() == assertion.negated => (Verdict::Pass, self.notes.clone(), found),

@@ -37,7 +37,7 @@ impl Explainer<'_, '_> {
         Some(found.into_iter().map(peer).collect())
     }
 
-    fn can_perform(&self, leaf: usize, event: Label, state: &[u64]) -> bool {
+    pub fn can_perform(&self, leaf: usize, event: Label, state: &[u64]) -> bool {
         let component = &self.machine.components[leaf];
         let row = component.leaf.lts.row(component.field.get::<0>(state) as u32);
         self.is_running(leaf, state) && row.iter().any(|edge| component.leaf.uses[edge.0 as usize].label == event)

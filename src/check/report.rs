@@ -76,6 +76,8 @@ pub struct Counterexample {
     pub components: Vec<Component>,
     /// The deadlines that have run out after the last step, each as `EndBy` or `StartBy` and where it is written.
     pub deadlines: Vec<Deadline>,
+    /// Each `urgent` that keeps time from passing there, if that is the fault.
+    pub urgencies: Vec<Urgency>,
     /// Whether the claim is about traces alone, so that what is offered or refused is beside the point.
     pub traces_only: bool,
     /// The script's names with their modules, which say how far a name can be shortened.
@@ -84,7 +86,8 @@ pub struct Counterexample {
 
 impl Counterexample {
     pub fn new(steps: Vec<Step>, ending: Ending, components: Vec<Component>) -> Self {
-        Self { steps, ending, components, deadlines: Vec::new(), traces_only: false, declared: FxHashSet::default() }
+        let (deadlines, urgencies, declared) = Default::default();
+        Self { steps, ending, components, deadlines, urgencies, traces_only: false, declared }
     }
 
     /// For `LacksAltered`, the timed trace that the process should have had too. No component takes part in it.
@@ -114,6 +117,16 @@ pub struct Deadline {
     pub name: &'static str,
     /// The whole call, on one line.
     pub text: String,
+    /// Whether its component is waiting only for a parallel to let it terminate.
+    pub can_terminate: bool,
+}
+
+/// Where an `urgent` is written, and those of its events that are possible.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Urgency {
+    pub file: String,
+    pub line: usize,
+    pub events: Vec<Label>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -178,6 +191,8 @@ pub enum Ending {
     Idles {
         from: usize,
         refused: Vec<Label>,
+        /// Whether it offers no event at all meanwhile.
+        refuses_all: bool,
     },
     /// The last step completes the `units` for which the events were refused.
     Unresponsive {

@@ -94,6 +94,7 @@ impl Counterexample {
             component.state.iter_mut().chain([&mut component.name]).for_each(|name| short.text(name));
             short.labels(&mut component.waiting_for);
         }
+        short.labels(found.urgencies.iter_mut().flat_map(|urgency| &mut urgency.events));
         match &mut found.ending {
             Ending::Forbidden { allowed: labels } | Ending::Idles { refused: labels, .. } => short.labels(labels),
             Ending::Refuses { accepts, required } => short.labels(required.iter_mut().flatten().chain(accepts)),

@@ -10,6 +10,7 @@ use crate::machine::Machine;
 use crate::source::Span;
 
 pub const NORMALISING: &str = "the normal form of this specification was still growing";
+const TRY_REDUCING: &str = "`--reduce` may decide it, by visiting fewer states";
 
 impl Checker<'_> {
     /// The spans are those of the specification and of the process.
@@ -28,7 +29,11 @@ impl Checker<'_> {
             if observer.nodes() as u64 > self.progress.states / 4 + 1000 {
                 Halt::at_limit(limit, spans[0], NORMALISING)
             } else {
-                searching(limit, spans[1])
+                let mut halt = searching(limit, spans[1]);
+                let is_too_large = matches!(limit, Limit::States | Limit::Memory | Limit::Time);
+                let can_reduce = !self.is_reducing && observer.needs().is_some() && machine.components.len() > 1;
+                halt.diagnostic.hint = (is_too_large && can_reduce).then(|| TRY_REDUCING.to_owned());
+                halt
             }
         })
     }

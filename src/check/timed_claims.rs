@@ -10,10 +10,11 @@ use super::sat::Satisfaction;
 use super::strategy::searching;
 use super::words::Words;
 use super::{Checker, Counterexample, Ending};
-use crate::eval::{Eval, fault};
+use crate::eval::{Conjunct, Eval, fault};
 use crate::machine::{Bisimulation, Label, Machine, Normal, Normalisation, Space, reduce};
 use crate::source::Span;
 use crate::syntax::E;
+use rustc_hash::FxHashSet;
 
 /// The process of an assertion, under `timed_priority`.
 #[derive(Clone, Copy)]
@@ -46,8 +47,14 @@ impl<'a> Checker<'a> {
 
     pub(super) fn refute_sat(&mut self, machine: &Machine, tock: Option<Label>, spec: E<'a>, span: Span) -> Refutation {
         let conjuncts = self.evaluator.conjuncts(spec, &machine.alphabet(), tock.and_then(Label::as_event))?;
+        let asked: FxHashSet<_> =
+            conjuncts.iter().flat_map(Conjunct::refusals).map(|event| self.evaluator.event_text(event)).collect();
         let mut observer = Monitored::new(Satisfaction::new(conjuncts), tock);
-        let found = self.search(machine, &mut observer, tock.map_or(Refused::Never, Refused::Before), [span; 2])?;
+        let mut found = self.search(machine, &mut observer, tock.map_or(Refused::Never, Refused::Before), [span; 2])?;
+        // The others have no bearing on the claim, and would split a stretch of time into many lines.
+        for refused in found.iter_mut().flat_map(|found| &mut found.steps).flat_map(|step| &mut step.refused) {
+            refused.retain(|event| asked.contains(event));
+        }
         observer.monitor.division_by_zero().map_or(Ok(found), |span| fault(span, "division by zero"))
     }
 
@@ -118,6 +125,7 @@ impl<'a> Checker<'a> {
         Ok(self.bounded(process, most.map_err(|limit| searching(limit, process.span))?, |from| Ending::Idles {
             from,
             refused,
+            refuses_all: false,
         }))
     }
 

@@ -3,7 +3,7 @@
 use super::fault::{fault, fault_and_values};
 use super::question::question;
 use super::text::{printable, wrapped_within};
-use crate::check::{Component, Counterexample, Ending, Label, Peer, Status, Step};
+use crate::check::{Component, Counterexample, Ending, Label, Peer, Status, Step, Urgency};
 use serde_json::{Value, json};
 use std::fmt::Display;
 
@@ -58,13 +58,23 @@ pub fn moments(found: &Counterexample) -> Vec<Moment<'_>> {
             let when = if is_tock(&step.label) { "" } else { "after " };
             words += &format!(", {when}refusing {}", set(refused));
         }
-        if !step.variables.is_empty() {
-            let values: Vec<_> = step.variables.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let values = variables_after(run.iter().map(|&(_, step)| step));
+        if !values.is_empty() {
             words += &format!("  [{}]", values.join(", "));
         }
         moments.push(Moment { step, words: printable(&words), repeats: index >= from });
     }
     moments
+}
+
+/// The variables that some steps have changed, as they are after the last.
+fn variables_after<'c>(steps: impl Iterator<Item = &'c Step>) -> Vec<String> {
+    let mut latest: Vec<&(String, String)> = Vec::new();
+    for step in steps {
+        latest.retain(|(name, _)| step.variables.iter().all(|(changed, _)| changed != name));
+        latest.extend(&step.variables);
+    }
+    latest.into_iter().map(|(name, value)| format!("{name} = {value}")).collect()
 }
 
 /// The index of the step that ends the first of the units with no response.
@@ -193,7 +203,9 @@ pub fn to_json(found: &Counterexample) -> Value {
             json!({"kind": "missing_trace", "event": event.to_string(), "accepts": words(accepts)})
         }
         Ending::Timestop => json!({"kind": "timestop"}),
-        Ending::Idles { from, refused } => json!({"kind": "idling", "repeats_from": from, "refused": words(refused)}),
+        Ending::Idles { from, refused, .. } => {
+            json!({"kind": "idling", "repeats_from": from, "refused": words(refused)})
+        }
         Ending::Unresponsive { units } => json!({"kind": "unresponsive", "units": units}),
         Ending::FalseOfVariables { condition } => json!({"kind": "false_condition", "condition": condition}),
         Ending::MayNotEnd => json!({"kind": "may_not_end"}),
@@ -238,6 +250,10 @@ pub fn to_json(found: &Counterexample) -> Value {
             .iter()
             .map(|it| json!({"name": it.name, "text": it.text, "file": it.file, "line": it.line}));
         object["deadlines"] = deadlines.collect();
+    }
+    if !found.urgencies.is_empty() {
+        let urgency = |it: &Urgency| json!({"events": words(&it.events), "file": it.file, "line": it.line});
+        object["urgent"] = found.urgencies.iter().map(urgency).collect();
     }
     if let Some(lacking) = found.lacking() {
         let step = |step: &Step| json!({"label": step.label.to_string(), "refused": step.refused});

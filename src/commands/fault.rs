@@ -2,7 +2,7 @@
 
 use super::counterexample::{ends, is_tock, listed, set};
 use super::text::{abridged, counted, printable};
-use crate::check::{Counterexample, Deadline, Ending, Label, Step};
+use crate::check::{Counterexample, Deadline, Ending, Label, Step, Urgency};
 
 pub fn fault(found: &Counterexample) -> String {
     let last = found.steps.last().map(|step| listed([&step.label])).unwrap_or_default();
@@ -36,6 +36,8 @@ pub fn fault(found: &Counterexample) -> String {
         Ending::Timestop => {
             stopped(found, "time stops", "Then time stops: it can neither let a unit pass nor terminate.")
         }
+        Ending::Idles { refuses_all: true, .. } => "Time can pass for ever while it refuses every event.".to_owned(),
+        Ending::Idles { refused, .. } if refused.is_empty() => "Time can pass for ever.".to_owned(),
         Ending::Idles { refused, .. } => format!("Time can pass for ever while it refuses {}.", set(refused)),
         Ending::Unresponsive { units } => unresponsive(found, *units),
         Ending::FalseOfVariables { condition } => format!("There `{}` is false.", printable(condition)),
@@ -59,14 +61,22 @@ fn time(steps: &[Step]) -> u64 {
     steps.iter().filter(|step| is_tock(&step.label)).count() as u64
 }
 
-/// `sentence` is for when no deadline has run out.
+/// `sentence` is for when no deadline has run out, and no event is urgent.
 fn stopped(found: &Counterexample, what: &str, sentence: &str) -> String {
     let named = |Deadline { file, line, text, .. }: &Deadline| format!("`{}` at {file}:{line}", abridged(text, 60));
-    match &found.deadlines[..] {
-        [] => sentence.to_owned(),
-        [only] => printable(&format!("Then {what}: the deadline {} has run out.", named(only))),
-        several => format!("Then {what}: the deadlines {} have run out.", listed(several.iter().map(named))),
-    }
+    let urgent = |Urgency { file, line, events }: &Urgency| {
+        format!("`urgent` at {file}:{line} lets no time pass while it offers {}", set(events))
+    };
+    let cause = match (&found.deadlines[..], &found.urgencies[..]) {
+        ([], []) => return sentence.to_owned(),
+        ([], urgencies) => listed(urgencies.iter().map(urgent)),
+        ([only], _) => printable(&format!("the deadline {} has run out", named(only))),
+        (several, _) => format!("the deadlines {} have run out", listed(several.iter().map(named))),
+    };
+    let cure = found.deadlines.iter().find(|deadline| deadline.can_terminate).map(|Deadline { name, .. }| {
+        format!(" It is ready to terminate, but the parallel holds back its ✓: write `{name}(…) ; SKIP`.")
+    });
+    format!("Then {what}: {cause}.{}", cure.unwrap_or_default())
 }
 
 fn unstable(found: &Counterexample, units: i64) -> String {

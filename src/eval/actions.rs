@@ -1,9 +1,11 @@
 //! Action systems as processes, after Dunne, "Of wlp and CSP" (2005).
 
+mod blame;
 mod commands;
 mod queries;
 mod store;
 
+pub use blame::FailedAction;
 pub use queries::Query;
 
 use super::calls::{Body, Call};
@@ -25,6 +27,8 @@ pub struct ActionSystems<'a> {
     started: FxHashMap<CallId, Rc<System<'a>>>,
     /// The errors that their commands have met.
     faults: Vec<Diagnostic>,
+    /// The action that met the latest.
+    pub failed: Option<FailedAction>,
 }
 
 struct System<'a> {
@@ -132,7 +136,8 @@ impl<'a> Evaluator<'a> {
                 Ok(outcome)
             };
             let mut arrow = Arrow { clock: system.clock, instant: false, then };
-            let prefix = communication.offer(self, &mut frame, &mut arrow)?;
+            let prefix = communication.offer(self, &mut frame, &mut arrow);
+            let prefix = prefix.inspect_err(|halt| self.blame(halt, system, (action, command), store, id))?;
             self.leave(frame);
             enabled.extend(any.then_some(prefix));
         }

@@ -17,6 +17,17 @@ pub struct Conjunct {
     pub observers: Vec<(String, Observation)>,
 }
 
+impl Conjunct {
+    /// The events whose refusal it asks about.
+    pub fn refusals(&self) -> impl Iterator<Item = Event> {
+        let sets = self.observers.iter().filter_map(|(_, observer)| match observer {
+            Observation::Refuses(events) => Some(events),
+            _ => None,
+        });
+        sets.flatten().copied()
+    }
+}
+
 /// Its value is a number: 0 or 1 for a Boolean, and for any other value but an integer, one that only it has.
 pub enum Formula {
     Constant(i64),

@@ -113,6 +113,8 @@ pub struct Evaluator<'a> {
     faults: IndexMap<(Span, String), Halt>,
     /// The operators that are untimed although they stand in a Timed section, by node.
     untimed: FxHashSet<u32>,
+    /// The timed replicated parallels that have had no operand, each with whether the user has been told.
+    empty_parallels: IndexMap<Span, bool>,
     action_systems: actions::ActionSystems<'a>,
     steps: u64,
     /// The step at which `patiently` gives up an attempt.
@@ -144,6 +146,7 @@ impl<'a> Evaluator<'a> {
             constant_thunks: Default::default(),
             faults: Default::default(),
             untimed: process::untimed_operators(script),
+            empty_parallels: IndexMap::default(),
             action_systems: Default::default(),
             steps: 0,
             patience: None,

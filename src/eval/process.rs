@@ -4,7 +4,7 @@ use super::term::{Hiding, Meeting};
 use super::value::Value;
 use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Script;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::{DeclKind, E, Kind, Op, Termination, in_scope};
 use rustc_hash::FxHashSet;
 use std::mem::discriminant;
@@ -103,10 +103,26 @@ impl<'a> Evaluator<'a> {
             (Op::Internal, _) => self.terms.make(Node::Internal(operands.into())),
             (Op::Sequential, _) => self.in_turn(&operands, clock),
             // FDR's Timed sections turn an empty parallel into STOP.
-            (Op::Interleave | Op::Sharing(_) | Op::Alphabet(_), []) => clock.map_or(Term::SKIP, |_| self.stop(clock)),
+            (Op::Interleave | Op::Sharing(_) | Op::Alphabet(_), []) if clock.is_some() => {
+                self.empty_parallels.entry(whole).or_insert(false);
+                self.stop(clock)
+            }
+            (Op::Interleave | Op::Sharing(_) | Op::Alphabet(_), []) => Term::SKIP,
             (Op::Interleave | Op::Sharing(_), _) => self.parallel(Meeting::Shared(shared), operands, clock),
             _ => return mistyped(whole, "a replicated operator"),
         })
+    }
+
+    /// Advice on what evaluation has met since the last call.
+    pub fn take_notes(&mut self) -> Vec<Diagnostic> {
+        let mut notes = Vec::new();
+        for (&span, is_told) in self.empty_parallels.iter_mut().filter(|(_, is_told)| !**is_told) {
+            *is_told = true;
+            let message = "this parallel has no operand, and so in a Timed section it never terminates, as in FDR";
+            let hint = "outside a section it would be `SKIP`; for that, write `if empty(S) then SKIP else …`";
+            notes.push(Diagnostic::note(span, message).hint(hint));
+        }
+        notes
     }
 
     pub(super) fn is_builtin_stop(&self, term: Term) -> bool {

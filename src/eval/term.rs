@@ -231,6 +231,19 @@ impl Terms {
         self.concurrent[term.index()]
     }
 
+    /// The states of the action systems that are running in a term, from left to right.
+    pub fn stores(&self, term: Term) -> Vec<CallId> {
+        let (mut pending, mut found) = (vec![term], Vec::new());
+        while let Some(term) = pending.pop() {
+            match self.node(term) {
+                Node::Store(id, _) => found.push(*id),
+                node => pending.extend(node.running()),
+            }
+        }
+        found.reverse();
+        found
+    }
+
     pub fn count(&self) -> usize {
         self.nodes.len()
     }

@@ -24,9 +24,14 @@ pub fn is_for_check_only(claim: Claim) -> bool {
 pub fn is_hurried(script: &Script, claim: Claim, at: usize) -> bool {
     match claim {
         Claim::Refines { reading: Some(Reading::Timewise), .. } => at == 1,
-        Claim::Has { property: Property::Sat(_), .. } => script.names.tock.is_some(),
+        Claim::Has { property: Property::Sat(_), .. } => script.names.tock.is_some() && !is_erased(claim),
         claim => claim.is_timed(),
     }
+}
+
+/// Erasing time marks a `sat` by giving it the traces model, which a script cannot.
+pub fn is_erased(claim: Claim) -> bool {
+    matches!(claim, Claim::Has { property: Property::Sat(_), model: Some(Model::T), .. })
 }
 
 pub fn sees_divergences(claim: Claim) -> bool {

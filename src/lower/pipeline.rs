@@ -6,7 +6,7 @@
 use super::options::{Encoding, Feature, Options, TimeEncoding};
 use super::output::{self, Builder, Helper, Library, Variant, is_unchanged};
 use super::passes::{Passes, Usage};
-use super::translation::{TRY_TABLE, Translation, refusal_of};
+use super::translation::{TRY_TABLE, Translation, refusal_of, without_table_hint};
 use super::{actions, claims, erase, prepare, signals, termination};
 use crate::analysis::{Binding, Dialect, Script, read, reanalyse};
 use crate::source::{Diagnostic, Source, Span};
@@ -33,6 +33,9 @@ pub fn translate_decls<'a>(
     options: &Options,
     replacement: Option<&Script<'a>>,
 ) -> Result<Translation, Vec<Diagnostic>> {
+    let has_table = !options.has(Encoding::Table) && !options.erase_time;
+    let refused =
+        |errors: Vec<_>| if has_table { errors } else { errors.into_iter().map(without_table_hint).collect() };
     let mut renamed = None;
     // A script's own `union`, say, keeps its name unless the output turns out to need CSPM's. Only then is there a second run.
     loop {
@@ -49,8 +52,8 @@ pub fn translate_decls<'a>(
         };
         match pipeline.run() {
             Ok(()) => return Ok(pipeline.translation),
-            Err(Unfinished::Refused(errors)) => return Err(errors),
-            Err(Unfinished::Hidden(hiders)) => renamed = Some(output::rename(tree, start, &hiders)?),
+            Err(Unfinished::Refused(errors)) => return Err(refused(errors)),
+            Err(Unfinished::Hidden(hiders)) => renamed = Some(output::rename(tree, start, &hiders).map_err(refused)?),
         }
     }
 }
@@ -136,6 +139,7 @@ impl<'a> Pipeline<'_, 'a> {
         let erased = erase::erase(&self.b, self.script()).map_err(Unfinished::Refused)?;
         self.translation.warnings.extend(erased.warnings);
         self.dropped = erased.dropped;
+        self.translation.erased = erased.weakened;
         self.advance(erased.decls)
     }
 

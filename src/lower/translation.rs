@@ -3,6 +3,7 @@
 use crate::source::{Diagnostic, Span};
 
 pub const TRY_TABLE: &str = "`--encoding table` writes out the explored state machine instead";
+pub const RENAME_OR_TABLE: &str = "rename it, or use `--encoding table`";
 
 #[derive(Debug, Default)]
 pub struct Translation {
@@ -14,6 +15,8 @@ pub struct Translation {
     pub fresh_channels: Vec<String>,
     /// For each assertion of the source, whether the output has one for it.
     pub kept: Vec<bool>,
+    /// The assertions that stand, with time erased, for ones that have it. A pass carries over, and a failure need not.
+    pub erased: Vec<Span>,
     /// The notes among `warnings` that say where a definition did not get the encoding that was asked for.
     pub fallbacks: Vec<Diagnostic>,
     /// The notes among those that say where the interpreter is used.
@@ -22,6 +25,15 @@ pub struct Translation {
     pub multipliers: Vec<(Span, String)>,
     /// What the output calls `ready`, `notReady`, `offer` and `notOffer`, if it has a `:[readiness]` assertion.
     pub observers: Option<[String; 4]>,
+}
+
+/// For where a table cannot be had, or is what was refused.
+pub fn without_table_hint(error: Diagnostic) -> Diagnostic {
+    match error.hint.as_deref() {
+        Some(TRY_TABLE) => Diagnostic { hint: None, ..error },
+        Some(RENAME_OR_TABLE) => error.hint("rename it"),
+        _ => error,
+    }
 }
 
 pub fn refusal_of(span: Span, cause: &Diagnostic) -> Diagnostic {

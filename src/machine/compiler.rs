@@ -2,8 +2,9 @@
 
 use super::compiled::Leaf;
 use super::exploration::OnDemand;
+use super::fault_trace::FaultTrace;
 use super::moves::{Move, Parties, Slots};
-use super::{Equivalence, Label, Lts, Mode, Transformed};
+use super::{Equivalence, Label, Lts, Mode, StateNames, Transformed};
 use crate::eval::{CallId, Eval, Evaluator, Event, IndexSet, Meeting, Ranking, Renaming, Term};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,7 +38,7 @@ pub struct Work {
     pub started: Vec<Option<Term>>,
     /// The calls being started, with no step between one and the next.
     pub unfolding: IndexSet<CallId>,
-    pub names: FxHashMap<Term, CallId>,
+    pub names: StateNames,
     /// By definition: how many calls of it have started, and the last.
     pub calls: FxHashMap<u32, (usize, CallId)>,
     pub moves: FxHashMap<Term, Rc<[Move]>>,
@@ -68,6 +69,7 @@ pub struct Work {
     pub priorities: FxHashMap<Ranking, Vec<Term>>,
     /// Whether a `CHAOS` was built in a form that depends on what is `Known`.
     pub has_chaos: bool,
+    pub fault_trace: FaultTrace,
 }
 
 impl Compiler<'_, '_> {

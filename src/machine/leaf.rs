@@ -91,7 +91,11 @@ impl Compiler<'_, '_> {
             Some(limit) if count > 1000 && self.evaluator.steps() - steps < 1 << 22 => {
                 self.growing(limit, leaf.name, count)
             }
-            _ => halt,
+            Some(_) => halt,
+            None => {
+                self.trace_in_leaf(leaf, number);
+                halt
+            }
         })?;
         let (mut before, mut row) = (Running::new(), Vec::with_capacity(moves.len()));
         self.running_slots(state, &mut before);
@@ -105,7 +109,12 @@ impl Compiler<'_, '_> {
                 row.push((plain, if m.target == state { number } else { leaf.number(m.target) }));
                 continue;
             }
-            let Some((target, after)) = self.enter(leaf, m.target)? else { return Ok(false) };
+            let entered = self.enter(leaf, m.target);
+            if entered.as_ref().is_err_and(|halt| halt.limit.is_none()) {
+                self.work.fault_trace.after(m.label);
+                self.trace_in_leaf(leaf, number);
+            }
+            let Some((target, after)) = entered? else { return Ok(false) };
             let resets = before.iter().filter(|slot| !after.contains(slot)).map(|slot| slot.0).collect();
             let meaning = Use { label: m.label, ranked: m.ranked, via: self.work.slots.via(m.via).into(), resets };
             row.push((leaf.uses.insert_full(meaning).0 as u32, leaf.number(target)));
@@ -223,7 +232,8 @@ impl Compiler<'_, '_> {
             if states.len() > self.mode.inline_states {
                 return Ok(false);
             }
-            states.extend(self.moves(state)?.iter().map(|m| m.target));
+            let moves = self.moves(state).inspect_err(|_| self.trace_among(&states, at))?;
+            states.extend(moves.iter().map(|m| m.target));
             at += 1;
         }
         self.work.slots.small.extend(states);

@@ -12,6 +12,7 @@ mod compiler;
 mod cycles;
 mod deadlock;
 mod exploration;
+mod fault_trace;
 mod fuse;
 mod kept;
 mod label;
@@ -20,6 +21,7 @@ mod lts;
 mod minimise;
 mod mode;
 mod moves;
+mod names;
 mod network;
 mod normal;
 mod on_demand;
@@ -38,12 +40,13 @@ mod twins;
 mod watched;
 
 pub use bisim::{Bisimulation, reduce, reduce_strongly};
-pub use compiled::{Field, Machine, Successors};
+pub use compiled::{Field, Machine, Rule, Successors};
 pub use fuse::Fused;
 pub use kept::Transformed;
 pub use label::{Label, LabelKind};
 pub use lts::Lts;
 pub use mode::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Mode};
+pub use names::StateNames;
 pub use normal::{Normal, NormalNode, Normalisation, is_subset};
 pub use space::Space;
 pub use states::{StateSet, hash};
@@ -69,7 +72,8 @@ pub fn compile(
             if mode.observed || !known.tested.is_empty() { Equivalence::Strong } else { mode.equivalence };
         let mode_now = Mode { equivalence, ..mode };
         let mut compiler = Compiler { evaluator, kept, mode: mode_now, span, known: &known, work: Work::default() };
-        let mut machine = compiler.minimised(root).and_then(|root| compiler.machine(root))?;
+        let machine = compiler.minimised(root).and_then(|root| compiler.machine(root));
+        let mut machine = machine.map_err(|halt| compiler.with_trace(halt))?;
         let (tested, watched) = compiler.tested_and_watched()?;
         let ranked = compiler.ranked_events(&tested);
         machine.note = compiler.beyond_fdr();
@@ -78,6 +82,7 @@ pub fn compile(
             || tested.is_subset(&known.tested) && watched.is_subset(&known.watched) && ranked.is_subset(&known.ranked);
         if knew_all && work.used.is_none_or(|used| used <= equivalence) {
             (machine.names, machine.has_put_off) = (work.names, !work.put_off.is_empty());
+            machine.rankings = work.priorities.into_keys().collect();
             return Ok(machine);
         }
         mode.equivalence = equivalence;

@@ -131,7 +131,7 @@ impl Compiler<'_, '_> {
     fn name_of(&self, term: Term) -> Option<CallId> {
         match *self.evaluator.terms.node(self.evaluator.signalling(term).unwrap_or(term)) {
             Node::Call(id) => self.evaluator.definition(id).map(|_| id),
-            _ => self.work.names.get(&term).copied(),
+            _ => self.work.names.any(term),
         }
     }
 

@@ -60,7 +60,8 @@ impl Compiler<'_, '_> {
 
     /// A move to the state that `next` starts in.
     fn then(&mut self, label: Label, next: Term) -> Eval<Move> {
-        Ok(Move::new(label, self.start(next)?))
+        let target = self.start(next).inspect_err(|_| self.work.fault_trace.after(label))?;
+        Ok(Move::new(label, target))
     }
 
     fn add_moves(&mut self, me: Term, out: &mut Vec<Move>) -> Eval<()> {

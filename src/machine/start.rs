@@ -113,7 +113,10 @@ impl Compiler<'_, '_> {
         let depth = self.work.unfolding.len();
         self.work.unfolding.pop();
         match (started, definition) {
-            (Ok(started), Some(_)) if started > Term::DIV => Ok(*self.work.names.entry(started).insert_entry(id).key()),
+            (Ok(started), Some(_)) if started > Term::DIV => {
+                self.work.names.add(started, id);
+                Ok(started)
+            }
             (Err(halt), Some(name)) if depth > 10_000 && halt.diagnostic.hint.is_none() => {
                 let Some(limit) = halt.limit else { return Err(halt) };
                 let mut halt = Halt::at_limit(limit, name.span, &format!("`{}` was still calling itself", name.name()));

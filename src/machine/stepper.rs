@@ -1,7 +1,7 @@
 //! The operational rules applied to one state at a time, so that a process need not be finite to be stepped through.
 
-use super::{Compiler, Known, Label, Mode, Transformed, Work};
-use crate::eval::{CallId, Eval, Evaluator, Term};
+use super::{Compiler, Known, Label, Mode, StateNames, Transformed, Work};
+use crate::eval::{Eval, Evaluator, Term};
 use crate::source::Span;
 
 pub struct Stepper {
@@ -28,9 +28,8 @@ impl Stepper {
         self.run(evaluator, |compiler| Ok(compiler.moves(state)?.iter().map(|m| (m.label, m.target)).collect()))
     }
 
-    /// The call that a state was reached by.
-    pub fn name(&self, state: Term) -> Option<CallId> {
-        self.work.names.get(&state).copied()
+    pub fn names(&self) -> &StateNames {
+        &self.work.names
     }
 
     /// As in `compile`, work that meets a new priority is done again, since a `CHAOS` under it may need more states.

@@ -210,3 +210,57 @@ fn an_unstable_step_is_told_with_its_lateness() {
         .exits(1)
         .prints("2 units after its last event. The bound is 1.");
 }
+
+#[test]
+fn a_component_is_named_by_the_call_that_it_made() {
+    let raft = "channel a, stand, bad, end\nFollower(t) = a -> Follower(1) [] stand -> Candidate(0) [] t > 1 & bad -> Follower(t)\n\
+        Candidate(left) = if left == 0 then Follower(1) else STOP\n";
+    for (event, name) in [("a", "Follower(1)"), ("stand", "Candidate(0)")] {
+        let claim = format!("assert RUN({{a, stand}}) [T= Follower(2) [| {{a, stand, bad}} |] {event} -> end -> STOP\n");
+        run(&format!("{raft}{claim}"), "check", &[]).exits(1).prints(&format!("is now {name}"));
+    }
+    let alike = "channel a, b, c\nP = a -> Left [] b -> Right\nLeft = c -> P\nRight = c -> P\n";
+    for (event, name) in [("a", "Left"), ("b", "Right")] {
+        let claim = format!("assert P [| {{a, b, c}} |] {event} -> STOP :[deadlock free]\n");
+        run(&format!("{alike}{claim}"), "check", &[]).exits(1).prints(&format!("is now {name}"));
+    }
+}
+
+#[test]
+fn a_stretch_of_time_shows_the_variables_after_it_and_the_refusals_that_are_asked_about() {
+    let clock = "channel tock, ring, other\nactions Clock {\nvar x : {0..3} := 0\naction tock = when x < 3 ; x := x + 1\n\
+        action ring = when x == 3\naction other = when x == 3\n}\n";
+    let claim = |formula: &str| run(&format!("{clock}assert Clock sat {formula}\n"), "check", &[]).exits(1);
+    claim("not does({ring})").prints("0 to 3: time passes  [x = 3]");
+    claim("refuses({ring}) => now < 3").prints("0 to 3: time passes, refusing {ring}  [x = 3]");
+}
+
+fn timed(definitions: &str, claim: &str) -> String {
+    format!("channel tock, a, b\nTimed(\\ _ @ 0) {{\n{definitions}\n}}\nassert {claim}\n")
+}
+
+#[test]
+fn a_timestop_names_the_urgent_event() {
+    let cause = "`urgent` at test.ecsp:3 lets no time pass while it offers {b}";
+    for system in [
+        "urgent(a -> b -> STOP [| {b} |] b -> STOP, {b})",
+        "urgent(a -> b -> STOP, {b}) [| {b} |] STOP",
+        "a -> urgent(b -> STOP, {b})",
+    ] {
+        run(&timed(&format!("S = {system}"), "S :[timestop free]"), "check", &[]).exits(1).prints(cause);
+    }
+    let frozen = timed("S = urgent(b -> STOP [| {b} |] a -> Frozen, {b})", "S :[timestop free]") + "Frozen = STOP\n";
+    run(&frozen, "check", &[]).exits(1).prints("it can neither let a unit pass nor terminate");
+}
+
+#[test]
+fn a_deadline_whose_end_is_held_back_gets_a_cure_that_works() {
+    let script = timed("Loop = (EndBy(a -> SKIP, 1) ||| WAIT(4)) ; Loop", "Loop \\ {a} :[timestop free]");
+    run(&script, "check", &[]).exits(1).prints("`EndBy(…) ; SKIP`");
+    run(&script.replace(", 1) |||", ", 1) ; SKIP |||"), "check", &[]).exits(0);
+}
+
+#[test]
+fn a_timed_deadlock_refuses_every_event() {
+    run(&timed("P = WAIT(2) ; STOP", "P :[timed deadlock free]"), "check", &[]).exits(1).prints("refuses every event");
+}

@@ -44,3 +44,36 @@ fn only_what_is_left_gets_a_warning() {
         erased("Timed(Z) { P = (ready a & a -> STOP) [| {a} |] a -> STOP }\nassert RUN({a}) [T= P").diagnostics();
     assert!(open.contains("is still open here") && !open.contains("time pass"), "{open}");
 }
+
+/// What the erased script makes of one claim about `P`. `None` if it is dropped.
+fn erased_verdict(process: &str, claim: &str) -> Option<Verdict> {
+    let source = erased(&format!("Timed(Z) {{ P = {process} }}\nassert {claim}"));
+    let verdict = script(source.translated()).plain().verdicts().pop();
+    assert_eq!(source.translated().contains("a pass carries over"), verdict.is_some());
+    assert_eq!(source.diagnostics().contains("so it is dropped"), verdict.is_none());
+    if verdict == Some(Verdict::Pass) {
+        assert_eq!(source.verdicts(), [Verdict::Pass], "{claim}");
+    }
+    verdict
+}
+
+#[test]
+fn safety_assertions_are_kept() {
+    let (slow, hasty) = ("a -> WAIT(20) ; bad -> P", "a -> P [>{1} bad -> P");
+    for claim in ["(let S = a -> bad -> S within S) [T= P :[timewise]", "P sat count(does({a}), does({bad})) <= 1"] {
+        assert_eq!(erased_verdict(slow, claim), Some(Verdict::Pass));
+        assert_eq!(erased_verdict(hasty, claim), Some(Verdict::Fail));
+        assert_eq!(erased_verdict(hasty, &format!("not {claim}")), None);
+        assert_eq!(erased_verdict("a -> tock -> bad -> P", claim), None);
+    }
+    assert_eq!(erased_verdict("RUN({a, tock})", "RUN({a}) [T= P :[timewise]"), Some(Verdict::Pass));
+    for formula in ["now < 9", "not refuses({a})", "count(not does({a}), false) < 9", "does({a}) => since({bad}) < 9"] {
+        assert_eq!(erased_verdict(slow, &format!("P sat {formula}")), None);
+    }
+}
+
+#[test]
+fn an_erased_sat_still_holds_at_the_tocks_that_are_gone() {
+    assert_eq!(erased_verdict("a -> P", "P sat does({a})"), Some(Verdict::Fail));
+    assert_eq!(erased_verdict("WAIT(1) ; P", "P sat does({a})"), Some(Verdict::Fail));
+}

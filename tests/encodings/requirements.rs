@@ -24,7 +24,7 @@ fn process(dice: &mut Dice) -> String {
 
 fn formula(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
     let (set, op, bound) = (dice.pick(sets), dice.pick(&["<", "<=", ">", ">=", "==", "!=", "% 2 =="]), dice.below(3));
-    let kind = dice.below(if depth == 0 { 6 } else { 14 });
+    let kind = dice.below(if depth == 0 { 6 } else { 17 });
     let mut part = |sets: &[&str]| formula(dice.part(), depth.saturating_sub(1), sets);
     match kind {
         0 => format!("does({set})"),
@@ -38,6 +38,12 @@ fn formula(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
         9 => format!("({} and {})", part(sets), part(sets)),
         10 => format!("({} or {})", part(sets), part(sets)),
         11 | 12 => format!("count({}, {}) {op} {bound}", part(sets), part(sets)),
+        13 => format!("(let A{depth} = {set} within {})", part(&[&format!("A{depth}"), "{a}"])),
+        14 => format!("(let f{depth} = {} within f{depth} or not f{depth} and {})", part(sets), part(sets)),
+        15 => format!(
+            "(let g{depth}(B{depth}) = {} within g{depth}({set}) => g{depth}({{b}}))",
+            part(&[&format!("B{depth}")])
+        ),
         _ => format!(
             "(and i{depth} : {{0, 1}} @ {})",
             part(&[&format!("{{d.i{depth}}}"), &format!("{{e.i{depth}, a}}")])
@@ -122,4 +128,44 @@ fn what_fdr_cannot_decide_becomes_a_comment() {
     assert_eq!(source.diagnostics().matches("becomes a comment").count(), 3);
     assert_eq!(script(source.translated()).verdicts(), []);
     source.assert_valid();
+}
+
+fn claiming(formula: &str) -> Script {
+    script(format!("channel tock, a, b\nTimed(\\ _ @ 0) {{ P = a -> WAIT(2) ; b -> P }}\nassert P sat {formula}\n"))
+}
+
+#[test]
+fn an_observer_may_stand_under_let() {
+    for (formula, verdict) in [
+        ("let n = 2 within does({b}) => since({a}) >= n", Verdict::Pass),
+        ("let n = 3 within does({b}) => since({a}) >= n", Verdict::Fail),
+        ("let waited = since({a})\n  done :: Bool\n  done = does({b}) within done => waited >= 2", Verdict::Pass),
+        ("let after(e) = last({e}) within (does({b}) => after(a)) and (does({a}) => not after(a))", Verdict::Pass),
+        ("let after(e) = last({e}) within does({b}) => after(a) and after(b)", Verdict::Fail),
+        ("let e = a\n  f(x) = last({x}) within let e = b within does({e}) => not f(e)", Verdict::Pass),
+        ("and e : {a, b} @ (let own = {e} within does(own) => not last(own))", Verdict::Pass),
+    ] {
+        let source = claiming(formula);
+        assert_eq!(source.verdicts(), [verdict], "{formula}");
+        assert_eq!(script(source.translated()).plain().verdicts(), [verdict], "{formula}");
+    }
+}
+
+#[test]
+fn a_let_that_cannot_be_written_out_is_an_error() {
+    let doubling: String = (0..40).map(|n| format!("  f{} = f{n} and f{n}\n", n + 1)).collect();
+    for (formula, reason) in [
+        ("let f = does({a}) or f within f", "cannot be recursive"),
+        ("let f(x) = x and does({a}) within f(does({b}))", "an observer in an argument"),
+        ("let f = does({a}) within f == head(<f>)", "cannot stand in an argument of `head`"),
+        ("let n = now within n + 1 < 3", "could grow without bound"),
+        (
+            "let e = a\n  f = does({e}) within and e : {b} @ f and does({e}) and (let g = last({a}) within and a : {b} @ g)",
+            "would hide",
+        ),
+        (&format!("let f0 = does({{a}})\n{doubling} within f40"), "too many times"),
+    ] {
+        let errors = claiming(formula).diagnostics();
+        assert!(errors.contains(reason), "{formula}\n{errors}");
+    }
 }

@@ -21,7 +21,12 @@ impl<'a> Resolver<'a> {
                 self.in_specification = true;
                 self.expr(specification);
                 self.in_specification = false;
-                self.formula(specification);
+                let names = &self.out.names;
+                if specification.contains(|part| matches!(part.kind, Kind::Let(..)) && names.observes(part)) {
+                    self.out.has_observing_lets = true;
+                } else {
+                    self.formula(specification);
+                }
                 resolved = Some(specification.id);
             }
             claim if claim.is_timed() => self.extension(span, "a timed assertion"),
@@ -100,7 +105,6 @@ impl<'a> Resolver<'a> {
             (Kind::Apply(function, _), _) if !function.name().is_empty() => {
                 self.constant(formula, &format!("an argument of `{}`", function.name()))
             }
-            (Kind::Let(..), _) => self.constant(formula, "a `let`"),
             _ => self.constant(formula, "a compound value"),
         })
     }
@@ -130,7 +134,7 @@ impl<'a> Resolver<'a> {
         });
         if let Some((span, observer)) = first {
             let message = format!("the observer `{}` cannot stand in {place}", observer.name());
-            let hint = "observers combine with `not`, `and`, `or`, `=>`, `if`, comparisons, arithmetic, \
+            let hint = "observers combine with `not`, `and`, `or`, `=>`, `if`, `let`, comparisons, arithmetic, \
                 `and x : S @ …` and the built-in `count`";
             self.report(Diagnostic::error(span, message).hint(hint));
         }

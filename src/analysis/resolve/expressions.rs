@@ -175,6 +175,11 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn action(&mut self, action: Action<'a>, then: impl FnOnce(&mut Self)) {
+        let mut first = action.head;
+        while let Kind::Binary(Binary::Dot, left, _) = first.kind {
+            first = left;
+        }
+        self.event_head = Some((first.id, first.id != action.head.id || !action.fields.is_empty()));
         self.expr(action.head);
         self.local(|this| {
             for (at, field) in action.fields.iter().enumerate() {

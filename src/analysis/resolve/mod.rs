@@ -23,6 +23,8 @@ pub struct Resolved<'a> {
     pub instances: FxHashMap<BindingId, BindingId>,
     pub termination: Option<Termination>,
     pub uses_readiness: bool,
+    /// Whether an observer stands in a `let`. The rules for observers then apply once that is written out.
+    pub has_observing_lets: bool,
     pub unsound: FxHashSet<u32>,
     /// The offsets of words such as `ready` that stand before `(` and name nothing, and so are keywords.
     pub keywords: Vec<u32>,
@@ -91,6 +93,8 @@ struct Resolver<'a> {
     /// The variables of action systems that are arrays.
     arrays: FxHashSet<BindingId>,
     suggestions: usize,
+    /// The name that starts the event of the latest prefix, and whether fields follow it.
+    event_head: Option<(u32, bool)>,
 }
 
 /// Names are short, and for those a loop is faster than a search.
@@ -308,13 +312,15 @@ impl<'a> Resolver<'a> {
                 .related(self.out.names.get(input).span, "bound here, but only to the end of this prefix")
                 .hint(hint);
         }
-        match self.advice(text) {
+        let head = self.event_head.filter(|&(id, _)| id == name.id);
+        match self.advice(text, head.map(|(_, has_fields)| has_fields)) {
             Some(hint) => error.hint(hint),
             None => error,
         }
     }
 
-    fn advice(&mut self, text: &'a str) -> Option<String> {
+    /// `has_fields` is given for a name that stands before an arrow, and so must be a channel.
+    fn advice(&mut self, text: &'a str, has_fields: Option<bool>) -> Option<String> {
         if let Some((path, last)) = text.rsplit_once("::") {
             let owner = self.find(path)?;
             let module = self.out.instances.get(&owner).copied().unwrap_or(owner);
@@ -337,17 +343,28 @@ impl<'a> Resolver<'a> {
             ("Wait" | "wait" | "Delay", _) if self.section.is_some() => "a delay is written `WAIT(t) ; P`".into(),
             ("Nat" | "NAT", _) => "write a range, such as `{0..9}`".into(),
             ("normalise" | "normalize", _) => "FDR4 calls it `normal`: declare `transparent normal`".into(),
-            _ => {
-                let most = text.len().div_ceil(3).min(text.len() - 1);
-                let distance = |name: &str| strsim::osa_distance(&name.to_lowercase(), &text.to_lowercase());
-                let names = self.visible.iter().filter(|(_, meaning)| meaning.is_some()).map(|(name, _)| name);
-                let close = names.filter(|name| name.len().abs_diff(text.len()) <= most && name.len() < 200);
-                let ranked = close.map(|&name| (distance(name), strsim::osa_distance(name, text), name));
-                match ranked.filter(|&(found, ..)| found <= most).min() {
-                    Some((.., nearest)) => format!("did you mean `{nearest}`?"),
-                    None => "define it: FDR4 checks every name, even in code that never runs".into(),
-                }
-            }
+            _ => match (self.nearest(text, has_fields.is_some()), has_fields) {
+                (Some(nearest), _) => format!("did you mean `{nearest}`?"),
+                (None, Some(false)) => format!("declare it: `channel {text}`"),
+                (None, Some(true)) => format!("declare it with the type of its values, as in `channel {text} : Bool`"),
+                (None, None) => "define it: FDR4 checks every name, even in code that never runs".into(),
+            },
         })
+    }
+
+    /// The name in scope that `text` is most likely a slip for.
+    fn nearest(&self, text: &str, is_event: bool) -> Option<&'a str> {
+        let most = ((text.len() + 1) / 3).min(text.len() - 1);
+        let can_stand = |visible: Visible| match self.out.names.get(visible.id).meaning {
+            Meaning::Channel { .. } | Meaning::Variable => true,
+            // By custom a definition with a capital is a process or a set.
+            Meaning::Defined(_) => !is_event || self.out.names.get(visible.id).name.starts_with(char::is_lowercase),
+            Meaning::Builtin(_) | Meaning::Constructor { .. } | Meaning::Member { .. } => !is_event,
+        };
+        let names = self.visible.iter().filter(|(_, visible)| visible.is_some_and(can_stand)).map(|(&name, _)| name);
+        let close = names.filter(|name| name.len().abs_diff(text.len()) <= most && name.len() < 200);
+        let distance = |name: &str| strsim::osa_distance(&name.to_lowercase(), &text.to_lowercase());
+        let ranked = close.map(|name| (distance(name), strsim::osa_distance(name, text), name));
+        ranked.filter(|&(found, ..)| found <= most).min().map(|(.., name)| name)
     }
 }

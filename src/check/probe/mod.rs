@@ -30,10 +30,13 @@ struct Visit {
 }
 
 /// A sequential component of a state.
+#[derive(Clone)]
 struct Part {
     /// The operand to take at each parallel on the way down to it.
     path: Vec<usize>,
     state: Term,
+    /// The named process that its state is.
+    state_name: Option<String>,
     /// The first named process that stood at this path, or else the nearest above it.
     name: String,
 }
@@ -90,29 +93,22 @@ impl Run<'_, '_> {
     }
 
     pub fn components(&mut self) -> Vec<Component> {
-        let parts: Vec<_> = self.now().parts.iter().map(|part| (part.name.clone(), part.state)).collect();
-        parts.into_iter().map(|(name, state)| self.component(name, state)).collect()
+        self.now().parts.clone().into_iter().map(|part| self.component(part)).collect()
     }
 
     /// The components that one of `transitions` changes, as they would then be.
     pub fn changes(&mut self, index: usize) -> Vec<Component> {
-        let Some(&(_, target)) = self.now().transitions.get(index) else { return Vec::new() };
+        let Some(&(label, target)) = self.now().transitions.get(index) else { return Vec::new() };
         let before: FxHashMap<_, _> = self.now().parts.iter().map(|part| (&part.path, part.state)).collect();
-        let mut parts = self.parts(target);
+        let mut parts = self.parts(label, target);
         parts.retain(|part| before.get(&part.path) != Some(&part.state));
-        parts.into_iter().map(|part| self.component(part.name, part.state)).collect()
+        parts.into_iter().map(|part| self.component(part)).collect()
     }
 
     /// The name and value of each variable of each action system that is running.
     pub fn variables(&self) -> Vec<(String, String)> {
-        let (mut pending, mut found) = (vec![self.now().state], Vec::new());
-        while let Some(term) = pending.pop() {
-            match self.evaluator.terms.node(term) {
-                Node::Store(id, _) => found.push(*id),
-                node => pending.extend(node.running()),
-            }
-        }
-        found.into_iter().rev().flat_map(|id| self.evaluator.store_text(id)).collect()
+        let stores = self.evaluator.terms.stores(self.now().state);
+        stores.into_iter().flat_map(|id| self.evaluator.store_text(id)).collect()
     }
 
     fn now(&self) -> &Visit {
@@ -128,19 +124,20 @@ impl Run<'_, '_> {
         let mut transitions = self.stepper.transitions(self.evaluator, state)?;
         let words = Words(self.evaluator);
         transitions.sort_by(|a, b| words.order(a.0, b.0));
-        let parts = self.parts(state);
+        let parts = self.parts(reached_by, state);
         self.visits.push(Visit { reached_by, state, transitions, parts });
         Ok(())
     }
 
     /// The components of `state`, which keep the names that they have in the present state.
-    fn parts(&self, state: Term) -> Vec<Part> {
-        let known: FxHashMap<&[usize], &str> =
-            self.visits.last().iter().flat_map(|visit| &visit.parts).map(|it| (&it.path[..], &it.name[..])).collect();
+    fn parts(&self, reached_by: machine::Label, state: Term) -> Vec<Part> {
+        let known: FxHashMap<&[usize], &Part> =
+            self.visits.last().iter().flat_map(|visit| &visit.parts).map(|it| (&it.path[..], it)).collect();
         let terms = &self.evaluator.terms;
         let (mut pending, mut parts) = (vec![(state, Vec::new(), "the process".to_owned())], Vec::new());
         while let Some((term, path, outer)) = pending.pop() {
-            let name = known.get(&path[..]).map(|&name| name.to_owned()).or_else(|| self.name(term)).unwrap_or(outer);
+            let before = known.get(&path[..]);
+            let name = before.map(|part| part.name.clone()).or_else(|| self.name(term, None)).unwrap_or(outer);
             let operands: Vec<_> = terms.node(term).running().collect();
             match (terms.node(term), &operands[..]) {
                 (Node::Parallel(..), _) => {
@@ -150,17 +147,28 @@ impl Run<'_, '_> {
                 }
                 // Hiding, priority and the like leave the components inside them as they are.
                 (_, &[only]) if terms.is_concurrent(only) => pending.push((only, path, name)),
-                _ => parts.push(Part { path, state: term, name }),
+                _ => {
+                    let state_name = match before {
+                        Some(part) if part.state == term => part.state_name.clone(),
+                        _ => self.name(term, before.map(|part| (part.state, reached_by))),
+                    };
+                    parts.push(Part { path, state: term, state_name, name });
+                }
             }
         }
         parts
     }
 
-    /// The named process that `state` is, looking through hiding and the like.
-    fn name(&self, mut state: Term) -> Option<String> {
+    /// The named process that `state` is, looking through hiding and the like. `entry` is the step that led to it.
+    fn name(&self, mut state: Term, entry: Option<(Term, machine::Label)>) -> Option<String> {
+        let names = self.stepper.names();
         loop {
+            let call = match entry {
+                Some((from, label)) => names.entered(&self.evaluator.terms, from, label, state),
+                None => names.any(state),
+            };
             let node = self.evaluator.terms.node(state);
-            state = match (node, self.stepper.name(state)) {
+            state = match (node, call) {
                 (&Node::Store(id, _), _) | (_, Some(id)) => return self.evaluator.call_text(id),
                 (&Node::Hide(_, _, inner) | &Node::Rename(_, inner) | &Node::Priority(_, inner), None) => inner,
                 _ => self.evaluator.signalling(state)?,
@@ -168,11 +176,11 @@ impl Run<'_, '_> {
         }
     }
 
-    fn component(&mut self, name: String, state: Term) -> Component {
+    fn component(&mut self, Part { name, state, state_name, .. }: Part) -> Component {
         // A fault that lies ahead is reported when the step to it is taken.
         let transitions = self.stepper.transitions(self.evaluator, state).unwrap_or_default();
         let waiting_for = Words(self.evaluator).all(transitions.iter().map(|(label, _)| label.outward()));
         let status = if state == Term::DONE { Status::Terminated } else { Status::Running };
-        Component { name, state: self.name(state), waiting_for, status }
+        Component { name, state: state_name, waiting_for, status }
     }
 }

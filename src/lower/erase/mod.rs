@@ -1,6 +1,7 @@
 //! Schneider's Θ (thesis, chapter 6): the untimed process that has every trace of a timed one, less its tocks.
 
 mod obstacles;
+mod safety;
 
 use crate::analysis::{Builtin, Script, advice, reanalyse};
 use crate::lower::output::{Builder, is_unchanged};
@@ -8,10 +9,14 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use obstacles::Survey;
 
+const CARRIES_OVER: &str = "With time erased, a pass carries over to the timed process, and a failure need not.";
+
 pub struct Erased<'a> {
     pub decls: &'a [Decl<'a>],
     /// The assertions that need time.
     pub dropped: Vec<Span>,
+    /// Those that need it, but have an untimed form whose pass carries over.
+    pub weakened: Vec<Span>,
     /// They stand in for the script's own, some of which are about what is gone.
     pub warnings: Vec<Diagnostic>,
 }
@@ -20,13 +25,14 @@ pub struct Erased<'a> {
 /// `WAIT`, must have its arguments wherever it is named.
 pub fn erase<'a>(b: &Builder<'a>, script: &Script<'a>) -> Result<Erased<'a>, Vec<Diagnostic>> {
     let survey = Survey::new(script);
-    let mut erasure = Erasure { b, script, survey, dropped: Vec::new(), warnings: Vec::new(), errors: Vec::new() };
+    let (dropped, weakened, warnings, errors) = Default::default();
+    let mut erasure = Erasure { b, script, survey, dropped, weakened, warnings, errors };
     let decls = erasure.block(script.decls);
-    let Erasure { dropped, mut warnings, mut errors, .. } = erasure;
+    let Erasure { dropped, weakened, mut warnings, mut errors, .. } = erasure;
     warnings.extend(reanalyse(b.tree, script, decls).iter_mut().flat_map(advice));
     errors.sort_by_key(|error| error.span);
     errors.dedup_by_key(|error| error.span);
-    if errors.is_empty() { Ok(Erased { decls, dropped, warnings }) } else { Err(errors) }
+    if errors.is_empty() { Ok(Erased { decls, dropped, weakened, warnings }) } else { Err(errors) }
 }
 
 struct Erasure<'s, 'a> {
@@ -34,6 +40,7 @@ struct Erasure<'s, 'a> {
     script: &'s Script<'a>,
     survey: Survey<'s, 'a>,
     dropped: Vec<Span>,
+    weakened: Vec<Span>,
     warnings: Vec<Diagnostic>,
     errors: Vec<Diagnostic>,
 }
@@ -50,7 +57,10 @@ impl<'a> Erasure<'_, 'a> {
                     let is_same = is_unchanged(module.private, private) && is_unchanged(module.public, public);
                     out.push(if is_same { *decl } else { erased });
                 }
-                DeclKind::Assert(assertion) => out.push(self.assertion(decl, assertion)),
+                DeclKind::Assert(assertion) => match self.survey.untimed_form(self.b, assertion) {
+                    Some(claim) => out.extend(self.weakened(decl, assertion, claim)),
+                    None => out.push(self.assertion(decl, assertion)),
+                },
                 DeclKind::Function(_)
                 | DeclKind::Value(..)
                 | DeclKind::Instance(..)
@@ -67,6 +77,13 @@ impl<'a> Erasure<'_, 'a> {
             }
         }
         tree.list(&out)
+    }
+
+    fn weakened(&mut self, decl: &Decl<'a>, assertion: &Assertion<'a>, claim: Claim<'a>) -> [Decl<'a>; 2] {
+        let b = self.b;
+        self.weakened.push(decl.span);
+        let untimed = decl.becomes(DeclKind::Assert(b.tree.one(Assertion { claim, tock: None, ..*assertion })));
+        [b.comment(CARRIES_OVER), b.tree.rewrite(&untimed, &mut |expr| self.expr(expr))]
     }
 
     fn assertion(&mut self, decl: &Decl<'a>, assertion: &Assertion<'a>) -> Decl<'a> {

@@ -34,8 +34,8 @@ enum Part<'a> {
 }
 
 pub struct Survey<'s, 'a> {
-    script: &'s Script<'a>,
-    flow: Rc<Flow<'a>>,
+    pub script: &'s Script<'a>,
+    pub flow: Rc<Flow<'a>>,
 }
 
 impl<'s, 'a> Survey<'s, 'a> {
@@ -236,7 +236,7 @@ impl<'s, 'a> Survey<'s, 'a> {
     }
 
     /// Whether this names `tock`, or the channel that it is on.
-    fn is_tock(&self, name: E<'a>) -> bool {
+    pub fn is_tock(&self, name: E<'a>) -> bool {
         let names = &self.script.names;
         let Some(id) = names.target(name) else { return false };
         let is_channel = matches!(names.meaning(name), Some(Meaning::Channel { .. }));
@@ -255,7 +255,7 @@ impl<'s, 'a> Survey<'s, 'a> {
             || (names.section(part).is_some() && self.script.is_process(part) && !is_untimed_leaf)
     }
 
-    fn is_timed(&self, process: E<'a>) -> bool {
+    pub fn is_timed(&self, process: E<'a>) -> bool {
         self.reach(process).into_iter().any(|part| self.is_timed_code(part))
     }
 

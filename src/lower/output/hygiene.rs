@@ -4,6 +4,7 @@ use super::build::Builder;
 use super::helpers::Helper;
 use super::library::Library;
 use crate::analysis::{Binding, BindingId, Builtin, Meaning, Script, reanalyse};
+use crate::lower::translation::RENAME_OR_TABLE;
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
@@ -27,7 +28,7 @@ pub fn rename<'a>(tree: &'a Tree, script: &Script<'a>, hiders: &[Binding<'a>]) -
         hiders.iter().find(|hider| matches!(hider.meaning, Meaning::Channel { .. } | Meaning::Constructor { .. }))
     {
         let message = format!("the translation needs CSPM's own `{}`, which this declaration hides", constant.name);
-        return Err(vec![Diagnostic::error(constant.span, message).hint("rename it, or use `--encoding table`")]);
+        return Err(vec![Diagnostic::error(constant.span, message).hint(RENAME_OR_TABLE)]);
     }
     let b = Builder::new(tree, script);
     let names: FxHashSet<_> = hiders.iter().map(|hider| hider.name).collect();

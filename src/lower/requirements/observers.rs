@@ -56,7 +56,7 @@ impl<'s, 'a> Observers<'s, 'a> {
                 && op != Binary::Modulo
                 && !bound.contains(|name| matches!(names.meaning(name), Some(Meaning::Variable)))
             {
-                bounds.entry(script.source.phrase(count.span)).or_default().push(bound);
+                bounds.entry(text(b, count)).or_default().push(bound);
             }
         });
         Self { b, script, step, bounds, scope: Vec::new(), body: None, cells: IndexMap::new(), asked: Vec::new() }
@@ -144,7 +144,7 @@ impl<'s, 'a> Observers<'s, 'a> {
             _ => ("clock", is_tock, b.bool(false)),
         };
         let (wraps, limit) = (op == Binary::Modulo, self.read(bound));
-        let fellows = self.bounds.get(&self.script.source.phrase(count.span));
+        let fellows = self.bounds.get(&text(b, count));
         let fellows = fellows.filter(|all| all.iter().any(|other| other.id == bound.id)).cloned();
         let most = match &fellows {
             Some(all) => fold::past_all(b, &all.iter().map(|other| self.read(other)).collect::<Vec<_>>()),
@@ -193,8 +193,8 @@ impl<'s, 'a> Observers<'s, 'a> {
     /// The value before the step of the cell that `parts` and `kind` identify. `next` gives its value after.
     fn cell(&mut self, base: &str, parts: &[E<'a>], kind: &str, first: E<'a>, next: impl Fn(E<'a>) -> E<'a>) -> E<'a> {
         let (b, variables) = (self.b, self.variables(parts));
-        let text: Vec<_> = parts.iter().map(|part| self.script.source.phrase(part.span)).chain([kind.into()]).collect();
-        let identity = (text.join("\n"), self.body.filter(|_| !variables.is_empty()));
+        let texts: Vec<_> = parts.iter().map(|part| text(b, part)).chain([kind.into()]).collect();
+        let identity = (texts.join("\n"), self.body.filter(|_| !variables.is_empty()));
         // Events and tocks are read apart, and meet the cells in the same order, so they agree on this name.
         let number = self.cells.get_index_of(&identity).unwrap_or(self.cells.len());
         let earlier = self.cells.values().take(number).filter(|cell| cell.name.name().starts_with(base)).count();
@@ -233,6 +233,11 @@ impl<'s, 'a> Observers<'s, 'a> {
         }
         used
     }
+}
+
+/// As it would be printed. Its source may stand for several, if it is from a definition that has been written out.
+fn text<'a>(b: &Builder<'a>, expr: E<'a>) -> String {
+    print::print(&b.decl(DeclKind::Print(expr)), 0)
 }
 
 /// Whether the text of a set shows that `tock` is not in it.

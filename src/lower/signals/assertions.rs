@@ -6,7 +6,7 @@ use super::writer::{At, Writer};
 use crate::analysis::Builtin;
 use crate::analysis::core::NodeId;
 use crate::analysis::flow::Trait;
-use crate::lower::claims::{CHECK_ONLY, sees_divergences};
+use crate::lower::claims::{CHECK_ONLY, is_erased, sees_divergences};
 use crate::lower::output::Helper;
 use crate::lower::requirements;
 use crate::lower::termination::asserted_ends_alone;
@@ -31,6 +31,7 @@ impl<'a> Writer<'_, 'a> {
             };
             return b.tree.rewrite(decl, &mut lower);
         };
+        self.found.ranges.observers.push((decl.span, self.found.ranges.observed.len()));
         if let Some(events) = assertion.tau_priority {
             self.refuse(
                 events.span,
@@ -103,7 +104,8 @@ impl<'a> Writer<'_, 'a> {
             _ if requirements::is_requirement(property) => {
                 let asked = requirements::asked_sets(self.script, property).into_iter().map(|set| self.events.may(set));
                 self.found.ranges.observed.extend(asked);
-                let process = self.observed(claim, process);
+                let process =
+                    if is_erased(claim) { self.timeless(claim, process) } else { self.observed(claim, process) };
                 let lowered = requirements::lower(b, self.script, property, process)?;
                 self.found.monitors.extend(lowered.decls);
                 lowered.claim
@@ -142,6 +144,13 @@ impl<'a> Writer<'_, 'a> {
     fn observed(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
         self.found.ranges.observed.push(self.plan.survey.does[self.asserted(process)].alphabet.clone());
         self.prioritised(claim, process)
+    }
+
+    /// `process`, which has lost its time, with a tock anywhere: the timed process may have had one there.
+    fn timeless(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
+        let b = self.b;
+        self.found.ranges.observed.push(self.plan.survey.does[self.asserted(process)].alphabet.clone());
+        b.compose(Op::Interleave, self.settled_at_top(claim, process), b.builtin(Builtin::Run, &[b.clock(true)]))
     }
 
     /// `process`, with its tests and its offers in its traces.

@@ -5,6 +5,7 @@ use crate::analysis::flow::May;
 use crate::analysis::{BindingId, Builtin, Meaning, Names};
 use crate::lower::output::Helper;
 use crate::lower::plan::{Origin, Pairing, Sets};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
 
@@ -136,14 +137,30 @@ impl<'a> Writer<'_, 'a> {
 
     /// FDR lists the events of a fresh channel, so it cannot range over an infinite one.
     fn refuse_endless(&mut self, channels: &May) {
-        for binding in self.channels_among(channels).into_iter().map(|id| self.script.names.get(id)) {
+        for id in self.channels_among(channels) {
+            let binding = self.script.names.get(id);
             if matches!(binding.meaning, Meaning::Channel { fields: Some(fields) } if is_endless(&self.script.names, fields))
             {
                 let message =
                     format!("`{}` has infinitely many events, and the translation must list them", binding.name);
-                self.refuse(binding.span, message);
+                let mut error = Diagnostic::error(binding.span, message);
+                error.related.extend(self.lister(id));
+                self.found.errors.push(error.hint("give it a finite type, such as `{0..9}`"));
             }
         }
+    }
+
+    /// The first test or assertion for whose sake the events of `channel` are listed.
+    fn lister(&self, channel: BindingId) -> Option<(Span, String)> {
+        let (queries, ranges) = (&self.plan.traffic.queries, &self.found.ranges);
+        let tests = queries.tests.iter().filter(|(_, asking)| queries[asking.query].channels.has(channel));
+        if let Some(span) = tests.map(|(&id, _)| self.core[id].source.span).min() {
+            return Some((span, "this test needs a signal for each".to_owned()));
+        }
+        let first = ranges.observed.iter().position(|alphabet| alphabet.has(channel));
+        let timed = first.and_then(|first| ranges.observers.iter().find(|&&(_, count)| count > first));
+        let span = timed.map(|&(span, _)| span).or(self.plan.survey.passes.uses.observer)?;
+        Some((span, "this assertion must watch every event of its process".to_owned()))
     }
 
     /// The tested events among `channels`.

@@ -19,12 +19,11 @@ pub use network::Network;
 pub use rule::{Candidate, Rule, labelled};
 pub use successors::Successors;
 
-use super::Label;
-use crate::eval::{Budget, CallId, Event, Limit, Term};
+use super::{Label, StateNames};
+use crate::eval::{Budget, Event, Limit, Ranking};
 use crate::source::Diagnostic;
 use layout::Layout;
 use lone::Lone;
-use rustc_hash::FxHashMap;
 use std::ops::Range;
 use successors::Entry;
 
@@ -125,7 +124,9 @@ pub struct Machine {
     /// Whether a compression that the script asks for was too large for the mode's effort.
     pub has_put_off: bool,
     /// The named process that a state of a leaf is.
-    pub names: FxHashMap<Term, CallId>,
+    pub names: StateNames,
+    /// Those of its priorities.
+    pub rankings: Vec<Ranking>,
     layout: Layout,
     /// If it has this, it needs none of the rest.
     lone: Option<Lone>,
@@ -167,7 +168,8 @@ impl Machine {
             chases,
             note: None,
             has_put_off: false,
-            names: FxHashMap::default(),
+            names: StateNames::default(),
+            rankings: Vec::new(),
             layout,
             lone,
             packed,
