@@ -83,3 +83,56 @@ fn a_timeout_stops_the_program_and_leaves_no_file() {
     scratch.run(&["fdr", "test.ecsp", "--timeout", "1", "--", "sh", "r.sh"]).exits(3).says("reached --timeout");
     scratch.shell("test -s file && ! test -e \"$(cat file)\" && ! kill -0 $(cat pid)").exits(0);
 }
+
+#[test]
+fn a_load_error_is_shown_and_the_licence_is_not_blamed() {
+    let frame = json!({"license_type": "Academic", "event_map": {}, "errors": ["x.csp:3:8: ill typed"]});
+    for status in [0, 1] {
+        let ran = with_program(&format!("echo '{frame}'; exit {status}"), &[]).exits(2).says("x.csp:3:8: ill typed");
+        assert!(!ran.stderr.contains("licence"), "{}", ran.stderr);
+    }
+    for other in [r#"{"license_type": "Academic"}"#, r#"Loading {"license_type": "Academic"}"#] {
+        with_program(&format!("echo '{other}'"), &[]).exits(2).says("other than FDR's JSON");
+    }
+}
+
+/// Runs `fdr` after `setup`, with a `refines` that starts a worker, sends `signal` to `fdr`, and then does `rest`.
+#[cfg(unix)]
+fn signalled(setup: &str, signal: &str, rest: &str) -> (Scratch, Ran) {
+    let program = format!("echo \"$3\" > file; {setup} sleep 600 & echo $$ $! > pids; kill -{signal} $PPID; {rest}");
+    let scratch = Scratch::with(&[("test.ecsp", STUCK), ("r.sh", &program)]);
+    let ran = scratch.shell(&format!("{setup} exec tocspm fdr test.ecsp -- sh r.sh"));
+    (scratch, ran)
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_stops_all_that_the_program_started_and_leaves_no_folder() {
+    // One that ignores the request to stop is killed.
+    for (setup, signal, status) in [("", "TERM", None), ("", "INT", Some(3)), ("trap '' TERM;", "INT", Some(3))] {
+        let (scratch, ran) = signalled(setup, signal, "wait");
+        assert_eq!(ran.says("was interrupted").status, status);
+        assert!(!std::path::Path::new(scratch.read("file").trim()).parent().unwrap().exists());
+        for id in scratch.read("pids").split_whitespace() {
+            assert!((0..600).any(|_| has_ended(id)), "{signal} left {id} running");
+        }
+    }
+}
+
+/// It pauses if not. An orphan stays a zombie where nothing reaps it.
+#[cfg(unix)]
+fn has_ended(id: &str) -> bool {
+    let system = sysinfo::System::new_all();
+    let has_ended = system.process(id.parse().unwrap()).is_none_or(|it| it.status() == sysinfo::ProcessStatus::Zombie);
+    if !has_ended {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    has_ended
+}
+
+#[cfg(unix)]
+#[test]
+fn a_hangup_is_ignored_under_nohup() {
+    let (_, ran) = signalled("trap '' HUP;", "HUP", &format!("kill $!; echo '{}'", deadlock()));
+    ran.exits(1).prints("deadlocks");
+}

@@ -1,5 +1,8 @@
 //! `fdr`: translates, runs FDR's `refines` on the result, and reports in the source's terms.
 
+mod signals;
+mod stop;
+
 use super::Status;
 use super::args::{Fdr, Format};
 use super::read::{is_dash, reason};
@@ -8,10 +11,11 @@ use super::verdicts::{MAX_RESULTS_BYTES, conclude, follow};
 use super::write::{Inputs, write};
 use crate::commands::text::printable_lines;
 use crate::commands::{self, Diagnostics, News, Options, Unreadable};
+use signals::Deferred;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
@@ -19,8 +23,6 @@ use std::time::{Duration, Instant};
 const LAST_BYTES: u64 = 16 << 10;
 const LAST_LINES: usize = 8;
 const POLL: Duration = Duration::from_millis(20);
-/// How long `mpiexec` has to stop its other processes before it is killed.
-const GRACE: Duration = Duration::from_secs(3);
 
 pub fn run(args: &Fdr, messages: Messages) -> Result<Status, Diagnostics> {
     let options = args.lowering.apply(args.script.language.options(&Default::default()));
@@ -29,6 +31,8 @@ pub fn run(args: &Fdr, messages: Messages) -> Result<Status, Diagnostics> {
     let monitor = Monitor::start();
     let translated = commands::translate(&script.input, &Options { watch: monitor.watch.clone(), ..options.clone() })?;
     messages.warn(&translated.warnings)?;
+    // Made before the folder, so dropped after it.
+    let signals = Deferred::start();
     let folder = tempfile::Builder::new().prefix("tocspm-").tempdir().map_err(no_scratch)?;
     let file = match &args.output {
         Some(path) if is_dash(path) => return Err(Diagnostics::error("FDR reads a file, so -o cannot be `-`")),
@@ -39,7 +43,7 @@ pub fn run(args: &Fdr, messages: Messages) -> Result<Status, Diagnostics> {
 
     let command = command_line(&args.command, &file)?;
     let program = command[0].to_string_lossy();
-    let ran = match execute(&command, args.timeout, &monitor)? {
+    let ran = match execute(&command, args.timeout, &monitor, &signals)? {
         Ok(ran) => ran,
         Err(cause) => {
             messages.say(&Diagnostics::error(format!("`{program}` {cause}, so nothing is decided")));
@@ -47,6 +51,8 @@ pub fn run(args: &Fdr, messages: Messages) -> Result<Status, Diagnostics> {
         }
     };
     drop(monitor);
+    drop(folder);
+    drop(signals);
     ran.verify(&program)?;
     let findings = follow(options, args.format == Format::Text, messages, |options, listen| {
         commands::report(&script.input, options, &ran.results, &mut |news| match news {
@@ -87,6 +93,7 @@ fn execute(
     command: &[OsString],
     timeout: Option<Duration>,
     monitor: &Monitor,
+    signals: &Deferred,
 ) -> Result<Result<Ran, &'static str>, Diagnostics> {
     // Files, and not pipes: a process that outlives the program could hold a pipe open for ever.
     let (mut out, mut err) = (tempfile::tempfile().map_err(no_scratch)?, tempfile::tempfile().map_err(no_scratch)?);
@@ -102,7 +109,7 @@ fn execute(
         // The terminal sends Ctrl-C to the program too, and that is no crash.
         let cause = match status {
             Some(status) if status.success() => break status,
-            _ if monitor.watch.cancel.load(Ordering::Relaxed) => "was interrupted",
+            _ if monitor.watch.cancel.load(Ordering::Relaxed) || signals.has_come() => "was interrupted",
             Some(status) => break status,
             None if timeout.is_some_and(|timeout| started.elapsed() >= timeout) => "reached --timeout",
             None if out.metadata().is_ok_and(|found| found.len() > MAX_RESULTS_BYTES as u64) => "printed too much",
@@ -112,7 +119,7 @@ fn execute(
                 continue;
             }
         };
-        stop(&mut child);
+        stop::stop(&mut child, &monitor.watch.cancel);
         return Ok(Err(cause));
     };
     let (mut results, mut log) = (Vec::new(), Vec::new());
@@ -120,22 +127,6 @@ fn execute(
     let start = err.metadata().map_err(no_scratch)?.len().saturating_sub(LAST_BYTES);
     err.seek(SeekFrom::Start(start)).and_then(|_| err.take(LAST_BYTES).read_to_end(&mut log)).map_err(no_scratch)?;
     Ok(Ok(Ran { status, results, log: String::from_utf8_lossy(&log).into_owned() }))
-}
-
-fn stop(child: &mut Child) {
-    let is_running = |child: &mut Child| matches!(child.try_wait(), Ok(None));
-    #[cfg(unix)]
-    if is_running(child) {
-        use rustix::process::{Pid, Signal, kill_process};
-        let asked = Instant::now();
-        let _ = kill_process(Pid::from_child(child), Signal::TERM);
-        while is_running(child) && asked.elapsed() < GRACE {
-            std::thread::sleep(POLL);
-        }
-    }
-    if is_running(child) {
-        let _ = child.kill().and_then(|()| child.wait());
-    }
 }
 
 fn unstarted(program: &str, error: &io::Error) -> Diagnostics {
@@ -153,12 +144,11 @@ impl Ran {
     /// `refines` exits 0 exactly when its results are whole (FDR 4.2.0 manual, section 3.4), so both must hold.
     fn verify(&self, program: &str) -> Result<(), Diagnostics> {
         let fault = commands::unreadable(&self.results);
-        if fault.is_none() && self.status.success() {
+        // `report` shows a load error, whatever the status.
+        if fault == Some(Unreadable::LoadError) || (fault.is_none() && self.status.success()) {
             return Ok(());
         }
-        // Its JSON has a `license_type`, which is no complaint.
-        let is_prose = fault == Some(Unreadable::Other);
-        let prose = if is_prose {
+        let prose = if matches!(fault, Some(Unreadable::Prose | Unreadable::OtherJson)) {
             String::from_utf8_lossy(&self.results[..self.results.len().min(LAST_BYTES as usize)])
         } else {
             "".into()
@@ -166,13 +156,15 @@ impl Ran {
         let said = format!("{prose}\n{}", self.log);
         let lines: Vec<_> = said.lines().filter(|line| !line.trim().is_empty()).collect();
         let last = lines[lines.len().saturating_sub(LAST_LINES)..].join("\n  ");
-        let has_started = !is_prose && fault != Some(Unreadable::Empty);
+        // Its JSON has a `license_type`, which is no complaint.
+        let has_started = !matches!(fault, Some(Unreadable::Prose | Unreadable::Empty));
+        let speaks_of_licence = last.replace("license_type", "").to_lowercase().contains("licen");
         let (what, hint) = match (self.status.code(), fault) {
             (None, _) => (
                 format!("crashed ({})", self.status),
                 "it may have run out of memory; `tocspm check` also decides this script",
             ),
-            _ if !has_started && last.to_lowercase().contains("licen") => (
+            _ if !has_started && speaks_of_licence => (
                 "gave no results, and seems to lack a valid licence".to_owned(),
                 "run `refines` by itself in a terminal to give it one; `tocspm check` needs none",
             ),

@@ -1,0 +1,58 @@
+//! Puts off the signals that would end us, while there is a program to stop and a folder to remove.
+
+use signal_hook::{flag, low_level};
+use std::ffi::c_int;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+/// When this is dropped, a signal that came meanwhile has its usual effect.
+#[derive(Default)]
+pub struct Deferred {
+    /// The number of the signal, or 0.
+    received: Arc<AtomicUsize>,
+    /// A handler cannot be taken away, so it is told to do what the system would.
+    is_over: Arc<AtomicBool>,
+}
+
+impl Deferred {
+    pub fn start() -> Self {
+        let deferred = Self::default();
+        for signal in fatal_signals() {
+            // A signal that can have no handler ends us at once.
+            let _ = flag::register_conditional_default(signal, deferred.is_over.clone());
+            let _ = flag::register_usize(signal, deferred.received.clone(), signal as usize);
+        }
+        deferred
+    }
+
+    pub fn has_come(&self) -> bool {
+        self.received.load(Ordering::SeqCst) != 0
+    }
+}
+
+impl Drop for Deferred {
+    fn drop(&mut self) {
+        self.is_over.store(true, Ordering::SeqCst);
+        if self.has_come() {
+            let _ = low_level::emulate_default_handler(self.received.load(Ordering::SeqCst) as c_int);
+        }
+    }
+}
+
+/// One that is ignored, as under `nohup`, stays so.
+#[cfg(unix)]
+fn fatal_signals() -> Vec<c_int> {
+    let is_ignored = |signal| {
+        // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
+        unsafe {
+            let mut current: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+        }
+    };
+    [libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)).collect()
+}
+
+#[cfg(not(unix))]
+fn fatal_signals() -> Vec<c_int> {
+    Vec::new()
+}
