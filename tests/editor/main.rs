@@ -3,6 +3,8 @@
 mod client;
 #[path = "../common/mod.rs"]
 mod common;
+mod protocol;
+mod roots;
 
 use client::{Client, shown};
 use serde_json::{Value, json};

@@ -43,6 +43,13 @@ vim.lsp.buf.code_action({ apply = true })
 await('the verdict', function() return #vim.diagnostic.get(main) == 1 end)
 assert(vim.diagnostic.get(main)[1].message:find('deadlocks'))
 
+-- A pass leaves no diagnostic, and Neovim shows no lenses by default.
+local messages = ''
+vim.notify = function(message) messages = messages .. message end
+move_to(6, 'assert')
+vim.lsp.buf.code_action({ apply = true })
+await('the pass', function() return messages:find('Passed (4 states): P [T= P', 1, true) ~= nil end)
+
 vim.api.nvim_buf_set_lines(main, 0, 1, true, { 'channel a,b' })
 vim.lsp.buf.format({ timeout_ms = 60000 })
 assert(line(1) == 'channel a, b', line(1))

@@ -7,7 +7,7 @@ use crossbeam_channel::Sender;
 use lsp_server::RequestId;
 use lsp_types::{CodeLens, Command, Range, Uri};
 use serde_json::json;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
@@ -85,17 +85,15 @@ impl Checks {
         Ok(())
     }
 
-    /// Says whether the check was still wanted.
-    pub fn finish(&mut self, done: &Done) -> bool {
-        let Some(at) = self.list.iter().position(|check| check.request == done.request && check.finding.is_none())
-        else {
-            return false;
-        };
+    /// The script and the assertion, if the check was still wanted.
+    pub fn finish(&mut self, done: &Done) -> Option<(Rc<Script>, usize)> {
+        let at = self.list.iter().position(|check| check.request == done.request && check.finding.is_none())?;
+        let checked = (self.list[at].script.clone(), self.list[at].assertion);
         match &done.outcome {
             Ok(finding) => self.list[at].finding = Some(finding.clone()),
             Err(_) => drop(self.list.remove(at)),
         }
-        true
+        Some(checked)
     }
 
     /// A verdict on other text must not stay on show. Says whether any was dropped.
@@ -112,7 +110,7 @@ impl Checks {
             let (title, command) = match self.find(script, assertion).map(|check| &check.finding) {
                 None => ("Check".to_owned(), CHECK),
                 Some(None) => ("Checking… (cancel)".to_owned(), CANCEL),
-                Some(Some(finding)) => (headline(finding), CHECK),
+                Some(Some(finding)) => (headline(finding, script, assertion), CHECK),
             };
             let command = Command::new(title, command.to_owned(), Some(vec![json!(uri), json!(range.start.line)]));
             CodeLens { range, command: Some(command), data: None }
@@ -127,7 +125,23 @@ pub fn assertions(script: &Script, path: &Path) -> impl Iterator<Item = (usize, 
     places.filter(move |(_, (file, _))| *file == path).map(|(index, (_, range))| (index, range))
 }
 
-pub fn headline(finding: &Finding) -> String {
+/// The verdict on an assertion in an included file names the root, since another includer may give another.
+pub fn headline(finding: &Finding, script: &Script, assertion: usize) -> String {
+    let file = script.file_of(assertion);
+    if file == script.root {
+        return verdict(finding);
+    }
+    format!("{} in {}", verdict(finding), as_named_in(file, &script.root).display())
+}
+
+/// The way from the folder of `file` to `other`.
+fn as_named_in(file: &Path, other: &Path) -> PathBuf {
+    let mut folders = file.ancestors().skip(1).enumerate();
+    let shared = folders.find_map(|(levels, folder)| Some((levels, other.strip_prefix(folder).ok()?)));
+    shared.map_or_else(|| other.to_owned(), |(levels, rest)| Path::new(&"../".repeat(levels)).join(rest))
+}
+
+fn verdict(finding: &Finding) -> String {
     let states = counted(finding.states, "state");
     match (finding.verdict, finding.limit()) {
         (Verdict::Pass, _) => format!("Passed ({states})"),

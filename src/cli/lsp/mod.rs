@@ -1,31 +1,42 @@
 //! `lsp`: a language server on standard input and output.
 
 mod checks;
+mod client;
 mod names;
 mod positions;
 mod problems;
+mod progress;
 mod requests;
+mod root_line;
+mod symbols;
+mod transport;
+mod uris;
 mod workspace;
 
 use super::Status;
 use super::args::Lsp;
 use crate::commands::Diagnostics;
 use checks::{Checks, Done};
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
+use client::Client;
+use crossbeam_channel::Receiver;
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
-use lsp_types::{InitializeParams, MessageType, NumberOrString, PublishDiagnosticsParams, ShowMessageParams};
-use positions::path_of;
+use lsp_types::{MessageType, NumberOrString, PublishDiagnosticsParams, ShowMessageParams};
 use problems::Problems;
+use progress::{Progress, token};
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::time::Duration;
+use transport::send;
+use uris::path_of;
 use workspace::Workspace;
 
 /// For a check, unless `--timeout` says otherwise. Nobody may be watching it.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
 struct Server {
-    connection: Connection,
     workspace: Workspace,
     checks: Checks,
     /// What the editor now shows.
@@ -33,63 +44,53 @@ struct Server {
     /// Whether anything has changed since then.
     is_stale: bool,
     client: Client,
+    progress: Progress,
+    /// The documents whose lenses the editor has asked for. Neovim can show them, but does not unless told to.
+    with_lenses: BTreeSet<PathBuf>,
     requests_sent: i32,
 }
 
-/// What the editor can do.
-struct Client {
-    refreshes_lenses: bool,
-    shows_progress: bool,
-    watches_files: bool,
-}
-
 pub fn run(args: &Lsp) -> Result<Status, Diagnostics> {
-    let failure = |error: &dyn std::fmt::Display| Diagnostics::error(format!("the editor broke the protocol: {error}"));
-    let (connection, threads) = Connection::stdio();
-    let (id, params) = connection.initialize_start().map_err(|error| failure(&error))?;
-    let params: InitializeParams = serde_json::from_value(params).map_err(|error| failure(&error))?;
-    let about = json!({"name": "tocspm", "version": env!("CARGO_PKG_VERSION")});
-    let answer = json!({"capabilities": requests::capabilities(), "serverInfo": about});
-    connection.initialize_finish(id, answer).map_err(|error| failure(&error))?;
-
+    let messages = transport::listen().map_err(|error| Diagnostics::error(format!("cannot start: {error}")))?;
+    let client = initialize(&messages)
+        .ok_or_else(|| Diagnostics::error("the editor broke the protocol: it left without sending `initialize`"))?;
     let mut options = args.dialect.options(&args.limits);
     options.timeout.get_or_insert(TIMEOUT);
-    #[expect(deprecated, reason = "older editors send only `rootUri`")]
-    let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri).chain(&params.root_uri);
-    let folders: std::collections::BTreeSet<_> = folders.map(path_of).collect();
     let (sender, done) = crossbeam_channel::unbounded();
     let mut server = Server {
-        connection,
-        workspace: Workspace::new(options, folders.into_iter().collect()),
+        workspace: Workspace::new(options, client.folders.clone()),
         checks: Checks::new(sender),
         published: Problems::new(),
         is_stale: false,
-        client: Client::of(&params),
+        client,
+        progress: Progress::default(),
+        with_lenses: BTreeSet::new(),
         requests_sent: 0,
     };
-    server.watch_files();
-    let was_shut_down = server.serve(&done);
-    drop(server);
-    threads.join().map_err(|error| failure(&error))?;
+    let was_shut_down = server.serve(&messages, &done);
     Ok(if was_shut_down { Status::Well } else { Status::Failed })
 }
 
-impl Client {
-    fn of(params: &InitializeParams) -> Self {
-        let capabilities = json!(params.capabilities);
-        let has = |pointer| capabilities.pointer(pointer) == Some(&Value::Bool(true));
-        Self {
-            refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
-            shows_progress: has("/window/workDoneProgress"),
-            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+/// Waits for `initialize`, and answers it.
+fn initialize(messages: &Receiver<Message>) -> Option<Client> {
+    loop {
+        match messages.recv().ok()? {
+            Message::Request(it) if it.method == asked::Initialize::METHOD => {
+                let about = json!({"name": "tocspm", "version": env!("CARGO_PKG_VERSION")});
+                send(Response::new_ok(it.id, json!({"capabilities": requests::capabilities(), "serverInfo": about})));
+                return Some(Client::of(&it.params));
+            }
+            Message::Request(it) => refuse(it.id, ErrorCode::ServerNotInitialized, "Send `initialize` first.".into()),
+            Message::Notification(it) if it.method == told::Exit::METHOD => return None,
+            Message::Notification(_) | Message::Response(_) => {}
         }
     }
 }
 
 impl Server {
     /// Until the editor says `exit` or goes away. It says whether `shutdown` came first.
-    fn serve(&mut self, done: &crossbeam_channel::Receiver<Done>) -> bool {
-        let (messages, mut is_shut_down) = (self.connection.receiver.clone(), false);
+    fn serve(&mut self, messages: &Receiver<Message>, done: &Receiver<Done>) -> bool {
+        let mut is_shut_down = false;
         loop {
             // Edits that arrive together are analysed once.
             let waiting = self.is_stale.then(|| messages.recv_timeout(Duration::from_millis(1)).ok()).flatten();
@@ -106,16 +107,16 @@ impl Server {
                 Err(_) => return is_shut_down,
                 Ok(Message::Notification(it)) if it.method == told::Exit::METHOD => return is_shut_down,
                 Ok(Message::Request(it)) if is_shut_down => {
-                    self.refuse(it.id, ErrorCode::InvalidRequest, "The server is shut down.".into())
+                    refuse(it.id, ErrorCode::InvalidRequest, "The server is shut down.".into())
                 }
                 Ok(Message::Request(it)) if it.method == asked::Shutdown::METHOD => {
                     is_shut_down = true;
-                    self.send(Response::new_ok(it.id, ()));
+                    send(Response::new_ok(it.id, ()));
                 }
                 Ok(Message::Request(request)) => self.answer(request),
                 // A notification has no answer, so one that is malformed is dropped.
                 Ok(Message::Notification(notification)) => _ = self.note(notification),
-                Ok(Message::Response(_)) => {}
+                Ok(Message::Response(response)) => self.progress.hear(&response),
             }
         }
     }
@@ -125,6 +126,7 @@ impl Server {
             serde_json::from_value(params)
         }
         match method.as_str() {
+            told::Initialized::METHOD => self.watch_files(),
             told::DidOpenTextDocument::METHOD => {
                 self.workspace.open(read::<told::DidOpenTextDocument>(params)?.text_document)
             }
@@ -144,10 +146,11 @@ impl Server {
                 let uri = read::<told::DidCloseTextDocument>(params)?.text_document.uri;
                 let path = path_of(&uri);
                 self.workspace.documents.remove(&path);
+                self.with_lenses.remove(&path);
                 self.workspace.forget(&path);
                 // Later it may be known by another URI, so what it shows under this one goes now.
                 if self.published.remove(&path).is_some() {
-                    self.tell::<told::PublishDiagnostics>(PublishDiagnosticsParams::new(uri, Vec::new(), None));
+                    tell::<told::PublishDiagnostics>(PublishDiagnosticsParams::new(uri, Vec::new(), None));
                 }
             }
             told::DidChangeWatchedFiles::METHOD => self.workspace.forget_all(),
@@ -191,7 +194,7 @@ impl Server {
             if let Some(uri) =
                 self.workspace.uri(path).filter(|_| version.is_some() || self.published.get(path) != Some(list))
             {
-                self.tell::<told::PublishDiagnostics>(PublishDiagnosticsParams::new(uri, list.clone(), version));
+                tell::<told::PublishDiagnostics>(PublishDiagnosticsParams::new(uri, list.clone(), version));
             }
         }
         problems.retain(|_, list| !list.is_empty());
@@ -200,44 +203,35 @@ impl Server {
 
     fn begin_progress(&mut self, request: &RequestId, assertion: String) {
         if self.client.shows_progress {
-            self.ask(asked::WorkDoneProgressCreate::METHOD, json!({"token": token(request)}));
-            self.progress(
-                request,
-                json!({"kind": "begin", "title": "Checking", "message": assertion, "cancellable": true}),
-            );
+            let creation = self.ask(asked::WorkDoneProgressCreate::METHOD, json!({"token": token(request)}));
+            self.progress.expect(creation, request.clone(), assertion);
         }
         self.refresh_lenses();
     }
 
-    fn progress(&self, request: &RequestId, value: Value) {
-        if self.client.shows_progress {
-            self.send(Notification::new(
-                told::Progress::METHOD.to_owned(),
-                json!({"token": token(request), "value": value}),
-            ));
-        }
-    }
-
     fn finish(&mut self, done: Done) {
-        self.progress(&done.request, json!({"kind": "end"}));
-        if !self.checks.finish(&done) {
-            return self.send(Response::new_ok(done.request, ()));
-        }
+        self.progress.end(&done.request);
+        let Some((script, assertion)) = self.checks.finish(&done) else {
+            return send(Response::new_ok(done.request, ()));
+        };
         self.is_stale = true;
         self.publish();
         self.refresh_lenses();
         match done.outcome {
             Ok(finding) => {
+                let file = script.file_of(assertion);
                 // Without lenses, a pass would leave no sign.
-                if !self.client.refreshes_lenses {
-                    let message = format!("{}: {}", checks::headline(&finding), finding.text);
-                    self.tell::<told::ShowMessage>(ShowMessageParams { typ: MessageType::INFO, message });
+                if !(self.client.refreshes_lenses && self.with_lenses.contains(file)) {
+                    let message = format!("{}: {}", checks::headline(&finding, &script, assertion), finding.text);
+                    tell::<told::ShowMessage>(ShowMessageParams { typ: MessageType::INFO, message });
                 }
-                self.send(Response::new_ok(done.request, finding.to_json()));
+                let mut answer = finding.to_json();
+                answer["root"] = json!(script.root.to_string_lossy());
+                send(Response::new_ok(done.request, answer));
             }
             Err(errors) => {
                 let first = errors.iter().next().map(|error| error.text).unwrap_or_default();
-                self.refuse(done.request, ErrorCode::RequestFailed, format!("The script has an error: {first}."));
+                refuse(done.request, ErrorCode::RequestFailed, format!("The script has an error: {first}."));
             }
         }
     }
@@ -258,26 +252,17 @@ impl Server {
         }
     }
 
-    fn ask(&mut self, method: &str, params: Value) {
+    fn ask(&mut self, method: &str, params: Value) -> RequestId {
         self.requests_sent += 1;
-        self.send(Request::new(self.requests_sent.into(), method.to_owned(), params));
-    }
-
-    fn tell<N: told::Notification>(&self, params: N::Params) {
-        self.send(Notification::new(N::METHOD.to_owned(), params));
-    }
-
-    fn refuse(&self, id: RequestId, code: ErrorCode, message: String) {
-        self.send(Response::new_err(id, code as i32, message));
-    }
-
-    fn send(&self, message: impl Into<Message>) {
-        // If the editor has gone, the next read ends the server.
-        let _ = self.connection.sender.send(message.into());
+        send(Request::new(self.requests_sent.into(), method.to_owned(), params));
+        self.requests_sent.into()
     }
 }
 
-/// Names the progress of the check that a request started.
-fn token(request: &RequestId) -> Value {
-    json!(format!("check {request}"))
+fn tell<N: told::Notification>(params: N::Params) {
+    send(Notification::new(N::METHOD.to_owned(), params));
+}
+
+fn refuse(id: RequestId, code: ErrorCode, message: String) {
+    send(Response::new_err(id, code as i32, message));
 }

@@ -1,17 +1,17 @@
-//! The requests about names: hover, definition, references, rename, symbols and completion.
+//! The requests about names: hover, definition, references, rename and completion.
 
-use super::positions::path_of;
+use super::client::{Client, Kinds};
+use super::uris::path_of;
 use super::workspace::{Overlay, Script, Workspace};
 use crate::commands::Level;
 use crate::ide::{Role, Symbol, SymbolId};
 use crate::source::{Span, word_length};
 use lsp_types::{
-    CompletionItem, CompletionItemKind, DocumentHighlight, DocumentSymbol, Documentation, Hover, HoverContents,
-    Location, MarkupContent, MarkupKind, Range, SymbolInformation, SymbolKind, TextDocumentPositionParams as Cursor,
-    TextEdit, Uri, WorkspaceEdit,
+    CompletionItem, CompletionItemKind, DocumentHighlight, Documentation, Hover, HoverContents, Location,
+    MarkupContent, MarkupKind, Range, TextDocumentPositionParams as Cursor, TextEdit, WorkspaceEdit,
 };
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 /// The name at a cursor.
@@ -60,18 +60,26 @@ fn uses(symbols: &[(Rc<Script>, SymbolId)]) -> BTreeMap<PathBuf, Vec<Range>> {
     found
 }
 
-pub fn hover(workspace: &Workspace, cursor: &Cursor) -> Option<Hover> {
+pub fn hover(workspace: &Workspace, client: &Client, cursor: &Cursor) -> Option<Hover> {
     let name = Name::at(workspace, cursor)?;
-    let mut value = format!("```csp\n{}\n```", name.symbol().signature());
-    if let Some(comment) = name.script.index().comment(name.symbol()) {
-        value.push_str("\n\n");
-        // A comment is plain text, and CSP is full of what Markdown would act on.
-        for c in comment.chars() {
-            value.extend("\\`*_[]<>#|~&!".contains(c).then_some('\\').into_iter().chain([c]));
-        }
+    let mut value = name.symbol().signature();
+    let mut comment = name.script.index().comment(name.symbol());
+    let mut kind = MarkupKind::PlainText;
+    if client.prefers_markdown {
+        value = format!("```csp\n{value}\n```");
+        comment = comment.as_deref().map(escaped);
+        kind = MarkupKind::Markdown;
     }
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
+    if let Some(comment) = comment {
+        value.extend(["\n\n", &comment]);
+    }
+    let contents = HoverContents::Markup(MarkupContent { kind, value });
     Some(Hover { contents, range: Some(name.script.locate(name.span).1) })
+}
+
+/// A comment is plain text, and CSP is full of what Markdown would act on.
+fn escaped(comment: &str) -> String {
+    comment.chars().flat_map(|c| "\\`*_[]<>#|~&!".contains(c).then_some('\\').into_iter().chain([c])).collect()
 }
 
 pub fn definition(workspace: &Workspace, cursor: &Cursor) -> Option<Location> {
@@ -139,55 +147,14 @@ pub fn rename(workspace: &Workspace, cursor: &Cursor, new: &str) -> Result<Works
     Ok(WorkspaceEdit::new(changes.collect::<Option<_>>().ok_or("A file's name cannot be written as a URI.")?))
 }
 
-/// The declarations of a script that are not local, each with where its name and its whole text are.
-fn declarations(script: &Script) -> impl Iterator<Item = (SymbolId, &Symbol, (&Path, Range), Range)> {
-    let symbols = script.index().symbols.iter().enumerate().filter(|(_, symbol)| symbol.scope.is_none());
-    symbols.filter_map(|(id, it)| Some((id, it, script.locate(it.span?), script.locate(it.declaration?).1)))
-}
-
-pub fn outline(workspace: &Workspace, uri: &Uri) -> Vec<DocumentSymbol> {
-    let path = path_of(uri);
-    let script = workspace.script_of(&path);
-    let mut own: Vec<_> = declarations(&script).filter(|(_, _, (file, _), _)| *file == path).collect();
-    own.sort_by_key(|(_, _, (_, name), _)| std::cmp::Reverse(name.start));
-    // From the end, so that a module's members are ready before it is.
-    let mut members = BTreeMap::<Option<SymbolId>, Vec<DocumentSymbol>>::new();
-    for (id, symbol, (_, selection_range), range) in own {
-        let children = members.remove(&Some(id)).map(|inside| inside.into_iter().rev().collect());
-        let (name, detail, kind) = (symbol.name.clone(), symbol.ty.clone(), kinds(symbol).0);
-        #[expect(deprecated, reason = "the field has no default")]
-        let entry =
-            DocumentSymbol { name, detail, kind, range, selection_range, children, tags: None, deprecated: None };
-        members.entry(symbol.module).or_default().push(entry);
-    }
-    members.into_values().flat_map(|list| list.into_iter().rev()).collect()
-}
-
-/// In the scripts that are open.
-pub fn search(workspace: &Workspace, query: &str) -> Vec<SymbolInformation> {
-    let (query, mut found) = (query.to_lowercase(), BTreeMap::new());
-    for script in workspace.scripts() {
-        for (_, symbol, place, _) in declarations(&script).filter(|(_, it, ..)| it.name.to_lowercase().contains(&query))
-        {
-            let Some(location) = workspace.location(place) else { continue };
-            let container_name = symbol.module.map(|module| script.index().symbols[module].name.clone());
-            let (name, kind) = (symbol.name.clone(), kinds(symbol).0);
-            #[expect(deprecated, reason = "the field has no default")]
-            let entry = SymbolInformation { name, kind, location, container_name, tags: None, deprecated: None };
-            found.insert((place.0.to_owned(), place.1.start), entry);
-        }
-    }
-    found.into_values().collect()
-}
-
-pub fn completions(workspace: &Workspace, cursor: &Cursor) -> Option<Vec<CompletionItem>> {
+pub fn completions(workspace: &Workspace, client: &Client, cursor: &Cursor) -> Option<Vec<CompletionItem>> {
     let path = path_of(&cursor.text_document.uri);
     let script = workspace.script_of(&path);
     let (index, at) = (script.index(), script.offset(&path, cursor.position)?);
     let typed = index.source().text[..at].rsplit('\n').next()?;
     let item = |(name, symbol): (&str, Option<&Symbol>)| CompletionItem {
         label: name.to_owned(),
-        kind: Some(symbol.map_or(CompletionItemKind::KEYWORD, |symbol| kinds(symbol).1)),
+        kind: Some(symbol.map_or(CompletionItemKind::KEYWORD, |symbol| kind(symbol, &client.completion_kinds))),
         detail: symbol.and_then(|symbol| symbol.ty.clone()),
         documentation: symbol.and_then(|symbol| index.comment(symbol)).map(Documentation::String),
         ..CompletionItem::default()
@@ -197,14 +164,14 @@ pub fn completions(workspace: &Workspace, cursor: &Cursor) -> Option<Vec<Complet
     is_wanted.then(|| index.completions(at, typed).into_iter().map(item).collect())
 }
 
-fn kinds(symbol: &Symbol) -> (SymbolKind, CompletionItemKind) {
+fn kind(symbol: &Symbol, known: &Kinds) -> CompletionItemKind {
     match symbol.role {
-        Role::Builtin | Role::Function => (SymbolKind::FUNCTION, CompletionItemKind::FUNCTION),
-        Role::Variable | Role::Alias => (SymbolKind::VARIABLE, CompletionItemKind::VARIABLE),
-        Role::Constant => (SymbolKind::CONSTANT, CompletionItemKind::CONSTANT),
-        Role::Channel => (SymbolKind::EVENT, CompletionItemKind::EVENT),
-        Role::Constructor => (SymbolKind::ENUM_MEMBER, CompletionItemKind::ENUM_MEMBER),
-        Role::Type => (SymbolKind::ENUM, CompletionItemKind::ENUM),
-        Role::Module | Role::Instance(_) => (SymbolKind::MODULE, CompletionItemKind::MODULE),
+        Role::Builtin | Role::Function => CompletionItemKind::FUNCTION,
+        Role::Variable | Role::Alias => CompletionItemKind::VARIABLE,
+        Role::Constant => known.pick(CompletionItemKind::CONSTANT, CompletionItemKind::VALUE),
+        Role::Channel => known.pick(CompletionItemKind::EVENT, CompletionItemKind::FIELD),
+        Role::Constructor => known.pick(CompletionItemKind::ENUM_MEMBER, CompletionItemKind::CONSTRUCTOR),
+        Role::Type => CompletionItemKind::ENUM,
+        Role::Module | Role::Instance(_) => CompletionItemKind::MODULE,
     }
 }

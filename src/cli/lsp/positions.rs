@@ -1,10 +1,6 @@
-//! The protocol's positions, which count UTF-16 units, and its URIs.
+//! The protocol's positions, which count UTF-16 units.
 
-use lsp_types::{Position, Range, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use std::path::{Path, PathBuf};
-
-const IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+use lsp_types::{Position, Range};
 
 /// The offset of each line of a text. To an editor a lone CR ends a line too.
 pub struct LineStarts(Vec<usize>);
@@ -38,33 +34,6 @@ impl LineStarts {
         }
         text.len()
     }
-}
-
-/// The one name that the server knows a document by. One that is no file is known by its URI.
-pub fn path_of(uri: &Uri) -> PathBuf {
-    let Some(rest) = uri.as_str().strip_prefix("file://") else { return uri.as_str().into() };
-    let path = percent_decode_str(rest.strip_prefix("localhost").unwrap_or(rest)).decode_utf8_lossy();
-    // On Windows, `/c:/folder` starts with a drive, and `server/share` with a host.
-    real(Path::new(&match path.strip_prefix('/') {
-        Some(drive) if cfg!(windows) => drive.to_owned(),
-        Some(_) => path.into_owned(),
-        None => format!("//{path}"),
-    }))
-}
-
-/// Without links or `..`, as far as the file or its folder exists.
-pub fn real(path: &Path) -> PathBuf {
-    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    let real = path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned());
-    // Windows gives a form in which an include's `/` would not part folders.
-    let plain = real.to_str().and_then(|text| text.strip_prefix(r"\\?\")).filter(|rest| rest.get(1..2) == Some(":"));
-    plain.map_or_else(|| real.clone(), PathBuf::from)
-}
-
-pub fn uri_of(path: &Path) -> Option<Uri> {
-    let text = path.to_str()?;
-    let text = if cfg!(windows) { format!("/{}", text.replace('\\', "/")) } else { text.to_owned() };
-    format!("file://{}", utf8_percent_encode(&text, IN_PATHS)).parse().ok()
 }
 
 #[cfg(test)]

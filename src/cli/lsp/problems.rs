@@ -22,6 +22,12 @@ pub fn gather(workspace: &Workspace, scripts: &[Rc<Script>], checks: &Checks) ->
     for script in scripts {
         script.index().diagnostics.iter().for_each(|message| add(converted(workspace, script, message)));
     }
+    for path in workspace.documents.keys() {
+        if let Some(range) = workspace.idle_root_line(path) {
+            let text = "This line has no effect: it does not name a script that includes this file.";
+            add((path, diagnostic(range, DiagnosticSeverity::INFORMATION, text.to_owned())));
+        }
+    }
     for check in checks.iter() {
         let (script, Some(finding)) = (&check.script, &check.finding) else { continue };
         finding.diagnostics().iter().for_each(|message| add(converted(workspace, script, message)));
@@ -31,7 +37,7 @@ pub fn gather(workspace: &Workspace, scripts: &[Rc<Script>], checks: &Checks) ->
             Verdict::Undecided | Verdict::Pass => continue,
         };
         let (path, range) = script.locate(script.index().assertions[check.assertion]);
-        let text = [headline(finding), finding.evidence()].join("\n");
+        let text = [headline(finding, script, check.assertion), finding.evidence()].join("\n");
         add((path, diagnostic(range, severity, text.trim_end().to_owned())));
     }
     problems

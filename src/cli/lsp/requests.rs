@@ -1,8 +1,10 @@
 //! What the editor may ask, and who answers each request.
 
 use super::checks::{self, CANCEL, CHECK};
-use super::positions::{LineStarts, path_of};
-use super::{Server, names};
+use super::positions::LineStarts;
+use super::transport::send;
+use super::uris::path_of;
+use super::{Server, names, refuse, symbols};
 use crate::commands;
 use lsp_server::{ErrorCode, Request, RequestId, Response};
 use lsp_types::request::{self as asked, Request as _};
@@ -48,17 +50,17 @@ impl Server {
             self.query(&method, params)
         };
         match answer {
-            Ok(result) => self.send(Response::new_ok(id, result)),
-            Err((code, message)) => self.refuse(id, code, message),
+            Ok(result) => send(Response::new_ok(id, result)),
+            Err((code, message)) => refuse(id, code, message),
         }
     }
 
-    fn query(&self, method: &str, params: Value) -> Answer {
-        let workspace = &self.workspace;
+    fn query(&mut self, method: &str, params: Value) -> Answer {
+        let (workspace, client) = (&self.workspace, &self.client);
         let failed = |reason| (ErrorCode::RequestFailed, reason);
         let document = |params: Value| read::<Uri>(params["textDocument"]["uri"].clone());
         Ok(match method {
-            asked::HoverRequest::METHOD => json!(names::hover(workspace, &read(params)?)),
+            asked::HoverRequest::METHOD => json!(names::hover(workspace, client, &read(params)?)),
             asked::GotoDefinition::METHOD => json!(names::definition(workspace, &read(params)?)),
             asked::References::METHOD => {
                 let asked: ReferenceParams = read(params)?;
@@ -72,19 +74,23 @@ impl Server {
                 let asked: RenameParams = read(params)?;
                 json!(names::rename(workspace, &asked.text_document_position, &asked.new_name).map_err(failed)?)
             }
-            asked::DocumentSymbolRequest::METHOD => json!(names::outline(workspace, &document(params)?)),
+            asked::DocumentSymbolRequest::METHOD => symbols::outline(workspace, client, &document(params)?),
             asked::WorkspaceSymbolRequest::METHOD => {
-                json!(names::search(workspace, params["query"].as_str().unwrap_or_default()))
+                json!(symbols::search(workspace, client, params["query"].as_str().unwrap_or_default()))
             }
             // Only words with the right initial are sent, so the editor must ask again as more is typed.
             asked::Completion::METHOD => {
                 json!(
-                    names::completions(workspace, &read(params)?)
+                    names::completions(workspace, client, &read(params)?)
                         .map(|items| CompletionList { is_incomplete: true, items })
                 )
             }
             asked::Formatting::METHOD => json!(self.format(&document(params)?).map_err(failed)?),
-            asked::CodeLensRequest::METHOD => json!(self.lenses(&document(params)?)),
+            asked::CodeLensRequest::METHOD => {
+                let uri = document(params)?;
+                self.with_lenses.insert(path_of(&uri));
+                json!(self.lenses(&uri))
+            }
             asked::CodeActionRequest::METHOD => json!(self.actions(&read(params)?)),
             _ => return Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported."))),
         })
@@ -107,6 +113,10 @@ impl Server {
             LineStarts::of(old).range(old, head..old.len() - tail),
             new[head..new.len() - tail].to_owned(),
         );
+        // It may stand for what the editor holds and we cannot, such as half of a UTF-16 pair.
+        if edit.new_text.contains(char::REPLACEMENT_CHARACTER) {
+            return Err("This cannot be formatted: it has a character that is not valid Unicode.".to_owned());
+        }
         Ok(if *old == new { Vec::new() } else { vec![edit] })
     }
 

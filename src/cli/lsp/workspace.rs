@@ -2,7 +2,9 @@
 //!
 //! An included file may use names that only its includer declares, so it is analysed as part of that script.
 
-use super::positions::{LineStarts, path_of, real, uri_of};
+use super::positions::LineStarts;
+use super::root_line::RootLine;
+use super::uris::{path_of, real, uri_of};
 use crate::cli::read;
 use crate::commands::{Input, Level, Options};
 use crate::ide::Index;
@@ -44,6 +46,8 @@ pub struct Script {
     files: Vec<(PathBuf, LineStarts)>,
     /// With the includes that could not be read.
     wanted: BTreeSet<PathBuf>,
+    /// That of the root file.
+    root_line: Option<RootLine>,
     index: OnceCell<Index>,
 }
 
@@ -95,21 +99,53 @@ impl Workspace {
 
     /// The scripts that the open documents are part of.
     pub fn scripts(&self) -> Vec<Rc<Script>> {
-        let is_included = |path: &Path| self.documents.keys().any(|root| root != path && self.script(root).has(path));
+        let named: BTreeSet<_> = self.documents.keys().filter_map(|path| self.named_root(path)).collect();
+        let given: BTreeSet<_> = self.documents.keys().chain(&named).collect();
+        let is_included = |path: &Path| given.iter().any(|root| *root != path && self.script(root).has(path));
         let includers = self.documents.iter().filter_map(|(path, document)| {
             document.includer.as_ref().filter(|includer| self.script(includer).has(path) && !is_included(path))
         });
-        let roots: BTreeSet<_> = self.documents.keys().chain(includers).collect();
-        outermost(roots.into_iter().map(|root| self.script(root)).collect())
+        let roots: BTreeSet<_> = given.iter().copied().chain(includers).collect();
+        let mut scripts = outermost(roots.into_iter().map(|root| self.script(root)).collect());
+        // A named root is a script of its own, even if another includes it.
+        scripts.retain(|script| !named.contains(&script.root));
+        scripts.extend(named.iter().map(|root| self.script(root)));
+        scripts
     }
 
     pub fn script_of(&self, path: &Path) -> Rc<Script> {
+        if let Some(root) = self.named_root(path) {
+            return self.script(&root);
+        }
         self.scripts().into_iter().find(|script| script.has(path)).unwrap_or_else(|| self.script(path))
+    }
+
+    /// Where `-- root:` lines lead from a file, as long as each names a script that includes the last.
+    fn named_root(&self, path: &Path) -> Option<PathBuf> {
+        let mut roots = Vec::new();
+        let mut script = self.script(path);
+        while let Some(line) = script.root_line.as_ref().filter(|line| !roots.contains(&line.root)) {
+            let outer = self.script(&line.root);
+            if !outer.has(&script.root) {
+                break;
+            }
+            roots.push(outer.root.clone());
+            script = outer;
+        }
+        roots.pop()
+    }
+
+    /// Where a file has a `-- root:` line that leads nowhere.
+    pub fn idle_root_line(&self, path: &Path) -> Option<Range> {
+        let script = self.script(path);
+        let line = script.root_line.as_ref().filter(|_| self.named_root(path).is_none())?;
+        Some(script.locate_in(script.input.name(), line.bytes.clone()).1)
     }
 
     /// Every script that a file is part of, open or not.
     pub fn scripts_with(&self, path: &Path) -> Vec<Rc<Script>> {
         let mut roots: BTreeSet<PathBuf> = self.documents.keys().cloned().chain([path.to_owned()]).collect();
+        roots.extend(self.documents.keys().filter_map(|document| self.named_root(document)));
         let is_inside = self.folders.iter().any(|folder| path.starts_with(folder));
         // Outside any folder of the editor's, look beside the file and one level up.
         let near = path.ancestors().skip(1).take(2).filter(|_| !is_inside && path.is_absolute());
@@ -145,8 +181,9 @@ impl Workspace {
         let input = Input::with_includes(&root.to_string_lossy(), bytes(root).unwrap_or_default(), bytes);
         let files =
             input.source().files.iter().map(|file| (real(Path::new(&file.path)), LineStarts::of(&file.text))).collect();
+        let root_line = RootLine::find(root, &input.source().files[0].text);
         let (root, options) = (root.to_owned(), self.options.clone());
-        Script { root, input, options, files, wanted: wanted.into_inner(), index: OnceCell::new() }
+        Script { root, input, options, files, wanted: wanted.into_inner(), root_line, index: OnceCell::new() }
     }
 
     /// As the editor spells it, if it is open.
@@ -159,12 +196,14 @@ impl Workspace {
     }
 }
 
+pub fn is_script(file: &Path) -> bool {
+    file.extension().is_some_and(|ending| ["csp", "ecsp", "cspm"].iter().any(|it| ending.eq_ignore_ascii_case(it)))
+}
+
 fn may_include(file: &Path) -> bool {
-    let is_script =
-        file.extension().is_some_and(|ending| ["csp", "ecsp", "cspm"].iter().any(|it| ending.eq_ignore_ascii_case(it)));
     // Zeros are dropped for the sake of UTF-16.
     let mentions = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace('\0', "").contains("include");
-    is_script && read::include(file).is_ok_and(mentions)
+    is_script(file) && read::include(file).is_ok_and(mentions)
 }
 
 /// Those that no other includes. Files that include each other all stay.
@@ -180,6 +219,11 @@ impl Script {
 
     pub fn has(&self, path: &Path) -> bool {
         self.files.iter().any(|(file, _)| file == path)
+    }
+
+    /// The file that holds an assertion.
+    pub fn file_of(&self, assertion: usize) -> &Path {
+        self.locate(self.index().assertions[assertion]).0
     }
 
     /// The offset in the script's text.
