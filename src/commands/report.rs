@@ -35,7 +35,7 @@ pub(crate) fn report(input: &Input, options: &Options, json: &[u8], listen: List
             from_fdr.iter().for_each(|warning| warnings.warn(format!("FDR says: {warning}")));
             let mut findings = Findings::new(script.source, "assertions", warnings, listen);
             let (judge, mut answers) = (Judge::new(script, options), answers.into_iter());
-            let reporter = Reporter { script, fresh: &translation.fresh_channels };
+            let reporter = Reporter { script, fresh: &translation.fresh_channels, erased: &translation.erased };
             for (assertion, &kept) in judge.assertions().into_iter().zip(&translation.kept) {
                 let answer = kept.then(|| answers.next().flatten());
                 findings.ask(judge.question(assertion.0), listen, |asked| reporter.tell(asked, assertion, answer));
@@ -48,6 +48,8 @@ pub(crate) fn report(input: &Input, options: &Options, json: &[u8], listen: List
 struct Reporter<'a> {
     script: &'a Script<'a>,
     fresh: &'a [String],
+    /// The assertions that FDR was asked with their time erased.
+    erased: &'a [Span],
 }
 
 impl Reporter<'_> {
@@ -93,6 +95,10 @@ impl Reporter<'_> {
                     finding.note = Some("The specification here is the asserted trace.".to_owned());
                 }
             }
+        }
+        if !passed && self.erased.contains(&span) {
+            finding.verdict = Verdict::Undecided;
+            finding.note = Some(format!("It fails with time erased, and may yet hold; {by_us} decides it."));
         }
         finding
     }

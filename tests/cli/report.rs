@@ -264,3 +264,12 @@ fn what_cannot_be_read_in_a_counterexample_costs_only_itself() {
         report(ONE, &document(&[result]), &[]).exits(1).prints("1 failed");
     }
 }
+
+#[test]
+fn a_failure_with_time_erased_is_undecided() {
+    let script = "channel tock, a, b\nTimed { P = a -> b -> STOP }\nassert a -> STOP [T= P :[timewise]\n";
+    let claim = "a -> STOP [T= P";
+    report(script, &document(&[passed(claim)]), &["--erase-time"]).exits(0);
+    let failure = failed(claim, "trace", performs(&[4], 3), None);
+    report(script, &document(&[failure]), &["--erase-time"]).exits(3).prints("may yet hold");
+}

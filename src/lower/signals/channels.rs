@@ -5,6 +5,7 @@ use crate::analysis::flow::May;
 use crate::analysis::{BindingId, Builtin, Meaning, Names};
 use crate::lower::output::Helper;
 use crate::lower::plan::{Origin, Pairing, Sets};
+use crate::lower::translation::TRY_TABLE;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
@@ -145,7 +146,7 @@ impl<'a> Writer<'_, 'a> {
                     format!("`{}` has infinitely many events, and the translation must list them", binding.name);
                 let mut error = Diagnostic::error(binding.span, message);
                 error.related.extend(self.lister(id));
-                self.found.errors.push(error.hint("give it a finite type, such as `{0..9}`"));
+                self.found.errors.push(error.hint(TRY_TABLE));
             }
         }
     }
