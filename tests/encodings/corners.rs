@@ -147,3 +147,11 @@ fn what_has_no_exact_translation_is_refused() {
     let kept = "T = ready a & STOP\nP = ([] X : {T, STOP} @ X) [+ {a} +] T\n";
     assert!(script(format!("{HEAD}{kept}")).diagnostics().contains("no set can hold a process"));
 }
+
+#[test]
+fn a_choice_drops_a_stop_that_is_the_argument_of_an_instance() {
+    let module = "module M(Given)\nchannel own\nexports\nTimed(Zero) { P = own -> STOP [] Given }\nendmodule\n";
+    let instances = "Named = STOP\ninstance Bare = M(STOP)\ninstance Called = M(Named)\nT = ready a & STOP\n";
+    let claims = "assert Bare::P :[has trace [T]]: <tock>\nassert Called::P :[has trace [T]]: <tock>";
+    gives(&format!("{module}{instances}{claims}"), &[true, false]);
+}

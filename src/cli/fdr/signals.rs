@@ -39,17 +39,15 @@ impl Drop for Deferred {
     }
 }
 
-/// One that is ignored, as under `nohup`, stays so.
+/// One that is ignored, as under `nohup`, stays so. Only Linux tells which are, so elsewhere SIGHUP is left alone.
 #[cfg(unix)]
 fn fatal_signals() -> Vec<c_int> {
-    let is_ignored = |signal| {
-        // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
-        unsafe {
-            let mut current: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
-        }
-    };
-    [libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)).collect()
+    use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
+    let bit = |signal: c_int| 1_u64 << (signal - 1);
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(bit(SIGHUP));
+    [SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&signal| ignored & bit(signal) == 0).collect()
 }
 
 #[cfg(not(unix))]

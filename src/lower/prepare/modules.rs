@@ -1,6 +1,7 @@
 //! Modules, as FDR's front end needs them.
 
-use crate::analysis::{BindingId, Meaning, Names, Script};
+use crate::analysis::core::{Callee, callee};
+use crate::analysis::{BindingId, Builtin, Meaning, Names, Script};
 use crate::lower::output::Builder;
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
@@ -69,6 +70,11 @@ pub fn instances_written_out<'a>(b: &Builder<'a>, script: &Script<'a>) -> Option
             let mut private = Vec::new();
             for (&parameter, argument) in module.parameters.iter().zip(arguments) {
                 let outer = b.name(b.fresh(&format!("{}_argument", name.name().trim_end_matches('\''))));
+                // A choice drops the built-in `STOP`, but not a process that is defined as that. A tuple keeps it bare.
+                let (parameter, argument) = match may_be_stop(script, argument) {
+                    true => (b.tuple(&[parameter, b.node(Kind::Wildcard)]), b.tuple(&[argument, b.int(0)])),
+                    false => (parameter, *argument),
+                };
                 out.push(decl.becomes(DeclKind::Value(outer, argument)));
                 private.push(b.define(parameter, &[], outer));
             }
@@ -87,6 +93,17 @@ pub fn instances_written_out<'a>(b: &Builder<'a>, script: &Script<'a>) -> Option
         _ => out.push(decl),
     });
     Some(decls.to_vec())
+}
+
+fn may_be_stop<'a>(script: &Script<'a>, argument: E<'a>) -> bool {
+    script.is_process(argument)
+        && match argument.kind {
+            Kind::Name(_) | Kind::Apply(..) => {
+                matches!(callee(script, argument), Callee::Unknown | Callee::Builtin(Builtin::Stop, _))
+            }
+            Kind::Prefix(..) | Kind::Hide(..) | Kind::Rename(..) => false,
+            _ => true,
+        }
 }
 
 fn is_in_template(names: &Names, instance: &Decl) -> bool {
