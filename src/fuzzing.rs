@@ -18,6 +18,7 @@ impl Files for OneFile {
 /// Every diagnostic has a place in the text, and can be shown.
 fn run(bytes: &[u8], pass: impl Fn(&Source, &[usize]) -> Vec<Diagnostic> + Sync) {
     let (source, mut found) = source::load("fuzz.ecsp", bytes, &OneFile);
+    found.extend(source::hidden_in_comments(&source.text));
     found.extend(with_stack(|| pass(&source, &source.seams().collect::<Vec<_>>())));
     for diagnostic in &found {
         assert!(source.text.get(diagnostic.span.range()).is_some(), "{diagnostic:?}");
@@ -51,13 +52,20 @@ pub fn parser(bytes: &[u8]) {
     });
 }
 
-/// Only a syntax error stops the formatter, and it leaves its own output as it is.
+/// The formatter keeps the meaning, changes only blanks, and leaves its own output as it is.
 pub fn format(bytes: &[u8]) {
-    let text = source::decode(bytes).text;
-    with_stack(|| match syntax::format(&text) {
-        Ok(once) => assert_eq!(syntax::format(&once).as_ref(), Ok(&once)),
-        Err(errors) => assert!(!errors[0].message.contains("cannot be laid out")),
-    });
+    let once = match commands::format("fuzz.ecsp", bytes) {
+        Ok(once) => once,
+        Err(errors) => return assert!(!errors.iter().any(|error| error.text.contains("cannot be laid out"))),
+    };
+    assert_eq!(commands::format("fuzz.ecsp", &once).ok().as_ref(), Some(&once));
+    // Sorted, since an operator can move past a comment. UTF-16 adds zeros to a blank, and C2 A0 is a no-break space.
+    let solid = |bytes: &[u8]| {
+        let mut solid: Vec<_> = bytes.iter().copied().filter(|it| !b" \t\n\r\x0b\x0c\0\xc2\xa0".contains(it)).collect();
+        solid.sort_unstable();
+        solid
+    };
+    assert_eq!(solid(&once), solid(bytes));
 }
 
 /// A script is refused only with a reason.

@@ -3,6 +3,8 @@
 mod common;
 
 use common::snapshot;
+use proptest::collection::vec;
+use proptest::prelude::*;
 use proptest::sample::select;
 
 #[track_caller]
@@ -123,6 +125,105 @@ fn a_file_is_saved_as_it_was() {
     ] {
         assert_eq!(tocspm::format("test.csp", &old).unwrap(), new);
     }
+}
+
+#[test]
+fn bytes_that_it_does_not_understand_are_kept() {
+    let cases: [(&[u8], &[u8]); 9] = [
+        (b"x=1 -- \x82\xb3\x82\xa0\n", b"x = 1 -- \x82\xb3\x82\xa0\n"),
+        (b"x=1 -- \xe3\x80\x80 \t\n", b"x = 1 -- \xe3\x80\x80\n"),
+        (b"\xef\xbb\xbfx=\"\xe9\" -- \xe9\n", b"\xef\xbb\xbfx = \"\xe9\" -- \xe9\n"),
+        (b"x=\xa01 -- \xc2\xa0.\n", b"x = 1 -- \xc2\xa0.\n"),
+        (b"P=Q \xe2\x96\xa1 -- \xe9\nR -- \xe8\n", b"P =\n    Q -- \xe9\n  \xe2\x96\xa1 R -- \xe8\n"),
+        (b"\xff\xfe \0-\0-\0\x00\xd8", b"\xff\xfe-\0-\0\x00\xd8\n\0"),
+        (b"x=1\r\n\x1a", b"x = 1\r\n\x1a"),
+        (b"x=1 -- a\x1a\n", b"x = 1 -- a\x1a\n"),
+        (b"x=1 -- a\rb\ny=2\n", b"x = 1 -- a\rb\ny = 2\n"),
+    ];
+    for (old, new) in cases {
+        for given in [old, new] {
+            let found = tocspm::format("test.csp", given).unwrap();
+            assert_eq!(found.escape_ascii().to_string(), new.escape_ascii().to_string());
+        }
+    }
+}
+
+#[test]
+fn a_comment_never_becomes_code() {
+    // On the only line, the CR would be a line end.
+    let errors = tocspm::format("test.csp", b"x =\n1 -- a\ry = 2\n").unwrap_err();
+    assert!(errors.to_string().contains("would be read differently"), "{errors}");
+}
+
+#[test]
+fn random_bytes_in_comments_and_strings_are_kept() {
+    let byte = prop_oneof![any::<u8>(), select(b"\xa0\x85\xc2\xe2\x80\xef\xbf\xbd".to_vec())];
+    let parts = vec(vec(byte, 0..12), 5);
+    common::for_all(
+        500,
+        (parts, select(vec!["", "\u{feff}"]), select(vec!["\n", "\r\n"])),
+        |(mut parts, mark, end)| {
+            for part in &mut parts {
+                // These would end the comment or the string, or be trimmed from the end of a line.
+                part.retain(|byte| !b"\n\"\\-{".contains(byte));
+                while part.pop_if(|byte| b" \t\r".contains(byte)).is_some() {}
+            }
+            let filled = |form: &str| {
+                let form = mark.to_owned() + &form.replace('\n', end);
+                let mut parts = parts.iter().map(Vec::as_slice);
+                form.split('%')
+                    .flat_map(|text| [text.as_bytes(), parts.next().unwrap_or_default()])
+                    .collect::<Vec<_>>()
+                    .concat()
+            };
+            let messy = filled("--%\nx=\"%\"\ny=1 {-%-}+2\nP=a→Q □ --%\nLonger\n--%\nz=3");
+            let tidy = filled("--%\nx = \"%\"\ny = 1 {-%-} + 2\nP =\n    a → Q --%\n  □ Longer\n--%\nz = 3\n");
+            prop_assert_eq!(&tocspm::format("test.csp", &messy).unwrap(), &tidy);
+            prop_assert_eq!(&tocspm::format("test.csp", &tidy).unwrap(), &tidy);
+            Ok(())
+        },
+    );
+}
+
+#[test]
+fn a_column_of_comments_stays_where_it_is() {
+    for text in [
+        "Low = 1      -- a\nHigh = 250   -- b\n",
+        "Low = 1      {- a -}\nHigh = 250   {- b -}\n",
+        "a = 1     -- a\nb = 2\nLongerThanTheColumn = 3 -- c\nd = 44    -- d\n",
+        "a = 1     -- a\n\nb = 22    -- b\n",
+        "a = 1     -- a\n          -- and more\nb = 2\n",
+        "P = a → P    -- a\nQ = \"日本\"   -- b\n",
+        "a = 1 -- no\nbb = 2  -- column\n",
+    ] {
+        assert_eq!(formatted(text), text);
+    }
+}
+
+#[test]
+fn a_column_of_comments_follows_its_code() {
+    for (old, new) in [
+        ("a=1     -- a\nb  = 22 -- b", "a = 1   -- a\nb = 22  -- b\n"),
+        ("a=1    -- a\nb=2+3  -- b\n", "a = 1      -- a\nb = 2 + 3  -- b\n"),
+        ("a = 1\t\t-- a\nb = 2 + 3\t-- b\n", "a = 1           -- a\nb = 2 + 3       -- b\n"),
+        ("a = 1       -- alone\nb = 2\n", "a = 1  -- alone\nb = 2\n"),
+        ("a=1+2 -- by\n\nb = 2 -- chance\n", "a = 1 + 2 -- by\n\nb = 2 -- chance\n"),
+    ] {
+        assert_eq!(formatted(old), new);
+    }
+}
+
+#[test]
+fn columns_of_comments_settle_at_once() {
+    // One long choice, whose operators move to the starts of lines, past the comments.
+    let code = select(vec!["Q []", "a->Q  []", "Q\n[]", "a ->", "", ""]);
+    let comment = select(vec!["-- c", "-- c", "{- c -}", "{- c -} -- d", "{- c\n-}", ""]);
+    let lines = vec((code, select(vec![0, 6, 12, 12]), comment), 2..9);
+    common::for_all(500, lines, |lines| {
+        let text: String = lines.iter().map(|(code, column, comment)| format!("{code:column$}{comment}\n")).collect();
+        formatted(&format!("P={text}Q"));
+        Ok(())
+    });
 }
 
 /// Each example, with a comment and a line end put in at random blanks. Those that still parse keep them all.

@@ -17,7 +17,7 @@ pub use script::{Asked, Binding, BindingId, Meaning, Names, Script};
 pub use sizes::Sizes;
 pub use survey::{Survey, survey};
 
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Source, hidden_in_comments};
 use crate::syntax::{Decl, Parsed, Termination, Tree, parse};
 use resolve::{Resolved, resolve};
 
@@ -41,7 +41,7 @@ pub fn advice(script: &mut Script) -> Vec<Diagnostic> {
     if warnings::need_flow(script) {
         script.flow = Some(script.flow());
     }
-    [warnings::find(script), notes::find(script)].concat()
+    [warnings::find(script), hidden_in_comments(&script.source.text), notes::find(script)].concat()
 }
 
 /// As `analyse`, but with no warnings or notes.

@@ -155,9 +155,9 @@ pub struct Fmt {
 pub struct Check {
     #[command(flatten)]
     pub script: Script,
-    /// Decide only the assertion on this line of FILE; may be repeated
-    #[arg(long, value_name = "N")]
-    pub line: Vec<usize>,
+    /// Decide only the assertion on this line of the script, or of a file that it includes; may be repeated
+    #[arg(long, value_name = "[FILE:]N", value_parser = line)]
+    pub line: Vec<(Option<String>, usize)>,
     /// Decide only every Nth assertion, from the Kth
     #[arg(long, value_name = "K/N", value_parser = shard)]
     pub shard: Option<(usize, usize)>,
@@ -396,6 +396,14 @@ fn encoding() -> impl TypedValueParser<Value = Encoding> {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("write a positive number of seconds, such as 30 or 0.5")
+}
+
+fn line(text: &str) -> Result<(Option<String>, usize), &'static str> {
+    let (file, number) = match text.rsplit_once(':') {
+        Some((file, number)) if !file.is_empty() => (Some(file.to_owned()), number),
+        _ => (None, text),
+    };
+    Ok((file, number.parse().or(Err("write a line's number, such as 12 or parts.csp:12"))?))
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {

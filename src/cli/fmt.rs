@@ -42,7 +42,7 @@ fn lay_out(path: &Path, only_checks: bool) -> Result<bool, Diagnostics> {
         let diff = diff.unified_diff().header(&name, &name).to_string();
         terminal::print(printable_lines(&diff.replace("\r\n", "\n")))?;
     } else if !only_checks && (new != old || read::is_dash(path)) {
-        write::write(path, &new)?;
+        write::edit(path, &new)?;
     }
     Ok(new != old)
 }

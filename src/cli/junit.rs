@@ -52,8 +52,10 @@ fn status(finding: &Finding) -> TestCaseStatus {
 
 fn document(title: &str, mut cases: Vec<TestCase>) -> String {
     let (title, time) = (printable(title), cases.iter().filter_map(|case| case.time).sum());
+    // Jenkins takes all that comes before the last dot for a Java package.
+    let class = title.replacen(".ecsp", "", 1).replace('.', "_");
     for case in &mut cases {
-        case.set_classname(title.as_str());
+        case.set_classname(class.as_str());
     }
     let (mut suite, mut report) = (TestSuite::new(title), Report::new("tocspm"));
     suite.set_time(time).add_test_cases(cases);

@@ -1,5 +1,7 @@
 //! Reads scripts and their includes, never more than the size limit of any.
 
+mod includers;
+
 use super::args::Language;
 use crate::commands::{Diagnostics, Input};
 use crate::source::MAX_FILE_BYTES;
@@ -48,11 +50,14 @@ pub fn bytes(path: &Path) -> Result<(String, Vec<u8>), Diagnostics> {
 pub fn load(path: &Path) -> Result<Loaded, Diagnostics> {
     let (name, bytes) = bytes(path)?;
     let includes = RefCell::new(indexmap::IndexSet::new());
-    let input = Input::with_includes(&name, bytes, |path| {
+    let mut input = Input::with_includes(&name, bytes, |path| {
         includes.borrow_mut().insert(path.to_owned());
         include(path)
     });
     let path = (!is_dash(path)).then(|| path.to_owned());
+    if path.is_some() {
+        input.includers = includers::near;
+    }
     Ok(Loaded { input, path, includes: includes.into_inner().into_iter().collect() })
 }
 

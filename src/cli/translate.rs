@@ -5,7 +5,7 @@ use super::read::{self, Loaded, is_dash, reason};
 use super::terminal::Messages;
 use super::write::{Inputs, identity, write};
 use super::{Status, depfile};
-use crate::commands::{self, Diagnostics, Options, Translated};
+use crate::commands::{self, Diagnostics, Input, Options};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
@@ -15,35 +15,41 @@ pub fn run(args: &Translate, messages: Messages) -> Result<Status, Diagnostics> 
     options.verify_encodings()?;
     let outputs = outputs(args)?;
     // Everything is read first, since one script's output may be another's include.
-    let scripts: Vec<_> = args.files.iter().map(|file| read::load_with(file, &args.language)).collect();
+    let scripts: Vec<_> = args.files.iter().map(|file| read::load(file)).collect();
     let named = args.files.iter().map(PathBuf::as_path);
     let inputs = Inputs::new(scripts.iter().flatten().flat_map(Loaded::files).chain(named));
     args.depfile.iter().try_for_each(|path| inputs.protect(path))?;
 
-    let translate = |(script, output): (&Result<Loaded, Diagnostics>, &PathBuf)| {
-        let script = script.as_ref().map_err(Clone::clone)?;
+    let rules = |script: &Loaded, output: &Path| {
         inputs.protect(output)?;
-        let rules = if args.depfile.is_some() { depfile::rules(output, script)? } else { String::new() };
-        Ok((commands::translate(&script.input, &options)?, rules))
+        if args.depfile.is_some() { depfile::rules(output, script) } else { Ok(String::new()) }
     };
+    let mut all_rules = String::new();
+    let mut jobs = Vec::new();
+    for (script, output) in scripts.into_iter().zip(&outputs) {
+        jobs.push(script.and_then(|script| {
+            // A script that goes on to fail has its rules too, or Make would miss the change that mends it.
+            all_rules += &rules(&script, output)?;
+            Ok(script.input)
+        }));
+    }
+
+    let translate = |job: Result<Input, Diagnostics>| commands::translate(&args.language.set_in(job?)?, &options);
     // One script is not worth the start of a pool.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0));
-    let results: Vec<Result<(Translated, String), Diagnostics>> = match (scripts.len() > 1).then(|| pool.build()) {
-        Some(Ok(pool)) => pool.install(|| scripts.par_iter().zip(&outputs).map(translate).collect()),
-        _ => scripts.iter().zip(&outputs).map(translate).collect(),
+    let results: Vec<_> = match (jobs.len() > 1).then(|| pool.build()) {
+        Some(Ok(pool)) => pool.install(|| jobs.into_par_iter().map(translate).collect()),
+        _ => jobs.into_iter().map(translate).collect(),
     };
 
-    let (mut status, mut ready, mut all_rules) = (Status::Well, Vec::new(), String::new());
+    let (mut status, mut ready) = (Status::Well, Vec::new());
     let mut fail = |errors: Diagnostics| {
         messages.say(&errors);
         status = Status::Bad;
     };
     for (result, output) in results.into_iter().zip(&outputs) {
-        match result.and_then(|done| messages.warn(&done.0.warnings).map(|()| done)) {
-            Ok((translated, rules)) => {
-                all_rules += &rules;
-                ready.push((output, translated.bytes));
-            }
+        match result.and_then(|done| messages.warn(&done.warnings).map(|()| done)) {
+            Ok(translated) => ready.push((output, translated.bytes)),
             Err(errors) => fail(errors),
         }
     }

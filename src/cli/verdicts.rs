@@ -22,7 +22,8 @@ pub fn check(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
     let script = args.script.load().inspect_err(report_unloaded)?;
     args.svg.iter().try_for_each(|path| Inputs::new(script.files()).protect(path))?;
     let options = Options {
-        lines: args.line.clone(),
+        lines: args.line.iter().filter(|(file, _)| file.is_none()).map(|&(_, line)| line).collect(),
+        included_lines: args.line.iter().filter_map(|(file, line)| Some((file.clone()?, *line))).collect(),
         reduce: args.reduce,
         shard: args.shard,
         ..args.script.language.options(&args.limits)

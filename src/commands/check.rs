@@ -1,11 +1,14 @@
 //! `check`: decides assertions from the operational rules, with no encoding.
 
+mod lines;
+
 use super::findings::Kind;
 use super::{Diagnostics, Finding, Findings, Input, News, Options, Verdict};
 use crate::analysis::Script;
 use crate::check::{Checker, Halt};
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, in_scope};
+use lines::Selection;
 
 /// Decides each assertion of a script, and evaluates each `print`.
 pub fn check(input: &Input, options: &Options) -> Result<Findings, Diagnostics> {
@@ -111,7 +114,7 @@ pub fn check_with(
     options: &Options,
     mut listen: impl FnMut(News) + Send,
 ) -> Result<Findings, Diagnostics> {
-    let (lines, listen) = (&options.lines, &mut listen);
+    let listen = &mut listen;
     input.run(options, |_, script| {
         let (source, mut judge) = (script.source, Judge::new(script, options));
         let mut tasks: Vec<_> = judge.assertions().into_iter().map(|(span, it)| (span, Task::Decide(it))).collect();
@@ -121,9 +124,11 @@ pub fn check_with(
             }
         }
         tasks.sort_by_key(|(span, _)| *span);
-        if let Some(&line) = lines.iter().find(|&&line| !tasks.iter().any(|(span, _)| covers(source, *span, line))) {
-            return Ok(Err(nothing_on(source, line, tasks.iter().map(|(span, _)| *span))));
-        }
+        let spans: Vec<_> = tasks.iter().map(|(span, _)| *span).collect();
+        let selection = match Selection::new(source, options, &spans) {
+            Ok(selection) => selection,
+            Err(error) => return Ok(Err(error)),
+        };
         if let Some((shard, shards)) = options.shard {
             let mut number = 0;
             tasks.retain(|(_, task)| match task {
@@ -134,7 +139,7 @@ pub fn check_with(
                 Task::Print(_) => shard == 1,
             });
         }
-        tasks.retain(|(span, _)| lines.is_empty() || lines.iter().any(|&line| covers(source, *span, line)));
+        tasks.retain(|(span, _)| selection.has(*span));
 
         let warnings = Diagnostics::locate(source, script.warnings.clone());
         let mut findings = Findings::new(source, "assertions", warnings, listen);
@@ -149,17 +154,4 @@ pub fn check_with(
         }
         Ok(Ok(findings))
     })?
-}
-
-fn covers(source: &Source, span: Span, line: usize) -> bool {
-    source.place(span).is_root && source.lines(span).contains(&line)
-}
-
-fn nothing_on(source: &Source, line: usize, spans: impl Iterator<Item = Span>) -> Diagnostics {
-    let error = Diagnostics::error(format!("{} has no assertion on line {line}", source.files[0].path));
-    let places = spans.map(|span| source.place(span)).filter(|place| place.is_root);
-    match places.min_by_key(|place| place.line.abs_diff(line)) {
-        Some(nearest) => error.hint(format!("the nearest is on line {}", nearest.line)),
-        None => error,
-    }
 }

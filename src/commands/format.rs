@@ -19,7 +19,10 @@ pub fn format(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Diagnostics> {
     }
     let source = Source::of_text(name, decode(bytes).text);
     match unless_exhausted(|| with_stack(|| syntax::format(&source.text))) {
-        Ok(Ok(text)) => Ok(encode_like(bytes, &text)),
+        Ok(Ok(edited)) => encode_like(bytes, &edited).ok_or_else(|| {
+            Diagnostics::error(format!("{name} would be read differently once it was laid out"))
+                .hint("remove the control characters from its comments, such as a lone carriage return")
+        }),
         Ok(Err(errors)) => Err(Diagnostics::locate(&source, errors)),
         Err(Exhausted) => Err(Diagnostics::error(format!("{name} is nested too deeply for the memory that is left"))),
     }

@@ -1,5 +1,7 @@
 //! What every command starts from: a script, and the options that say how to read it.
 
+mod includers;
+
 use super::Diagnostics;
 use crate::analysis::{self, Dialect, Script};
 use crate::check::{Limits, Progress};
@@ -23,6 +25,12 @@ pub struct Input {
     errors: Vec<Diagnostic>,
     /// Each `--set` that has changed it, as it was written.
     pub(crate) constants: Vec<String>,
+    /// Finds the scripts that include the file of this name. It is asked only after an error.
+    pub(crate) includers: fn(&str) -> Box<dyn Iterator<Item = Input>>,
+}
+
+fn no_includers(_: &str) -> Box<dyn Iterator<Item = Input>> {
+    Box::new(std::iter::empty())
 }
 
 /// How to read, translate and check a script. Each field is the command line's flag of that name.
@@ -49,6 +57,8 @@ pub struct Options {
     pub threads: Option<usize>,
     /// Check only what stands on these lines of the script. With none, check everything.
     pub lines: Vec<usize>,
+    /// More such lines, each with the name of the included file that it is in.
+    pub(crate) included_lines: Vec<(String, usize)>,
     /// `(K, N)`: check only every Nth assertion, from the Kth. The `print` statements belong to the first shard.
     pub(crate) shard: Option<(usize, usize)>,
     /// Use the reduced search for every assertion, as `:[partial order reduce]` does to one.
@@ -123,13 +133,13 @@ impl Input {
         }
         let bytes = bytes.into();
         let (source, errors) = source::load(name, &bytes, &Reader(read));
-        Self { bytes, source, errors, constants: Vec::new() }
+        Self { bytes, source, errors, constants: Vec::new(), includers: no_includers }
     }
 
     /// Our own output, to be read again as FDR would read it.
     pub(super) fn of_translation(script: &Script, text: &str) -> Self {
         let source = Source::of_text(&format!("the translation of {}", script.source.files[0].path), text.to_owned());
-        Self { bytes: Vec::new(), source, errors: Vec::new(), constants: Vec::new() }
+        Self { bytes: Vec::new(), source, errors: Vec::new(), constants: Vec::new(), includers: no_includers }
     }
 
     pub(crate) fn source(&self) -> &Source {
@@ -158,10 +168,19 @@ impl Input {
         let located = |diagnostics| Diagnostics::locate(&self.source, diagnostics);
         // A missing include would make an error of each name that it declares.
         if !self.errors.is_empty() {
-            return Err(located(self.errors.clone()));
+            let mut errors = self.errors.clone();
+            // Includes are found from the root's folder, so under another root they may be there.
+            self.refer_to_includer(dialect, &mut errors);
+            return Err(located(errors));
         }
         let tree = Tree::default();
-        let script = analysis::analyse(&tree, &self.source, dialect).map_err(located)?;
+        let script = analysis::analyse(&tree, &self.source, dialect).map_err(|mut errors| {
+            self.refer_to_includer(dialect, &mut errors);
+            // A comment may have swallowed the very definition that is missed.
+            let hidden = source::hidden_in_comments(&self.source.text);
+            errors.extend(hidden.into_iter().filter(|it| it.severity == Severity::Warning));
+            located(errors)
+        })?;
         work(&tree, &script).map_err(|mut errors| {
             // Notes are for a script that is accepted.
             errors.extend(script.warnings.iter().filter(|it| it.severity == Severity::Warning).cloned());

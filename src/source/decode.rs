@@ -1,4 +1,4 @@
-//! Bytes to text and back, whatever editor saved them.
+//! Bytes to text, whatever editor saved them.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -9,69 +9,75 @@ pub struct Decoded {
 }
 
 pub fn decode(bytes: &[u8]) -> Decoded {
-    let wide = declared(bytes);
-    let mut text = match (wide, std::str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned(),
+    let declared = declared(bytes);
+    let mut text = match (declared, std::str::from_utf8(bytes)) {
         (None, Ok(text)) => text.to_owned(),
-        (None, Err(_)) => mixed(bytes),
+        _ => characters(bytes).map(|(character, _)| character).collect(),
     };
-    let mut readable = wide.is_none();
-    if text.trim_end().ends_with('\x1a') {
-        text.truncate(text.trim_end().trim_end_matches('\x1a').len());
+    let mut readable = declared.is_none();
+    if let Some(end) = end_mark(&text) {
+        text.truncate(end);
         readable = false;
     }
-    // To FDR a CR is a blank, so it ends lines only where nothing else does.
-    if !text.trim_end().contains('\n') && text.trim_end().contains('\r') {
+    if ends_lines_with_cr(&text) {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
         readable = false;
     }
     Decoded { text, readable }
 }
 
-/// `text`, whose lines end in `\n`, saved as `original` was: with its line ends, character set and byte order mark.
-/// The characters outside ASCII must be some of those of `original`, in their order.
-pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
-    let (encoding, mark) = declared(original).unwrap_or((UTF_8, 0));
-    let old = encoding.decode_without_bom_handling(&original[mark..]).0;
-    let (feeds, pairs) = (old.matches('\n').count(), old.matches("\r\n").count());
-    let line_end = match () {
-        _ if !old.trim_end().contains('\n') && old.trim_end().contains('\r') => "\r",
-        _ if 2 * pairs > feeds => "\r\n",
-        _ => "\n",
-    };
-    let (text, mut bytes) = (text.replace('\n', line_end), original[..mark].to_vec());
-    if encoding == UTF_16LE {
-        bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
-    } else if encoding == UTF_16BE {
-        bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
-    } else if mark > 0 || std::str::from_utf8(original).is_ok() {
-        bytes.extend(text.bytes());
-    } else {
-        bytes.extend(spelt_like(original, &text));
-    }
-    bytes
+/// Where the Ctrl-Z starts with which a DOS editor ends a file.
+pub(super) fn end_mark(text: &str) -> Option<usize> {
+    let text = text.trim_end();
+    text.ends_with('\x1a').then(|| text.trim_end_matches('\x1a').len())
 }
 
-/// Undoes [`mixed`]: each character gets the bytes that it had.
-fn spelt_like(original: &[u8], text: &str) -> Vec<u8> {
-    let mut spellings = original.utf8_chunks().flat_map(|chunk| {
-        let valid =
-            chunk.valid().chars().filter(|c| !c.is_ascii()).map(|c| (c.to_string(), c.to_string().into_bytes()));
-        let narrow = |byte: &[u8]| (WINDOWS_1252.decode_without_bom_handling(byte).0.into_owned(), byte.to_vec());
-        valid.chain(chunk.invalid().chunks(1).map(narrow))
-    });
-    let mut bytes = Vec::with_capacity(text.len());
-    for c in text.chars() {
-        match if c.is_ascii() { None } else { spellings.find(|(found, _)| found.starts_with(c)) } {
-            Some((_, spelling)) => bytes.extend(spelling),
-            None => bytes.extend(c.encode_utf8(&mut [0; 4]).bytes()),
-        }
+/// To FDR a CR is a blank, so it ends lines only where nothing else does.
+pub(super) fn ends_lines_with_cr(text: &str) -> bool {
+    !text.trim_end().contains('\n') && text.trim_end().contains('\r')
+}
+
+/// Each character after the byte order mark, with the bytes that spell it. No byte is left out.
+pub(super) fn characters(bytes: &[u8]) -> Box<dyn Iterator<Item = (char, &[u8])> + '_> {
+    let (encoding, mark) = declared(bytes).unwrap_or((UTF_8, 0));
+    let body = &bytes[mark..];
+    if encoding == UTF_16LE {
+        Box::new(wide(body, u16::from_le_bytes))
+    } else if encoding == UTF_16BE {
+        Box::new(wide(body, u16::from_be_bytes))
+    } else {
+        Box::new(narrow(body))
     }
-    bytes
+}
+
+/// UTF-8 where it is valid and Windows-1252 elsewhere: a file that several editors have saved holds both.
+fn narrow(bytes: &[u8]) -> impl Iterator<Item = (char, &[u8])> {
+    bytes.utf8_chunks().flat_map(|chunk| {
+        let valid = chunk.valid();
+        let spelt = move |(at, character): (usize, char)| (character, &valid.as_bytes()[at..at + character.len_utf8()]);
+        let legacy = |byte| {
+            let character = WINDOWS_1252.decode_without_bom_handling(byte).0.chars().next();
+            (character.unwrap_or(char::REPLACEMENT_CHARACTER), byte)
+        };
+        valid.char_indices().map(spelt).chain(chunk.invalid().chunks(1).map(legacy))
+    })
+}
+
+/// UTF-16, with U+FFFD for a lone surrogate or an odd last byte.
+fn wide(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = (char, &[u8])> {
+    let (pairs, odd) = bytes.as_chunks();
+    let mut at = 0;
+    let whole = char::decode_utf16(pairs.iter().copied().map(unit)).map(move |found| {
+        let character = found.unwrap_or(char::REPLACEMENT_CHARACTER);
+        let start = at;
+        at += 2 * character.len_utf16();
+        (character, &bytes[start..at])
+    });
+    whole.chain(odd.chunks(1).map(|byte| (char::REPLACEMENT_CHARACTER, byte)))
 }
 
 /// The character set that a byte order mark or the look of UTF-16 shows, and the length of the mark.
-fn declared(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+pub(super) fn declared(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes).map(|encoding| (encoding, 0)))
 }
 
@@ -81,14 +87,4 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |offset: usize| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let most = |offset: usize| start.len() >= 2 && zeros(offset) > start.len() / 4 && zeros(1 - offset) < zeros(offset);
     most(1).then_some(UTF_16LE).or_else(|| most(0).then_some(UTF_16BE))
-}
-
-/// UTF-8 where it is valid and Windows-1252 elsewhere: a file that several editors have saved holds both.
-fn mixed(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    text
 }

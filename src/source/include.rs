@@ -1,6 +1,7 @@
 //! Inlines `include` lines, as text, so that everything later sees one string.
 
 use super::decode::decode;
+use super::scan::{Aside, asides};
 use super::{Diagnostic, Source, Span};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -25,6 +26,7 @@ pub fn load(path: &str, bytes: &[u8], files: &dyn Files) -> (Source, Vec<Diagnos
         return (Source::of_text(path, String::new()), vec![error]);
     }
     loader.inline(path, bytes);
+    loader.source.loaded = loader.source.files.len();
     (loader.source, loader.errors)
 }
 
@@ -60,7 +62,9 @@ impl Loader<'_> {
             self.source.copy(file, line.clone());
             let span = Span::new(start, self.source.text.trim_end().len());
             self.source.text.push('\n');
-            if let Err(error) = self.follow(span) {
+            if let Some(error) = pat_include(&self.source.files[file].text[..line.start], span) {
+                self.errors.push(error);
+            } else if let Err(error) = self.follow(span) {
                 self.errors.push(error);
             }
             copied = length.min(line.end + 1);
@@ -113,28 +117,15 @@ impl Loader<'_> {
 
 /// From each `include` outside comments and literals to the end of its line.
 pub fn include_lines(text: &str) -> Vec<Range<usize>> {
-    let (bytes, mut lines, mut at) = (text.as_bytes(), Vec::new(), 0);
     if !text.contains("include") {
-        return lines;
+        return Vec::new();
     }
-    while at < bytes.len() {
-        let rest = &bytes[at..];
-        at += match rest {
-            [b'-', b'-', ..] => super::line_length(rest),
-            [b'{', b'-', ..] => super::comment_length(rest).unwrap_or(rest.len()),
-            [b'"' | b'\'', ..] => super::literal_length(rest).unwrap_or(1),
-            [first, ..] if first.is_ascii_alphabetic() => {
-                let word = super::word_length(rest);
-                let takes_line = matches!(&rest[..word], b"include" | b"print");
-                if takes_line && matches!(rest.get(word), Some(b' ' | b'\t' | b'"')) {
-                    lines.extend((*first == b'i').then(|| at..at + super::line_length(rest)));
-                    super::line_length(rest)
-                } else {
-                    word
-                }
-            }
-            _ => 1,
-        };
-    }
-    lines
+    asides(text).filter(|(aside, _)| *aside == Aside::Include).map(|(_, line)| line).collect()
+}
+
+/// The error for an `include` at `line`, if a `#` ends the text `before` it.
+pub fn pat_include(before: &str, line: Span) -> Option<Diagnostic> {
+    let word = Span { end: line.start + "include".len() as u32, ..line };
+    let error = || Diagnostic::error(word, "`#include` is PAT's spelling").hint("write `include \"file.csp\"`");
+    before.trim_end_matches([' ', '\t']).ends_with('#').then(error)
 }

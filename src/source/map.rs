@@ -55,6 +55,8 @@ pub struct Source {
     pub files: Vec<File>,
     /// Whether FDR could read the root's bytes as they are, as far as their encoding goes.
     pub readable: bool,
+    /// How many of `files` were loaded. The rest were added later, from the command line or the prompt.
+    pub(super) loaded: usize,
     pieces: Vec<Piece>,
 }
 
@@ -62,7 +64,6 @@ pub struct Source {
 #[derive(Debug)]
 pub struct Place<'s> {
     pub file: &'s File,
-    pub is_root: bool,
     pub bytes: Range<usize>,
     pub line: usize,
     pub column: usize,
@@ -136,6 +137,15 @@ impl Source {
         self.pieces.windows(2).filter(|pair| pair[0].file != pair[1].file).map(|pair| pair[1].start)
     }
 
+    /// Whether `span` is in the root or an include, and not in text that was added later.
+    pub fn is_loaded(&self, span: Span) -> bool {
+        self.piece_at(span.start as usize).file < self.loaded
+    }
+
+    fn piece_at(&self, at: usize) -> &Piece {
+        &self.pieces[self.pieces.partition_point(|piece| piece.start <= at).saturating_sub(1)]
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         self.text.get(span.range()).unwrap_or("")
     }
@@ -153,13 +163,13 @@ impl Source {
 
     pub fn place(&self, span: Span) -> Place<'_> {
         let at = span.start as usize;
-        let piece = &self.pieces[self.pieces.partition_point(|piece| piece.start <= at).saturating_sub(1)];
+        let piece = self.piece_at(at);
         let file = &self.files[piece.file];
         let boundary = |at: usize| (0..=at.min(file.text.len())).rfind(|&i| file.text.is_char_boundary(i)).unwrap_or(0);
         let start = boundary(piece.offset + at - piece.start);
         let line = file.line_starts().partition_point(|&first| first <= start);
         let column = file.text[file.line_starts()[line - 1]..start].chars().count() + 1;
         let bytes = start..boundary(start + span.range().len());
-        Place { file, is_root: piece.file == 0, bytes, line, column }
+        Place { file, bytes, line, column }
     }
 }

@@ -2,7 +2,9 @@
 
 use super::token::Token;
 use super::{Model, symbols};
-use crate::source::{Diagnostic, Span, comment_length, line_length, literal_length, word_length};
+use crate::source::{
+    Diagnostic, NO_BREAK_SPACE, Span, blank_length, comment_length, line_length, literal_length, word_length,
+};
 use std::ops::Range;
 
 const MAX_BAD_CHARACTERS: usize = 100;
@@ -91,11 +93,13 @@ impl Lexer<'_> {
             },
             [b'0'..=b'9', ..] => self.push_plain(Token::Int, rest.iter().take_while(|b| b.is_ascii_digit()).count()),
             [b'a'..=b'z' | b'A'..=b'Z', ..] => self.word(rest),
-            [b':', b'[', ..] => self.push(Token::Property, property_length(rest)),
-            [b'(', b'|', b' ' | b'\t' | b'\r' | b'\n', ..] => self.open(Token::MapOpen, 2),
+            [b':', b'[', ..] => self.push_spaced(Token::Property, property_length(rest)),
+            [b'(', b'|', b'\r' | b'\n', ..] => self.open(Token::MapOpen, 2),
+            [b'(', b'|', after @ ..] if blank_length(after) > 0 => self.open(Token::MapOpen, 2),
             [b'(', ..] => self.open(Token::Open, 1),
             _ => match symbol(rest) {
                 Some((Token::Semicolons, _)) if starts_generator(&rest[2..]) => self.push(Token::Semicolon, 1),
+                Some((Token::EmptySeq, length)) => self.push_spaced(Token::EmptySeq, length),
                 Some((token, length)) => self.push(token, length),
                 None => self.other(),
             },
@@ -124,7 +128,8 @@ impl Lexer<'_> {
         if let Some(keyword) = Token::spelt(word) {
             return self.push_plain(keyword, length);
         }
-        if word == b"print" && matches!(rest.get(length), Some(b' ' | b'\t')) {
+        if word == b"print" && blank_length(&rest[length..]) > 0 {
+            self.respell_spaces(self.at + length..self.at + length + blank_length(&rest[length..]));
             return self.push(Token::Print, rest[..line_length(rest)].trim_ascii_end().len());
         }
         while matches!(&rest[length..], [b':', b':', next, ..] if next.is_ascii_alphabetic()) {
@@ -136,11 +141,24 @@ impl Lexer<'_> {
         }
     }
 
+    /// As `push_plain`, for a token that may have blanks inside it.
+    fn push_spaced(&mut self, token: Token, length: usize) {
+        self.respell_spaces(self.at..self.at + length);
+        self.push_plain(token, length);
+    }
+
+    fn respell_spaces(&mut self, part: Range<usize>) {
+        for (at, space) in self.text[part.clone()].match_indices(NO_BREAK_SPACE) {
+            let start = part.start + at;
+            self.out.respellings.push((Span::new(start, start + space.len()), " ".to_owned()));
+        }
+    }
+
     fn other(&mut self) {
         let found = self.text[self.at..].chars().next().unwrap_or(' ');
         let span = Span::new(self.at, self.at + found.len_utf8());
         let Some(spelling) = symbols::spelling(found) else {
-            self.out.errors.push(symbols::unknown(found, span));
+            self.out.errors.push(symbols::unknown(found, span, &self.text[span.end as usize..]));
             return self.push(Token::Invalid, found.len_utf8());
         };
         // `{−1}` must not become a comment, nor `<−1>` a generator.
@@ -255,13 +273,26 @@ fn symbol(rest: &[u8]) -> Option<(Token, usize)> {
         }
     }
     if let [b'<', after @ ..] = rest
-        && after.trim_ascii_start().starts_with(b">")
+        && let inside = run_length(after, u8::is_ascii_whitespace)
+        && after[inside..].starts_with(b">")
     {
-        return Some((Token::EmptySeq, rest.len() - after.trim_ascii_start().len() + 1));
+        return Some((Token::EmptySeq, inside + 2));
     }
     let of_length = |length| Some((Token::spelt(rest.get(..length)?)?, length));
     // The keywords are spelt too, but no letter comes here.
     of_length(3).or_else(|| of_length(2)).or_else(|| of_length(1))
+}
+
+/// Of the bytes that `fits`, and the no-break spaces, at the start of `rest`.
+fn run_length(rest: &[u8], fits: impl Fn(&u8) -> bool) -> usize {
+    let mut at = 0;
+    loop {
+        at += match &rest[at..] {
+            [byte, ..] if fits(byte) => 1,
+            after if after.starts_with(NO_BREAK_SPACE.as_bytes()) => NO_BREAK_SPACE.len(),
+            _ => return at,
+        };
+    }
 }
 
 /// From `:[` to its closing bracket, and a colon straight after.
@@ -284,7 +315,7 @@ fn property_length(rest: &[u8]) -> usize {
 
 /// Whether the line after a property holds its argument, and not a new declaration.
 fn awaits_argument(property: &str, next: Token) -> bool {
-    match property[2..].trim_start().split([' ', '[', ']']).next() {
+    match property[2..].trim_start().split([' ', '\u{a0}', '[', ']']).next() {
         // Its list may be left out, so only a colon promises one.
         Some("symmetry") => property.ends_with(':') && next == Token::Name,
         Some("has" | "tau" | "responsive" | "limited" | "nonretracting" | "prompt" | "impartial" | "stable") => true,
@@ -295,7 +326,7 @@ fn awaits_argument(property: &str, next: Token) -> bool {
 
 /// `P ;; x : s @ Q` is plain CSPM: `;` and then a replicated `;`.
 fn starts_generator(rest: &[u8]) -> bool {
-    let pattern = rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || b" \t_'(),.".contains(&byte)).count();
+    let pattern = run_length(rest, |byte| byte.is_ascii_alphanumeric() || b" \t_'(),.".contains(byte));
     matches!(&rest[pattern..], [b':', next, ..] | [b'<', b'-', next, ..] if !b":[>".contains(next))
 }
 

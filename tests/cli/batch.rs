@@ -53,6 +53,28 @@ fn make_follows_a_depfile() {
 }
 
 #[test]
+fn a_script_that_fails_keeps_its_rules() {
+    let good = ("good.ecsp", "N = 1\n");
+    let rules = "out/good.csp: good.ecsp\nout/bad.csp: bad.ecsp part.csp\npart.csp:\n";
+    let args = ["translate", "good.ecsp", "bad.ecsp", "--out-dir", "out", "--depfile", "all.d"];
+    for (part, flag) in [(Some("N = M\n"), None), (Some("M = 1\n"), Some("--set=N=2")), (None, None)] {
+        let scratch = Scratch::with(&[good, ("bad.ecsp", "include \"part.csp\"\n")]);
+        part.inspect(|text| scratch.write("part.csp", text));
+        scratch.run(&[&args, flag.as_slice()].concat()).exits(2);
+        assert_eq!(scratch.read("all.d"), rules);
+    }
+}
+
+#[test]
+fn a_junit_class_has_no_dot_for_jenkins_to_split_at() {
+    for (name, class) in [("door.ecsp", "door S={0__1}"), ("v1.2/door.csp", "v1_2/door_csp S={0__1}")] {
+        let scratch = Scratch::with(&[(name, "S = {0}\nassert STOP [T= STOP\n")]);
+        let ran = scratch.run(&["check", name, "--format", "junit", "--set", "S={0..1}"]);
+        ran.exits(0).prints(&format!("classname=\"{class}\""));
+    }
+}
+
+#[test]
 fn a_name_that_make_would_misread_is_refused() {
     let scratch = Scratch::with(&[("a.ecsp", "include \"x;y\"\n"), ("x;y", "")]);
     scratch.run(&["translate", "a.ecsp", "-o", "a.csp", "--depfile", "a.d"]).exits(2).says("Make has no way");

@@ -75,3 +75,20 @@ fn the_probe_shows_components_time_and_variables() {
         "channel inc\nactions A {\n  var n : {0..3}\n  init n := 0\n  action inc = when n < 3 ; n := n + 1\n}\n";
     repl(actions, ":probe A\ninc inc inc\n").exits(0).prints("Variables: n = 3");
 }
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_ends_the_wait_on_an_open_pipe() {
+    use std::io::{Read, Write};
+    for lines in ["1\n", "1\n:{\n", ":probe STOP\n", "1\nhalf a line"] {
+        let scratch = Scratch::with(&[]);
+        let mut child = scratch.command("tocspm").arg("repl").stdin(std::process::Stdio::piped()).spawn().unwrap();
+        // `wait` would close it.
+        let mut pipe = child.stdin.take().unwrap();
+        pipe.write_all(lines.as_bytes()).unwrap();
+        // An answer shows that the handler is in place.
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        scratch.shell(&format!("kill -INT {}", child.id())).exits(0);
+        assert_eq!(child.wait().unwrap().code(), Some(3), "{lines}");
+    }
+}

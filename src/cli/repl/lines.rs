@@ -1,59 +1,61 @@
 //! Where the prompt's lines come from: a terminal, with editing, history and completion, or a pipe.
 
-use crate::cli::read::reason;
+use super::pipe::Pipe;
 use crate::commands::Diagnostics;
 use crate::ide::{Index, Session, word_at};
-use crate::source::MAX_FILE_BYTES;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
-use std::io::{self, BufRead, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 const HISTORY: usize = 1000;
 
-pub struct Lines {
-    /// None for a pipe.
-    editor: Option<Editor<Choices, FileHistory>>,
-    history: Option<PathBuf>,
+pub enum Lines {
+    Terminal { editor: Box<Editor<Choices, FileHistory>>, history: Option<PathBuf> },
+    Pipe(Pipe),
 }
 
-enum Line {
+pub enum Line {
     Text(String),
     Interrupt,
     End,
 }
 
 /// What Tab offers.
-enum Choices {
+pub enum Choices {
     Names(Box<(crate::commands::Input, crate::commands::Options)>),
     Words(Vec<String>),
 }
 
 impl Lines {
-    pub fn open() -> Result<Self, Diagnostics> {
+    /// Ctrl-C sets `cancel`.
+    pub fn open(cancel: Arc<AtomicBool>) -> Result<Self, Diagnostics> {
         if !io::stdin().is_terminal() {
-            return Ok(Self { editor: None, history: None });
+            return Pipe::open(cancel).map(Self::Pipe);
         }
         let config =
             Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY).map_err(failure)?;
         let (mut editor, history) = (Editor::with_config(config.build()).map_err(failure)?, history_file());
         // The prompt works without a history.
         history.iter().for_each(|file| _ = editor.load_history(file));
-        Ok(Self { editor: Some(editor), history })
+        Ok(Self::Terminal { editor: Box::new(editor), history })
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.editor.is_some()
+        matches!(self, Self::Terminal { .. })
     }
 
-    /// One line, or all those between `:{` and `:}`. `None` at the end of the input.
+    /// One line, or all those between `:{` and `:}`. `None` at the end of the input, or at Ctrl-C on a pipe.
     pub fn entry(&mut self, session: &Session) -> Result<Option<String>, Diagnostics> {
         self.offer(|| Choices::Names(Box::new((session.input.clone(), session.options.clone()))));
         let mut block: Option<String> = None;
         loop {
             match (self.line(if block.is_some() { "   | " } else { "csp> " })?, &mut block) {
+                (Line::Interrupt, _) if !self.is_terminal() => return Ok(None),
                 (Line::Interrupt, _) => block = None,
                 (Line::End, None) => return Ok(None),
                 (Line::End, Some(_)) => return Err(Diagnostics::error("the input ends before `:}`")),
@@ -76,17 +78,20 @@ impl Lines {
     }
 
     fn offer(&mut self, choices: impl FnOnce() -> Choices) {
-        if let Some(editor) = &mut self.editor {
+        if let Self::Terminal { editor, .. } = self {
             editor.set_helper(Some(choices()));
         }
     }
 
     fn line(&mut self, prompt: &str) -> Result<Line, Diagnostics> {
-        let Some(editor) = &mut self.editor else { return piped() };
+        let (editor, history) = match self {
+            Self::Terminal { editor, history } => (editor, history),
+            Self::Pipe(pipe) => return pipe.line(),
+        };
         match editor.readline(prompt) {
             Ok(line) => {
                 if editor.add_history_entry(&line).unwrap_or(false) {
-                    self.history.iter().for_each(|file| _ = editor.append_history(file));
+                    history.iter().for_each(|file| _ = editor.append_history(file));
                 }
                 Ok(Line::Text(line))
             }
@@ -94,18 +99,6 @@ impl Lines {
             Err(ReadlineError::Eof) => Ok(Line::End),
             Err(error) => Err(failure(error)),
         }
-    }
-}
-
-fn piped() -> Result<Line, Diagnostics> {
-    let mut bytes = Vec::new();
-    let read = io::stdin().lock().take(MAX_FILE_BYTES as u64).read_until(b'\n', &mut bytes);
-    match read.map_err(|error| Diagnostics::error(format!("cannot read standard input: {}", reason(&error))))? {
-        0 => Ok(Line::End),
-        MAX_FILE_BYTES => {
-            Err(Diagnostics::error(format!("a line is longer than the limit of {} MiB", MAX_FILE_BYTES >> 20)))
-        }
-        _ => Ok(Line::Text(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim_end().to_owned())),
     }
 }
 

@@ -1,6 +1,7 @@
 //! `repl`: values, types, definitions and assertions, a line at a time.
 
 mod lines;
+mod pipe;
 mod stepping;
 
 use super::args::Repl;
@@ -41,7 +42,8 @@ pub fn run(args: &Repl, messages: Messages) -> Result<Status, Diagnostics> {
     let monitor = Monitor::start();
     let options = Options { watch: monitor.watch.clone(), ..args.language.options(&args.limits) };
     let session = Session::new(load(args, &options, messages)?, options);
-    let (mut prompt, mut lines) = (Prompt { args, messages, monitor, session, refuted: None }, Lines::open()?);
+    let mut lines = Lines::open(monitor.watch.cancel.clone())?;
+    let mut prompt = Prompt { args, messages, monitor, session, refuted: None };
     if lines.is_terminal() {
         terminal::print("Type an expression, a definition or an assertion. :help lists the commands.\n")?;
     }
@@ -54,10 +56,13 @@ pub fn run(args: &Repl, messages: Messages) -> Result<Status, Diagnostics> {
             Err(errors) => prompt.refuse(&errors),
         };
         worst = worst.max(verdict);
-        // Piped lines have nobody to go on for them.
-        if prompt.take_interrupt() && !lines.is_terminal() {
-            return Ok(worst.max(Verdict::Undecided).into());
+        // Piped lines have nobody to go on for them, so there Ctrl-C stays in force and ends the input.
+        if lines.is_terminal() {
+            prompt.take_interrupt();
         }
+    }
+    if prompt.take_interrupt() {
+        worst = worst.max(Verdict::Undecided);
     }
     Ok(if lines.is_terminal() { Status::Well } else { worst.into() })
 }

@@ -26,10 +26,11 @@ pub fn run(prompt: &Prompt, probe: &mut Probe, lines: &mut Lines) -> Result<Verd
         terminal::print("Type a move's number or an event, or :back, :help or :quit.\n")?;
     }
     loop {
-        if !lines.is_terminal() && prompt.monitor.watch.cancel.load(Ordering::Relaxed) {
+        if lines.is_terminal() {
+            prompt.take_interrupt();
+        } else if prompt.monitor.watch.cancel.load(Ordering::Relaxed) {
             return Ok(worst);
         }
-        prompt.take_interrupt();
         let labels = position.moves.iter().map(|next| next.label.clone());
         let Some(line) = lines.word(labels.chain(COMMANDS.map(str::to_owned)).collect())? else { return Ok(worst) };
         let (word, rest) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));

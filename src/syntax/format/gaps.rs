@@ -39,7 +39,8 @@ impl<'t> Gap<'t> {
             let bytes = after.as_bytes();
             let block = if after.starts_with("{-") { comment_length(bytes) } else { None };
             let (comment, after) = after.split_at(block.unwrap_or_else(|| line_length(bytes)));
-            comments.push((white, comment.trim_end()));
+            // Not `trim_end`: what we read as a no-break space may be half of a letter in Shift-JIS.
+            comments.push((white, comment.trim_end_matches([' ', '\t', '\r'])));
             rest = after;
         }
     }

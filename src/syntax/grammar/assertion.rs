@@ -1,7 +1,7 @@
 //! Assertions, their properties and their options.
 
 use super::{Cursor, Fault, Grammar, Rule, Token, by_hand, position};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, NO_BREAK_SPACE, Span};
 use crate::syntax::*;
 use chumsky::prelude::*;
 
@@ -35,13 +35,26 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         Fault::said(at, Diagnostic::error(self.span_at(at), message).hint(hint))
     }
 
+    /// As `refuse`, for words that name nothing. They may look right, so an odd character in them is blamed first.
+    fn refuse_words(&self, at: usize, message: String, hint: &str) -> Fault {
+        let text = self.text_at(at);
+        let is_odd = |&(_, c): &(usize, char)| symbols::is_look_alike(c);
+        let Some((offset, symbol)) = text.char_indices().find(is_odd) else { return self.refuse(at, message, hint) };
+        let start = self.span_at(at).start as usize + offset;
+        Fault::said(at, symbols::unknown(symbol, Span::new(start, start + symbol.len_utf8()), ""))
+    }
+
+    fn with_plain_spaces(&self, at: usize) -> &'a str {
+        self.tree.text(&self.text_at(at).replace(NO_BREAK_SPACE, " "))
+    }
+
     fn bracket(&self, cursor: &mut Cursor<'t, '_>) -> Result<Option<Bracket<'a>>, Fault> {
         let at = position(cursor);
         if self.token(at) != Token::Property {
             return Ok(None);
         }
         cursor.skip();
-        let Some(inside) = self.text_at(at)[2..].trim_end_matches(':').strip_suffix(']') else {
+        let Some(inside) = self.with_plain_spaces(at)[2..].trim_end_matches(':').strip_suffix(']') else {
             return Err(self.refuse(at, "this property does not end on its line".into(), "close it with `]`"));
         };
         Ok(Some(match inside.trim_end().strip_suffix(']').and_then(|inside| inside.split_once('[')) {
@@ -153,7 +166,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             }
             "invariant" => Property::Invariant(argument()?),
             "sat" => return Err(self.refuse(at, "`sat` takes no brackets".into(), "write `assert P sat S`")),
-            _ => return Err(self.refuse(at, format!("`{words}` is not a property"), PROPERTIES)),
+            _ => return Err(self.refuse_words(at, format!("`{words}` is not a property"), PROPERTIES)),
         })
     }
 
@@ -170,7 +183,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
                     assertion.tau_priority.replace(events).is_some()
                 }
                 _ if words.starts_with("partial order reduce") => {
-                    assertion.partial_order.replace(self.text_at(at)).is_some()
+                    assertion.partial_order.replace(self.with_plain_spaces(at)).is_some()
                 }
                 "symmetry reduce" => {
                     let symmetry = Symmetry { span: self.span_at(at), sets: self.symmetric_sets(cursor, expr)? };
@@ -184,7 +197,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
                 _ => {
                     let hint = "the options are `tau priority`, `partial order reduce`, `symmetry reduce`, \
                         `readiness`, `timed` and `timewise`";
-                    return Err(self.refuse(at, format!("`{words}` is not an option of an assertion"), hint));
+                    return Err(self.refuse_words(at, format!("`{words}` is not an option of an assertion"), hint));
                 }
             };
             if is_repeated {

@@ -2,7 +2,7 @@
 
 use super::expression::Parts;
 use super::{Cursor, Fault, Grammar, Rule, Token, by_hand, parse_expression, position};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, blank_length};
 use crate::syntax::precedence::Level;
 use crate::syntax::*;
 use chumsky::prelude::*;
@@ -109,9 +109,11 @@ impl<'a: 't, 't> Grammar<'a, 't> {
 
     fn print(&self, line: Span) -> DeclKind<'a> {
         let rest = line.start as usize + "print".len()..line.end as usize;
-        let unread = || self.tree.expr(Span::new(rest.start + 1, rest.end.max(rest.start + 1)), Kind::Error);
+        let after_blank = rest.start + blank_length(&self.text.as_bytes()[rest.start..]);
+        let unread = || self.tree.expr(Span::new(after_blank, rest.end.max(after_blank)), Kind::Error);
         // `print print print …` would otherwise be read once for each word.
-        let is_nested = self.text[rest.clone()].contains("print ");
+        let starts_blank = |after: &str| blank_length(after.as_bytes()) > 0;
+        let is_nested = self.text[rest.clone()].split("print").skip(1).any(starts_blank);
         let printed = if is_nested { None } else { parse_expression(self.tree, self.text, rest.clone()) };
         DeclKind::Print(printed.unwrap_or_else(unread))
     }

@@ -46,7 +46,7 @@ impl Grammar<'_, '_> {
             (Length, Name | Assert, _) if starts_declaration => match next {
                 "define" => (2, PAT, "a constant is written `N = 3`"),
                 "assert" => (2, PAT, "write `assert P :[deadlock free]` or `assert Spec [T= P`"),
-                "import" => (2, PAT, "write `include \"file.csp\"`"),
+                "import" | "include" => (2, PAT, "write `include \"file.csp\"`"),
                 "alphabet" => (2, PAT, "alphabets belong to the parallel: write `P [A || B] Q`"),
                 _ => return None,
             },
@@ -124,6 +124,9 @@ impl Grammar<'_, '_> {
             _ if gap.contains('\n') && gap.trim_end().ends_with("-}") => {
                 "a `{- -}` comment joins its line to the one before: start a new line after it"
             }
+            _ if self.follows_lone_cr(before) || self.follows_lone_cr(at) => {
+                "a lone carriage return does not end a line: save the file with one kind of line end"
+            }
             (_, Draws, Int) => "`<-` is one token: for a negative number write `< -`",
             (AtLeast, Define, _) => "`>=` is one token: put a space between `>` and `==`",
             (SeqClose, Int | Name, _) => "inside a sequence `>` closes it: bracket the comparison",
@@ -163,6 +166,7 @@ impl Grammar<'_, '_> {
         if at == start + 1 && self.token(start) == Name {
             return Some(match (self.text_at(start), self.token(at)) {
                 ("pragma", Name | Str) => "FDR4 has no pragmas: delete this line",
+                ("import" | "Include", Str) => "write `include \"file.csp\"`",
                 ("var", Name) => "state is a parameter, as in `P(x) = …`, or a `var` inside an `actions` block",
                 ("enum", SetOpen | Name) => "write `datatype T = A | B`",
                 ("chan" | "Channel" | "channels" | "event" | "events", Name) => "events are declared with `channel`",
@@ -232,6 +236,10 @@ impl Grammar<'_, '_> {
         // A separator has no text of its own, and stands at the end of the token before it.
         let start = at.checked_sub(1).map_or(0, |before| self.span_at(before).end as usize);
         self.text.get(start..self.span_at(at).start as usize).unwrap_or("")
+    }
+
+    fn follows_lone_cr(&self, at: usize) -> bool {
+        self.gap_before(at).contains('\r') && !self.gap_before(at).contains('\n')
     }
 
     /// The tokens of the current declaration before `at`, nearest first.

@@ -147,9 +147,9 @@ fn assert_round_trip(tree: &Tree, decls: &[Decl]) {
     assert_eq!(parsed.errors, [], "{text}");
     assert!(shape(parsed.decls) == shape(decls), "{text}");
     if parse(tree, &text, &[], &[]).errors.is_empty() {
-        let laid_out = format(&text).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
+        let laid_out = format(&text).unwrap_or_else(|errors| panic!("{text}\n{errors:?}")).text;
         assert!(shape(parse(tree, &laid_out, &[], &[]).decls) == shape(decls), "{laid_out}");
-        assert_eq!(format(&laid_out).as_ref(), Ok(&laid_out));
+        assert_eq!(format(&laid_out).map(|again| again.text), Ok(laid_out));
     }
 }
 
