@@ -103,6 +103,7 @@ fn blanks_that_matter_are_kept() {
         "P = ready (a) & notReady(b) & STOP\n",
         "x = 1 {- two -} + 2\n",
         "x =\n  1\n    {- joins the lines -} - 2\n",
+        "print \n",
         "-- only a comment\n",
         "",
     ] {

@@ -129,8 +129,10 @@ impl Lexer<'_> {
             return self.push_plain(keyword, length);
         }
         if word == b"print" && blank_length(&rest[length..]) > 0 {
-            self.respell_spaces(self.at + length..self.at + length + blank_length(&rest[length..]));
-            return self.push(Token::Print, rest[..line_length(rest)].trim_ascii_end().len());
+            // The first blank is kept even at the end of the line, since without it the word is a name.
+            let head = length + blank_length(&rest[length..]);
+            self.respell_spaces(self.at..self.at + head);
+            return self.push(Token::Print, rest[..line_length(rest)].trim_ascii_end().len().max(head));
         }
         while matches!(&rest[length..], [b':', b':', next, ..] if next.is_ascii_alphabetic()) {
             length += 2 + word_length(&rest[length + 2..]);
