@@ -216,7 +216,8 @@ fn a_component_is_named_by_the_call_that_it_made() {
     let raft = "channel a, stand, bad, end\nFollower(t) = a -> Follower(1) [] stand -> Candidate(0) [] t > 1 & bad -> Follower(t)\n\
         Candidate(left) = if left == 0 then Follower(1) else STOP\n";
     for (event, name) in [("a", "Follower(1)"), ("stand", "Candidate(0)")] {
-        let claim = format!("assert RUN({{a, stand}}) [T= Follower(2) [| {{a, stand, bad}} |] {event} -> end -> STOP\n");
+        let claim =
+            format!("assert RUN({{a, stand}}) [T= Follower(2) [| {{a, stand, bad}} |] {event} -> end -> STOP\n");
         run(&format!("{raft}{claim}"), "check", &[]).exits(1).prints(&format!("is now {name}"));
     }
     let alike = "channel a, b, c\nP = a -> Left [] b -> Right\nLeft = c -> P\nRight = c -> P\n";

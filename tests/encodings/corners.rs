@@ -149,6 +149,12 @@ fn what_has_no_exact_translation_is_refused() {
 }
 
 #[test]
+fn a_choice_drops_a_stop_where_another_argument_would_test() {
+    let or = "Timed(Zero) { Or(X) = ready b & b -> STOP [] X }\nT = Or(notReady {a, c} & SKIP ; a -> STOP)\n";
+    gives(&format!("{or}assert Or(STOP) :[has trace [T]]: <tock>"), &[true]);
+}
+
+#[test]
 fn a_choice_drops_a_stop_that_is_the_argument_of_an_instance() {
     let module = "module M(Given)\nchannel own\nexports\nTimed(Zero) { P = own -> STOP [] Given }\nendmodule\n";
     let instances = "Named = STOP\ninstance Bare = M(STOP)\ninstance Called = M(Named)\nT = ready a & STOP\n";

@@ -166,12 +166,12 @@ helpers! {
         Dropping "Dropping",
         Either "Either",
         Interrupted "Interrupted",
+        IsStop "isStop",
         Own "own",
         Owned "Owned",
         OwnedBy "ownedBy",
         Racing "Racing",
         TimedChoice "TimedChoice",
-        UnlessStop "UnlessStop",
         // links.csp
         ChainAll "chainAll",
         Chained "Chained",

@@ -57,7 +57,13 @@ impl<'a> Writer<'_, 'a> {
             ShareKind::Sealed if drops => {
                 let (operand, bare) = (self.process(only, at.later()), b.variable("operand"));
                 let sealed = self.sealed(only, bare);
-                self.viewing(Helper::UnlessStop, at, &[b.lambda(&[bare], self.owned(only, sealed, at)), operand])
+                let wrapped = self.owned(only, sealed, at);
+                if wrapped.id == bare.id {
+                    return operand;
+                }
+                // A helper would not do: what a named definition gives is never the built-in.
+                let is_stop = self.viewing(Helper::IsStop, at, &[bare]);
+                b.apply(b.lambda(&[bare], b.conditional(is_stop, bare, wrapped)), &[operand])
             }
             ShareKind::Sealed => self.lasting(only, at),
             ShareKind::Menu if only == choice || share.branches.len() > 1 => {
