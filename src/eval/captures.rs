@@ -87,6 +87,17 @@ fn encloses(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.start < outer.end
 }
 
+/// Whether the name that is declared at `span` is local to `expr`. After `sat`, a `let` or a lambda may have been put
+/// round an expression that stands elsewhere in the text.
+fn binds(expr: E, span: Span) -> bool {
+    encloses(expr.span, span)
+        || match expr.kind {
+            Kind::Let(decls, _) => decls.iter().any(|decl| encloses(decl.span, span)),
+            Kind::Lambda(parameters, _) => parameters.iter().any(|pattern| encloses(pattern.span, span)),
+            _ => false,
+        }
+}
+
 impl<'a> Evaluator<'a> {
     fn add_free(&mut self, expr: E<'a>, found: &mut Vec<BindingId>) {
         if let Kind::Name(_) = expr.kind {
@@ -97,7 +108,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut own = Vec::new();
         grow(|| expr.each_child(&mut |child| self.add_free(child, &mut own)));
-        own.retain(|&id| !encloses(expr.span, self.names.get(id).span));
+        own.retain(|&id| !binds(expr, self.names.get(id).span));
         own.sort_unstable();
         own.dedup();
         found.extend_from_slice(&own);

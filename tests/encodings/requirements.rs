@@ -160,7 +160,7 @@ fn a_let_that_cannot_be_written_out_is_an_error() {
         ("let f = does({a}) within f == head(<f>)", "cannot stand in an argument of `head`"),
         ("let n = now within n + 1 < 3", "could grow without bound"),
         (
-            "let e = a\n  f = does({e}) within and e : {b} @ f and does({e}) and (let g = last({a}) within and a : {b} @ g)",
+            "let n = 1\n  e = a within and e : {b} @ does({e | n == 1})",
             "would hide",
         ),
         (&format!("let f0 = does({{a}})\n{doubling} within f40"), "too many times"),
