@@ -56,3 +56,16 @@ mod memory {
 }
 
 pub use memory::{Pages, resident};
+
+/// Gives the system the memory that has been freed. The program's allocator would keep it, to count against the limit.
+pub fn release_heap() {
+    #[cfg(feature = "cli")]
+    {
+        use mimalloc as _;
+        // SAFETY: this is the signature in mimalloc.h, and the function may be called at any time from any thread.
+        unsafe extern "C" {
+            safe fn mi_collect(force: bool);
+        }
+        mi_collect(true);
+    }
+}

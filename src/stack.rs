@@ -19,6 +19,8 @@ thread_local! {
     /// The address at which the red zone of this stretch starts. To ask `stacker` at each node would cost more than
     /// most passes spend on the node.
     static FLOOR: Cell<usize> = const { Cell::new(UNMEASURED) };
+    /// If `with_stack` started this thread: the lowest and the highest address that are sure to be in its stack.
+    static OWN: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
 }
 
 /// The system has no memory for another stretch of stack.
@@ -30,10 +32,37 @@ pub fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let run = || work.lock().ok().and_then(|mut work| work.take()).map(|work| work());
     let done = std::thread::scope(|scope| {
         let mut sizes = SIZES.into_iter().filter(|&size| size <= MODEST || is_addressable(size.saturating_mul(4)));
-        let thread = sizes.find_map(|size| std::thread::Builder::new().stack_size(size).spawn_scoped(scope, run).ok());
+        let thread = sizes.find_map(|size| {
+            let start = move || {
+                // The thread's own data and its first frames take far less than a stretch.
+                OWN.set((here() - (size - STRETCH), here()));
+                run()
+            };
+            std::thread::Builder::new().stack_size(size).spawn_scoped(scope, start).ok()
+        });
         thread?.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
     });
     done.or_else(run).expect("the work runs exactly once")
+}
+
+/// Gives the system the pages that a deep recursion has left, which can come to gigabytes.
+pub fn release() {
+    #[cfg(target_os = "linux")]
+    {
+        use std::ffi::{c_int, c_void};
+        unsafe extern "C" {
+            fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
+        }
+        const MADV_DONTNEED: c_int = 4;
+        let ((lowest, highest), now) = (OWN.get(), here());
+        // The red zone is a multiple of any size of page, and leaves room for the frames of this call.
+        let start = lowest.next_multiple_of(RED_ZONE);
+        let end = (now / RED_ZONE).saturating_sub(1) * RED_ZONE;
+        if now <= highest && start < end {
+            // SAFETY: the range is in this thread's stack and below its last frame, so nothing in it is alive.
+            unsafe { madvise(start as *mut c_void, end - start, MADV_DONTNEED) };
+        }
+    }
 }
 
 /// Whether a cap on address space, such as `ulimit -v`, leaves this much.

@@ -2,9 +2,8 @@
 
 use super::product::{Flaw, Hop, Observer, Product, Trail};
 use super::report::{self, Component, Counterexample, Ending, Status, Step};
-use super::short_names::declared_names;
 use super::words::Words;
-use crate::eval::{CallId, Node, Term};
+use crate::eval::{CallId, Node, Term, abandon};
 use crate::machine::{Label, Machine, Successors};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -88,14 +87,11 @@ impl Explainer<'_, '_> {
             step.participants.iter_mut().for_each(|part| part.0 = places[part.0]);
             step.peers.iter_mut().flatten().for_each(|peer| peer.component = places[peer.component]);
         }
-        Counterexample {
-            deadlines: self.expired_deadlines(&last),
-            declared: declared_names(self.words.0.script),
-            ..Counterexample::new(steps, ending, components)
-        }
+        Counterexample { deadlines: self.expired_deadlines(&last), ..Counterexample::new(steps, ending, components) }
     }
 
     fn step(&self, hop: &Hop, is_last: bool) -> Step {
+        self.words.0.budget.heed_alarm().unwrap_or_else(|limit| abandon(limit));
         let (mut participants, mut variables) = (Vec::new(), Vec::new());
         let mut parts = self.machine.rules.get(hop.rule as usize).map_or(Vec::new(), |rule| rule.parts.to_vec());
         parts.sort_unstable();

@@ -10,7 +10,7 @@ use super::refinement::Refinement;
 use super::strategy::{NORMALISING, searching};
 use super::words::Words;
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
-use crate::eval::{Budget, Eval, Halt, IndexSet, Limit, fault};
+use crate::eval::{Budget, Eval, Halt, IndexSet, Limit, fault, unless_abandoned};
 use crate::machine::{Bisimulation, Equivalence, Label, Lts, Machine, Mode, Space, reduce, reduce_strongly};
 use crate::source::Span;
 use crate::syntax::{E, Model};
@@ -49,9 +49,9 @@ impl<'a> Checker<'a> {
     pub fn explore(&mut self, process: E<'a>, how: Exploration) -> Result<Graph, Halt> {
         let general = self.evaluator.budget.limits.max_states;
         self.evaluator.budget.limits.max_states = general.into_iter().chain(how.max_states).min();
-        let graph = self.graph(process, how);
+        let graph = self.request(process.span, |this| this.graph(process, how));
         self.evaluator.budget.limits.max_states = general;
-        self.conclude(graph)
+        graph
     }
 
     /// Does `work` by the rules as they are written, in which every prefix takes a τ, and within `most` states.
@@ -117,6 +117,21 @@ impl<'a> Checker<'a> {
         right: E<'b>,
         how: Sameness,
     ) -> Result<Comparison, (bool, Halt)> {
+        let (ours, theirs) = (self.evaluator.budget.renewed(), other.evaluator.budget.renewed());
+        unless_abandoned(|| self.compare_sides(left, other, right, how)).unwrap_or_else(|limit| {
+            self.start_afresh(ours);
+            other.start_afresh(theirs);
+            Err((true, *searching(limit, left.span)))
+        })
+    }
+
+    fn compare_sides<'b>(
+        &mut self,
+        left: E<'a>,
+        other: &mut Checker<'b>,
+        right: E<'b>,
+        how: Sameness,
+    ) -> Result<Comparison, (bool, Halt)> {
         let (mut left, mut right) =
             (Side::new(self, left, how.urgent[0], true)?, Side::new(other, right, how.urgent[1], false)?);
         if let Some(states) = left.mirrors(&mut right)? {
@@ -134,8 +149,10 @@ impl<'a> Checker<'a> {
 
 impl<'s, 'a> Side<'s, 'a> {
     fn new(checker: &'s mut Checker<'a>, process: E<'a>, urgent: bool, is_left: bool) -> Result<Self, (bool, Halt)> {
-        let machine = checker.whole(process, urgent, checker.mode(Equivalence::Failures));
-        let machine = checker.conclude(machine).map_err(|halt| (is_left, halt))?;
+        let mode = checker.mode(Equivalence::Failures);
+        let machine = checker
+            .request(process.span, |checker| checker.whole(process, urgent, mode))
+            .map_err(|halt| (is_left, halt))?;
         Ok(Self { checker, machine, span: process.span, is_left })
     }
 
@@ -186,8 +203,9 @@ impl<'s, 'a> Side<'s, 'a> {
         let (signal, budget) = ([spec.checker.is_signal(), self.checker.is_signal()], &spec.checker.evaluator.budget);
         let halt = |limit: Limit| (spec.is_left, *Halt::at_limit(limit, spec.span, NORMALISING));
         let mut observer = Refinement::new(space, (model, None), None, signal, budget).map_err(halt)?;
-        self.checker
-            .search(&self.machine, &mut observer, Refused::Never, [self.span; 2])
+        let found = self.checker.search(&self.machine, &mut observer, Refused::Never, [self.span; 2]);
+        found
+            .and_then(|found| found.map(|found| self.checker.fit_to_print(found, self.span)).transpose())
             .map_err(|halt| (self.is_left, *halt))
     }
 }

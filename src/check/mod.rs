@@ -20,6 +20,7 @@ mod queries;
 mod reduced;
 mod refinement;
 mod report;
+mod request;
 mod retrace;
 mod sat;
 mod schedule;
@@ -39,20 +40,22 @@ pub use crate::eval::{Halt, Limit, Limits, Progress};
 pub use graphs::{Observable, Sameness};
 pub use probe::{Run, Transition};
 pub use report::*;
+pub use request::BRIEF;
 pub use short_names::declared_names;
 
 use crate::analysis::{Builtin, Script};
-use crate::eval::{Eval, Evaluator, IndexMap, Term};
-use crate::host::Instant;
+use crate::eval::{Budget, Eval, Evaluator, IndexMap, Term};
+use crate::host::{Instant, resident};
 use crate::machine::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
 use schedule::Schedule;
+use short_names::ShortNames;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-/// How many machines are kept for later assertions, and how many terms.
+/// How many machines are kept for later assertions.
 const KEPT_MACHINES: usize = 4;
-const KEPT_TERMS: usize = 1 << 22;
 /// The work that `action_errors` may do, in polls of about a thousand steps of evaluation.
 const ACTION_POLLS: u64 = 200;
 /// The same for `declared_events`.
@@ -77,12 +80,16 @@ pub struct Checker<'a> {
     schedule: Schedule,
     /// What the assertion that is being decided has found, if it has no bound of its own.
     least_bound: Option<u64>,
+    short_names: OnceCell<ShortNames>,
+    /// Whether there has been a request since it was new or started afresh, and the bytes that were resident then.
+    is_used: bool,
+    resident_at_start: u64,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(script: &'a Script<'a>, limits: Limits) -> Self {
         let (evaluator, (machines, transformed, fusing, progress)) =
-            (Evaluator::new(script, limits), Default::default());
+            (Evaluator::new(script, Budget::new(limits)), Default::default());
         Self {
             evaluator,
             machines,
@@ -98,6 +105,9 @@ impl<'a> Checker<'a> {
             progress,
             schedule: Schedule::default(),
             least_bound: None,
+            short_names: OnceCell::new(),
+            is_used: false,
+            resident_at_start: resident(),
         }
     }
 
@@ -113,13 +123,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn decide(&mut self, span: Span, assertion: &'a Assertion<'a>) -> Outcome {
-        self.progress = Progress::default();
-        self.notes.clear();
         self.is_reducing = self.reduces_all || assertion.partial_order.is_some();
-        let refuted = self.refute(span, assertion);
+        let refuted = self.request(span, |this| {
+            this.progress = Progress::default();
+            this.notes.clear();
+            let found = this.refute(span, assertion)?;
+            found.map(|found| this.fit_to_print(found, span)).transpose()
+        });
         self.is_reducing = false;
         let Progress { states, transitions, .. } = self.progress;
-        let (verdict, diagnostics, counterexample) = match self.conclude(refuted) {
+        let (verdict, diagnostics, counterexample) = match refuted {
             Ok(found) if found.is_some() == assertion.negated => (Verdict::Pass, self.notes.clone(), found),
             Ok(found) => (Verdict::Fail, self.notes.clone(), found),
             Err(halt) => (halt.limit.map_or(Verdict::Error, Verdict::Undecided), vec![halt.diagnostic], None),
@@ -129,43 +142,27 @@ impl<'a> Checker<'a> {
 
     /// The value of a top-level expression, such as that of a sound `print`, as CSPM text.
     pub fn print(&mut self, expr: E<'a>) -> Result<String, Halt> {
-        let text = self.evaluator.top_text(expr);
-        self.conclude(text)
+        self.request(expr.span, |this| this.evaluator.top_text(expr))
     }
 
     /// How many events the top-level channels with these names have. Other names count for nothing.
     pub fn count_events(&mut self, channels: &[&str]) -> Result<u64, Halt> {
-        let count = self.evaluator.count_events(|name| channels.contains(&name));
-        self.conclude(count)
+        self.request(Span::default(), |this| this.evaluator.count_events(|name| channels.contains(&name)))
     }
 
     /// How many events the script declares, if a small fixed amount of work can count them.
     pub fn declared_events(&mut self) -> Option<u64> {
-        self.evaluator.budget.refuel(COUNTING_POLLS);
-        let count = self.evaluator.count_events(|_| true);
-        self.evaluator.budget.refuel(u64::MAX);
-        self.conclude(count).ok().filter(|&count| count < u64::MAX)
+        let count = |this: &mut Self| this.request(Span::default(), |this| this.evaluator.count_events(|_| true));
+        self.briefly(COUNTING_POLLS, count).ok().filter(|&count| count < u64::MAX)
     }
 
     /// The errors that action systems are sure to meet, as far as a small fixed amount of work can find them.
     pub fn action_errors(&mut self) -> Vec<Diagnostic> {
-        self.evaluator.action_errors(ACTION_POLLS)
+        self.briefly(ACTION_POLLS, |this| this.evaluator.action_errors())
     }
 
-    /// Ends a request. One that ran away must not leave its memory to count against the next.
-    fn conclude<T>(&mut self, result: Eval<T>) -> Result<T, Halt> {
-        let limit = result.as_ref().err().and_then(|halt| halt.limit);
-        let (was_compressing, is_large) =
-            (self.transformed.cut_off.take_blame(), self.evaluator.terms.count() > KEPT_TERMS);
-        if limit == Some(Limit::Memory) && was_compressing && !is_large {
-            // Its graph has gone already. The terms stay, since it is known by its term.
-            self.machines.clear();
-            self.transformed.drop_graphs();
-        } else if limit == Some(Limit::Memory) || result.is_err() && is_large {
-            (self.machines, self.transformed) = Default::default();
-            self.evaluator = Evaluator::new(self.evaluator.script, self.evaluator.budget.limits.clone());
-        }
-        result.map_err(|halt| *halt)
+    fn short_names(&self) -> ShortNames {
+        self.short_names.get_or_init(|| declared_names(self.evaluator.script)).clone()
     }
 
     fn is_signal(&self) -> bool {

@@ -1,6 +1,5 @@
 //! `wp`, `wlp` and `invariant`. The evaluator runs the commands, and this tells the run that refutes a claim.
 
-use super::short_names::declared_names;
 use super::{Checker, Component, Counterexample, Ending, Label, Status, Step};
 use crate::eval::{Eval, Query};
 use crate::syntax::E;
@@ -29,6 +28,6 @@ impl<'a> Checker<'a> {
         let name = script.source.phrase(process.span).to_string();
         let system = Component { name, state: None, waiting_for: Vec::new(), status: Status::Running };
         let found = Counterexample::new(steps, ending, vec![system]);
-        Ok(Some(Counterexample { traces_only: true, declared: declared_names(script), ..found }))
+        Ok(Some(Counterexample { traces_only: true, declared: self.short_names(), ..found }))
     }
 }

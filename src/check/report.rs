@@ -1,8 +1,8 @@
 //! What the checker found, as plain data. Events and values are CSPM text, qualified by module or instance.
 
+use super::short_names::ShortNames;
 use crate::eval::Limit;
 use crate::source::Diagnostic;
-use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -78,13 +78,31 @@ pub struct Counterexample {
     pub deadlines: Vec<Deadline>,
     /// Whether the claim is about traces alone, so that what is offered or refused is beside the point.
     pub traces_only: bool,
-    /// The script's names with their modules, which say how far a name can be shortened.
-    pub declared: FxHashSet<String>,
+    /// How far each of the script's names can be shortened.
+    pub declared: ShortNames,
 }
 
 impl Counterexample {
     pub fn new(steps: Vec<Step>, ending: Ending, components: Vec<Component>) -> Self {
-        Self { steps, ending, components, deadlines: Vec::new(), traces_only: false, declared: FxHashSet::default() }
+        Self { steps, ending, components, deadlines: Vec::new(), traces_only: false, declared: ShortNames::default() }
+    }
+
+    /// About how much more memory it takes to print, in the dearest form, which is JSON.
+    pub fn bytes_to_print(&self) -> usize {
+        // A JSON object with a few fields, and any other JSON value.
+        const OBJECT: usize = 1000;
+        const VALUE: usize = 128;
+        let text = |text: &String| VALUE + 4 * text.len();
+        let label = |label: &Label| text(&label.to_string());
+        let step = |step: &Step| {
+            let labels = [&step.label; 2].into_iter().chain(step.participants.iter().flat_map(|(_, own)| [own; 2]));
+            let variables = step.variables.iter().flat_map(|(name, value)| [name, value]);
+            let texts = variables.chain(step.refused.iter().flatten());
+            let objects = 1 + step.peers.as_ref().map_or(0, Vec::len);
+            objects * OBJECT + labels.map(label).sum::<usize>() + texts.map(text).sum::<usize>()
+        };
+        let component = |it: &Component| OBJECT + it.waiting_for.iter().map(label).sum::<usize>();
+        self.steps.iter().map(step).chain(self.components.iter().map(component)).sum()
     }
 
     /// For `LacksAltered`, the timed trace that the process should have had too. No component takes part in it.

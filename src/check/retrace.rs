@@ -7,6 +7,7 @@ use super::explain::{Explainer, Refused};
 use super::product::{Hop, NO_RULE, Observer, Trail};
 use super::words::Words;
 use super::{Checker, Counterexample, Ending};
+use crate::eval::{Eval, Halt};
 use crate::machine::{Label, Machine, Mode, Successors, compile};
 use crate::source::Span;
 use rustc_hash::FxHashSet;
@@ -43,7 +44,17 @@ impl Checker<'_> {
         let finer = if is_coarse { self.taken_apart(machine, span) } else { None };
         let retraced = finer.as_ref().and_then(|finer| Some((finer, retrace(machine, hops, finer, &ending)?)));
         let (machine, hops) = retraced.as_ref().map_or((machine, hops), |(finer, hops)| (finer, hops));
-        Explainer { words: Words(&self.evaluator), machine, refused }.counterexample(hops, ending)
+        let found = Explainer { words: Words(&self.evaluator), machine, refused }.counterexample(hops, ending);
+        Counterexample { declared: self.short_names(), ..found }
+    }
+
+    /// A counterexample is printed after the request has ended, where no limit is checked.
+    pub(super) fn fit_to_print(&self, found: Counterexample, span: Span) -> Eval<Counterexample> {
+        if let Err(limit) = self.evaluator.budget.claim(found.bytes_to_print()) {
+            let doing = format!("a counterexample of {} steps was being written out", found.steps.len());
+            return Err(Halt::at_limit(limit, span, &doing));
+        }
+        Ok(found)
     }
 
     fn taken_apart(&mut self, machine: &Machine, span: Span) -> Option<Machine> {

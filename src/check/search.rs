@@ -195,6 +195,11 @@ impl Search<'_, '_> {
                     pieces: deferred.as_ref().unwrap_or(&layer),
                     taken: AtomicUsize::new(0),
                     threads,
+                    most_unsettled: self
+                        .budget
+                        .limits
+                        .max_states
+                        .map_or(usize::MAX, |most| most_unsettled(most, threads)),
                     table: &table,
                     states: &states,
                     cyclic: divergence.rules(),
@@ -240,6 +245,7 @@ impl Search<'_, '_> {
             let done = std::mem::replace(&mut layer, next.collect());
             kept = kept.filter(|_| (self.progress.states as usize).saturating_mul(width) <= keep);
             if let Some(kept) = &mut kept {
+                self.budget.visit_adding(kept.len(), 0, &[kept])?;
                 kept.push(Archive::of(done, width, kin, self.budget)?);
             }
             self.progress.depth += 1;
@@ -254,6 +260,8 @@ impl Search<'_, '_> {
         mut goal: Vec<u64>,
     ) -> Result<Vec<Hop>, Limit> {
         let (mut hops, mut scratch, width) = (Vec::new(), Scratch::default(), product.width);
+        self.budget.claim(layers.len() * (size_of::<Hop>() + 2 * width * size_of::<u64>()))?;
+        hops.reserve_exact(layers.len() + 1);
         for layer in layers.into_iter().rev() {
             let (mut states, mut turn, mut least) = (layer.states(width), 0, None::<Hop>);
             while let Some(state) = states.advance() {
@@ -261,6 +269,7 @@ impl Search<'_, '_> {
                 if turn % PIECE == 0 {
                     self.budget.poll(*self.progress)?;
                 }
+                self.budget.heed_alarm()?;
                 if least.as_ref().is_none_or(|hop| *state < *hop.from) {
                     product.expand::<N>(state, &mut scratch);
                     let at = scratch.next.states().chunks(width).position(|next| next.iter().eq(&goal));
@@ -274,6 +283,11 @@ impl Search<'_, '_> {
         hops.reverse();
         Ok(hops)
     }
+}
+
+/// With this many for each thread, a search passes its limit on states by at most a twentieth.
+fn most_unsettled(max_states: u64, threads: usize) -> usize {
+    usize::try_from(max_states / 20).map_or(usize::MAX, |share| (share / threads).max(1))
 }
 
 /// Says whether they were few.
@@ -294,6 +308,8 @@ struct Round<'r> {
     pieces: &'r Layer,
     taken: AtomicUsize,
     threads: usize,
+    /// How many successors a thread may hold before they are looked up and counted.
+    most_unsettled: usize,
     table: &'r Table,
     states: &'r AtomicU64,
     /// By rule. Empty if no cycle is of interest.
@@ -309,6 +325,8 @@ struct Worker {
     scratch: Scratch,
     gathered: Vec<u64>,
     pending: Pending,
+    /// How many successors have gone into `pending`.
+    unsettled: usize,
     next: Layer,
     deferred: Layer,
     needs: BTreeSet<Vec<u32>>,
@@ -379,6 +397,7 @@ impl Round<'_> {
             }
         }
         self.merge::<N>(worker)?;
+        worker.unsettled = 0;
         self.flush::<N>(&mut worker.pending, &mut worker.next)
     }
 
@@ -398,10 +417,14 @@ impl Round<'_> {
 
     fn merge<const N: usize>(&self, worker: &mut Worker) -> Result<(), Limit> {
         let width = self.product.width;
-        for states in worker.gathered.chunks(LEAST_PENDING / 4 * width) {
-            if worker.pending.room() * width < states.len() {
+        let batch = self.most_unsettled.min(LEAST_PENDING / 4);
+        for states in worker.gathered.chunks(batch * width) {
+            self.budget.heed_alarm()?;
+            if worker.pending.room() * width < states.len() || worker.unsettled + batch > self.most_unsettled {
+                worker.unsettled = 0;
                 self.flush::<N>(&mut worker.pending, &mut worker.next)?;
             }
+            worker.unsettled += batch;
             worker.pending.add::<N>(self.table, states);
         }
         worker.gathered.clear();

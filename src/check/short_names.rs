@@ -5,12 +5,13 @@ use crate::analysis::{BindingId, Meaning, Script};
 use crate::source::{literal_length, word_length};
 use crate::syntax::{Decl, DeclKind};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// Nested instances multiply names. Past this many, none is shortened.
 const MOST_NAMES: usize = 100_000;
 
 /// Each name that an event, a value or a process can be shown by, with its modules and instances.
-pub fn declared_names(script: &Script) -> FxHashSet<String> {
+pub fn declared_names(script: &Script) -> ShortNames {
     let names = &script.names;
     let mut members: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for (id, binding) in names.bindings.iter().enumerate() {
@@ -35,10 +36,10 @@ pub fn declared_names(script: &Script) -> FxHashSet<String> {
             count += 1;
         }
         if count > MOST_NAMES {
-            return FxHashSet::default();
+            return ShortNames::default();
         }
     }
-    declared
+    ShortNames::new(&declared)
 }
 
 /// `c`, `B::c` and `A::B::c`
@@ -46,15 +47,17 @@ fn endings(name: &str) -> impl Iterator<Item = &str> {
     name.rmatch_indices("::").map(|(at, _)| &name[at + 2..]).chain([name])
 }
 
-/// The shortest ending of each name that no other has.
-struct Shortener<'d>(FxHashMap<&'d str, &'d str>);
+/// The shortest ending of each name that no other has. A script's counterexamples all share one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ShortNames(Arc<FxHashMap<String, String>>);
 
-impl<'d> Shortener<'d> {
-    fn new(declared: &'d FxHashSet<String>) -> Self {
+impl ShortNames {
+    fn new(declared: &FxHashSet<String>) -> Self {
         let mut counts: FxHashMap<_, usize> = FxHashMap::default();
         declared.iter().flat_map(|name| endings(name)).for_each(|ending| *counts.entry(ending).or_default() += 1);
-        let shortest = |name: &'d String| Some((name.as_str(), endings(name).find(|ending| counts[ending] == 1)?));
-        Self(declared.iter().filter_map(shortest).collect())
+        let shortest =
+            |name: &String| Some((name.clone(), endings(name).find(|ending| counts[ending] == 1)?.to_owned()));
+        Self(Arc::new(declared.iter().filter_map(shortest).collect()))
     }
 
     fn text(&self, text: &mut String) {
@@ -68,7 +71,7 @@ impl<'d> Shortener<'d> {
                 }
             }
             let (piece, after) = rest.split_at_checked(length).unwrap_or((rest, ""));
-            short += self.0.get(piece).unwrap_or(&piece);
+            short += self.0.get(piece).map_or(piece, String::as_str);
             rest = after;
         }
         *text = short;
@@ -82,7 +85,7 @@ impl<'d> Shortener<'d> {
 impl Counterexample {
     /// For people. JSON keeps the whole names.
     pub fn with_short_names(&self) -> Self {
-        let (mut found, short) = (self.clone(), Shortener::new(&self.declared));
+        let (mut found, short) = (self.clone(), &self.declared);
         for step in &mut found.steps {
             let own = step.participants.iter_mut().map(|(_, label)| label);
             short.labels(own.chain([&mut step.label]).chain(&mut step.hidden));

@@ -3,14 +3,17 @@
 use super::events::cost_note;
 use super::{Diagnostics, Input, Options};
 use crate::analysis::{Builtin, Script};
-use crate::check::{Checker, Exploration};
+use crate::check::{BRIEF, Checker, Exploration};
 use crate::eval::Halt;
+use crate::host::Instant;
 use crate::lower::{self, Encoding, Translation};
 use crate::source::{Diagnostic, Severity};
 use crate::syntax::{Kind, Tree};
 
 /// How much of each asserted process is searched for an `after` whose history is impossible.
 const MOST_STATES_FOR_HISTORIES: u64 = 100_000;
+/// The work that all of those searches may do together, in polls of about a thousand steps.
+const POLLS_FOR_HISTORIES: u64 = 4_000;
 
 /// A script that FDR reads.
 #[derive(Clone, Debug)]
@@ -88,9 +91,13 @@ fn impossible_histories<'a>(script: &'a Script<'a>, options: &Options) -> Vec<Di
         return Vec::new();
     }
     let (mut checker, mut errors) = (Checker::new(script, options.limits()), Vec::new());
-    for process in checker.assertions().into_iter().flat_map(|(_, assertion)| assertion.claim.processes()) {
+    let processes: Vec<_> = checker.assertions().into_iter().flat_map(|(_, it)| it.claim.processes()).collect();
+    // Each has its share, so that one dear process does not hide the error in the next.
+    let polls = (POLLS_FOR_HISTORIES / processes.len().max(1) as u64).max(1);
+    let deadline = Instant::now() + BRIEF;
+    for process in processes.into_iter().take_while(|_| Instant::now() < deadline) {
         let how = Exploration { max_states: Some(MOST_STATES_FOR_HISTORIES), ..Exploration::default() };
-        if let Err(Halt { limit: None, diagnostic }) = checker.explore(process, how)
+        if let Err(Halt { limit: None, diagnostic }) = checker.briefly(polls, |checker| checker.explore(process, how))
             && calls.contains(&diagnostic.span)
             && !errors.contains(&diagnostic)
         {

@@ -61,7 +61,8 @@ impl<'a> Evaluator<'a> {
         env: &Env<'a>,
     ) -> Eval<Term> {
         let ((variables, first), origin) = (self.declare(text.variables, env)?, self.calls.current);
-        let system = Rc::new(System { at, text, clock, env: env.clone(), variables, first, origin });
+        let env = variables.without(env.clone());
+        let system = Rc::new(System { at, text, clock, env, variables, first, origin });
         let results = self.initial_results(&system)?;
         let Some(started) = self.outcome(&system, results) else {
             return Err(self.action_fault(Diagnostic::error(text.init.span, "`init` has no outcome")));
@@ -72,7 +73,7 @@ impl<'a> Evaluator<'a> {
 
     /// A variable that `init` leaves alone may start as anything.
     fn initial_results(&mut self, system: &System<'a>) -> Eval<Results<'a>> {
-        let (init, all, mut partial) = (system.text.init, system.variables.ids(), Results::default());
+        let (init, all, mut partial) = (system.text.init, system.variables.all(), Results::default());
         self.run(system, init, system.first.clone(), &system.env, &mut partial)?;
         let mut results = Results { may_not_end: partial.may_not_end, ..Results::default() };
         for store in partial.finals {
@@ -114,16 +115,17 @@ impl<'a> Evaluator<'a> {
     }
 
     fn actions(&mut self, system: &Rc<System<'a>>, store: &Store<'a>, id: CallId) -> Eval<Term> {
+        self.steps_copying(store.len(), system.at.span)?;
         let (env, mut enabled) = (system.variables.bound(store, &system.env), Vec::new());
         for &(action, command) in system.text.actions {
-            if self.is_disabled(system, command, store, &env)? {
+            if self.is_disabled(system, command, store)? {
                 continue;
             }
             let head = self.action_head(system.at, action, &env);
             let ((communication, scope), mut frame, mut any) = (&head.code, self.enter(&head, &env), false);
             let then = &mut |this: &mut Self, frame: &mut Frame<'a>| {
                 let mut results = Results::default();
-                this.run(system, command, store.clone(), &scope.env(frame), &mut results)?;
+                this.run(system, command, store.clone(), &system.variables.without(scope.env(frame)), &mut results)?;
                 if system.text.fecund && results.finals.is_empty() {
                     return Ok(None);
                 }
@@ -142,23 +144,17 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether a command has no outcome whatever its head inputs. Then the head, such as `get!head(q)`, is not evaluated.
-    fn is_disabled(
-        &mut self,
-        system: &System<'a>,
-        command: &Command<'a>,
-        store: &Store<'a>,
-        env: &Env<'a>,
-    ) -> Eval<bool> {
+    fn is_disabled(&mut self, system: &System<'a>, command: &Command<'a>, store: &Store<'a>) -> Eval<bool> {
+        let env = &system.env;
         let steps = if let CommandKind::Then(steps) = command.kind { steps } else { std::slice::from_ref(command) };
         let is_free_of_inputs = |step: &&Command<'a>| {
             let mut used = Vec::new();
             step.each_expr(&mut |expr| used.extend_from_slice(&self.variables(expr)));
-            used.into_iter().all(|id| env.variable(id).is_some())
+            used.into_iter().all(|id| system.variables.declares(id) || env.variable(id).is_some())
         };
         let (count, faults) = (steps.iter().take_while(is_free_of_inputs).count(), self.action_systems.faults.len());
-        let mut results = Results::default();
-        match self.run_in_turn(system, &steps[..count], store.clone(), env, &mut results) {
-            Ok(()) => Ok(results.is_empty()),
+        match self.run_in_turn(system, &steps[..count], store.clone(), env) {
+            Ok(results) => Ok(results.is_empty()),
             Err(halt) if halt.limit.is_some() => Err(halt),
             Err(_) => {
                 // It counts only if the head has an event, and then it is met again.
@@ -174,8 +170,8 @@ impl<'a> Evaluator<'a> {
         call.system.map_or(Vec::new(), |system| self.variables_text(system.variables, key.values[1..].iter().cloned()))
     }
 
-    /// Unfolds the script's processes for as long as `polls` last, and gives the errors that action systems met.
-    pub fn action_errors(&mut self, polls: u64) -> Vec<Diagnostic> {
+    /// Unfolds the script's processes until the budget runs out, and gives the errors that action systems met.
+    pub fn action_errors(&mut self) -> Vec<Diagnostic> {
         let (mut systems, mut roots) = (false, Vec::new());
         for decl in in_scope(self.script.decls) {
             decl.each_descendant(&mut |expr| systems |= matches!(expr.kind, Kind::Actions(_)));
@@ -189,7 +185,6 @@ impl<'a> Evaluator<'a> {
         if !systems {
             return Vec::new();
         }
-        self.budget.refuel(polls);
         let mut seen: IndexSet<Term> = roots.into_iter().filter_map(|root| self.top_process(root).ok()).collect();
         let mut at = 0;
         while let Some(&term) = seen.get_index(at) {
@@ -202,7 +197,6 @@ impl<'a> Evaluator<'a> {
             }
             at += 1;
         }
-        self.budget.refuel(u64::MAX);
         let mut found = std::mem::take(&mut self.action_systems.faults);
         found.sort_by_key(|diagnostic| diagnostic.span);
         found.dedup_by_key(|diagnostic| diagnostic.span);

@@ -78,7 +78,9 @@ impl<'a> Evaluator<'a> {
                 return fault(span, format!("the script reports an error: {}", String::from_utf8_lossy(&bytes)));
             }
             (B::Show, [value]) => {
-                Value::seq(self.deep(value, span).map(|v| self.show(&v))?.bytes().map(Value::char).collect())
+                let text = self.deep(value, span).and_then(|value| self.text_of(&value, span))?;
+                self.claim(text.len() * size_of::<Value>(), span)?;
+                Value::seq(text.bytes().map(Value::char).collect())
             }
             (B::Extensions, [Value::Dot(start)]) => {
                 Value::set(self.extensions(start, span)?.iter().map(|way| way.0.clone()).collect())

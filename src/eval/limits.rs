@@ -1,7 +1,9 @@
 //! What a caller allows the checker to spend.
 
-use super::Growing;
+use super::{Growing, alarm};
 use crate::host::{Instant, resident};
+use crate::stack::{self, Exhausted};
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -58,15 +60,35 @@ impl Limit {
     }
 }
 
+thread_local! {
+    /// Why this thread is unwinding. The stack, and a thread of the search, abandon work only for want of memory.
+    static CAUSE: Cell<Limit> = const { Cell::new(Limit::Memory) };
+}
+
+/// Ends work that has no way to return a limit, by unwinding to [`unless_abandoned`].
+#[cold]
+pub fn abandon(limit: Limit) -> ! {
+    CAUSE.set(limit);
+    std::panic::resume_unwind(Box::new(Exhausted))
+}
+
+/// After an `Err`, whatever `work` was changing must be thrown away.
+pub fn unless_abandoned<T>(work: impl FnOnce() -> T) -> Result<T, Limit> {
+    stack::unless_exhausted(work).map_err(|Exhausted| CAUSE.replace(Limit::Memory))
+}
+
 /// To measure memory takes about as long as to fill this much of it.
 const SMALL: usize = 64 << 10;
+/// The milliseconds between two looks at memory: one for each this many bytes that are left, up to `SELDOM`.
+const FILLED_IN_A_MILLISECOND: u64 = 8 << 20;
+const SELDOM: u64 = 8;
 
 /// Enforces [`Limits`], for any number of threads.
 pub struct Budget {
     pub limits: Limits,
     began: Instant,
-    /// Milliseconds from `began` to the last look at memory, and to the last report of progress.
-    measured: AtomicU64,
+    /// Milliseconds from `began` to the next look at memory, and to the last report of progress.
+    next_measure: AtomicU64,
     reported: AtomicU64,
     /// Polls left. Unlike a deadline, it runs out at the same point on every run.
     fuel: AtomicU64,
@@ -76,8 +98,13 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(limits: Limits) -> Self {
-        let (measured, reported, promised) = Default::default();
-        Self { limits, began: Instant::now(), measured, reported, fuel: u64::MAX.into(), promised }
+        let (next_measure, reported, promised) = Default::default();
+        Self { limits, began: Instant::now(), next_measure, reported, fuel: u64::MAX.into(), promised }
+    }
+
+    /// One with the same limits, and the fuel that is left now.
+    pub fn renewed(&self) -> Self {
+        Self { fuel: self.fuel.load(Relaxed).into(), ..Self::new(self.limits.clone()) }
     }
 
     pub fn refuel(&self, polls: u64) {
@@ -86,24 +113,45 @@ impl Budget {
 
     /// To be called after every few hundred microseconds of work.
     pub fn poll(&self, progress: Progress) -> Result<(), Limit> {
+        let dry = self.fuel.fetch_update(Relaxed, Relaxed, |fuel| fuel.checked_sub(1)).is_err();
+        let elapsed = self.check_all()?;
+        if dry {
+            return Err(Limit::Time);
+        }
+        let is_due = |last| (elapsed >= last + 100).then_some(elapsed);
+        if let Some(report) = &self.limits.progress
+            && self.reported.fetch_update(Relaxed, Relaxed, is_due).is_ok()
+        {
+            report(progress);
+        }
+        Ok(())
+    }
+
+    /// Cheap enough for each turn of any loop. It burns no fuel, since the alarm rings at another turn on each run.
+    #[inline]
+    pub fn heed_alarm(&self) -> Result<(), Limit> {
+        if alarm::has_rung() { self.check_all().map(drop) } else { Ok(()) }
+    }
+
+    /// Looks at the clock, the flag and the memory. It gives the milliseconds since `began`.
+    fn check_all(&self) -> Result<u64, Limit> {
         let now = Instant::now();
         if self.limits.cancel.as_ref().is_some_and(|cancel| cancel.load(Relaxed)) {
             return Err(Limit::Cancelled);
         }
-        let dry = self.fuel.fetch_update(Relaxed, Relaxed, |fuel| fuel.checked_sub(1)).is_err();
-        if dry || self.limits.deadline.is_some_and(|deadline| now >= deadline) {
+        if self.limits.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Limit::Time);
         }
         let elapsed = (now - self.began).as_millis() as u64;
-        let due = |last: &AtomicU64, every| {
-            last.fetch_update(Relaxed, Relaxed, |last| (elapsed >= last + every).then_some(elapsed)).is_ok()
-        };
-        if let Some(report) = &self.limits.progress
-            && due(&self.reported, 100)
+        if let Some(most) = self.limits.max_memory
+            && elapsed >= self.next_measure.load(Relaxed)
         {
-            report(progress);
+            let left = most.checked_sub(resident()).ok_or(Limit::Memory)?;
+            self.next_measure.store(elapsed + (left / FILLED_IN_A_MILLISECOND).clamp(1, SELDOM), Relaxed);
         }
-        if due(&self.measured, 5) { self.reserve(0) } else { Ok(()) }
+        // At a limit it goes on ringing, so that the other threads stop too.
+        alarm::set();
+        Ok(elapsed)
     }
 
     /// Whether that many more bytes fit.
@@ -146,10 +194,15 @@ impl Budget {
         if states > i32::MAX as usize {
             return Err(Limit::Memory);
         }
-        if turn % 256 != 255 {
+        let is_counted = turn % 256 == 255;
+        if !is_counted && !alarm::has_rung() {
             return Ok(());
         }
         self.allow(tables)?;
-        self.poll(Progress { states: states as u64, ..Progress::default() })
+        if is_counted {
+            self.poll(Progress { states: states as u64, ..Progress::default() })
+        } else {
+            self.heed_alarm()
+        }
     }
 }

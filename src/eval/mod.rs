@@ -4,6 +4,7 @@
 //! value with no thunk inside, which alone may be hashed or compared.
 
 mod actions;
+mod alarm;
 mod builtins;
 mod calls;
 mod captures;
@@ -35,7 +36,7 @@ mod value;
 pub use actions::Query;
 pub use formula::{Conjunct, Formula, Observation};
 pub use growth::Growing;
-pub use limits::{Budget, Limit, Limits, Progress};
+pub use limits::{Budget, Limit, Limits, Progress, abandon, unless_abandoned};
 pub use operators::arithmetic;
 pub use term::{CallId, Event, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
 
@@ -84,6 +85,8 @@ const STILL_EVALUATING: &str = "this was still being evaluated";
 const MOST_DEPTH: u32 = 1 << 21;
 /// A level is a few nested closures, so this many fit in what `stack::grow` leaves, even with no optimisation.
 const LEVELS_AT_A_TIME: u32 = 8;
+/// About this many values can be copied and hashed in the time of one step.
+const VALUES_IN_A_STEP: usize = 4;
 
 pub struct Evaluator<'a> {
     pub script: &'a Script<'a>,
@@ -123,10 +126,10 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(script: &'a Script<'a>, limits: Limits) -> Self {
+    pub fn new(script: &'a Script<'a>, budget: Budget) -> Self {
         Self {
             script,
-            budget: Budget::new(limits),
+            budget,
             terms: Terms::default(),
             names: &script.names,
             scopes: scope::Scopes::new(),
@@ -156,7 +159,18 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn step(&mut self, span: Span) -> Eval<()> {
         self.steps += 1;
-        if self.steps.is_multiple_of(1024) { self.poll(span) } else { Ok(()) }
+        if alarm::is_due(self.steps) { self.poll(span) } else { Ok(()) }
+    }
+
+    /// Counts the copying of so many values, which is about to be done, as the steps that would take as long.
+    fn steps_copying(&mut self, values: usize, span: Span) -> Eval<()> {
+        self.claim(values.saturating_mul(size_of::<value::Value>()), span)?;
+        (0..values / VALUES_IN_A_STEP).try_for_each(|_| self.step(span))
+    }
+
+    /// To be called before that many bytes are filled in one step.
+    fn claim(&self, bytes: usize, span: Span) -> Eval<()> {
+        self.budget.claim(bytes).map_err(|limit| Halt::at_limit(limit, span, STILL_EVALUATING))
     }
 
     /// The same for a loop that adds to `table`.
@@ -208,12 +222,14 @@ impl<'a> Evaluator<'a> {
 
     #[cold]
     fn poll(&self, span: Span) -> Eval<()> {
-        if self.patience.is_some_and(|last| self.steps > last) {
+        // What the alarm brings about must not depend on when it rang.
+        let is_counted = self.steps.is_multiple_of(alarm::STEPS);
+        if is_counted && self.patience.is_some_and(|last| self.steps > last) {
             return Err(Halt::at_limit(Limit::Depth, span, STILL_EVALUATING));
         }
         let tables: [&dyn Growing; 3] = [&self.terms, &self.calls, &self.dots];
-        let polled = self.budget.allow(&tables).and_then(|()| self.budget.poll(Progress::default()));
-        polled.map_err(|limit| Halt::at_limit(limit, span, STILL_EVALUATING))
+        let poll = |()| if is_counted { self.budget.poll(Progress::default()) } else { self.budget.heed_alarm() };
+        self.budget.allow(&tables).and_then(poll).map_err(|limit| Halt::at_limit(limit, span, STILL_EVALUATING))
     }
 
     pub fn top_process(&mut self, expr: E<'a>) -> Eval<Term> {
@@ -235,7 +251,7 @@ impl<'a> Evaluator<'a> {
     pub fn top_text(&mut self, expr: E<'a>) -> Eval<String> {
         let value = self.eval(expr, &Env::default())?;
         let value = self.deep(&value, expr.span)?;
-        Ok(self.show(&value))
+        self.text_of(&value, expr.span)
     }
 
     /// The error that a `Node::Fault` stands for.

@@ -1,42 +1,73 @@
 //! Values as CSPM text. Nothing is evaluated here: what is not yet known shows as `_`.
 
-use super::Evaluator;
 use super::calls::Title;
 use super::term::Node;
 use super::value::{Callee, SetForm, Symbolic, Value};
+use super::{Eval, Evaluator, Halt, Limit, abandon};
+use crate::source::Span;
 use crate::stack::grow;
 
 /// Messages cut a value off after about this many bytes.
 const BRIEF: usize = 160;
+/// A value whose parts are shared can be far longer as text than in memory, so the limits are checked this often.
+const STRETCH: usize = 256 << 10;
+/// How many more copies of a text it may take to escape it and print it.
+const COPIES: usize = 5;
 
 struct Writer<'e, 'a> {
     evaluator: &'e Evaluator<'a>,
     text: String,
     most: usize,
+    /// The length at which to check the limits next, and the one that has cut the text off.
+    next_check: usize,
+    limit: Option<Limit>,
 }
 
 impl<'a> Evaluator<'a> {
+    /// The whole text of the value of the expression at `span`.
+    pub(super) fn text_of(&self, value: &Value<'a>, span: Span) -> Eval<String> {
+        self.whole(value).map_err(|limit| Halt::at_limit(limit, span, "this value was still being written out"))
+    }
+
+    /// The same, for a caller that cannot fail.
     pub(super) fn show(&self, value: &Value<'a>) -> String {
-        self.written(usize::MAX, |writer| writer.value(value))
+        self.whole(value).unwrap_or_else(|limit| abandon(limit))
+    }
+
+    fn whole(&self, value: &Value<'a>) -> Result<String, Limit> {
+        let writer = self.written(usize::MAX, |writer| writer.value(value));
+        writer.limit.map_or(Ok(writer.text), Err)
     }
 
     pub(super) fn brief(&self, value: &Value<'a>) -> String {
-        self.written(BRIEF, |writer| writer.value(value))
+        self.written(BRIEF, |writer| writer.value(value)).text
     }
 
     pub(super) fn show_call(&self, title: Title<'a>, arguments: &[Value<'a>]) -> String {
-        self.written(BRIEF + title.name.name().len(), |writer| writer.call(title, arguments))
+        self.written(BRIEF + title.name.name().len(), |writer| writer.call(title, arguments)).text
     }
 
-    fn written(&self, most: usize, write: impl FnOnce(&mut Writer<'_, 'a>)) -> String {
-        let mut writer = Writer { evaluator: self, text: String::new(), most };
+    fn written(&self, most: usize, write: impl FnOnce(&mut Writer<'_, 'a>)) -> Writer<'_, 'a> {
+        let mut writer = Writer { evaluator: self, text: String::new(), most, next_check: STRETCH, limit: None };
         write(&mut writer);
-        writer.text
+        writer
     }
 }
 
 impl<'a> Writer<'_, 'a> {
+    #[cold]
+    fn check_limits(&mut self) {
+        let budget = &self.evaluator.budget;
+        self.next_check = self.text.len() + STRETCH;
+        if let Err(limit) = budget.poll(Default::default()).and_then(|()| budget.claim(COPIES * self.text.len())) {
+            (self.limit, self.most) = (Some(limit), 0);
+        }
+    }
+
     fn value(&mut self, value: &Value<'a>) {
+        if self.text.len() >= self.next_check {
+            self.check_limits();
+        }
         if self.text.len() > self.most {
             return self.text.push('…');
         }

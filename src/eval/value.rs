@@ -296,13 +296,6 @@ impl<'a> Env<'a> {
     pub fn variable(&self, id: BindingId) -> Option<&Value<'a>> {
         self.get(Local::Variable(id))
     }
-
-    pub fn set(&mut self, id: BindingId, value: Value<'a>) {
-        match self.locals.iter_mut().find(|(local, _)| *local == Local::Variable(id)) {
-            Some((_, old)) => *old = value,
-            None => self.locals.push((Local::Variable(id), value)),
-        }
-    }
 }
 
 impl<'a> Block<'a> {

@@ -27,11 +27,13 @@ pub struct CutOff<K> {
     known: FxHashMap<K, (Limit, u64)>,
     /// Whether any has met a limit since `take_blame` was last called.
     is_to_blame: bool,
+    /// Whether any has been turned away unbegun since `take_refusal` was.
+    has_refused: bool,
 }
 
 impl<K> Default for CutOff<K> {
     fn default() -> Self {
-        Self { known: FxHashMap::default(), is_to_blame: false }
+        Self { known: FxHashMap::default(), is_to_blame: false, has_refused: false }
     }
 }
 
@@ -77,6 +79,10 @@ impl<K: Hash + Eq> CutOff<K> {
         std::mem::take(&mut self.is_to_blame)
     }
 
+    pub fn take_refusal(&mut self) -> bool {
+        std::mem::take(&mut self.has_refused)
+    }
+
     /// Runs `compress`, unless a limit has cut it off before and there is hardly more room now.
     pub(super) fn attempt(
         &mut self,
@@ -87,6 +93,7 @@ impl<K: Hash + Eq> CutOff<K> {
         let is_hopeless = |&&(limit, had): &&(Limit, u64)| room(limit, budget).is_some_and(|has| has <= had + had / 4);
         if let Some(&(limit, _)) = self.known.get(&key).filter(is_hopeless) {
             self.is_to_blame = true;
+            self.has_refused = true;
             return Err(limit);
         }
         let rooms = [Limit::States, Limit::Time, Limit::Memory].map(|limit| (limit, room(limit, budget)));

@@ -292,12 +292,26 @@ impl Compiler<'_, '_> {
                 } else {
                     // P [] Q --τ--> P' [] Q, and P /\ Q --x--> P' /\ Q
                     for &m in same {
-                        out.push(self.alone(node, &mut operands, at, m)?);
+                        out.push(match self.spliced(node, at, m) {
+                            Some(flat) => m.to(self.make(flat)),
+                            None => self.alone(node, &mut operands, at, m)?,
+                        });
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    /// `P [] (Q [] R)` as one choice of three, where the operand at `at` is a test and `m` leads it to `Q [] R`.
+    /// Nested, a `[<]` of n operands would have n²/2 terms, each with its own list of moves.
+    fn spliced(&self, node: &Node, at: usize, m: Move) -> Option<Node> {
+        let terms = &self.evaluator.terms;
+        let (Node::External(shared, outer), Node::External(also, inner)) = (node, terms.node(m.target)) else {
+            return None;
+        };
+        let is_flat = shared == also && matches!(terms.node(outer[at]), Node::Test(..));
+        is_flat.then(|| Node::External(*shared, [&outer[..at], inner, &outer[at + 1..]].concat().into()))
     }
 
     /// `P [| A |] Q`, `P [A || B] Q` and their replicated forms.

@@ -59,8 +59,7 @@ impl<'a> Checker<'a> {
     }
 
     fn observed_graph(&mut self, process: E<'a>) -> Result<Graph, Halt> {
-        let is_observable = self.expect_observable(process);
-        self.conclude(is_observable)?;
+        self.request(process.span, |this| this.expect_observable(process))?;
         self.explore(process, Exploration { keep_tests: true, ..Exploration::default() })
     }
 

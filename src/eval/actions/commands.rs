@@ -15,13 +15,16 @@ impl<'a> Evaluator<'a> {
         exprs: &[E<'a>],
         env: &Env<'a>,
     ) -> Eval<Vec<(Store<'a>, Env<'a>)>> {
-        let wanted: Vec<_> = exprs.iter().flat_map(|expr| self.variables(expr).to_vec()).collect();
+        let used: Vec<_> = exprs.iter().flat_map(|expr| self.variables(expr).to_vec()).collect();
+        let wanted = system.variables.among(&used);
         let stores = self.settle(&system.variables, store, &wanted, system.at.span)?;
-        Ok(stores
-            .into_iter()
-            .map(|store| (system.variables.bound(&store, env), store))
-            .map(|(env, store)| (store, env))
-            .collect())
+        let mut read = Vec::with_capacity(stores.len());
+        for store in stores {
+            self.steps_copying(system.variables.size_of(&wanted), system.at.span)?;
+            let env = system.variables.bound_only(&wanted, &store, env);
+            read.push((store, env));
+        }
+        Ok(read)
     }
 
     pub(super) fn run(
@@ -62,7 +65,11 @@ impl<'a> Evaluator<'a> {
                     results.finals.extend(self.bool(condition, &now)?.then_some(store));
                 }
             }
-            CommandKind::Then(parts) => self.run_in_turn(system, parts, store, env, results)?,
+            CommandKind::Then(parts) => {
+                let after = self.run_in_turn(system, parts, store, env)?;
+                results.may_not_end |= after.may_not_end;
+                results.finals.extend(after.finals);
+            }
             CommandKind::Either(parts) => {
                 parts.iter().try_for_each(|part| self.run(system, part, store.clone(), env, results))?;
             }
@@ -93,7 +100,8 @@ impl<'a> Evaluator<'a> {
                 continue;
             }
             let places = self.places(&system.variables, &written, &old)?;
-            for member in &members.items {
+            for (turn, member) in members.items.iter().enumerate() {
+                self.step_adding(set.span, turn, &results.finals)?;
                 let values = match member {
                     _ if places.len() == 1 => std::slice::from_ref(member),
                     Value::Tuple(parts) => &parts.items,
@@ -114,17 +122,14 @@ impl<'a> Evaluator<'a> {
         parts: &[Command<'a>],
         store: Store<'a>,
         env: &Env<'a>,
-        results: &mut Results<'a>,
-    ) -> Eval<()> {
-        let mut stores: IndexSet<_> = [store].into_iter().collect();
+    ) -> Eval<Results<'a>> {
+        let mut results = Results { finals: [store].into_iter().collect(), may_not_end: false };
         for part in parts {
-            let mut after = Results::default();
-            stores.into_iter().try_for_each(|store| self.run(system, part, store, env, &mut after))?;
-            results.may_not_end |= after.may_not_end;
-            stores = after.finals;
+            for store in std::mem::take(&mut results.finals) {
+                self.run(system, part, store, env, &mut results)?;
+            }
         }
-        results.finals.extend(stores);
-        Ok(())
+        Ok(results)
     }
 
     /// A loop may not end if it can come back to a store that it has been in.
@@ -138,6 +143,8 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<()> {
         let (mut visited, mut turns, mut at) = ([store].into_iter().collect::<IndexSet<_>>(), Vec::new(), 0);
         while let Some(store) = visited.get_index(at).cloned() {
+            self.step_adding(condition.span, at, &visited)?;
+            self.step_adding(condition.span, at, &turns)?;
             let mut after = Results::default();
             for (store, now) in self.read(system, store, &[condition], env)? {
                 if self.bool(condition, &now)? {
@@ -150,6 +157,8 @@ impl<'a> Evaluator<'a> {
             turns.extend(after.finals.into_iter().map(|next| (at as u32, visited.insert_full(next).0 as u32)));
             at += 1;
         }
+        // The graph has two links for each store and four for each turn, and the sort a few more for each store.
+        self.claim(32 * (visited.len() + turns.len()), condition.span)?;
         let turns = petgraph::graph::DiGraph::<(), ()>::from_edges(turns);
         results.may_not_end |= petgraph::algo::toposort(&turns, None).is_err();
         Ok(())

@@ -64,12 +64,12 @@ impl<'a> Evaluator<'a> {
         while let Some(((done, store), _)) = search.reached.get_index(at) {
             let (done, store) = (*done, store.clone());
             progress.states = search.reached.len() as u64;
-            let visited = self.budget.visit(at, search.reached.len());
+            let visited = self.budget.visit_adding(at, search.reached.len(), &[&search.reached]);
             visited.map_err(|limit| Halt::at_limit(limit, process.span, SEARCHING))?;
 
             let is_asked = trace.as_ref().is_none_or(|trace| done == trace.len());
             if is_asked && !self.bool(condition, &system.variables.bound(&store, &top))? {
-                return Ok(Some(Refutation { steps: self.run_to(&search, at), may_not_end: false }));
+                return Ok(Some(Refutation { steps: self.run_to(&search, at)?, may_not_end: false }));
             }
             let moves = if is_asked && trace.is_some() { Vec::new() } else { self.moves(&system, &store)? };
             for (event, results) in moves {
@@ -77,13 +77,16 @@ impl<'a> Evaluator<'a> {
                     continue;
                 }
                 if must_end && results.may_not_end {
-                    let mut steps = self.run_to(&search, at);
+                    let mut steps = self.run_to(&search, at)?;
                     steps.push((Some(event), Vec::new()));
                     return Ok(Some(Refutation { steps, may_not_end: true }));
                 }
                 for next in results.finals {
                     progress.transitions += 1;
                     search.reached.entry((done + usize::from(trace.is_some()), next)).or_insert(Some((at, event)));
+                    progress.states = search.reached.len() as u64;
+                    let admitted = self.budget.admit(search.reached.len());
+                    admitted.map_err(|limit| Halt::at_limit(limit, process.span, SEARCHING))?;
                 }
             }
             at += 1;
@@ -114,14 +117,14 @@ impl<'a> Evaluator<'a> {
     fn moves(&mut self, system: &System<'a>, store: &Store<'a>) -> Eval<Vec<(Event, Results<'a>)>> {
         let (env, mut moves) = (system.variables.bound(store, &system.env), Vec::new());
         for &(action, command) in system.text.actions {
-            if self.is_disabled(system, command, store, &env)? {
+            if self.is_disabled(system, command, store)? {
                 continue;
             }
             let head = self.action_head(system.at, action, &env);
             let ((communication, scope), mut frame) = (&head.code, self.enter(&head, &env));
             communication.each_input(self, &mut frame, &mut |this, frame, start| {
                 let mut results = Results::default();
-                this.run(system, command, store.clone(), &scope.env(frame), &mut results)?;
+                this.run(system, command, store.clone(), &system.variables.without(scope.env(frame)), &mut results)?;
                 // The last outputs need not make sense for an event that is left out.
                 if !results.is_empty() {
                     let event = communication.add_last_outputs(this, frame, start)?;
@@ -134,14 +137,15 @@ impl<'a> Evaluator<'a> {
         Ok(moves)
     }
 
-    fn run_to(&self, search: &Search<'a>, last: usize) -> Vec<Step> {
+    fn run_to(&mut self, search: &Search<'a>, last: usize) -> Eval<Vec<Step>> {
         let (system, mut steps, mut next) = (&search.system, Vec::new(), Some(last));
         while let Some(((_, store), from)) = next.and_then(|at| search.reached.get_index(at)) {
+            self.step_adding(system.at.span, steps.len(), &steps)?;
             let variables = self.variables_text(system.text.variables, system.variables.values(store));
             steps.push((from.map(|(_, event)| event), variables));
             next = from.map(|(before, _)| before);
         }
         steps.reverse();
-        steps
+        Ok(steps)
     }
 }

@@ -1,16 +1,46 @@
 //! The variables of an action system, and their values.
 
 use crate::analysis::BindingId;
-use crate::eval::value::{Env, List, Map, Value};
+use crate::eval::value::{Env, List, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, E};
+use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
 
 /// A value for each plain variable, and for each entry of an array. In `init`, `None` is one that has been neither
 /// read nor written, and may be any.
-pub type Store<'a> = Vec<Option<Value<'a>>>;
+///
+/// Most commands look at a few slots, so only one that writes copies the store, and none hashes it whole.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Store<'a> {
+    /// The sum of the digests of the slots that have values.
+    digest: u64,
+    slots: Rc<[Option<Value<'a>>]>,
+}
+
+impl Hash for Store<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.digest);
+    }
+}
+
+fn digest(slot: usize, value: &Option<Value>) -> u64 {
+    value.as_ref().map_or(0, |value| value.digest_at(slot))
+}
+
+impl<'a> Store<'a> {
+    fn new(slots: Vec<Option<Value<'a>>>) -> Self {
+        let digests = slots.iter().enumerate().map(|(slot, value)| digest(slot, value));
+        Self { digest: digests.fold(0, u64::wrapping_add), slots: slots.into() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+}
 
 pub struct Variable<'a> {
     text: &'a syntax::Variable<'a>,
@@ -23,7 +53,11 @@ pub struct Variable<'a> {
     slots: Range<usize>,
 }
 
-pub struct Variables<'a>(Vec<Variable<'a>>);
+/// A variable is known by its number in `list`.
+pub struct Variables<'a> {
+    list: Vec<Variable<'a>>,
+    numbers: FxHashMap<BindingId, usize>,
+}
 
 /// What a command assigns: a variable, or one entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +69,8 @@ pub struct Place {
 impl<'a> Variable<'a> {
     /// An array is a map. `None` if any part has no value yet.
     fn value(&self, store: &Store<'a>) -> Option<Value<'a>> {
-        let Some(indices) = &self.indices else { return store[self.slots.start].clone() };
-        let entries: Option<Vec<_>> = store[self.slots.clone()].iter().cloned().collect();
+        let Some(indices) = &self.indices else { return store.slots[self.slots.start].clone() };
+        let entries: Option<Vec<_>> = store.slots[self.slots.clone()].iter().cloned().collect();
         Some(Map::value(indices.clone(), List::unshared(entries?)))
     }
 }
@@ -44,22 +78,47 @@ impl<'a> Variable<'a> {
 impl<'a> Variables<'a> {
     /// `env`, and each variable that has a value.
     pub fn bound(&self, store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
+        self.bound_only(&self.all(), store, env)
+    }
+
+    /// The same for the variables with these numbers. `env` must have no variable of this system.
+    pub fn bound_only(&self, wanted: &[usize], store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
         let mut env = env.clone();
-        for variable in &self.0 {
-            if let Some(value) = variable.value(store) {
-                env.set(variable.id, value);
-            }
-        }
+        let wanted = wanted.iter().map(|&number| &self.list[number]);
+        env.locals.extend(wanted.filter_map(|it| Some((Local::Variable(it.id), it.value(store)?))));
+        env
+    }
+
+    /// What `env` has besides the variables.
+    pub fn without(&self, mut env: Env<'a>) -> Env<'a> {
+        env.locals.retain(|(local, _)| !matches!(*local, Local::Variable(id) if self.declares(id)));
         env
     }
 
     /// The value of each variable, once all have one.
     pub fn values(&self, store: &Store<'a>) -> impl Iterator<Item = Value<'a>> {
-        self.0.iter().filter_map(|variable| variable.value(store))
+        self.list.iter().filter_map(|variable| variable.value(store))
     }
 
-    pub fn ids(&self) -> Vec<BindingId> {
-        self.0.iter().map(|variable| variable.id).collect()
+    pub fn declares(&self, id: BindingId) -> bool {
+        self.numbers.contains_key(&id)
+    }
+
+    pub fn all(&self) -> Vec<usize> {
+        (0..self.list.len()).collect()
+    }
+
+    /// The numbers of those of `ids` that it declares, in order.
+    pub fn among(&self, ids: &[BindingId]) -> Vec<usize> {
+        let mut numbers: Vec<_> = ids.iter().filter_map(|id| self.numbers.get(id).copied()).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        numbers
+    }
+
+    /// How many slots these variables have.
+    pub fn size_of(&self, numbers: &[usize]) -> usize {
+        numbers.iter().map(|&number| self.list[number].slots.len()).sum()
     }
 }
 
@@ -70,11 +129,11 @@ impl<'a> Evaluator<'a> {
         declared: &'a [syntax::Variable<'a>],
         env: &Env<'a>,
     ) -> Eval<(Variables<'a>, Store<'a>)> {
-        let (mut variables, mut store) = (Vec::new(), Store::new());
+        let (mut variables, mut store) = (Vec::new(), Vec::new());
         for text in declared {
             let values = self.eval(text.values, env).and_then(|set| self.as_type(&set, text.values.span))?;
             let indices = match text.indices {
-                Some(indices) => Some(self.eval(indices, env).and_then(|set| self.list(&set, indices.span))?),
+                Some(indices) => Some(self.indices(indices, env)?),
                 None => None,
             };
             let slots = store.len()..store.len() + indices.as_ref().map_or(1, |indices| indices.items.len());
@@ -88,7 +147,30 @@ impl<'a> Evaluator<'a> {
             store.resize(variable.slots.end, first);
             variables.push(variable);
         }
-        Ok((Variables(variables), store))
+        let numbers = variables.iter().enumerate().map(|(number, variable)| (variable.id, number)).collect();
+        Ok((Variables { list: variables, numbers }, Store::new(store)))
+    }
+
+    /// An array is paid for before it is made, so that a small budget never starts on a large one.
+    fn indices(&mut self, set: E<'a>, env: &Env<'a>) -> Eval<Rc<List<'a>>> {
+        let indices = self.eval(set, env).and_then(|indices| self.force(&indices))?;
+        let count = self.bound(&indices, set.span)?.and_then(|count| u32::try_from(count).ok());
+        // Its indices, its entries, and the store that those are moved to.
+        self.steps_copying(count.map_or(0, |count| (count as usize).saturating_mul(3)), set.span)?;
+        self.list(&indices, set.span)
+    }
+
+    fn set_slot(&mut self, store: &mut Store<'a>, slot: usize, value: Value<'a>, span: Span) -> Eval<()> {
+        let value = Some(value);
+        if store.slots[slot] == value {
+            return Ok(());
+        }
+        if Rc::strong_count(&store.slots) > 1 {
+            self.steps_copying(store.len(), span)?;
+        }
+        store.digest = store.digest.wrapping_sub(digest(slot, &store.slots[slot])).wrapping_add(digest(slot, &value));
+        Rc::make_mut(&mut store.slots)[slot] = value;
+        Ok(())
     }
 
     /// Every way to give values to those of `wanted` that have none.
@@ -96,20 +178,22 @@ impl<'a> Evaluator<'a> {
         &mut self,
         variables: &Variables<'a>,
         store: Store<'a>,
-        wanted: &[BindingId],
+        wanted: &[usize],
         span: Span,
     ) -> Eval<Vec<Store<'a>>> {
         let mut open = Vec::new();
-        for variable in variables.0.iter().filter(|variable| wanted.contains(&variable.id)) {
-            open.extend(variable.slots.clone().filter(|&slot| store[slot].is_none()).map(|slot| (variable, slot)));
+        for variable in wanted.iter().map(|&number| &variables.list[number]) {
+            open.extend(
+                variable.slots.clone().filter(|&slot| store.slots[slot].is_none()).map(|slot| (variable, slot)),
+            );
         }
         let mut stores = vec![store];
         for (variable, slot) in open {
             let values = self.list(&variable.values, variable.text.values.span)?;
             for mut store in std::mem::take(&mut stores) {
                 for value in &values.items {
-                    self.step(span)?;
-                    store[slot] = Some(value.clone());
+                    self.step_adding(span, stores.len(), &stores)?;
+                    self.set_slot(&mut store, slot, value.clone(), span)?;
                     stores.push(store.clone());
                 }
             }
@@ -123,10 +207,10 @@ impl<'a> Evaluator<'a> {
         for &text in written {
             let (name, index) = text.place();
             let id = self.target(name)?;
-            let Some(at) = variables.0.iter().position(|variable| variable.id == id) else {
+            let Some(&at) = variables.numbers.get(&id) else {
                 return mistyped(name.span, "a variable of this action system");
             };
-            let (variable, mut offset) = (&variables.0[at], 0);
+            let (variable, mut offset) = (&variables.list[at], 0);
             if let Some((index, indices)) = index.zip(variable.indices.as_ref()) {
                 let value = self.eval(index, env).and_then(|value| self.deep(&value, index.span))?;
                 let Some(found) = indices.place_of(&value) else {
@@ -153,8 +237,8 @@ impl<'a> Evaluator<'a> {
         value: &Value<'a>,
         span: Span,
     ) -> Eval<()> {
-        store[place.slot] = Some(self.within_type(&variables.0[place.variable], value, span)?);
-        Ok(())
+        let value = self.within_type(&variables.list[place.variable], value, span)?;
+        self.set_slot(store, place.slot, value, span)
     }
 
     fn within_type(&mut self, variable: &Variable<'a>, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {

@@ -139,6 +139,8 @@ pub struct Machine {
     /// The most entries and solos that one state can have.
     busiest: usize,
     groups: Vec<Group>,
+    /// For the transitions of one state, which are found where no budget is at hand.
+    max_memory: Option<u64>,
 }
 
 /// How a leaf does one use.
@@ -178,6 +180,7 @@ impl Machine {
             leads,
             busiest,
             groups,
+            max_memory: budget.limits.max_memory,
         };
         if machine.lone.is_none() {
             machine.file_all(&rules, &network.groups, budget)?;

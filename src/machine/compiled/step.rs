@@ -1,7 +1,12 @@
 //! The successors of a packed state.
 
 use super::{Entry, Field, Group, Lead, Machine, Packed, Part, Rest, SEVERAL, STRIDE, Successors};
+use crate::eval::{Limit, abandon};
+use crate::host::resident;
 use std::ops::Range;
+
+/// If the successors of one state have more words than this, memory is measured first.
+const MANY_WORDS: usize = 1 << 17;
 
 /// May copy more than `range`.
 #[inline(always)]
@@ -22,6 +27,23 @@ impl Lead {
 }
 
 impl Machine {
+    /// One state's successors can fill the memory, if it is very wide or if many leaves each have a choice of moves.
+    #[inline(always)]
+    fn expect_room(&self, successors: usize, width: usize) {
+        if successors.saturating_mul(width) > MANY_WORDS {
+            self.measure_room(successors, width);
+        }
+    }
+
+    #[cold]
+    fn measure_room(&self, successors: usize, width: usize) {
+        // Each has a state, a label, a rule and an entry. The buffers double, and the caller takes a copy.
+        let bytes = (successors as u64).saturating_mul(3 * 8 * (width as u64 + 2));
+        if self.max_memory.is_some_and(|most| resident().saturating_add(bytes) > most) {
+            abandon(Limit::Memory);
+        }
+    }
+
     #[inline(always)]
     fn cell<const N: usize>(&self, part: &Part, state: &[u64]) -> u32 {
         self.cells[part.column as usize + part.field.get::<N>(state) as usize]
@@ -40,6 +62,9 @@ impl Machine {
         }
         let state = if N == 0 { state } else { &state[..N] };
         let width = state.len();
+        if N == 0 {
+            self.expect_room(self.busiest, width);
+        }
         out.begin(self.busiest + STRIDE, width);
         let (mut count, mut led) = (0, 0);
         let (states, labels, rules) = (&mut out.states[..], &mut out.labels[..], &mut out.rules[..]);
@@ -154,6 +179,7 @@ impl Machine {
         let (first, width) = (out.count - 1, state.len());
         for &part in &rest.searched {
             let ((field, moves), size) = (self.searched(part, state), out.count - first);
+            self.expect_room(size.saturating_mul(moves.len()), width);
             (first..first + size * (moves.len() - 1)).for_each(|at| out.repeat(at));
             for (copy, &(_, to)) in out.states[first * width..].chunks_mut(size * width).zip(moves) {
                 copy.chunks_mut(width).for_each(|next| field.flip::<0>(next, field.get::<0>(state) ^ u64::from(to)));
