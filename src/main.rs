@@ -22,7 +22,48 @@ fn granted(block: *mut u8) -> *mut u8 {
     block
 }
 
-// SAFETY: each method passes its arguments to mimalloc unchanged, and returns mimalloc's block or does not return.
+/// A vector that doubles would be in memory twice for a moment, where no limit can be checked.
+#[cfg(target_os = "linux")]
+mod large {
+    use super::{GlobalAlloc, Layout, MiMalloc, granted};
+    use std::ffi::{c_int, c_void};
+
+    /// A huge page, which is a multiple of any ordinary one.
+    pub const PIECE: usize = 2 << 20;
+    const MADV_DONTNEED: c_int = 4;
+
+    unsafe extern "C" {
+        fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
+    }
+
+    /// Moves a block to a larger one, and gives each piece back to the system as soon as it has been copied.
+    ///
+    /// # Safety
+    /// As for `GlobalAlloc::realloc`, and `size` must be at least that of `layout`.
+    #[cold]
+    pub unsafe fn grow(old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller of `realloc` has promised that this is a layout.
+        let new = granted(unsafe { MiMalloc.alloc(Layout::from_size_align_unchecked(size, layout.align())) });
+        let mut done = 0;
+        while done < layout.size() {
+            let length = (PIECE - (old.addr() + done) % PIECE).min(layout.size() - done);
+            // SAFETY: the range is within both blocks. A whole piece is aligned, has nothing of the allocator's in it,
+            // and is not read again.
+            unsafe {
+                old.add(done).copy_to_nonoverlapping(new.add(done), length);
+                if length == PIECE {
+                    madvise(old.add(done).cast(), PIECE, MADV_DONTNEED);
+                }
+            }
+            done += length;
+        }
+        // SAFETY: the caller has given the old block up.
+        unsafe { MiMalloc.dealloc(old, layout) };
+        new
+    }
+}
+
+// SAFETY: each method passes its arguments on unchanged, and returns mimalloc's block or does not return.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         granted(unsafe { MiMalloc.alloc(layout) })
@@ -33,6 +74,10 @@ unsafe impl GlobalAlloc for Allocator {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        #[cfg(target_os = "linux")]
+        if layout.size() >= 2 * large::PIECE && size > layout.size() {
+            return unsafe { large::grow(block, layout, size) };
+        }
         granted(unsafe { MiMalloc.realloc(block, layout, size) })
     }
 

@@ -158,7 +158,8 @@ impl<'a> Checker<'a> {
 
     /// The errors that action systems are sure to meet, as far as a small fixed amount of work can find them.
     pub fn action_errors(&mut self) -> Vec<Diagnostic> {
-        self.briefly(ACTION_POLLS, |this| this.evaluator.action_errors())
+        let find = |this: &mut Self| this.request(Span::default(), |this| Ok(this.evaluator.action_errors()));
+        self.briefly(ACTION_POLLS, find).unwrap_or_default()
     }
 
     fn short_names(&self) -> ShortNames {

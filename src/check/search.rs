@@ -245,7 +245,6 @@ impl Search<'_, '_> {
             let done = std::mem::replace(&mut layer, next.collect());
             kept = kept.filter(|_| (self.progress.states as usize).saturating_mul(width) <= keep);
             if let Some(kept) = &mut kept {
-                self.budget.visit_adding(kept.len(), 0, &[kept])?;
                 kept.push(Archive::of(done, width, kin, self.budget)?);
             }
             self.progress.depth += 1;

@@ -41,14 +41,14 @@ pub fn check(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
         })
     });
     let findings = findings.inspect_err(report_unloaded)?;
-    terminal::print(match args.format {
+    match args.format {
         Outcomes::Text if args.shard.is_some() && findings.iter().next().is_none() => {
-            "This shard has no assertions.\n".to_owned()
+            terminal::print("This shard has no assertions.\n")
         }
-        Outcomes::Text => findings.summary(),
-        Outcomes::Json => findings.json(),
-        Outcomes::Junit => junit::report(&title, &timed),
-    })?;
+        Outcomes::Text => terminal::print(findings.summary()),
+        Outcomes::Json => print_json(&findings),
+        Outcomes::Junit => terminal::print(junit::report(&title, &timed)),
+    }?;
     if let Some(path) = &args.svg {
         match findings.chart() {
             Some(chart) => write(path, chart.as_bytes())?,
@@ -108,8 +108,13 @@ pub fn compare(args: &Compare, messages: Messages) -> Result<Status, Diagnostics
 }
 
 pub fn conclude(findings: &Findings, format: Format) -> Result<Status, Diagnostics> {
-    terminal::print(if format == Format::Text { findings.summary() } else { findings.json() })?;
+    if format == Format::Text { terminal::print(findings.summary()) } else { print_json(findings) }?;
     Ok(findings.verdict().into())
+}
+
+/// Says whether anyone is still reading.
+fn print_json(findings: &Findings) -> Result<bool, Diagnostics> {
+    findings.json_pieces().try_fold(true, |is_read, piece| Ok(is_read && terminal::print(piece)?))
 }
 
 /// Runs `work` with progress and Ctrl-C, and passes on its diagnostics. It stops early when nobody is reading.

@@ -318,15 +318,36 @@ impl Findings {
 
     /// What `--format json` prints.
     pub fn json(&self) -> String {
-        let prints = self.list.iter().filter(|finding| finding.is_print());
-        json(&json!({
-            "file": self.file,
-            self.key: self.iter().map(Finding::to_json).collect::<Value>(),
-            "prints": prints.map(Finding::to_json).collect::<Value>(),
-            "warnings": self.warnings.to_json(),
-            "notes": self.warnings.notes_to_json(),
-        }))
+        self.json_pieces().collect()
     }
+
+    /// The same, a finding at a time. Each was known to fit in memory as JSON, but not all of them together.
+    pub(crate) fn json_pieces(&self) -> impl Iterator<Item = String> {
+        let prints = self.list.iter().filter(|finding| finding.is_print());
+        let start = format!(r#"{{"file":{},"{}":["#, inline(&json!(self.file)), self.key);
+        let (warnings, notes) = (inline(&self.warnings.to_json()), inline(&self.warnings.notes_to_json()));
+        let end = format!(r#"],"warnings":{warnings},"notes":{notes}}}"#) + "\n";
+        let middle = r#"],"prints":["#.to_owned();
+        [start].into_iter().chain(items(self.iter())).chain([middle]).chain(items(prints)).chain([end])
+    }
+}
+
+/// JSON with no end of line.
+fn inline(value: &Value) -> String {
+    let mut text = json(value);
+    text.pop();
+    text
+}
+
+/// The items of a JSON list, with their commas.
+fn items<'f>(findings: impl Iterator<Item = &'f Finding>) -> impl Iterator<Item = String> {
+    findings.enumerate().map(|(at, finding)| {
+        let mut item = inline(&finding.to_json());
+        if at > 0 {
+            item.insert(0, ',');
+        }
+        item
+    })
 }
 
 impl fmt::Display for Findings {

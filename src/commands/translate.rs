@@ -94,7 +94,8 @@ fn impossible_histories<'a>(script: &'a Script<'a>, options: &Options) -> Vec<Di
     let processes: Vec<_> = checker.assertions().into_iter().flat_map(|(_, it)| it.claim.processes()).collect();
     // Each has its share, so that one dear process does not hide the error in the next.
     let polls = (POLLS_FOR_HISTORIES / processes.len().max(1) as u64).max(1);
-    let deadline = Instant::now() + BRIEF;
+    // `briefly` bounds the time for one process. This bounds it for many.
+    let deadline = Instant::now() + 2 * BRIEF;
     for process in processes.into_iter().take_while(|_| Instant::now() < deadline) {
         let how = Exploration { max_states: Some(MOST_STATES_FOR_HISTORIES), ..Exploration::default() };
         if let Err(Halt { limit: None, diagnostic }) = checker.briefly(polls, |checker| checker.explore(process, how))

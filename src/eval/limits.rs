@@ -1,7 +1,7 @@
 //! What a caller allows the checker to spend.
 
 use super::{Growing, alarm};
-use crate::host::{Instant, resident};
+use crate::host::{Instant, release_heap, resident};
 use crate::stack::{self, Exhausted};
 use std::cell::Cell;
 use std::sync::Arc;
@@ -83,6 +83,18 @@ const SMALL: usize = 64 << 10;
 const FILLED_IN_A_MILLISECOND: u64 = 8 << 20;
 const SELDOM: u64 = 8;
 
+/// What would be left of `most` bytes of memory, if `bytes` more were filled.
+pub fn left_after(bytes: u64, most: u64) -> Result<u64, Limit> {
+    // Work goes on filling memory until the next look, so it stops a little short.
+    let most = most - (most / 25).min(FILLED_IN_A_MILLISECOND);
+    let left = || most.checked_sub(resident().saturating_add(bytes));
+    let left_at_best = || {
+        release_heap();
+        left()
+    };
+    left().or_else(left_at_best).ok_or(Limit::Memory)
+}
+
 /// Enforces [`Limits`], for any number of threads.
 pub struct Budget {
     pub limits: Limits,
@@ -146,7 +158,7 @@ impl Budget {
         if let Some(most) = self.limits.max_memory
             && elapsed >= self.next_measure.load(Relaxed)
         {
-            let left = most.checked_sub(resident()).ok_or(Limit::Memory)?;
+            let left = left_after(0, most)?;
             self.next_measure.store(elapsed + (left / FILLED_IN_A_MILLISECOND).clamp(1, SELDOM), Relaxed);
         }
         // At a limit it goes on ringing, so that the other threads stop too.
@@ -156,8 +168,7 @@ impl Budget {
 
     /// Whether that many more bytes fit.
     pub fn reserve(&self, bytes: u64) -> Result<(), Limit> {
-        let fits = self.limits.max_memory.is_none_or(|most| resident().saturating_add(bytes) <= most);
-        if fits { Ok(()) } else { Err(Limit::Memory) }
+        self.limits.max_memory.map_or(Ok(()), |most| left_after(bytes, most).map(drop))
     }
 
     /// To be called before that many bytes are filled with no poll between.

@@ -36,7 +36,7 @@ mod value;
 pub use actions::Query;
 pub use formula::{Conjunct, Formula, Observation};
 pub use growth::Growing;
-pub use limits::{Budget, Limit, Limits, Progress, abandon, unless_abandoned};
+pub use limits::{Budget, Limit, Limits, Progress, abandon, left_after, unless_abandoned};
 pub use operators::arithmetic;
 pub use term::{CallId, Event, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
 

@@ -1,8 +1,7 @@
 //! The successors of a packed state.
 
 use super::{Entry, Field, Group, Lead, Machine, Packed, Part, Rest, SEVERAL, STRIDE, Successors};
-use crate::eval::{Limit, abandon};
-use crate::host::resident;
+use crate::eval::{abandon, left_after};
 use std::ops::Range;
 
 /// If the successors of one state have more words than this, memory is measured first.
@@ -39,8 +38,8 @@ impl Machine {
     fn measure_room(&self, successors: usize, width: usize) {
         // Each has a state, a label, a rule and an entry. The buffers double, and the caller takes a copy.
         let bytes = (successors as u64).saturating_mul(3 * 8 * (width as u64 + 2));
-        if self.max_memory.is_some_and(|most| resident().saturating_add(bytes) > most) {
-            abandon(Limit::Memory);
+        if let Some(Err(limit)) = self.max_memory.map(|most| left_after(bytes, most)) {
+            abandon(limit);
         }
     }
 
