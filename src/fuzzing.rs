@@ -56,7 +56,7 @@ pub fn parser(bytes: &[u8]) {
 pub fn format(bytes: &[u8]) {
     let once = match commands::format("fuzz.ecsp", bytes) {
         Ok(once) => once,
-        Err(errors) => return assert!(!errors.iter().any(|error| error.text.contains("cannot be laid out"))),
+        Err(errors) => return assert!(!errors.iter().any(|error| error.text == syntax::MEANING_CHANGED)),
     };
     assert_eq!(commands::format("fuzz.ecsp", &once).ok().as_ref(), Some(&once));
     // Sorted, since an operator can move past a comment. UTF-16 adds zeros to a blank, and C2 A0 is a no-break space.

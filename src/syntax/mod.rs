@@ -14,6 +14,8 @@ mod tree;
 mod walk;
 
 pub use arena::Tree;
+#[cfg(fuzzing)]
+pub use format::MEANING_CHANGED;
 pub use format::format;
 pub use grammar::{Parsed, parse, parse_expression, parse_scheme};
 pub use lexer::lex;

@@ -19,6 +19,8 @@ use std::mem::{Discriminant, discriminant};
 use tokens::Formatter;
 
 const WIDTH: usize = 100;
+/// Only a mistake of the formatter's gives this error.
+pub const MEANING_CHANGED: &str = "this file cannot be laid out without changing its meaning";
 
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
 
@@ -33,10 +35,7 @@ pub fn format(text: &str) -> Result<Edited, Vec<Diagnostic>> {
     // In CSPM a blank can change the meaning, so a mistake here must not reach the user's file.
     let is_same = |again: &File| again.words().eq(file.words()) && again.outline() == file.outline();
     let Some(again) = File::read(&tree, &laid_out).ok().filter(is_same) else {
-        return Err(vec![Diagnostic::error(
-            Span::default(),
-            "this file cannot be laid out without changing its meaning",
-        )]);
+        return Err(vec![Diagnostic::error(Span::default(), MEANING_CHANGED)]);
     };
     let (old, new) = (file.comments(), again.comments());
     Ok(Edited {
