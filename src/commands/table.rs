@@ -31,6 +31,9 @@ impl<'a> Explorer<'a> for Checker<'a> {
     fn machine(&mut self, process: E<'a>, keep_tests: bool) -> Result<Machine, Diagnostic> {
         let how = Exploration { urgent: false, keep_tests, minimise: true, max_states: Some(MAX_STATES) };
         let graph = self.explore(process, how).map_err(|halt| halt.diagnostic)?;
+        if keep_tests {
+            self.expect_observable(process).map_err(|halt| halt.diagnostic)?;
+        }
         let action = |label: usize| match &graph.labels[label] {
             Label::Tau => Some(Move::Tau),
             Label::Tick => Some(Move::Tick),

@@ -94,7 +94,18 @@ fn an_infinite_channel_is_refused_with_what_needs_its_events() {
     run(&panel, "translate", &[]).exits(0);
     let text = said(&format!("{panel}assert P :[timestop free]\n"), "translate", &[]);
     assert!(text.contains("assert P :[timestop free]") && text.contains("this assertion must watch"), "{text}");
-    assert!(said("channel show : Int\nP = ready show & STOP", "translate", &[]).contains("this test needs"));
+    assert!(text.contains("give it a finite type") && !text.contains("table"), "{text}");
+    let tested = "channel show : Int\nP = ready show.1 & STOP\nassert P :[deadlock free]\n";
+    let text = said(tested, "translate", &[]);
+    assert!(text.contains("this test needs") && text.contains("`--encoding table`"), "{text}");
+    run(tested, "translate", &["--encoding", "table"]).exits(0);
+}
+
+#[test]
+fn a_table_of_an_open_test_of_a_set_is_refused_as_check_refuses_it() {
+    let script = "channel a, b\nP = ready {a, b} & a -> P\nassert P [F= P :[readiness]\n";
+    let text = said(script, "translate", &["--encoding", "table"]);
+    assert!(text.contains("a test of `{a, b}` is still open here"), "{text}");
 }
 
 #[test]

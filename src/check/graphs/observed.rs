@@ -5,7 +5,7 @@
 use super::are_bisimilar;
 use crate::check::strategy::searching;
 use crate::check::{Checker, Comparison, Counterexample, Difference, Ending, Exploration, Graph, Label, Step};
-use crate::eval::{Budget, Eval, Event, Halt, IndexMap, IndexSet, Limit};
+use crate::eval::{Budget, Event, Halt, IndexMap, IndexSet, Limit};
 use crate::machine::{self, Bisimulation, Equivalence, Lts, Mode, Normal, Normalisation, Space, reduce};
 use crate::syntax::E;
 
@@ -59,13 +59,16 @@ impl<'a> Checker<'a> {
     }
 
     fn observed_graph(&mut self, process: E<'a>) -> Result<Graph, Halt> {
-        self.request(process.span, |this| this.expect_observable(process))?;
+        self.expect_observable(process)?;
         self.explore(process, Exploration { keep_tests: true, ..Exploration::default() })
     }
 
-    fn expect_observable(&mut self, process: E<'a>) -> Eval<()> {
-        let machine = self.whole(process, false, Mode { observed: true, ..self.mode(Equivalence::Weak) })?;
-        self.refuse_open_set_test(&machine, process.span)
+    /// Fails where a `:[readiness]` assertion of `process` would.
+    pub fn expect_observable(&mut self, process: E<'a>) -> Result<(), Halt> {
+        self.request(process.span, |this| {
+            let machine = this.whole(process, false, Mode { observed: true, ..this.mode(Equivalence::Weak) })?;
+            this.refuse_open_set_test(&machine, process.span)
+        })
     }
 }
 

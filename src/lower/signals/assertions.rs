@@ -5,7 +5,7 @@ use super::readiness::Wanted;
 use super::writer::{At, Writer};
 use crate::analysis::Builtin;
 use crate::analysis::core::NodeId;
-use crate::analysis::flow::Trait;
+use crate::analysis::flow::{May, Trait};
 use crate::lower::claims::{CHECK_ONLY, is_erased, sees_divergences};
 use crate::lower::output::Helper;
 use crate::lower::requirements;
@@ -25,13 +25,15 @@ impl<'a> Writer<'_, 'a> {
             self.found.dropped.push(decl.span);
             return decl.becomes(CHECK_ONLY);
         }
+        let before = self.found.ranges.observed.len();
         let Some(claim) = self.claim(assertion.claim) else {
             let mut lower = |part: E<'a>| {
                 if self.script.is_process(part) { self.settled_at_top(assertion.claim, part) } else { self.value(part) }
             };
             return b.tree.rewrite(decl, &mut lower);
         };
-        self.found.ranges.observers.push((decl.span, self.found.ranges.observed.len()));
+        let ranges = &mut self.found.ranges;
+        ranges.observers.push((decl.span, May::all(&ranges.observed[before..])));
         if let Some(events) = assertion.tau_priority {
             self.refuse(
                 events.span,

@@ -146,22 +146,28 @@ impl<'a> Writer<'_, 'a> {
                     format!("`{}` has infinitely many events, and the translation must list them", binding.name);
                 let mut error = Diagnostic::error(binding.span, message);
                 error.related.extend(self.lister(id));
-                self.found.errors.push(error.hint(TRY_TABLE));
+                // A table has no tests, but its timed assertions still list their channels.
+                let hint =
+                    if self.observer(id).is_some() { "give it a finite type, such as `{0..9}`" } else { TRY_TABLE };
+                self.found.errors.push(error.hint(hint));
             }
         }
     }
 
     /// The first test or assertion for whose sake the events of `channel` are listed.
     fn lister(&self, channel: BindingId) -> Option<(Span, String)> {
-        let (queries, ranges) = (&self.plan.traffic.queries, &self.found.ranges);
+        let queries = &self.plan.traffic.queries;
         let tests = queries.tests.iter().filter(|(_, asking)| queries[asking.query].channels.has(channel));
         if let Some(span) = tests.map(|(&id, _)| self.core[id].source.span).min() {
             return Some((span, "this test needs a signal for each".to_owned()));
         }
-        let first = ranges.observed.iter().position(|alphabet| alphabet.has(channel));
-        let timed = first.and_then(|first| ranges.observers.iter().find(|&&(_, count)| count > first));
-        let span = timed.map(|&(span, _)| span).or(self.plan.survey.passes.uses.observer)?;
+        let span = self.observer(channel).or(self.plan.survey.passes.uses.observer)?;
         Some((span, "this assertion must watch every event of its process".to_owned()))
+    }
+
+    /// The first timed assertion or requirement that watches `channel`.
+    fn observer(&self, channel: BindingId) -> Option<Span> {
+        self.found.ranges.observers.iter().find(|(_, channels)| channels.has(channel)).map(|&(span, _)| span)
     }
 
     /// The tested events among `channels`.

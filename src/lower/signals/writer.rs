@@ -56,8 +56,8 @@ pub struct Ranges<'a> {
     pub branches: usize,
     /// The alphabets of the processes in timed assertions.
     pub observed: Vec<May>,
-    /// Each assertion that adds to those, with how many there are once it has.
-    pub observers: Vec<(Span, usize)>,
+    /// Each assertion, with the channels that it adds to those.
+    pub observers: Vec<(Span, May)>,
     pub linkable: Vec<May>,
     /// The alphabets of the processes that a scan may hold.
     pub held: Vec<May>,
