@@ -29,6 +29,17 @@ pub fn is_hurried(script: &Script, claim: Claim, at: usize) -> bool {
     }
 }
 
+/// Whether its translation may declare a channel that ranges over the events of its processes.
+pub fn lists_refusals(claim: Claim) -> bool {
+    use Property::{Impartial, Nonretracting, Prompt, Sat};
+    match claim {
+        Claim::Refines { reading, .. } => reading == Some(Reading::Timed),
+        Claim::Has { property, .. } => {
+            matches!(property, Sat(_) | Nonretracting { .. } | Prompt { .. } | Impartial { .. })
+        }
+    }
+}
+
 /// Erasing time marks a `sat` by giving it the traces model, which a script cannot.
 pub fn is_erased(claim: Claim) -> bool {
     matches!(claim, Claim::Has { property: Property::Sat(_), model: Some(Model::T), .. })

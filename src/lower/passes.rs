@@ -1,5 +1,6 @@
 //! Which passes a script needs, from what it uses and the options.
 
+use super::claims::lists_refusals;
 use super::options::{Feature, Options, ReadinessEncoding, TerminationEncoding, TimeEncoding};
 use crate::analysis::{Builtin, Script};
 use crate::source::{Diagnostic, Span};
@@ -76,6 +77,7 @@ pub struct Usage {
     pub time: bool,
     timed_priority: bool,
     lists_events: bool,
+    lists_refusals: bool,
     /// The `tock` of a section that is not the one at the top level.
     own_tock: Option<Span>,
 }
@@ -84,6 +86,8 @@ impl Usage {
     pub fn of(script: &Script) -> Self {
         let mut usage = Self { readiness: script.uses_readiness, ..Self::default() };
         usage.block(script, script.decls);
+        // `Events` must leave out the fresh channels, so a module that names it depends on what they range over.
+        usage.lists_events |= usage.lists_refusals && script.names.mentions(&[Builtin::Events]);
         for decl in script.decls.iter().filter(|decl| !matches!(decl.kind, DeclKind::Print(_))) {
             decl.each_descendant(&mut |expr| usage.expr(script, expr));
         }
@@ -103,6 +107,7 @@ impl Usage {
             DeclKind::Assert(assertion) => {
                 let is_sat = matches!(assertion.claim, Claim::Has { property: Property::Sat(_), .. });
                 self.time |= is_sat || assertion.claim.is_timed();
+                self.lists_refusals |= lists_refusals(assertion.claim);
                 self.observer = self.observer.or(assertion.claim.sees_offers().then_some(decl.span));
             }
             DeclKind::Instance(..) => self.has_instances = true,

@@ -57,6 +57,15 @@ fn an_instance_may_stand_anywhere_and_take_a_test() {
 }
 
 #[test]
+fn an_instance_whose_refusals_are_watched_may_name_all_events() {
+    let cell = "module Cell(n)\nexports\nchannel own\nTimed(Zero) { P = own -> STOP \\ diff(Events, {own, tock}) }\nendmodule\n";
+    let one = format!("{cell}instance One = Cell(1)\nTimed(Zero) {{ Idle = STOP }}\n");
+    gives(&format!("{one}assert One::P [F= One::P :[timed]\nassert Idle [F= One::P :[timed]"), &[true, false]);
+    gives(&format!("{one}assert One::P sat not refuses({{One::own}})"), &[false]);
+    gives(&format!("{one}assert One::P :[nonretracting]: ({{One::own}}, {{One::own}})"), &[true]);
+}
+
+#[test]
 fn no_module_stays_in_a_section() {
     let source = format!("{HEAD}Timed(Zero) {{\nmodule M\nexports\nP = STOP [>{{1}} a -> P\nendmodule\n}}\n");
     let output = script(source).encoding(Encoding::Section).translated();

@@ -115,7 +115,8 @@ impl<'a> Writer<'_, 'a> {
     fn with_time(&mut self, channels: &May, is_timed: bool) -> E<'a> {
         let is_channel = |id: &BindingId| matches!(self.script.names.get(*id).meaning, Meaning::Channel { .. });
         let tock = May::of(self.script.names.tock.filter(is_channel).filter(|_| is_timed));
-        self.b.union(self.events_of(&channels.apart_from(&tock)), self.b.clock(is_timed))
+        let others = May::of(self.channels_among(channels)).apart_from(&tock);
+        self.b.union(self.events_of(&others), self.b.clock(is_timed))
     }
 
     /// The events of `channels`, as the top level names them.
