@@ -29,14 +29,17 @@ pub fn is_hurried(script: &Script, claim: Claim, at: usize) -> bool {
     }
 }
 
+/// Whether `requirements::lower` takes this property.
+pub fn is_requirement(property: Property) -> bool {
+    use Property::{Impartial, Nonretracting, Prompt, Sat};
+    matches!(property, Sat(_) | Nonretracting { .. } | Prompt { .. } | Impartial { .. })
+}
+
 /// Whether its translation may declare a channel that ranges over the events of its processes.
 pub fn lists_refusals(claim: Claim) -> bool {
-    use Property::{Impartial, Nonretracting, Prompt, Sat};
     match claim {
         Claim::Refines { reading, .. } => reading == Some(Reading::Timed),
-        Claim::Has { property, .. } => {
-            matches!(property, Sat(_) | Nonretracting { .. } | Prompt { .. } | Impartial { .. })
-        }
+        Claim::Has { property, .. } => is_requirement(property),
     }
 }
 

@@ -95,6 +95,7 @@ fn an_infinite_channel_is_refused_with_what_needs_its_events() {
     let text = said(&format!("{panel}assert P :[timestop free]\n"), "translate", &[]);
     assert!(text.contains("assert P :[timestop free]") && text.contains("this assertion must watch"), "{text}");
     assert!(text.contains("give it a finite type") && !text.contains("table"), "{text}");
+    assert!(said("channel show : Int\nP = ready show & STOP", "translate", &[]).contains("this test needs"));
     let tested = "channel show : Int\nP = ready show.1 & STOP\nassert P :[deadlock free]\n";
     let text = said(tested, "translate", &[]);
     assert!(text.contains("this test needs") && text.contains("`--encoding table`"), "{text}");

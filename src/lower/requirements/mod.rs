@@ -24,12 +24,6 @@ pub struct Lowered<'a> {
     pub decls: Vec<Decl<'a>>,
 }
 
-/// Whether `lower` takes this property.
-pub fn is_requirement(property: Property) -> bool {
-    use Property::{Impartial, Nonretracting, Prompt, Sat};
-    matches!(property, Sat(_) | Nonretracting { .. } | Prompt { .. } | Impartial { .. })
-}
-
 /// The sets whose refusal is asked about. `Observed` must have their events, as well as those of the process.
 pub fn asked_sets<'a>(script: &Script<'a>, property: Property<'a>) -> Vec<E<'a>> {
     let mut sets = Vec::new();
@@ -48,7 +42,7 @@ pub fn asked_sets<'a>(script: &Script<'a>, property: Property<'a>) -> Vec<E<'a>>
 }
 
 /// `process` is plain CSPM with its tests settled, and is under the priority if the script has a `tock`.
-/// `None` unless `is_requirement`.
+/// `None` unless `claims::is_requirement`.
 pub fn lower<'a>(b: &Builder<'a>, script: &Script<'a>, property: Property<'a>, process: E<'a>) -> Option<Lowered<'a>> {
     let refusals = || b.helper(Helper::Refusals, &[process]);
     let mut decls = Vec::new();

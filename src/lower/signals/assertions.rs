@@ -6,7 +6,7 @@ use super::writer::{At, Writer};
 use crate::analysis::Builtin;
 use crate::analysis::core::NodeId;
 use crate::analysis::flow::{May, Trait};
-use crate::lower::claims::{CHECK_ONLY, is_erased, sees_divergences};
+use crate::lower::claims::{CHECK_ONLY, is_erased, is_requirement, sees_divergences};
 use crate::lower::output::Helper;
 use crate::lower::requirements;
 use crate::lower::termination::asserted_ends_alone;
@@ -103,7 +103,7 @@ impl<'a> Writer<'_, 'a> {
             Property::TimestopFree => {
                 refines(b.helper(Helper::TimestopFree, &[]), Model::FD, self.observed(claim, process))
             }
-            _ if requirements::is_requirement(property) => {
+            _ if is_requirement(property) => {
                 let asked = requirements::asked_sets(self.script, property).into_iter().map(|set| self.events.may(set));
                 self.found.ranges.observed.extend(asked);
                 let process =
