@@ -79,7 +79,12 @@ fn parse_and_resolve<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -
             let error = Diagnostic::error(*span, format!("FDR does not read `{}` here", source.slice(*span)));
             error.hint(format!("write `{}`; without `--plain`, tocspm does that for you", spelling.trim_matches(' ')))
         }));
+        resolved.errors.extend(parsed.passives.iter().map(|passive| resolve::not_plain(passive.keyword, "`passive`")));
     }
+    let marks =
+        parsed.passives.iter().flat_map(|passive| passive.braces.into_iter().flatten().chain([passive.keyword]));
+    parsed.respellings.extend(marks.map(|mark| (mark, String::new())));
+    parsed.respellings.sort();
     (parsed, resolved)
 }
 

@@ -119,6 +119,12 @@ impl<'a> Names<'a> {
         matches!(self.meaning(name), Some(Meaning::Channel { .. } | Meaning::Constructor { .. }))
     }
 
+    /// Whether `event` names the `tock` of `section`, or with none, that of the top level.
+    pub fn is_tock(&self, event: E, section: Option<&Section>) -> bool {
+        let tock = section.map_or(self.tock, |section| self.target(section.tock));
+        tock.is_some() && self.target(event) == tock
+    }
+
     /// Whether anything is written in a Timed section.
     pub fn has_sections(&self) -> bool {
         !self.all_sections.is_empty() && self.sections.iter().any(Option::is_some)

@@ -96,7 +96,8 @@ impl<'a> Evaluator<'a> {
         let states: Vec<_> = results.finals.into_iter().map(|store| self.state(system, store)).collect();
         let settled = match states[..] {
             [] => return results.may_not_end.then_some(Term::DIV),
-            [only] => only,
+            // Unless the system is passive, this τ would only come before those of its prefixes.
+            [only] if !(system.text.passive && results.may_not_end) => only,
             _ => self.terms.make(Node::Internal(states.into())),
         };
         let time = self.terms.time(system.clock);
@@ -137,7 +138,7 @@ impl<'a> Evaluator<'a> {
                 any |= outcome.is_some();
                 Ok(outcome)
             };
-            let mut arrow = Arrow { clock: system.clock, instant: false, then };
+            let mut arrow = Arrow { clock: system.clock, instant: system.text.passive, then };
             let prefix = communication.offer(self, &mut frame, &mut arrow);
             let prefix = prefix.inspect_err(|halt| self.blame(halt, system, (action, command), store, id))?;
             self.leave(frame);

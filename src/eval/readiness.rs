@@ -5,6 +5,7 @@ use super::value::Value;
 use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault};
 use crate::source::Span;
 use crate::syntax::{Quantifier, Test};
+use rustc_hash::FxHashSet;
 
 impl<'a> Evaluator<'a> {
     /// The test at the node `site`, which asks about `events`.
@@ -62,9 +63,14 @@ impl<'a> Evaluator<'a> {
     /// `high [<] low` is `high [] notReady A & low`, where `high` offers `A`.
     pub(super) fn prefer(&mut self, high: Term, low: Term, clock: Clock, span: Span) -> Eval<Term> {
         let (mut pending, mut offered) = (vec![high], Vec::new());
-        // The resolver has seen to it that `high` is a choice of prefixes.
+        let mut entered = FxHashSet::default();
+        // The resolver has seen to it that `high` is a choice of prefixes, or calls some.
         while let Some(term) = pending.pop() {
             match self.terms.node(term) {
+                &Node::Call(id) if entered.insert(id) => {
+                    self.step(span)?;
+                    pending.push(self.unfold(id)?);
+                }
                 Node::Prefix(offer) => pending.push(*offer),
                 Node::Offer(_, branches) => offered.extend(branches.iter().map(|branch| branch.0)),
                 node => pending.extend(node.running()),

@@ -84,7 +84,7 @@ impl Tree {
         }));
         let init = self.map_command(system.init, f);
         let actions = system.actions.iter().map(|&(head, body)| (self.map_action(head, f), self.map_command(body, f)));
-        ActionSystem { fecund: system.fecund, variables, init, actions: self.collect(actions) }
+        ActionSystem { variables, init, actions: self.collect(actions), ..*system }
     }
 
     pub fn map_all<'a>(&'a self, items: &[E<'a>], f: Change<'_, 'a>) -> &'a [E<'a>] {

@@ -37,7 +37,7 @@ pub enum Kind<'a> {
     /// `{m..n | stmts}` or `<m..n | stmts>`.
     Range(Shape, E<'a>, Option<E<'a>>, &'a [Stmt<'a>]),
     Prefix(Action<'a>, E<'a>),
-    /// `offer e -> P`. It holds a `Prefix`, and stands only as the continuation of another.
+    /// `offer e -> P`. It holds a `Prefix`. One that comes of `passive` has the span of that prefix.
     Offer(E<'a>),
     Guard(E<'a>, E<'a>),
     Compose(&'a Op<'a>, E<'a>, E<'a>),
@@ -183,6 +183,8 @@ pub enum Quantifier {
 pub struct ActionSystem<'a> {
     /// Whether an action with no final state is withheld, even if it may fail to end.
     pub fecund: bool,
+    /// Whether its actions are on offer at once, and a command with just one final state takes no τ.
+    pub passive: bool,
     pub variables: &'a [Variable<'a>],
     /// `skip` when the block has no `init`.
     pub init: &'a Command<'a>,

@@ -11,7 +11,9 @@ const KEYWORDS = words(
 );
 const CONSTANTS = words("STOP SKIP DIV CHAOS RUN WAIT WAIT_IN true false tock Events Int Bool Char Proc");
 /** These are not reserved, so they are keywords only before a name or a set. */
-const CONTEXTUAL = words("termination ready notReady offer any all actions action var init invariant sat after");
+const CONTEXTUAL = words(
+  "termination ready notReady offer passive any all actions action var init invariant sat after",
+);
 const OPERATOR = /^(->|\[\]|\[<\]|\|~\||\|\|\|?|\[\||\|\]|\[>|\|>|\/\\|\[\[|\]\]|<->|<-|:=|\|\\|[;\\&@?!$])/;
 
 interface State {

@@ -19,6 +19,8 @@ for (const [text, expected] of [
   ["P'(x) = if' → 'a' -- done", { "P'": "entity", "if'": "variable", "→": "keyword.operator", "'a'": "string", done: "comment" }],
   ["{- a {- b -} c --} d -} STOP", { c: "comment", d: "comment", STOP: "constant" }],
   ['assert P [FD= f("--") :[deadlock free [F]]', { assert: "keyword", "[FD=": "keyword", "--": "string", free: "keyword" }],
+  ["passive actions Lock {", { passive: "storage", actions: "storage" }],
+  ["passive { P = passive' -> P }", { passive: "storage", "passive'": "variable" }],
   ["Q = ready a & offer -> Q", { ready: "keyword", offer: "variable" }],
 ]) {
   test(text, async () => {

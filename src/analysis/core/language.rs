@@ -2,7 +2,7 @@
 
 use crate::analysis::{BindingId, Builtin};
 use crate::syntax::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::ops::{Index, Range};
 
@@ -216,9 +216,11 @@ impl<'a> Core<'a> {
     /// The prefixes that a choice of prefixes starts with.
     pub fn first_actions(&self, menu: NodeId) -> Vec<Action<'a>> {
         let (mut found, mut pending) = (Vec::new(), vec![menu]);
+        let mut entered = FxHashSet::default();
         while let Some(next) = pending.pop() {
             match self[next].process {
                 Process::Prefix { action, .. } => found.push(action),
+                Process::Call(place) if entered.insert(place) => pending.extend(self.roots(place)),
                 _ => pending.extend(self[next].operands.iter().rev()),
             }
         }

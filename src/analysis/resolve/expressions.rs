@@ -1,6 +1,7 @@
 //! Scopes inside expressions, and where timed operators may stand.
 
 use super::Resolver;
+use super::menus::Menu;
 use crate::analysis::{BindingId, Builtin, Meaning};
 use crate::source::{Diagnostic, Span};
 use crate::stack::grow;
@@ -53,17 +54,8 @@ impl<'a> Resolver<'a> {
             Kind::Range(_, low, high, stmts) => {
                 self.under(stmts, |this| [low].into_iter().chain(high).for_each(|e| this.expr(e)))
             }
-            Kind::Prefix(action, then) => self.action(action, |this| match then.kind {
-                Kind::Offer(prefix) => this.offer(then, prefix),
-                _ => this.expr(then),
-            }),
-            Kind::Offer(prefix) => {
-                let error = Diagnostic::error(expr.span, "`offer` can stand only directly after a prefix arrow");
-                self.report(
-                    error.hint("it says that an event is on offer as soon as another ends: `a -> offer b -> P`"),
-                );
-                self.expr(prefix);
-            }
+            Kind::Prefix(action, then) => self.action(action, |this| this.expr(then)),
+            Kind::Offer(prefix) => self.offer(expr, prefix),
             Kind::Test(test) => {
                 let error =
                     Diagnostic::error(expr.span, "a readiness test must be the whole condition of an `if` or a guard");
@@ -75,7 +67,7 @@ impl<'a> Resolver<'a> {
                 self.operator(Span { start: left.span.end, end: right.span.start.max(left.span.end) }, op);
                 self.expr(right);
                 if let Op::Prioritised = op {
-                    self.preferred(left, "the left side of `[<]`");
+                    self.menus.push(Menu { process: left, what: "the left side of `[<]`" });
                 }
             }
             Kind::Replicated(op @ (Op::Alphabet(_) | Op::Link(_)), stmts, body) => self.under(stmts, |this| {
@@ -85,9 +77,8 @@ impl<'a> Resolver<'a> {
             Kind::Replicated(op, stmts, body) => {
                 self.operator(expr.span, op);
                 self.under(stmts, |this| this.expr(body));
-                // A lowering has put each branch's test beside it.
-                if matches!(op, Op::Prioritised) && !self.is_lowered {
-                    self.preferred(body, "the body of a replicated `[<]`");
+                if let Op::Prioritised = op {
+                    self.menus.push(Menu { process: body, what: "the body of a replicated `[<]`" });
                 }
             }
             Kind::ForAll(stmts, body) => self.under(stmts, |this| this.expr(body)),

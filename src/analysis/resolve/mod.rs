@@ -4,6 +4,7 @@ mod actions;
 mod assertions;
 mod declarations;
 mod expressions;
+mod menus;
 mod patterns;
 mod readiness;
 
@@ -47,7 +48,13 @@ pub fn resolve<'a>(tree: &Tree, decls: &'a [Decl<'a>], dialect: Dialect, is_lowe
         }
     }
     resolver.script(decls);
+    resolver.out.errors.extend(menus::errors(&resolver.out.names, &resolver.menus));
     resolver.out
+}
+
+pub fn not_plain(span: Span, what: &str) -> Diagnostic {
+    let error = Diagnostic::error(span, format!("{what} is an extension, and FDR does not read it"));
+    error.hint("without `--plain`, tocspm translates it")
 }
 
 /// A binding in scope.
@@ -93,6 +100,8 @@ struct Resolver<'a> {
     /// The variables of action systems that are arrays.
     arrays: FxHashSet<BindingId>,
     suggestions: usize,
+    /// What each `[<]` prefers. It may call a later definition, so it is looked at last.
+    menus: Vec<menus::Menu<'a>>,
     /// The name that starts the event of the latest prefix, and whether fields follow it.
     event_head: Option<(u32, bool)>,
 }
@@ -110,8 +119,7 @@ impl<'a> Resolver<'a> {
 
     fn extension(&mut self, span: Span, what: &str) {
         if self.plain {
-            let error = Diagnostic::error(span, format!("{what} is an extension, and FDR does not read it"));
-            self.report(error.hint("without `--plain`, tocspm translates it"));
+            self.report(not_plain(span, what));
         }
     }
 

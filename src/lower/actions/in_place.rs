@@ -105,6 +105,8 @@ impl<'a> System<'_, 'a> {
             Effect::When(_, then) => self.next(then),
             Effect::Let(name, value, then) => Some(self.with(name, value, self.next(then)?)),
             Effect::If(condition, yes, no) => Some(b.conditional(condition, self.next(yes)?, self.next(no)?)),
+            // Whether it takes a τ depends on how many final states it has.
+            Effect::Pick(..) | Effect::Either(_) if self.is_passive => self.any_final_state(effect),
             Effect::Pick(..) => self.picked(effect).or_else(|| self.any_final_state(effect)),
             Effect::Either(cases) => self.either(cases).or_else(|| self.any_final_state(effect)),
         }
@@ -152,9 +154,13 @@ impl<'a> System<'_, 'a> {
 
     /// `|~| (x, y) : finals @ State(x, y)`
     fn any_final_state(&self, effect: &Effect<'a>) -> Option<E<'a>> {
+        let finals = self.finals(effect, Vec::new())?;
+        Some(if self.is_passive { self.b.apply(self.b.variable("Settle"), &[finals]) } else { self.any_of(finals) })
+    }
+
+    pub(super) fn any_of(&self, finals: E<'a>) -> E<'a> {
         let (b, names) = (self.b, self.names());
-        let finals = Stmt::Generator(b.tuple(&names), self.finals(effect, Vec::new())?);
-        Some(b.replicated(Op::Internal, &[finals], self.state(&names)))
+        b.replicated(Op::Internal, &[Stmt::Generator(b.tuple(&names), finals)], self.state(&names))
     }
 
     /// The final states for every way to meet `stmts`. `None` if the effect may abort.

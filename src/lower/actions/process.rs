@@ -27,6 +27,10 @@ impl<'a> System<'_, 'a> {
             None => self.after(self.initial_outcomes(system.init)),
         };
         let mut decls = vec![b.define(b.variable("State"), &names, body)];
+        let (settle, finals) = (b.variable("Settle"), b.variable("finals"));
+        if [body, start].iter().any(|part| part.contains(|name| name.name() == settle.name())) {
+            decls.push(self.define_choice(settle, finals, b.tuple(&names), self.any_of(finals)));
+        }
         decls.extend(self.uses_outcomes.then(|| self.define_after()));
         b.within(&[decls, self.decls].concat(), start)
     }
@@ -47,11 +51,16 @@ impl<'a> System<'_, 'a> {
             b.compose(Op::External, div, settled),
             settled,
         );
-        b.define(
-            b.variable("After"),
-            &[outcomes],
-            b.conditional(b.binary(Binary::Equal, outcomes, b.set(&[stuck])), div, may_end),
-        )
+        let body = b.conditional(b.binary(Binary::Equal, outcomes, b.set(&[stuck])), div, may_end);
+        self.define_choice(b.variable("After"), outcomes, b.seq(&[b.tuple(&self.names())]), body)
+    }
+
+    /// `name(set) = body`. A passive system takes no τ where `set` has just one `member`, a final state.
+    fn define_choice(&self, name: E<'a>, set: E<'a>, member: E<'a>, body: E<'a>) -> Decl<'a> {
+        let b = self.b;
+        let clause = |pattern, body| Clause { name, parameters: b.tree.list(&[b.tree.list(&[pattern])]), body };
+        let at_once = self.is_passive.then(|| clause(b.set(&[member]), self.state(&self.names())));
+        b.decl(DeclKind::Function(b.tree.collect(at_once.into_iter().chain([clause(set, body)]))))
     }
 
     /// The operands of `[]` that an action becomes.
@@ -103,16 +112,24 @@ impl<'a> System<'_, 'a> {
         let b = self.b;
         let Some((last, guard)) = action.fields.iter().rposition(|field| matches!(field, Field::Input(..))).zip(guard)
         else {
-            return b.node(Kind::Prefix(action, next));
+            return self.prefix(action, next);
         };
         let (spread, guard) = (b.spread(action), Stmt::Filter(guard));
         match spread.offered.last() {
             Some(&generator @ Stmt::Generator(pattern, _)) => {
                 let mut fields = spread.rest.fields.to_vec();
                 fields[last] = Field::Input(pattern, Some(b.listed(Shape::Set, &[pattern], &[generator, guard])));
-                b.node(Kind::Prefix(Action { head: action.head, fields: b.tree.list(&fields) }, next))
+                self.prefix(Action { head: action.head, fields: b.tree.list(&fields) }, next)
             }
-            _ => b.replicated(Op::External, &[spread.offered, vec![guard]].concat(), b.prefix(spread.event, next)),
+            _ => {
+                let prefix = self.prefix(Action { head: spread.event, fields: &[] }, next);
+                b.replicated(Op::External, &[spread.offered, vec![guard]].concat(), prefix)
+            }
         }
+    }
+
+    fn prefix(&self, action: Action<'a>, next: E<'a>) -> E<'a> {
+        let prefix = self.b.node(Kind::Prefix(action, next));
+        if self.is_passive { self.b.node(Kind::Offer(prefix)) } else { prefix }
     }
 }

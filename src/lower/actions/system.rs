@@ -23,6 +23,8 @@ pub struct System<'s, 'a> {
     pub decls: Vec<Decl<'a>>,
     pub uses_outcomes: bool,
     pub is_fecund: bool,
+    /// Whether it is passive, in a script where something can tell.
+    pub is_passive: bool,
 }
 
 impl<'s, 'a> System<'s, 'a> {
@@ -50,7 +52,8 @@ impl<'s, 'a> System<'s, 'a> {
             first: declared.first.map(|first| outside(first, "first")),
         };
         let variables = system.variables.iter().map(&mut variable).collect();
-        Self { b, script, variables, decls, uses_outcomes: false, is_fecund: system.fecund }
+        let is_passive = system.passive && script.uses_readiness;
+        Self { b, script, variables, decls, uses_outcomes: false, is_fecund: system.fecund, is_passive }
     }
 
     pub fn names(&self) -> Vec<E<'a>> {

@@ -237,6 +237,16 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// The union of the values of `set`, for every way through `stmts`.
+    pub fn union_over(&self, set: E<'a>, stmts: &[Stmt<'a>]) -> E<'a> {
+        match (set.kind, stmts) {
+            (Kind::Listed(Shape::Set, items, inner), _) => self.listed(Shape::Set, items, &[stmts, inner].concat()),
+            (_, &[Stmt::Filter(condition)]) => self.conditional(condition, set, self.set(&[])),
+            (Kind::Listed(shape, items, []), _) => self.listed(shape, items, stmts),
+            _ => self.builtin(Builtin::UnionAll, &[self.listed(Shape::Set, &[set], stmts)]),
+        }
+    }
+
     pub fn binary(&self, op: Binary, left: E<'a>, right: E<'a>) -> E<'a> {
         self.node(Kind::Binary(op, left, right))
     }

@@ -220,8 +220,9 @@ impl Chooser<'_, '_, '_> {
             ShareKind::Sealed => Signals::default(),
             ShareKind::Menu | ShareKind::Open => branches,
             ShareKind::Phases => {
-                let restarts = self.survey.passes.readiness == Some(ReadinessEncoding::Restart);
-                branches.stepping(restarts || self.flat(choice, &share.branches).is_some_and(|flat| flat.takes_steps))
+                let flat = self.flat(choice, &share.branches).unwrap_or_default();
+                let restarts = self.survey.passes.readiness == Some(ReadinessEncoding::Restart) && flat.changes_phase();
+                branches.stepping(restarts || flat.takes_steps)
             }
         };
         let is_owned = share.first > 0 && share.width > 0;

@@ -1,16 +1,19 @@
 //! The sets that one written test can be about. If they are few and the top level can list them, each gets a name.
 
+use super::menus::Menus;
 use super::starts::Start;
 use super::survey::Survey;
 use crate::analysis::flow::May;
 use crate::analysis::{BindingId, Builtin, Meaning};
-use crate::lower::output::is_global;
+use crate::lower::output::{Builder, is_global};
 use crate::syntax::*;
 
 /// A family may have this many members for each event, and this many more.
 const MAX_MEMBERS: usize = 8;
 /// A set that is handed on through more parameters than this counts as unknown.
 const MAX_DEPTH: usize = 8;
+/// So does that of a menu with more calls than this, which may be a recursion.
+const MAX_CALLS: usize = 256;
 
 /// Sets of events. Every expression in it means the same at the top level.
 #[derive(Clone)]
@@ -30,13 +33,6 @@ pub enum Family<'a> {
 }
 
 impl<'a> Family<'a> {
-    /// Every value that `set` may have, and perhaps others. `None` unless their number is linear in that of the events.
-    pub fn of(survey: &Survey<'_, 'a>, set: E<'a>) -> Option<Self> {
-        let family = Finder { survey, following: Vec::new() }.set(set)?;
-        let (factor, degree) = family.size();
-        (factor <= MAX_MEMBERS && degree <= 1).then_some(family)
-    }
-
     /// With n events it has at most `factor * n^degree` members.
     fn size(&self) -> (usize, usize) {
         match self {
@@ -53,19 +49,52 @@ impl<'a> Family<'a> {
     }
 }
 
-struct Finder<'r, 's, 'a> {
-    survey: &'r Survey<'s, 'a>,
+/// Reads the set of one test.
+pub struct Finder<'r, 's, 'a> {
+    b: &'r Builder<'a>,
+    pub survey: &'r Survey<'s, 'a>,
+    menus: &'r Menus<'a>,
     /// The parameters whose arguments are being read.
     following: Vec<BindingId>,
+    calls_left: usize,
 }
 
-impl<'a> Finder<'_, '_, 'a> {
+impl<'r, 's, 'a> Finder<'r, 's, 'a> {
+    pub fn new(b: &'r Builder<'a>, survey: &'r Survey<'s, 'a>, menus: &'r Menus<'a>) -> Self {
+        Self { b, survey, menus, following: Vec::new(), calls_left: MAX_CALLS }
+    }
+
+    /// Every value that `set` may have, and perhaps others. `None` unless their number is linear in that of the events.
+    pub fn family(&mut self, set: E<'a>) -> Option<Family<'a>> {
+        let family = self.set(set)?;
+        let (factor, degree) = family.size();
+        (factor <= MAX_MEMBERS && degree <= 1).then_some(family)
+    }
+
+    pub fn has_one_at_most(&mut self, set: E<'a>) -> bool {
+        crate::stack::grow(|| match set.kind {
+            Kind::Listed(Shape::Set, items, stmts) => {
+                items.len() <= 1 && stmts.iter().all(|stmt| matches!(stmt, Stmt::Filter(_)))
+            }
+            Kind::If(_, yes, no) => self.has_one_at_most(yes) && self.has_one_at_most(no),
+            Kind::Let(_, body) => self.has_one_at_most(body),
+            _ => self.results(set).is_some_and(|sets| sets.into_iter().all(|set| self.has_one_at_most(set))),
+        })
+    }
+
+    /// What a call in a menu can give.
+    fn results(&mut self, set: E<'a>) -> Option<Vec<E<'a>>> {
+        let results = self.menus.results(set)?;
+        self.calls_left = self.calls_left.checked_sub(1)?;
+        Some(results.collect())
+    }
+
     fn is_global(&self, expr: E<'a>) -> bool {
         is_global(self.survey.script, self.survey.events, expr)
     }
 
     fn set(&mut self, set: E<'a>) -> Option<Family<'a>> {
-        if self.is_global(set) {
+        if let Some(set) = self.menus.global(self.b, self.survey, set) {
             return Some(Family::Set(set));
         }
         let parts = crate::stack::grow(|| match set.kind {
@@ -75,7 +104,11 @@ impl<'a> Finder<'_, '_, 'a> {
             Kind::Apply(function, &[left, right]) if self.is_union(function) => {
                 Some(vec![self.set(left)?, self.set(right)?])
             }
-            _ => Some(vec![self.arguments(set, Self::set)?]),
+            Kind::Let(_, body) => Some(vec![self.set(body)?]),
+            _ => match self.results(set) {
+                Some(sets) => Some(vec![Family::Either(sets.iter().map(|set| self.set(set)).collect::<Option<_>>()?)]),
+                None => Some(vec![self.arguments(set, Self::set)?]),
+            },
         })?;
         Some(<[_; 1]>::try_from(parts).map_or_else(Family::Unions, |[only]| only))
     }

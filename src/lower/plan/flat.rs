@@ -19,10 +19,17 @@ pub struct Flat {
     pub tests: usize,
     /// It has a prefix whose τ a peer can see.
     pub takes_steps: bool,
+    /// It has a prefix that a peer can ask about, and that is on offer at once.
+    pub offers: bool,
 }
 
 impl Flat {
+    /// Whether it has signals of its own. If it only `offers`, it has just one phase.
     pub fn has_phases(self) -> bool {
+        self.changes_phase() || self.offers
+    }
+
+    pub fn changes_phase(self) -> bool {
         self.tests > 0 || self.takes_steps
     }
 
@@ -31,6 +38,7 @@ impl Flat {
             has_calls: self.has_calls || other.has_calls,
             tests: self.tests.saturating_add(other.tests),
             takes_steps: self.takes_steps || other.takes_steps,
+            offers: self.offers || other.offers,
         }
     }
 }
@@ -117,8 +125,9 @@ impl Finder<'_, '_, '_> {
                 let chooses = matches!(action.fields, [Field::Choose(..), ..]);
                 let stays_open =
                     survey.may_be_tock(action.head) && (node.is_timed || self.flatness.signals_at_once[then]);
-                let takes_steps = self.traffic.is_prefix_asked(survey, id, action);
-                (!at_once && !chooses && !stays_open).then_some(Flat { takes_steps, ..Flat::default() })
+                let is_asked = self.traffic.is_prefix_asked(survey, id, action);
+                let flat = Flat { takes_steps: is_asked && !at_once, offers: is_asked && at_once, ..Flat::default() };
+                (!chooses && !stays_open).then_some(flat)
             }
             Process::Test(..) => self.operands(id).map(|arms| arms.and(Flat { tests: 1, ..Flat::default() })),
             Process::If(..) | Process::Choice | Process::ChoiceOf(..) | Process::Ranked { .. } => self.operands(id),

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `survey`, `starts` | what each process offers that a test could ask about |
 //! | `context` | what its peers may ask, and what may be closed round it |
-//! | `queries`, `families` | the sets that each test can be about |
+//! | `queries`, `menus`, `families` | the sets that each test can be about |
 //! | `open`, `views` | who asks each query, who answers it, and where it is settled |
 //! | `routes` | whether it fails by name, by polling or by a scan |
 //! | `meetings` | which signals each parallel joins |
@@ -21,6 +21,7 @@ mod decisions;
 mod families;
 mod flat;
 mod meetings;
+mod menus;
 mod open;
 mod owners;
 mod queries;
@@ -33,6 +34,7 @@ mod views;
 pub use choices::{Fallback, Form, Share, ShareKind};
 pub use decisions::{Plan, Takes};
 pub use families::Family;
+pub use flat::Flat;
 pub use meetings::{Meeting, Pairing};
 pub use queries::{Asking, Origin, QueryId, Route, Sets};
 pub use starts::Start;

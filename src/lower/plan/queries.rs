@@ -1,6 +1,7 @@
 //! The questions that the output asks of processes, and the signals by which each is answered.
 
-use super::families::Family;
+use super::families::{Family, Finder};
+use super::menus::Menus;
 use super::starts::Start;
 use super::survey::Survey;
 use crate::analysis::core::{NodeId, Process, Question, Subject, Wrapper};
@@ -75,6 +76,7 @@ pub struct Queries<'a> {
     /// The query of each renaming that may merge events.
     pub mergings: FxHashMap<NodeId, QueryId>,
     pub renamed: FxHashMap<(QueryId, NodeId), QueryId>,
+    pub menus: Menus<'a>,
 }
 
 impl<'a> Index<QueryId> for Queries<'a> {
@@ -99,12 +101,17 @@ impl<'a> Queries<'a> {
         for id in survey.core.ids() {
             match survey.core[id].process {
                 Process::Test(question, _) => {
-                    let set = set_of(b, survey, question.subject);
+                    let set = match question.subject {
+                        Subject::Event(event) => b.set(&[event]),
+                        Subject::Productions(start) => b.productions(&[start]),
+                        Subject::Set(set) => set,
+                        Subject::Menu(menu) => queries.menus.first_events(b, survey, menu),
+                    };
                     let event = match set.kind {
                         Kind::Listed(Shape::Set, &[event], []) if question.quantifier.is_none() => Some(event),
                         _ => None,
                     };
-                    let query = Query::of(survey, id, question, set, event);
+                    let query = Query::of(Finder::new(b, survey, &queries.menus), id, question, set, event);
                     // The tests of one definition that spell the same set share its name.
                     let query = match (&query.sets, question.subject) {
                         (Some(Sets::Fixed(_)), Subject::Event(it) | Subject::Productions(it) | Subject::Set(it))
@@ -165,7 +172,14 @@ impl<'a> Queries<'a> {
 }
 
 impl<'a> Query<'a> {
-    fn of(survey: &Survey<'_, 'a>, test: NodeId, question: Question<'a>, set: E<'a>, event: Option<E<'a>>) -> Self {
+    fn of(
+        mut finder: Finder<'_, '_, 'a>,
+        test: NodeId,
+        question: Question<'a>,
+        set: E<'a>,
+        event: Option<E<'a>>,
+    ) -> Self {
+        let survey = finder.survey;
         let (script, events) = (survey.script, survey.events);
         let channels = events.asked(question);
         let sets = match event {
@@ -174,12 +188,12 @@ impl<'a> Query<'a> {
                 Some(Sets::Fixed(set))
             }
             Some(event) => Some(Sets::ByEvent(Start::of(script, events, event))),
-            None => Family::of(survey, set).map(|family| match family {
+            None => finder.family(set).map(|family| match family {
                 Family::Set(set) => Sets::Fixed(set),
                 family => Sets::Numbered(family),
             }),
         };
-        let is_single = question.quantifier.is_some() || has_one_at_most(set);
+        let is_single = question.quantifier.is_some() || finder.has_one_at_most(set);
         let route = match (&sets, event.is_some() || question.quantifier.is_some()) {
             _ if channels.is_none() && question.quantifier.is_none() => Route::Empty,
             (Some(_), _) => Route::Named,
@@ -199,14 +213,6 @@ fn is_always_an_event(survey: &Survey, test: NodeId, event: E) -> bool {
         || matches!(&bodies[..], [body] if is_short(body) && !body.clone().any(is_conditional))
 }
 
-fn has_one_at_most(set: E) -> bool {
-    match set.kind {
-        Kind::Listed(Shape::Set, items, []) => items.len() <= 1,
-        Kind::If(_, yes, no) => crate::stack::grow(|| has_one_at_most(yes) && has_one_at_most(no)),
-        _ => false,
-    }
-}
-
 /// False if no two events that `inner` may offer can get the same name.
 fn may_merge<'a>(survey: &Survey<'_, 'a>, inner: NodeId, mapping: EventPairs<'a>) -> bool {
     let events = survey.events;
@@ -221,27 +227,4 @@ fn may_merge<'a>(survey: &Survey<'_, 'a>, inner: NodeId, mapping: EventPairs<'a>
         taken = taken.or(&channels);
     }
     false
-}
-
-fn set_of<'a>(b: &Builder<'a>, survey: &Survey<'_, 'a>, subject: Subject<'a>) -> E<'a> {
-    match subject {
-        Subject::Event(event) => b.set(&[event]),
-        Subject::Productions(start) => b.productions(&[start]),
-        Subject::Set(set) => set,
-        Subject::Menu(menu) => first_events(b, survey, menu),
-    }
-}
-
-/// The resolver has made sure that `menu` is a choice of prefixes.
-fn first_events<'a>(b: &Builder<'a>, survey: &Survey<'_, 'a>, menu: NodeId) -> E<'a> {
-    let of = |part| crate::stack::grow(|| first_events(b, survey, part));
-    match survey.core[menu].process {
-        Process::Prefix { action, .. } => b.events_of(&survey.script.names, action),
-        Process::If(condition, then, _) => b.conditional(condition, of(then), b.set(&[])),
-        Process::ChoiceOf(stmts, body) => match of(body) {
-            &Expr { kind: Kind::Listed(shape, items, []), .. } => b.listed(shape, items, stmts),
-            events => b.builtin(crate::analysis::Builtin::UnionAll, &[b.listed(Shape::Set, &[events], stmts)]),
-        },
-        _ => survey.core[menu].operands.iter().fold(b.set(&[]), |all, &branch| b.union(all, of(branch))),
-    }
 }

@@ -105,6 +105,8 @@ impl<'a> Writer<'_, 'a> {
         let remarks = std::mem::take(&mut self.found.remarks);
         self.tell(name.map(Expr::name), remarks, out);
         if let Some(place) = place {
+            let first = self.plan.traffic.queries.menus.definition(self.b, place);
+            out.extend(first.map(|first| self.b.tree.rewrite(&first, &mut |part| self.value(part))));
             out.extend(self.builders_of(place, &clauses));
         }
         self.found.remarks.splice(0..0, outer);

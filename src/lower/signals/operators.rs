@@ -266,7 +266,7 @@ impl<'s, 'a> Writer<'s, 'a> {
 
     /// The prefix `id`, with `then` after it.
     pub fn prefix(&mut self, id: NodeId, then: E<'a>, at: At<'a>) -> E<'a> {
-        let Process::Prefix { action: written, at_once, .. } = self.core[id].process else { return then };
+        let Process::Prefix { action: written, .. } = self.core[id].process else { return then };
         let chooses = matches!(written.fields, [Field::Choose(..), ..]);
         // FDR refuses `$` in a section.
         if self.is_native(id) && !(chooses && self.core[id].is_timed) {
@@ -279,7 +279,7 @@ impl<'s, 'a> Writer<'s, 'a> {
         }
         let menu = self.bare_prefix(id, action, then, at);
         let prefix = match self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written) {
-            true => self.offering(id, action, at_once, menu, at),
+            true => self.offering(id, action, menu, at),
             false => self.waiting(id, menu, at),
         };
         b.replicated(Op::Internal, &chosen, prefix)

@@ -6,6 +6,7 @@ use crate::stack::grow;
 use crate::syntax::token::Token;
 use crate::syntax::*;
 use pretty::DocAllocator;
+use std::slice::Iter;
 
 impl<'d> Formatter<'d> {
     pub fn script(mut self, decls: &[Decl<'d>]) -> Doc<'d> {
@@ -14,12 +15,39 @@ impl<'d> Formatter<'d> {
 
     /// One to a line, with `edge` before the first.
     pub fn declarations(&mut self, decls: &[Decl<'d>], edge: Break) -> Doc<'d> {
-        let mut doc = self.arena.nil();
-        for (at, decl) in decls.iter().enumerate() {
-            let gap = self.gap(if at == 0 { edge } else { Break::Hard });
-            doc = doc.append(gap).append(grow(|| self.declaration(decl)));
+        // A passive block may hold only some clauses of a function, so each clause is a line of its own.
+        let mut lines = Vec::new();
+        for decl in decls {
+            match decl.kind {
+                DeclKind::Function(clauses) => {
+                    lines.extend(clauses.chunks(1).map(|clause| Decl { kind: DeclKind::Function(clause), ..*decl }));
+                }
+                _ => lines.push(*decl),
+            }
         }
-        doc
+        self.lines(&mut lines.iter(), edge, false)
+    }
+
+    /// The tree has no passive blocks, so the tokens say where each starts and ends.
+    fn lines(&mut self, decls: &mut Iter<Decl<'d>>, mut edge: Break, is_passive: bool) -> Doc<'d> {
+        let mut doc = self.arena.nil();
+        loop {
+            let wanted = std::mem::replace(&mut edge, Break::Hard);
+            if self.next_word() == "passive" && self.after_next() == Token::SetOpen {
+                doc = doc.append(self.gap(wanted)).append(self.token()).append(self.token());
+                doc = doc.append(grow(|| self.block(|this| this.lines(decls, Break::Hard, true))));
+            } else if is_passive && self.next() == Token::SetClose {
+                return doc;
+            } else if let Some(decl) = decls.next() {
+                doc = doc.append(self.gap(wanted));
+                if self.next_word() == "passive" && self.after_next() == Token::Name {
+                    doc = doc.append(self.token());
+                }
+                doc = doc.append(grow(|| self.declaration(decl)));
+            } else {
+                return doc;
+            }
+        }
     }
 
     /// Indented lines, and then the token that closes them.
@@ -31,14 +59,7 @@ impl<'d> Formatter<'d> {
 
     fn declaration(&mut self, decl: &Decl<'d>) -> Doc<'d> {
         match decl.kind {
-            DeclKind::Function(clauses) => {
-                let mut doc = self.arena.nil();
-                for clause in clauses {
-                    let gap = self.gap(Break::Hard);
-                    doc = doc.append(gap).append(self.clause(clause));
-                }
-                doc
-            }
+            DeclKind::Function(clauses) => self.clause(&clauses[0]),
             DeclKind::Value(name, body @ Expr { kind: Kind::Actions(_), .. }) => {
                 self.clause(&Clause { name, parameters: &[], body })
             }

@@ -9,9 +9,10 @@ mod expressions;
 mod gaps;
 mod tokens;
 
+use super::grammar::parse_as_written;
 use super::lexer::lex;
 use super::token::Token;
-use super::{Decl, Kind, Tree, each_decl, parse};
+use super::{Decl, Kind, Tree, each_decl};
 use crate::source::{Diagnostic, Edited, Span, include_lines, pat_include};
 use gaps::{Gap, White};
 use pretty::{Arena, DocBuilder};
@@ -86,8 +87,7 @@ impl<'a> File<'a> {
             masked.replace_range(line.start..line.start + 2, "--");
         }
         let (masked, seams) = (tree.text(&masked), includes.iter().map(|line| line.end).collect::<Vec<_>>());
-        // `ready (e)` is read as a call, which is laid out just as well.
-        let parsed = parse(tree, masked, &seams, &[]);
+        let parsed = parse_as_written(tree, masked, &seams);
         if !parsed.errors.is_empty() {
             return Err(parsed.errors);
         }

@@ -33,6 +33,10 @@ impl<'d> Formatter<'d> {
         self.tokens[self.at].0
     }
 
+    pub fn after_next(&self) -> Token {
+        self.tokens.get(self.at + 1).map_or(Token::End, |&(token, _)| token)
+    }
+
     pub fn next_word(&self) -> &'d str {
         &self.text[self.tokens[self.at].1.range()]
     }

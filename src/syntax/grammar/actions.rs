@@ -101,6 +101,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         let init = self.tree.one(init.unwrap_or(Command { span, kind: CommandKind::Skip }));
         self.tree.one(ActionSystem {
             fecund,
+            passive: false,
             variables: self.tree.list(&variables),
             init,
             actions: self.tree.list(&actions),

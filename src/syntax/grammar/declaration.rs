@@ -1,4 +1,4 @@
-//! Declarations, and going on after one that cannot be read.
+//! Each kind of declaration.
 
 use super::expression::Parts;
 use super::{Cursor, Fault, Grammar, Rule, Token, by_hand, parse_expression, position};
@@ -8,14 +8,8 @@ use crate::syntax::*;
 use chumsky::prelude::*;
 use std::rc::Rc;
 
-const MAX_ERRORS: usize = 1_000;
-/// Modules, sections and `let`s inside one another. Several passes cost the square of this.
-const MAX_SCOPES: usize = 1_000;
-
-type Block<'a, 't> = Rule<'t, &'a [Decl<'a>]>;
-
 impl<'a: 't, 't> Grammar<'a, 't> {
-    pub(super) fn script(&'t self) -> Block<'a, 't> {
+    pub(super) fn script(&'t self) -> Rule<'t, &'a [Decl<'a>]> {
         self.block(self.declaration(), &[], true).then_ignore(just(Token::End)).boxed()
     }
 
@@ -38,6 +32,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
 
     fn declaration_of(&'t self, decl: Rule<'t, DeclKind<'a>>) -> Rule<'t, DeclKind<'a>> {
         let (expr, parts) = self.expression_of(decl.clone());
+        let inner = decl.clone();
         let (name, names) = (self.name(), self.commas(self.name(), 1));
         let named = |keyword| name.delimited_by(just(keyword), just(Token::Define));
         let variant = name.then(just(Token::Dot).ignore_then(expr.clone()).or_not());
@@ -85,6 +80,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             // A `choice` would build a fault for each rule before the right one.
             match (self.token(at), self.token(at + 1)) {
                 (Name, Comma | HasType) => cursor.parse(&annotation),
+                (Name, Name) if self.text_at(at) == "passive" => self.passive_definition(cursor, &inner),
                 (Name, Name) if self.starts_action_system(at) => cursor.parse(&actions),
                 (Name, Name) if self.text_at(at) == "termination" => self.termination(cursor),
                 (Channel, _) => cursor.parse(&channel),
@@ -149,130 +145,5 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         }
         let parameters = self.tree.collect(parameters.into_iter().rev());
         DeclKind::Function(self.tree.list(&[Clause { name, parameters, body }]))
-    }
-
-    /// Declarations up to one of `closers`. A block that `recovers` reports a bad declaration and goes on.
-    fn block(&'t self, decl: Rule<'t, DeclKind<'a>>, closers: &'static [Token], recovers: bool) -> Block<'a, 't> {
-        let closes = move |token| token == Token::End || closers.contains(&token);
-        let read = move |cursor: &mut Cursor<'t, '_>| {
-            let mut decls = Vec::new();
-            loop {
-                while cursor.peek() == Some(Token::Separator) {
-                    cursor.skip();
-                }
-                let (start, checkpoint) = (position(cursor), cursor.save());
-                if closes(self.token(start)) {
-                    return Ok(self.join_clauses(&mut decls));
-                }
-                let read = cursor.parse(&decl).and_then(|kind| match self.token(position(cursor)) {
-                    next if next == Token::Separator || closes(next) => Ok(kind),
-                    _ => {
-                        Err(Fault::wanted(position(cursor), if recovers { "the end of the line" } else { "`within`" }))
-                    }
-                });
-                match read {
-                    Ok(kind) => {
-                        decls.push(Decl {
-                            span: self.span((start..position(cursor)).into()),
-                            origin: Origin::Written,
-                            kind,
-                        });
-                    }
-                    Err(fault) if recovers => {
-                        let end = self.resumption(start, fault.at, closers);
-                        self.errors.borrow_mut().extend(self.explain(start, fault));
-                        decls.extend(self.salvage(start, end));
-                        if position(cursor) > end {
-                            cursor.rewind(checkpoint);
-                        }
-                        (position(cursor)..end).for_each(|_| cursor.skip());
-                    }
-                    Err(fault) => return Err(fault),
-                }
-            }
-        };
-        by_hand(move |cursor| {
-            let (outer, at) = (self.scopes.get(), position(cursor));
-            if outer > MAX_SCOPES {
-                let message = format!("these declarations are nested more deeply than the limit of {MAX_SCOPES}");
-                return Err(Fault::said(self.lexed.tokens.len() - 1, Diagnostic::error(self.span_at(at), message)));
-            }
-            self.scopes.set(outer + 1);
-            let decls = read(cursor);
-            self.scopes.set(outer);
-            decls
-        })
-        .boxed()
-    }
-
-    /// The next line after the fault that is indented no further than the broken declaration, or the block's end.
-    fn resumption(&self, start: usize, fault: usize, closers: &[Token]) -> usize {
-        let last = self.lexed.tokens.len() - 1;
-        if fault >= last || self.errors.borrow().len() >= MAX_ERRORS {
-            return last;
-        }
-        let indent = |at: usize| {
-            let before = &self.text[..self.span_at(at).start as usize];
-            let line = before.trim_end_matches([' ', '\t']);
-            (line.is_empty() || line.ends_with('\n')).then_some(before.len() - line.len())
-        };
-        let (most, mut braces) = (indent(start).unwrap_or(usize::MAX), 0_isize);
-        let resumes = |&at: &usize| {
-            let token = self.token(at);
-            braces += isize::from(token == Token::SetOpen)
-                - isize::from(matches!(token, Token::SetClose | Token::DurationClose));
-            let starts_line = token.may_start_line() && indent(at).is_some_and(|found| found <= most);
-            let closes = closers.contains(&token) && (token != Token::SetClose || braces < 0);
-            at > start && at >= fault && (closes || starts_line)
-        };
-        (start..last).find(resumes).unwrap_or(last)
-    }
-
-    /// Binds the names that a broken declaration meant to, so that their uses raise no further errors.
-    fn salvage(&self, start: usize, end: usize) -> Vec<Decl<'a>> {
-        let declares = |&at: &usize| {
-            self.token(at) == Token::Name
-                && match self.token(start) {
-                    Token::Name if self.is_word(start, "fecund") && self.is_word(start + 1, "actions") => {
-                        at == start + 2
-                    }
-                    Token::Name if self.token(start + 1) == Token::Name => at == start + 1,
-                    Token::Name => at == start,
-                    Token::Channel => matches!(self.token(at - 1), Token::Channel | Token::Comma),
-                    Token::Datatype => matches!(self.token(at - 1), Token::Datatype | Token::Define | Token::Bar),
-                    Token::Subtype | Token::Nametype | Token::Instance | Token::Module => at == start + 1,
-                    _ => false,
-                }
-        };
-        let bind = |at| {
-            let span = self.span_at(at);
-            let [name, unknown] = [Kind::Name(self.text_at(at)), Kind::Error].map(|kind| self.tree.expr(span, kind));
-            Decl { span, origin: Origin::Written, kind: DeclKind::Value(name, unknown) }
-        };
-        let end = if matches!(self.token(start), Token::Channel | Token::Datatype) { end } else { end.min(start + 3) };
-        (start..end).filter(declares).map(bind).collect()
-    }
-
-    /// Adjacent clauses of one name, in one file, are one function.
-    fn join_clauses(&self, decls: &mut [Decl<'a>]) -> &'a [Decl<'a>] {
-        let file = |decl: &Decl| self.seams.partition_point(|&seam| seam <= decl.span.start as usize);
-        let clauses = |decl: &Decl<'a>| if let DeclKind::Function(clauses) = decl.kind { clauses } else { &[] };
-        let name = |decl: &Decl<'a>| clauses(decl).first().map(|clause| clause.name.name());
-        let is_joined = |a: &Decl<'a>, b: &Decl<'a>| name(a).is_some() && name(a) == name(b) && file(a) == file(b);
-        // In place, since a script's own block is large.
-        let (mut read, mut kept) = (0, 0);
-        while let Some(run) = decls[read..].chunk_by(is_joined).next() {
-            read += run.len();
-            decls[kept] = match run {
-                [first, .., last] => Decl {
-                    span: first.span.to(last.span),
-                    kind: DeclKind::Function(self.tree.collect(run.iter().flat_map(clauses).copied())),
-                    ..*first
-                },
-                _ => run[0],
-            };
-            kept += 1;
-        }
-        self.tree.list(&decls[..kept])
     }
 }

@@ -2,10 +2,12 @@
 
 mod actions;
 mod assertion;
+mod block;
 mod declaration;
 mod expression;
 mod fault;
 mod operators;
+mod passive;
 mod slips;
 mod types;
 
@@ -18,6 +20,7 @@ use chumsky::error::Error;
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use fault::Fault;
+use passive::Passive;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
@@ -34,21 +37,31 @@ pub struct Parsed<'a> {
     /// A declaration that could not be read is left out, or binds its names to `Error`.
     pub decls: &'a [Decl<'a>],
     pub respellings: Vec<(Span, String)>,
+    pub passives: Vec<Passive>,
     pub errors: Vec<Diagnostic>,
 }
 
 /// `seams` are the offsets at which a file ends. `keywords` are those of words before `(` that name nothing.
 pub fn parse<'a>(tree: &'a Tree, text: &'a str, seams: &[usize], keywords: &[u32]) -> Parsed<'a> {
-    let lexed = lex(text, 0..text.len(), seams, keywords);
-    let grammar = Grammar::new(tree, text, &lexed, seams);
+    parse_tokens(tree, text, seams, lex(text, 0..text.len(), seams, keywords), true)
+}
+
+/// For the formatter, whose tree must have no `offer` that the text lacks. `ready (e)` is read as a call.
+pub fn parse_as_written<'a>(tree: &'a Tree, text: &'a str, seams: &[usize]) -> Parsed<'a> {
+    parse_tokens(tree, text, seams, lex(text, 0..text.len(), seams, &[]), false)
+}
+
+fn parse_tokens<'a>(tree: &'a Tree, text: &'a str, seams: &[usize], lexed: Lexed, adds_offers: bool) -> Parsed<'a> {
+    let grammar = Grammar { adds_offers, ..Grammar::new(tree, text, &lexed, seams) };
     let decls = grammar.script().parse(&lexed.tokens).into_output().unwrap_or_default();
     let mut errors = grammar.errors.take();
     // After a syntax error the brackets may not pair up.
     if errors.is_empty() {
         errors = super::angles::misread(&lexed);
     }
+    let passives = grammar.passives.take();
     errors.extend(lexed.errors);
-    Parsed { decls, respellings: lexed.respellings, errors }
+    Parsed { decls, respellings: lexed.respellings, passives, errors }
 }
 
 pub fn parse_scheme<'a>(tree: &'a Tree, text: &'a str) -> Option<&'a Scheme<'a>> {
@@ -69,6 +82,9 @@ struct Grammar<'a, 't> {
     lexed: &'t Lexed,
     seams: &'t [usize],
     errors: RefCell<Vec<Diagnostic>>,
+    passives: RefCell<Vec<Passive>>,
+    /// Whether `passive` has its effect on the tree.
+    adds_offers: bool,
     nesting: Cell<usize>,
     scopes: Cell<usize>,
     /// A bound on the depth of the deepest tree read so far inside the current expression.
@@ -85,6 +101,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             lexed,
             seams,
             errors: RefCell::default(),
+            passives: RefCell::default(),
+            adds_offers: true,
             nesting: Cell::new(0),
             scopes: Cell::new(0),
             height: Cell::new(0),

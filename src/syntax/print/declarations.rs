@@ -25,7 +25,8 @@ impl<'d> Printer<'d> {
         let names = |names: &[E<'d>]| self.commas(names.iter().map(|name| self.whole(name))).nest(2);
         let defined = |left: Doc<'d>, right: E<'d>| match right.kind {
             Kind::Actions(system) => self
-                .text(if system.fecund { "fecund actions " } else { "actions " })
+                .text(if system.passive { "passive " } else { "" })
+                .append(if system.fecund { "fecund actions " } else { "actions " })
                 .append(left)
                 .append(" ")
                 .append(body(right)),

@@ -1,6 +1,7 @@
 //! External choice and interrupt, which any event of an operand decides. Signals and `tock` must not.
 
 mod layout;
+mod moves;
 mod operators;
 mod owned;
 mod phases;

@@ -7,7 +7,7 @@
 use crate::analysis::core::NodeId;
 use crate::lower::options::ReadinessEncoding;
 use crate::lower::output::Helper;
-use crate::lower::plan::{Share, ShareKind};
+use crate::lower::plan::{Flat, Share, ShareKind};
 use crate::lower::signals::writer::{At, Owner, Writer};
 use crate::syntax::*;
 
@@ -75,9 +75,18 @@ impl<'a> Writer<'_, 'a> {
             }
             ShareKind::Menu | ShareKind::Open => self.process(only, at),
             ShareKind::Phases => match self.plan.survey.passes.readiness {
-                Some(ReadinessEncoding::Restart) => self.restarted(choice, &share.branches, at),
-                Some(ReadinessEncoding::Inline) | None => self.phased(choice, &share.branches, None, at),
+                Some(ReadinessEncoding::Restart) if self.changes_phase(share) => {
+                    self.restarted(choice, &share.branches, at)
+                }
+                Some(ReadinessEncoding::Restart | ReadinessEncoding::Inline) | None => {
+                    self.phased(choice, &share.branches, None, at)
+                }
             },
         }
+    }
+
+    /// A passive choice that makes no test has nothing to restart.
+    fn changes_phase(&self, share: &Share) -> bool {
+        share.branches.iter().any(|&branch| self.plan.flatness.of(branch).is_some_and(Flat::changes_phase))
     }
 }

@@ -14,9 +14,11 @@
 //! choice in another. So it needs no signals of its own, however many such branches there are.
 
 use super::layout::{Key, Layout, Slot};
+use super::moves::Moves;
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, PlaceId, Process};
 use crate::lower::output::Helper;
+use crate::lower::plan::Flat;
 use crate::lower::signals::definitions::Groups;
 use crate::lower::signals::writer::{At, Owner, Writer};
 use crate::stack::grow;
@@ -43,18 +45,24 @@ impl<'a> Writer<'_, 'a> {
     pub fn alone(&mut self, place: PlaceId, name: E<'a>, arguments: Groups<'a>, at: At<'a>) -> E<'a> {
         let (mut layout, near) = (Layout::default(), self.core.roots(place).next().unwrap_or(NodeId(0)));
         layout.add_call(self, near, place, false);
-        let has_phases = layout.takes_steps || !layout.parameters.is_empty();
+        let has_phases = self.flat_of(place).has_phases();
         let mut phases = Phases::new(self, layout, near, at, false);
         let moves = phases.called(near, place, name, arguments, &[]);
         if has_phases { phases.whole(moves, None, None) } else { self.waiting(near, moves.moves[0], at) }
     }
 
-    /// `X_moves` and, where time passes, `X_busy`: whether the branch has a test or a τ to do first.
+    fn flat_of(&self, place: PlaceId) -> Flat {
+        self.core.roots(place).filter_map(|root| self.plan.flatness.of(root)).fold(Flat::default(), Flat::and)
+    }
+
+    /// `X_moves`. Where time passes there is also `X_busy`: whether the branch has a test or a τ to do first. Where it is
+    /// passive there is `X_offers`: the events that it has on offer with no τ.
     pub fn moves_of(&mut self, place: PlaceId, clauses: &[Clause<'a>]) -> Vec<Decl<'a>> {
         let (b, name) = (self.b, clauses[0].name.name());
         let owner = self.owner(At::default()).map(|_| b.variable("owner"));
         let at = self.entering(place).1.owned_by(owner.map(Owner::of).unwrap_or_default());
-        let (mut state, mut busy, mut is_timed) = (Vec::new(), Vec::new(), false);
+        let (mut state, mut is_timed) = (Vec::new(), false);
+        let (mut busy, mut offers) = (Vec::new(), Vec::new());
         let moves = self.with_bodies(place, clauses, &mut |this, body| {
             is_timed = this.core[body].is_timed;
             let layout = Layout::of_called(this, place);
@@ -62,6 +70,7 @@ impl<'a> Writer<'_, 'a> {
             let all = phases.branches(&[body], &[]);
             state = phases.state(&[]);
             busy.push(all.is_busy.unwrap_or_else(|| b.bool(false)));
+            offers.push(all.offers.unwrap_or_else(|| b.set(&[])));
             b.choice(all.moves)
         });
         let has_phases = !state.is_empty();
@@ -69,10 +78,15 @@ impl<'a> Writer<'_, 'a> {
         let told = self.told(place, at, owner);
         let all: Vec<_> = told.into_iter().chain(state.iter().copied()).chain(next).collect();
         let mut decls = vec![b.decl(b.clauses(b.sibling(name, "moves"), &all, &moves))];
+        let mut define = |suffix: &str, first: &[E<'a>], bodies: Vec<E<'a>>| {
+            let clauses: Vec<_> = clauses.iter().zip(bodies).map(|(clause, body)| Clause { body, ..*clause }).collect();
+            decls.push(b.decl(b.clauses(b.sibling(name, suffix), first, &clauses)));
+        };
         if has_phases && is_timed {
-            let busy: Vec<_> = clauses.iter().zip(busy).map(|(clause, body)| Clause { body, ..*clause }).collect();
-            let all: Vec<_> = at.view.into_iter().chain(state).collect();
-            decls.push(b.decl(b.clauses(b.sibling(name, "busy"), &all, &busy)));
+            define("busy", &[at.view.as_slice(), &state].concat(), busy);
+        }
+        if self.flat_of(place).offers {
+            define("offers", &state, offers);
         }
         decls
     }
@@ -94,20 +108,6 @@ struct Phases<'w, 's, 'a> {
     offered: Option<usize>,
     /// Whether these are the moves of a called branch.
     is_called: bool,
-}
-
-/// What some branches can do in the current phase.
-#[derive(Default)]
-struct Moves<'a> {
-    moves: Vec<E<'a>>,
-    /// When one of them has a test or a τ to do, if ever.
-    is_busy: Option<E<'a>>,
-}
-
-impl<'a> Moves<'a> {
-    fn of(menu: E<'a>) -> Self {
-        Self { moves: vec![menu], is_busy: None }
-    }
 }
 
 impl<'w, 's, 'a> Phases<'w, 's, 'a> {
@@ -147,6 +147,9 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             let handover = b.prefix(at.owner.own(b, b.helper(Helper::Step, &[])), next);
             all.moves.push(left.map_or(handover, |left| b.guard(b.binary(Binary::Equal, left, b.int(0)), handover)));
         }
+        if let (Some(offers), []) = (all.offers, &self.layout.parameters[..]) {
+            return self.writer.on_offer(self.near, offers, b.choice(all.moves), at);
+        }
         if self.writer.core[self.near].is_timed {
             // Time passes only when no branch has a test or a τ left.
             let mut conditions: Vec<_> = left.iter().map(|left| b.binary(Binary::Less, b.int(0), left)).collect();
@@ -156,7 +159,8 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             all.moves.push(if conditions.is_empty() { tock } else { b.guard(b.all(&conditions), tock) });
         }
         if self.writer.plan.announces(self.near) {
-            let offered = self.offered.map_or_else(|| b.set(&[]), |parameter| self.name(parameter));
+            let offered = self.offered.map(|parameter| self.name(parameter));
+            let offered = offered.into_iter().chain(all.offers).fold(b.set(&[]), |all, more| b.union(all, more));
             all.moves.push(self.writer.telling(Helper::Says, at, &[offered, self.next(&[])]));
         }
         let firsts: Vec<_> = self.layout.parameters.iter().map(|parameter| parameter.first).collect();
@@ -171,7 +175,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let mut all = Moves::default();
         for &branch in branches {
             let more = grow(|| self.branch(branch, variables));
-            all = self.either(all, more);
+            all = all.or(self.writer.b, more);
         }
         all
     }
@@ -186,31 +190,29 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
                 Moves::of(self.writer.process(id, self.at.later()))
             }
             _ if !flat.has_phases() && !flat.has_calls => Moves::of(self.writer.menu(id, self.at)),
+            Process::Prefix { action, at_once: true, .. } => {
+                let events = b.events_of(&self.writer.script.names, self.writer.action(action));
+                Moves { offers: Some(events), ..Moves::of(self.writer.menu(id, self.at)) }
+            }
             Process::Prefix { action, .. } => self.prefix(id, action),
             Process::If(condition, yes, no) => {
                 let (condition, yes) = (self.writer.value(condition), self.branches(&[yes], variables));
                 let no = self.branches(no.as_slice(), variables);
-                self.either(self.when(condition, yes), self.when(b.not(condition), no))
+                yes.when(b, condition).or(b, no.when(b, b.not(condition)))
             }
-            Process::Let(decls, body) => {
-                let inner = self.branches(&[body], variables);
-                Moves {
-                    moves: vec![b.within(decls, b.choice(inner.moves))],
-                    is_busy: inner.is_busy.map(|it| b.within(decls, it)),
-                }
-            }
+            Process::Let(decls, body) => self.branches(&[body], variables).within(b, decls),
             Process::Test(_, arms) => {
                 let (mut all, answers) = self.asking(id, variables);
                 for (answer, arm) in answers.into_iter().zip([arms.ready, arms.not_ready]) {
                     let arm = self.branches(arm.as_slice(), variables);
-                    all = self.either(all, self.when(answer, arm));
+                    all = all.or(b, arm.when(b, answer));
                 }
                 all
             }
             Process::ChoiceOf(stmts, body) => {
                 let (stmts, bound) = self.writer.binding(stmts);
                 let body = self.branches(&[body], &[variables, &bound].concat());
-                self.for_each(&stmts, body)
+                body.for_each(b, &stmts)
             }
             Process::Ranked { stmts, menu, test } => self.ranked(id, stmts, menu, test, variables),
             Process::Call(place) => {
@@ -232,10 +234,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         };
         let step = self.at.owner.own(b, b.helper(Helper::Step, &[]));
         let step = b.prefix(step, self.next(&[(parameter, b.union(offered, events))]));
-        Moves {
-            moves: vec![b.conditional(is_offered, self.writer.menu(id, self.at), step)],
-            is_busy: Some(b.not(is_offered)),
-        }
+        Moves::busy(b.conditional(is_offered, self.writer.menu(id, self.at), step), b.not(is_offered))
     }
 
     fn key(&self, slot: Slot<'a>, variables: &[E<'a>]) -> Option<E<'a>> {
@@ -262,8 +261,8 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             parameters.push(next);
             changes.push(self.written(slot.parameter, key, slot.first, next));
         }
-        let takes_steps = |root| self.writer.plan.flatness.of(root).is_some_and(|flat| flat.takes_steps);
-        if let Some(offered) = self.offered.filter(|_| self.writer.core.roots(place).any(takes_steps)) {
+        let flat = self.writer.flat_of(place);
+        if let Some(offered) = self.offered.filter(|_| flat.takes_steps) {
             state.push(self.name(offered));
             parameters.push(b.variable("more"));
             changes.push((offered, b.variable("more")));
@@ -276,7 +275,8 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let view = self.writer.view(self.at).filter(|_| self.writer.plan.takes(place).view);
         let is_busy =
             next.map(|_| b.call(b.sibling(name.name(), "busy"), &[view.as_slice(), &state].concat(), arguments));
-        Moves { moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)], is_busy }
+        let offers = flat.offers.then(|| b.call(b.sibling(name.name(), "offers"), &state, arguments));
+        Moves { moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)], is_busy, offers }
     }
 
     /// The moves of a test, and the conditions that it has found its events ready, and not ready.
@@ -296,10 +296,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let (Some(parameter), Some(key), Process::Test(question, _)) = (slot.second, key, self.writer.core[id].process)
         else {
             let asking = self.writer.ask(id, [true, false].map(|answer| self.next(&[told(answer)])), self.at);
-            return (
-                Moves { moves: vec![b.guard(is_open, asking)], is_busy: Some(is_open) },
-                [said(true), said(false)],
-            );
+            return (Moves::busy(b.guard(is_open, asking), is_open), [said(true), said(false)]);
         };
         let (unasked, event) = (self.name(parameter), b.variable("asked"));
         let decisive = question.quantifier == Some(Quantifier::Any);
@@ -308,11 +305,11 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let rest = b.builtin(Builtin::Diff, &[left, b.set(&[event])]);
         let goes_on = self.next(&[(parameter, b.builtin(Builtin::MapUpdate, &[unasked, key, rest]))]);
         let asking = self.writer.poll(event, if decisive { [decided, goes_on] } else { [goes_on, decided] }, self.at);
-        let moves = vec![b.guard(is_open, b.replicated(Op::External, &[Stmt::Generator(event, left)], asking))];
+        let moves = b.guard(is_open, b.replicated(Op::External, &[Stmt::Generator(event, left)], asking));
         let is_done = b.binary(Binary::Equal, left, b.set(&[]));
         let exhausted = b.all(&[is_open, is_done]);
         let conditions = if decisive { [said(true), exhausted] } else { [exhausted, said(false)] };
-        (Moves { moves, is_busy: Some(b.all(&[is_open, b.not(is_done)])) }, conditions)
+        (Moves::busy(moves, b.all(&[is_open, b.not(is_done)])), conditions)
     }
 
     /// Each branch is on offer once the one above has been found not ready. The last is not tested.
@@ -331,9 +328,9 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let last = b.node(Kind::Unary(Unary::Length, items));
         let is_due = b.all(&[b.binary(Binary::Less, tested, rank), b.binary(Binary::Less, rank, last)]);
         let menu = self.branches(&[menu], &[variables, &[rank]].concat());
-        let own = self.either(menu, Moves { moves: vec![b.guard(is_due, asking)], is_busy: Some(is_due) });
-        let own = self.when(b.binary(Binary::AtMost, rank, b.binary(Binary::Add, skipped, b.int(1))), own);
-        self.for_each(&[Stmt::Generator(b.tuple(&[rank, b.tuple(&bound)]), b.helper(Helper::Numbered, &[items]))], own)
+        let own = menu.or(b, Moves::busy(b.guard(is_due, asking), is_due));
+        let own = own.when(b, b.binary(Binary::AtMost, rank, b.binary(Binary::Add, skipped, b.int(1))));
+        own.for_each(b, &[Stmt::Generator(b.tuple(&[rank, b.tuple(&bound)]), b.helper(Helper::Numbered, &[items]))])
     }
 
     /// The phase that a parameter holds, or holds under `key`.
@@ -346,24 +343,5 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
     fn written(&self, parameter: usize, key: Option<E<'a>>, first: E<'a>, next: E<'a>) -> (usize, E<'a>) {
         let own = self.name(parameter);
         (parameter, key.map_or(next, |key| self.writer.b.helper(Helper::WithPhase, &[own, key, first, next])))
-    }
-
-    fn either(&self, mut first: Moves<'a>, second: Moves<'a>) -> Moves<'a> {
-        first.moves.extend(second.moves);
-        let is_busy = first.is_busy.into_iter().chain(second.is_busy);
-        Moves { is_busy: is_busy.reduce(|left, right| self.writer.b.binary(Binary::Or, left, right)), ..first }
-    }
-
-    fn when(&self, condition: E<'a>, inner: Moves<'a>) -> Moves<'a> {
-        let b = self.writer.b;
-        let moves = if inner.moves.is_empty() { Vec::new() } else { vec![b.guard(condition, b.choice(inner.moves))] };
-        Moves { moves, is_busy: inner.is_busy.map(|is_busy| b.all(&[condition, is_busy])) }
-    }
-
-    fn for_each(&self, stmts: &[Stmt<'a>], inner: Moves<'a>) -> Moves<'a> {
-        let b = self.writer.b;
-        let is_busy =
-            inner.is_busy.map(|is_busy| b.not(b.is_empty(Shape::Set, &[stmts, &[Stmt::Filter(is_busy)]].concat())));
-        Moves { moves: vec![b.replicated(Op::External, stmts, b.choice(inner.moves))], is_busy }
     }
 }

@@ -113,7 +113,7 @@ impl<'a> Writer<'_, 'a> {
         let spread = b.spread(action);
         let menu = b.node(Kind::Prefix(spread.rest, b.helper(Helper::Restart, &[number, spread.event])));
         let prefix = match self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written) {
-            true => self.offering(id, action, false, menu, at),
+            true => self.offering(id, action, menu, at),
             false => self.waiting(id, menu, at),
         };
         let (then, units) = (self.process(then, at), self.takes(id, spread.event));

@@ -1,7 +1,7 @@
 //! How a process tells its offers, and how one that does is fitted beside one that does not.
 
 use crate::analysis::Builtin;
-use crate::analysis::core::NodeId;
+use crate::analysis::core::{NodeId, Process};
 use crate::analysis::flow::May;
 use crate::lower::output::Helper;
 use crate::lower::signals::writer::{At, Writer};
@@ -27,15 +27,18 @@ impl<'a> Writer<'_, 'a> {
         }
     }
 
-    /// `menu`, a prefix with `action` that a peer may ask about.
-    pub fn offering(&self, near: NodeId, action: Action<'a>, at_once: bool, menu: E<'a>, at: At<'a>) -> E<'a> {
-        let helper = match (self.core[near].is_timed, at_once) {
-            (false, false) => Helper::Soon,
-            (false, true) => Helper::On,
-            (true, false) => Helper::TimedSoon,
-            (true, true) => Helper::TimedOn,
-        };
-        self.telling(helper, at, &[self.b.events_of(&self.script.names, action), menu])
+    /// `menu`, the prefix `id` with `action`, which a peer may ask about.
+    pub fn offering(&self, id: NodeId, action: Action<'a>, menu: E<'a>, at: At<'a>) -> E<'a> {
+        let events = self.b.events_of(&self.script.names, action);
+        if let Process::Prefix { at_once: true, .. } = self.core[id].process {
+            return self.on_offer(id, events, menu, at);
+        }
+        self.telling(if self.core[id].is_timed { Helper::TimedSoon } else { Helper::Soon }, at, &[events, menu])
+    }
+
+    /// `menu`, with `events` on offer at once, on the clock of `near`.
+    pub fn on_offer(&self, near: NodeId, events: E<'a>, menu: E<'a>, at: At<'a>) -> E<'a> {
+        self.telling(if self.core[near].is_timed { Helper::TimedOn } else { Helper::On }, at, &[events, menu])
     }
 
     /// Those of `events`, the events of `action`, that are asked about.
