@@ -51,6 +51,25 @@ g = let a = 1
 }
 
 #[test]
+fn passive() {
+    layout(
+        "passive",
+        r"passive   Lock=take->give->Lock [] offer peek->Lock
+passive fecund actions A { var x:Bool
+action flip=x:=not x }
+passive
+{ f(0)=a->STOP -- the first clause
+Timed(Zero) { passive { }
+P=let passive { Q=a->Q }
+passive R=b->R within Q }
+  -- the end
+}
+f(n)=passive
+passive=STOP",
+    );
+}
+
+#[test]
 fn declarations() {
     layout(
         "declarations",

@@ -144,6 +144,8 @@ pub(super) enum Sort {
     Partial,
     /// A value that fills exactly one field of an event.
     Field,
+    /// Such a value that holds processes, as a sequence may.
+    ProcessField,
     /// A set whose members are or hold processes, and so cannot be compared.
     ProcessSet,
     Other,
@@ -200,7 +202,7 @@ impl<'a> Script<'a> {
 
     /// Whether `expr` is known to fill exactly one field of an event, as `1` does and `1.2` does not.
     pub fn is_field(&self, expr: E) -> bool {
-        matches!(self.sorts.get(expr.id as usize), Some(Sort::Field | Sort::Event))
+        matches!(self.sorts.get(expr.id as usize), Some(Sort::Field | Sort::ProcessField | Sort::Event))
     }
 
     /// Whether the type of `expr` is `Proc`, and not merely a variable that may stand for it.
@@ -211,6 +213,11 @@ impl<'a> Script<'a> {
     /// Whether `expr` is known to be a set whose members are or hold processes.
     pub fn is_process_set(&self, expr: E) -> bool {
         self.sorts.get(expr.id as usize) == Some(&Sort::ProcessSet)
+    }
+
+    /// Whether `expr` is known to be a process, or a set, a sequence or a tuple with processes in it.
+    pub fn holds_processes(&self, expr: E) -> bool {
+        matches!(self.sorts.get(expr.id as usize), Some(Sort::Process | Sort::ProcessSet | Sort::ProcessField))
     }
 
     /// Whether `expr` is known to be a complete event.

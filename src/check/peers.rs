@@ -3,6 +3,7 @@
 use super::explain::Explainer;
 use super::product::Hop;
 use super::report::Peer;
+use crate::eval::{Node, Term};
 use crate::machine::Label;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -32,14 +33,43 @@ impl Explainer<'_, '_> {
             component,
             offers,
             is_all: events == asked,
+            is_about_to: !offers && self.is_about_to_offer(component, &events, &hop.from),
             events: self.words.all(events),
         };
         Some(found.into_iter().map(peer).collect())
     }
 
     pub fn can_perform(&self, leaf: usize, event: Label, state: &[u64]) -> bool {
-        let component = &self.machine.components[leaf];
-        let row = component.leaf.lts.row(component.field.get::<0>(state) as u32);
-        self.is_running(leaf, state) && row.iter().any(|edge| component.leaf.uses[edge.0 as usize].label == event)
+        self.is_running(leaf, state) && self.edges(leaf, self.own_state(leaf, state)).any(|(label, _)| label == event)
+    }
+
+    fn is_about_to_offer(&self, leaf: usize, events: &BTreeSet<Label>, state: &[u64]) -> bool {
+        let (own, terms) = (self.own_state(leaf, state), &self.machine.components[leaf].leaf.terms);
+        let pausing = |state: u32| terms.get(state as usize).map_or(0, |&term| self.pausing_prefixes(term));
+        // Any other τ, such as that of `|~|`, leaves no fewer prefixes that have still to take theirs.
+        let mut after_pause =
+            self.edges(leaf, own).filter(|&(label, next)| label == Label::TAU && pausing(next) < pausing(own));
+        self.is_running(leaf, state)
+            && after_pause.any(|(_, next)| self.edges(leaf, next).any(|(label, _)| events.contains(&label)))
+    }
+
+    /// How many prefixes of a state have not yet taken their τ.
+    fn pausing_prefixes(&self, state: Term) -> usize {
+        let (mut count, mut pending) = (0, vec![state]);
+        while let Some(term) = pending.pop() {
+            let node = self.words.0.terms.node(term);
+            count += usize::from(matches!(node, Node::Prefix(_)));
+            pending.extend(node.running());
+        }
+        count
+    }
+
+    fn own_state(&self, leaf: usize, state: &[u64]) -> u32 {
+        self.machine.components[leaf].field.get::<0>(state) as u32
+    }
+
+    fn edges(&self, leaf: usize, own_state: u32) -> impl Iterator<Item = (Label, u32)> {
+        let leaf = &self.machine.components[leaf].leaf;
+        leaf.lts.row(own_state).iter().map(|edge| (leaf.uses[edge.0 as usize].label, edge.1))
     }
 }

@@ -174,6 +174,8 @@ pub struct Peer {
     pub events: Vec<Label>,
     /// Whether those are just the events that were asked about.
     pub is_all: bool,
+    /// Whether it would have offered one of them, had a prefix taken its τ first.
+    pub is_about_to: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Tells a counterexample: the trace, then the fault, then what each component did and waits for.
 
 use super::fault::{fault, fault_and_values};
-use super::question::question;
+use super::question::{question, race};
 use super::text::{printable, wrapped_within};
 use crate::check::{Component, Counterexample, Ending, Label, Peer, Status, Step, Urgency};
 use serde_json::{Value, json};
@@ -170,6 +170,9 @@ pub fn text(found: &Counterexample) -> String {
     if found.ending == Ending::Terminates {
         section("FDR does too. If P may end, assert this of `P ; RUN({done})`, with a new event `done`.", Vec::new());
     }
+    if let Some(advice) = race(found) {
+        section(&advice, Vec::new());
+    }
     // A lone component did what the trace says.
     if found.components.len() > 1 {
         let row = |(index, component): (usize, &Component)| {
@@ -222,7 +225,10 @@ pub fn to_json(found: &Counterexample) -> Value {
     };
     let step = |step: &Step| {
         let variables: serde_json::Map<_, _> = step.variables.iter().map(|(k, v)| (k.clone(), json!(v))).collect();
-        let peer = |it: &Peer| json!({"component": it.component, "offers": it.offers, "events": words(&it.events)});
+        let peer = |it: &Peer| {
+            let events = words(&it.events);
+            json!({"component": it.component, "offers": it.offers, "events": events, "about_to_offer": it.is_about_to})
+        };
         let mut object = json!({
             "label": step.label.to_string(),
             "hidden": step.hidden.as_ref().map(Label::to_string),
@@ -258,6 +264,9 @@ pub fn to_json(found: &Counterexample) -> Value {
     if let Some(lacking) = found.lacking() {
         let step = |step: &Step| json!({"label": step.label.to_string(), "refused": step.refused});
         object["lacks"] = lacking.steps.iter().map(step).collect();
+    }
+    if let Some(advice) = race(found) {
+        object["advice"] = json!(advice);
     }
     object["message"] = json!(fault(found));
     object["trace"] = json!(words(visible(found)));

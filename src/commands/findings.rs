@@ -56,7 +56,7 @@ pub(super) enum Kind {
     Assertion,
     /// With the value, if there is one.
     Print(Option<String>),
-    /// What `validate` compared: `process`, `timed_priority`, `readiness` or `verdict`.
+    /// What `validate` compared: `process`, `timed_priority`, `readiness`, `verdict` or `name`.
     Comparison(&'static str),
 }
 
@@ -286,6 +286,12 @@ impl Findings {
         let answer = work(question);
         listen(News::Found(&answer));
         self.list.push(answer);
+    }
+
+    /// Adds notes that belong to no finding.
+    pub(super) fn note(&mut self, notes: Diagnostics, listen: Listener) {
+        listen(News::Warnings(&notes));
+        self.warnings.extend(notes);
     }
 
     /// Each finding but those of `print` statements.

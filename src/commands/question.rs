@@ -41,6 +41,19 @@ pub fn question(found: &Counterexample, step: &Step) -> Option<String> {
     Some(format!("{} asks whether {what}{asked} is ready: {answer}{cause}", listed([name])))
 }
 
+/// Advice, if a test failed for the sake of a peer that had only its prefix's τ left to take.
+pub fn race(found: &Counterexample) -> Option<String> {
+    let is_settled_failure = |step: &&Step| step.label == Label::Tau && matches!(step.hidden, Some(Label::NotReady(_)));
+    let mut peers = found.steps.iter().rev().filter(is_settled_failure).flat_map(|step| step.peers.iter().flatten());
+    let peer = peers.find(|peer| peer.is_about_to)?;
+    let name = listed([&found.components.get(peer.component)?.name]);
+    let events = if let [event] = &peer.events[..] { listed([event]) } else { format!("one of {}", set(&peer.events)) };
+    Some(format!(
+        "{name} was about to offer {events}: a prefix takes a moment to make its offer, as a thread does. \
+        If it is a buffer, a lock or the like, write `passive` before its definition."
+    ))
+}
+
 /// Of the peers that offer, or of those that do not. Peers of which the same is said share a clause.
 fn clauses(found: &Counterexample, peers: &[Peer], offers: bool, it: &str) -> Option<String> {
     let mut names: IndexMap<String, IndexSet<&str>> = IndexMap::new();

@@ -1,5 +1,7 @@
 //! `validate`: reads a translation again as plain CSPM, and holds it to the source under the direct rules.
 
+mod own_names;
+
 use super::check::Judge;
 use super::findings::Kind;
 use super::input::PLAIN;
@@ -20,6 +22,8 @@ const TOO_LARGE_AS_WRITTEN: &str =
 
 /// Shows that each asserted process and its translation have the same traces, stable failures and divergences,
 /// and that each assertion keeps its verdict. For a `:[readiness]` assertion it also compares tests and offers.
+/// Each process of the top level that has no parameter is also compared under its own name, within a limit. Where the
+/// script has assertions, that gives a finding only if it fails.
 /// A finding passes when the two agree. `erase_time` is ignored.
 pub fn validate(input: &Input, options: &Options) -> Result<Findings, Diagnostics> {
     validate_aloud(input, options, &mut |_| {})
@@ -36,6 +40,7 @@ fn validate_altered(
     alter: fn(&mut Translation),
 ) -> Result<Findings, Diagnostics> {
     options.verify_encodings()?;
+    let limited = [false, true].map(|has_assertions| own_names::limited(options, has_assertions));
     input.run(options, |tree, script| {
         let translate = |expose_processes| {
             let how = lower::Options { expose_processes, erase_time: false, ..options.lowering() };
@@ -51,6 +56,10 @@ fn validate_altered(
         let mut trial = Trial { source: Judge::new(script, options), options, findings, listen };
         trial.reread(&exposed, Trial::processes);
         trial.reread(&written, Trial::verdicts);
+        let has_assertions = !trial.source.assertions().is_empty();
+        if !(has_assertions && written.text == script.source.text) {
+            trial.own_names(&written, &limited[usize::from(has_assertions)]);
+        }
         Ok(trial.findings)
     })
 }
@@ -75,6 +84,16 @@ impl<'a> Trial<'a, '_> {
         fault.text = "the translation as a whole".to_owned();
         (fault.verdict, fault.note, fault.diagnostics) = (Verdict::Fail, Some(note), diagnostics);
         self.findings.ask(fault, self.listen, |fault| fault);
+    }
+
+    fn own_names(&mut self, translation: &Translation, options: &'a Options) {
+        let source = self.source.script;
+        // If it is not valid, `reread` has said so.
+        let _ = Input::of_translation(source, &translation.text).analysed(PLAIN, |_, output| {
+            let (source, output) = (Judge::new(source, options), Judge::new(output, options));
+            own_names::compare(source, output, options, &mut self.findings, self.listen);
+            Ok(())
+        });
     }
 
     fn processes(&mut self, translation: &Translation, mut output: Judge) -> Result<(), String> {
@@ -303,7 +322,7 @@ mod tests {
     fn an_encoding_that_lets_termination_be_refused_fails_both_ways() {
         assert_eq!(verdicts(&broken(|_| {})), [Verdict::Pass; 2]);
         let findings = broken(|output| output.text = output.text.replace("; SKIP", ""));
-        assert_eq!(verdicts(&findings), [Verdict::Fail; 2]);
+        assert_eq!(verdicts(&findings), [Verdict::Fail; 3]);
         let text = findings.to_string();
         assert!(text.contains("The source can do this") && text.contains("it can offer only {✓}"), "{text}");
     }
@@ -311,7 +330,18 @@ mod tests {
     #[test]
     fn a_new_behaviour_fails_though_the_verdict_stands() {
         let findings = broken(|output| output.text = output.text.replace("a -> STOP", "a -> a -> STOP"));
-        assert_eq!(verdicts(&findings), [Verdict::Fail, Verdict::Pass]);
+        assert_eq!(verdicts(&findings), [Verdict::Fail, Verdict::Pass, Verdict::Fail]);
+    }
+
+    #[test]
+    fn a_name_that_shows_signals_fails_though_every_assertion_agrees() {
+        let text = "channel a\nClient = a -> STOP\nassert (ready a & STOP) [| {a} |] Client :[divergence free]\n";
+        let validated =
+            |alter| validate_altered(&Input::new("test.ecsp", text), &Options::default(), &mut |_| {}, alter);
+        assert_eq!(verdicts(&validated(|_| {}).unwrap()), [Verdict::Pass; 2]);
+        let findings =
+            validated(|it| it.text = it.text.replace("Client = Client'({})", "Client = Client'({(OneA, {a})})"));
+        assert_eq!(verdicts(&findings.unwrap()), [Verdict::Pass, Verdict::Pass, Verdict::Fail]);
     }
 
     /// The findings about tests and offers, and the verdicts of the others, for a table that `alter` has broken.
@@ -347,8 +377,9 @@ mod tests {
         let extended = broken(|output| output.text.push_str("termination signal\n"));
         let silent = broken(|output| output.text = output.text.replace("assert", "-- assert"));
         let faulty = broken(|output| output.text = output.text.replace("a -> STOP", "head(<>)"));
-        for findings in [extended, silent, faulty] {
-            assert_eq!(verdicts(&findings), [Verdict::Fail; 2], "{findings}");
+        // The error shows under the name of the process too.
+        for (findings, count) in [(extended, 2), (silent, 2), (faulty, 3)] {
+            assert_eq!(verdicts(&findings), vec![Verdict::Fail; count], "{findings}");
         }
     }
 }

@@ -52,7 +52,7 @@ impl Passes {
 
     /// Whether the script must be planned and written.
     pub fn writes_operators(&self) -> bool {
-        self.has_signals() || self.termination.is_some() && !self.announces_termination()
+        self.has_signals() || self.termination.is_some()
     }
 
     /// Whether a fresh channel that a module's processes use may range over the module's own events.

@@ -48,6 +48,7 @@ pub fn translate_decls<'a>(
             start,
             analysed: None,
             dropped: Vec::new(),
+            primed: None,
             translation: Translation::default(),
         };
         match pipeline.run() {
@@ -73,6 +74,8 @@ struct Pipeline<'s, 'a> {
     analysed: Option<Script<'a>>,
     /// The assertions that the output lacks.
     dropped: Vec<Span>,
+    /// One of the output's primed names, if it has any.
+    primed: Option<&'a str>,
     translation: Translation,
 }
 
@@ -180,6 +183,7 @@ impl<'a> Pipeline<'_, 'a> {
             self.translation.warnings.push(warning.hint("`tocspm check` decides it"));
         }
         self.dropped.extend(lowered.dropped);
+        self.primed = lowered.primed;
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
         self.translation.fallbacks = lowered.fallbacks;
         self.translation.interpreted = lowered.interpreted;
@@ -253,7 +257,12 @@ impl<'a> Pipeline<'_, 'a> {
         let erased = if self.options.erase_time { ", with time erased" } else { "" };
         let file = output::file_name(&self.source.source.files[0].path);
         let title = format!("Translated from {file} by tocspm{how}{erased}. Edit that file, not this one.");
-        [title].into_iter().chain(caveat.map(str::to_owned)).collect()
+        let primes = self.primed.map(|name| {
+            format!(
+                "A process with a prime, such as {name}, is for this file's own use: probe and assert the one without."
+            )
+        });
+        [title].into_iter().chain(primes).chain(caveat.map(str::to_owned)).collect()
     }
 }
 

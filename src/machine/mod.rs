@@ -58,13 +58,18 @@ use crate::source::Span;
 use compiler::{Compiler, Known, Work};
 
 /// The machine of `root`. `span` is where to report a fault that has no better place.
-pub fn compile(
+pub fn compile(evaluator: &mut Evaluator, kept: &mut Transformed, root: Term, mode: Mode, span: Span) -> Eval<Machine> {
+    compile_knowing(evaluator, kept, root, mode, span).map(|(machine, _)| machine)
+}
+
+/// As `compile`, with what it had to know of the whole process.
+fn compile_knowing(
     evaluator: &mut Evaluator,
     kept: &mut Transformed,
     root: Term,
     mut mode: Mode,
     span: Span,
-) -> Eval<Machine> {
+) -> Eval<(Machine, Known)> {
     // What is `known`, and whether priority occurs, shows only after compiling. Both can only grow.
     let mut known = Known::default();
     loop {
@@ -83,7 +88,7 @@ pub fn compile(
         if knew_all && work.used.is_none_or(|used| used <= equivalence) {
             (machine.names, machine.has_put_off) = (work.names, !work.put_off.is_empty());
             machine.rankings = work.priorities.into_keys().collect();
-            return Ok(machine);
+            return Ok((machine, known));
         }
         mode.equivalence = equivalence;
         known.tested.extend(tested);

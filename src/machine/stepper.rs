@@ -1,6 +1,6 @@
 //! The operational rules applied to one state at a time, so that a process need not be finite to be stepped through.
 
-use super::{Compiler, Known, Label, Mode, StateNames, Transformed, Work};
+use super::{Compiler, Known, Label, Mode, StateNames, Transformed, Work, compile_knowing};
 use crate::eval::{Eval, Evaluator, Term};
 use crate::source::Span;
 
@@ -14,9 +14,18 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    /// In a script with tests `mode` must be `observed`, since the tests that lie ahead are not known.
+    /// In a script with tests `mode` must be `observed`, since the tests that lie ahead are not yet known.
     pub fn new(mode: Mode, span: Span) -> Self {
         Self { mode, span, known: Known::default(), work: Work::default(), kept: Transformed::default() }
+    }
+
+    /// Finds the tests that lie ahead of `process`, so that a prefix takes its τ only where one of them can see it, as
+    /// in a check. If the process cannot be compiled within the budget, every prefix keeps its τ.
+    pub fn look_ahead(&mut self, evaluator: &mut Evaluator, process: Term) {
+        let mode = Mode { observed: false, ..self.mode };
+        if let Ok((_, known)) = compile_knowing(evaluator, &mut Transformed::default(), process, mode, self.span) {
+            (self.mode, self.known) = (mode, known);
+        }
     }
 
     /// The first state of a process.

@@ -7,7 +7,7 @@ const HEAD: &str = "channel tock, a, b, c\nchannel d : {0, 1}\nZero(_) = 0\n";
 
 /// The source and each output have these verdicts, and `validate` finds them alike.
 #[track_caller]
-fn gives(body: &str, verdicts: &[bool]) {
+pub fn gives(body: &str, verdicts: &[bool]) {
     let wanted: Vec<_> = verdicts.iter().map(|&holds| if holds { Verdict::Pass } else { Verdict::Fail }).collect();
     let text = format!("{HEAD}{body}\n");
     assert_eq!(script(&text).verdicts(), wanted, "{text}");

@@ -226,7 +226,7 @@ fn only_the_definition_that_needs_the_interpreter_gets_it_and_says_so() {
     let source = script(format!("{HEAD}{nested}assert Any(2) ||| Other :[deadlock free]\n"));
     let output = source.translated();
     assert!(is_interpreted(&output) && output.contains("-- `Any` needs the interpreter: a recursion"), "{output}");
-    assert!(output.contains("\nOther = ready.b -> b -> Other [] notReady.b -> STOP\n"), "{output}");
+    assert!(output.contains("\nOther' = ready.b -> b -> Other' [] notReady.b -> STOP\n"), "{output}");
     assert!(source.diagnostics().starts_with("Note: `Any` needs the interpreter"), "{}", source.diagnostics());
     source.assert_valid();
 }

@@ -9,6 +9,8 @@ mod erasure;
 mod few_signals;
 mod first_order;
 mod operators;
+mod own_names;
+mod passive;
 mod promises;
 mod random;
 mod requirements;

@@ -36,6 +36,8 @@ pub struct Core<'a> {
     /// Whether some function that makes processes is named without all its arguments.
     pub passes_functions: bool,
     pub(super) definitions: FxHashMap<BindingId, PlaceId>,
+    /// The places that are no definitions.
+    pub(super) roles: FxHashMap<Role, PlaceId>,
     pub(super) by_source: Vec<Option<NodeId>>,
 }
 
@@ -206,6 +208,11 @@ impl<'a> Core<'a> {
     /// The place of a definition of a process.
     pub fn definition(&self, name: BindingId) -> Option<PlaceId> {
         self.definitions.get(&name).copied()
+    }
+
+    /// The place of the processes that are given in one position of a definition, if they have their own.
+    pub fn parameter(&self, function: BindingId, position: usize) -> Option<PlaceId> {
+        self.roles.get(&Role::Parameter(function, position)).copied()
     }
 
     /// The whole of each body of `place`.

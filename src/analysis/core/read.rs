@@ -30,7 +30,6 @@ struct Body<'a> {
 struct Reader<'s, 'a> {
     script: &'s Script<'a>,
     core: Core<'a>,
-    roles: FxHashMap<Role, PlaceId>,
     pending: VecDeque<Body<'a>>,
     /// The place of the body that is being read.
     place: PlaceId,
@@ -49,7 +48,6 @@ impl<'s, 'a> Reader<'s, 'a> {
         let mut reader = Self {
             script,
             core: Core { by_source: vec![None; script.node_count()], ..Core::default() },
-            roles: FxHashMap::default(),
             pending: VecDeque::new(),
             place: PlaceId::POOL,
             asserted_in: None,
@@ -73,7 +71,7 @@ impl<'s, 'a> Reader<'s, 'a> {
         let next = PlaceId(self.core.places.len() as u32);
         let known = match role {
             Role::Definition(name) => self.core.definitions.entry(name).or_insert(next),
-            Role::Parameter(..) | Role::Pool | Role::Asserted(..) => self.roles.entry(role).or_insert(next),
+            Role::Parameter(..) | Role::Pool | Role::Asserted(..) => self.core.roles.entry(role).or_insert(next),
         };
         if *known == next {
             self.core.places.push(Place { role, bodies: SmallVec::new(), callers: SmallVec::new(), component: 0 });

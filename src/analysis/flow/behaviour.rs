@@ -21,7 +21,8 @@ impl Trait {
     pub const ENDS_IDLE: Self = Self(2);
     /// … or ✓ and anything else.
     pub const ENDS_IN_CHOICE: Self = Self(4);
-    const ENDS: Self = Self(7);
+    /// It may terminate in any of those ways.
+    pub const ENDS: Self = Self(7);
     /// It may do ✓ before any event that would decide a choice.
     pub const ENDS_NOW: Self = Self(8);
     /// Its first state may have a transition other than ✓.

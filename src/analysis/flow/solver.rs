@@ -75,15 +75,21 @@ impl<F: Fact> Solution<F> {
         solution
     }
 
-    /// `rule` gives what a node's fact adds below it. A place that nothing calls starts with the fact from `start`.
-    pub fn downward(core: &Core, start: impl Fn(PlaceId) -> F, mut rule: impl FnMut(NodeId, &F, Below) -> F) -> Self {
+    /// `rule` gives what a node's fact adds below it. A place that nothing calls starts with the fact from `start`, and
+    /// so does one that `is_root`.
+    pub fn downward(
+        core: &Core,
+        is_root: impl Fn(PlaceId) -> bool,
+        start: impl Fn(PlaceId) -> F,
+        mut rule: impl FnMut(NodeId, &F, Below) -> F,
+    ) -> Self {
         let mut solution = Self::least(core);
         let mut queue = Queue::new(core);
         for (number, component) in core.components.iter().enumerate().rev() {
             let mut callers = component.iter().flat_map(|&place| &core[place].callers);
             let is_uncalled = callers.all(|&caller| core[caller].component == number);
             for &place in component {
-                if is_uncalled {
+                if is_uncalled || is_root(place) {
                     solution.add(place, &start(place));
                 }
                 queue.push(place);

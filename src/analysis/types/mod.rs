@@ -56,6 +56,7 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
         Node::Proc => Sort::Process,
         Node::Dotable(..) => Sort::Partial,
         Node::Event => Sort::Event,
+        Node::Seq(_) | Node::Tuple(_) if store.holds_process(ty, 0) => Sort::ProcessField,
         Node::Int | Node::Bool | Node::Char | Node::Data(_) | Node::Seq(_) | Node::Tuple(_) => Sort::Field,
         Node::Set(member) if store.holds_process(member, 0) => Sort::ProcessSet,
         Node::Dot(..) => match store.missing_fields(ty) {

@@ -11,6 +11,9 @@ use crate::source::Span;
 use crate::syntax::E;
 use rustc_hash::FxHashMap;
 
+/// The polls that a run may spend on finding which τs matter: about a fifth of a second. A process may be infinite.
+const LOOK_AHEAD: u64 = 4_000;
+
 /// A run of a process, which can be made longer or shorter.
 pub struct Run<'c, 'a> {
     evaluator: &'c mut Evaluator<'a>,
@@ -52,13 +55,17 @@ impl<'a> Checker<'a> {
     /// `process` is a top-level expression of this script.
     pub fn run(&mut self, process: E<'a>) -> Result<Run<'_, 'a>, Halt> {
         let term = self.evaluator.top_process(process).map_err(|halt| *halt)?;
-        self.run_of(term, process.span).map_err(|halt| *halt)
+        self.run_of(term, process.span, false).map_err(|halt| *halt)
     }
 
-    fn run_of(&mut self, process: Term, span: Span) -> Eval<Run<'_, 'a>> {
+    /// Under a `:[readiness]` assertion, whose traces `see_offers`, every prefix takes its τ.
+    fn run_of(&mut self, process: Term, span: Span, see_offers: bool) -> Eval<Run<'_, 'a>> {
         let observed = self.evaluator.script.uses_readiness;
         let equivalence = if observed { Equivalence::Strong } else { Equivalence::Weak };
         let mut stepper = Stepper::new(Mode { observed, ..self.mode(equivalence) }, span);
+        if observed && !see_offers {
+            self.briefly(LOOK_AHEAD, |this| stepper.look_ahead(&mut this.evaluator, process));
+        }
         let first = stepper.start(&mut self.evaluator, process)?;
         let mut run = Run { evaluator: &mut self.evaluator, stepper, span, visits: Vec::new() };
         run.enter(machine::Label::TAU, first)?;

@@ -1,7 +1,7 @@
 //! Finds the run that a trace or a counterexample stands for.
 //!
-//! A counterexample comes from a compiled machine, whose τs need not be those of the rules: compression removes some,
-//! and a prefix that is never tested skips its own. So the run is searched for, with any τs between the known steps.
+//! A counterexample comes from a compiled machine, whose τs need not be those of the rules: compression removes some.
+//! So the run is searched for, with any τs between the known steps.
 
 use super::super::strategy::searching;
 use super::super::words::Words;
@@ -72,7 +72,7 @@ impl<'a> Checker<'a> {
         // In these models the check ran `P ; SKIP`, whose hidden ✓ is no step of `P`.
         let is_fine =
             matches!(assertion.claim, Claim::Refines { model: Model::R | Model::RD | Model::V | Model::VD, .. });
-        let mut run = self.run_of(term, process.span)?;
+        let mut run = self.run_of(term, process.span, assertion.claim.sees_offers())?;
         // Compression may have merged hidden events, so the second try asks only for what is seen from outside. The run
         // that refuses an event may answer its open tests otherwise than the one that performs it, hence the third.
         for (with_hidden, with_tests) in [(!(is_fine && is_signal), true), (false, true), (false, false)] {

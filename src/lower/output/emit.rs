@@ -56,7 +56,8 @@ impl Emitter<'_, '_> {
     }
 
     fn block(&mut self, decls: &[Decl], is_top: bool) {
-        let last_written = decls.iter().rposition(|decl| decl.origin != Origin::Generated);
+        // What is generated beside a declaration has its span. The helpers, which have none, follow the last of those.
+        let last_written = decls.iter().rposition(|decl| decl.span != Span::default());
         let mut after_comment = false;
         for (at, decl) in decls.iter().enumerate() {
             let is_comment = matches!(decl.kind, DeclKind::Comment(_));

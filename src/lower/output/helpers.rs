@@ -51,6 +51,7 @@ helpers! {
         // termination/termination.csp
         Announcement "tau_r",
         BSkip "BSkip",
+        Ended "Ended",
         Finish "Finish",
         Sequence "Sequence",
         TimedBSkip "TimedBSkip",

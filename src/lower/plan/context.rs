@@ -50,6 +50,7 @@ pub fn solve(survey: &Survey) -> Solution<Context> {
         |context: Context, place: PlaceId| context.narrowed(&survey.shapes[place].askable, &survey.does[place].tests);
     Solution::downward(
         survey.core,
+        |place| survey.public.contains(&place),
         |place| of_place(top(survey, place), place),
         |id, outer: &Context, below| match below {
             Below::Target(place) => of_place(outer.clone(), place),
@@ -70,7 +71,7 @@ pub fn solve(survey: &Survey) -> Solution<Context> {
     )
 }
 
-/// A user may load the output and assert something of a definition that nothing calls.
+/// A user may load the output and assert something of any definition, with nothing closed round it.
 fn top(survey: &Survey, place: PlaceId) -> Context {
     let open = Context { unsettled: May::Any, ..Context::default() };
     let Role::Asserted(number, position) = survey.core[place].role else { return open };

@@ -13,6 +13,7 @@
 //! | `meetings` | which signals each parallel joins |
 //! | `flat`, `choices`, `owners` | how each choice and timer outlives the signals of its operands |
 //! | `terms` | what the interpreter needs, where nothing else serves |
+//! | `own_names` | which definitions need a primed form, so that their own names keep their meaning |
 //! | `decisions` | the order of all that, and the result |
 
 mod choices;
@@ -23,6 +24,7 @@ mod flat;
 mod meetings;
 mod menus;
 mod open;
+mod own_names;
 mod owners;
 mod queries;
 mod routes;
@@ -31,11 +33,12 @@ mod survey;
 mod terms;
 mod views;
 
-pub use choices::{Fallback, Form, Share, ShareKind};
+pub use choices::{Fallback, Form, Share, ShareKind, Signals};
 pub use decisions::{Plan, Takes};
 pub use families::Family;
 pub use flat::Flat;
 pub use meetings::{Meeting, Pairing};
+pub use own_names::Ending;
 pub use queries::{Asking, Origin, QueryId, Route, Sets};
 pub use starts::Start;
 pub use survey::Survey;

@@ -1,12 +1,14 @@
 //! What the plan starts from: the core language, the flow analysis, and the shape of each process.
 
+use super::own_names;
 use super::starts::Starts;
-use crate::analysis::core::{Core, NodeId, Operands, Process, Wrapper};
+use crate::analysis::core::{Core, NodeId, Operands, PlaceId, Process, Wrapper};
 use crate::analysis::flow::{Behaviour, Events, Fact, Flow, May, Must, Solution, Trait};
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::is_free_input;
 use crate::lower::passes::Passes;
 use crate::syntax::*;
+use rustc_hash::FxHashSet;
 
 /// A run of this many recursive calls with no event between them counts as endless.
 const ENDLESS: u8 = 6;
@@ -22,6 +24,10 @@ pub struct Survey<'s, 'a> {
     pub time: &'s May,
     pub starts: Starts<'a>,
     pub shapes: Solution<Shape>,
+    /// The definitions that a reader of the output can name.
+    pub public: FxHashSet<PlaceId>,
+    /// Whether a process has a test anywhere, even one that it settles.
+    pub has_tests: Solution<bool>,
 }
 
 /// What a lowering must know of a process, besides its `Behaviour`.
@@ -34,6 +40,8 @@ pub struct Shape {
     /// It may be the built-in `STOP` of a section, or of untimed code. A binary `[]` drops both.
     pub is_timed_stop: bool,
     pub is_untimed_stop: bool,
+    /// It may start with a prefix that takes no τ.
+    pub offers_at_once: bool,
     silent_calls: u8,
 }
 
@@ -44,6 +52,7 @@ impl Fact for Shape {
             partly: self.partly.or(&other.partly),
             is_timed_stop: self.is_timed_stop || other.is_timed_stop,
             is_untimed_stop: self.is_untimed_stop || other.is_untimed_stop,
+            offers_at_once: self.offers_at_once || other.offers_at_once,
             silent_calls: self.silent_calls.max(other.silent_calls),
         }
     }
@@ -90,6 +99,10 @@ impl<'s, 'a> Survey<'s, 'a> {
             time: &flow.time,
             starts: Starts::of(script, events),
             shapes: Solution::default(),
+            public: own_names::public(script, &flow.core),
+            has_tests: Solution::upward(&flow.core, |id, known| {
+                matches!(flow.core[id].process, Process::Test(..)) || known.below(&flow.core, id)
+            }),
         };
         survey.shapes = Solution::upward(survey.core, |id, known| survey.shape(id, known));
         survey
@@ -134,6 +147,9 @@ impl<'s, 'a> Survey<'s, 'a> {
         } else {
             let first = node.operands.iter().filter(|&&operand| self.starts_with(id, operand));
             all.silent_calls = first.map(|&operand| known[operand].silent_calls).max().unwrap_or(0);
+        }
+        if let Process::Prefix { at_once, .. } = node.process {
+            all.offers_at_once = at_once;
         }
         let no_stop = Shape { is_timed_stop: false, is_untimed_stop: false, ..all.clone() };
         match node.process {

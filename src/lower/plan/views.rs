@@ -79,10 +79,15 @@ impl<'a> Traffic<'a> {
             let polled = if is_observed { asked.clone() } else { May::None };
             View { announces: self.holds[place] || !polled.is_none(), polled, ..View::default() }
         };
-        self.views = Solution::downward(core, top, |id, outer: &View, below| match below {
-            Below::Target(_) => View { announces: self.needs(survey, id), ..outer.clone() },
-            Below::Operand(position, operand) => self.operand(survey, id, position, operand, outer),
-        });
+        self.views = Solution::downward(
+            core,
+            |_| false,
+            top,
+            |id, outer: &View, below| match below {
+                Below::Target(_) => View { announces: self.needs(survey, id), ..outer.clone() },
+                Below::Operand(position, operand) => self.operand(survey, id, position, operand, outer),
+            },
+        );
     }
 
     fn operand(&self, survey: &Survey<'_, 'a>, id: NodeId, position: usize, operand: NodeId, outer: &View) -> View {

@@ -4,10 +4,11 @@
 use super::readiness::Wanted;
 use super::writer::{At, Writer};
 use crate::analysis::Builtin;
-use crate::analysis::core::NodeId;
+use crate::analysis::core::{NodeId, Process};
 use crate::analysis::flow::{May, Trait};
 use crate::lower::claims::{CHECK_ONLY, is_erased, is_requirement, sees_divergences};
 use crate::lower::output::Helper;
+use crate::lower::plan::Ending;
 use crate::lower::requirements;
 use crate::lower::termination::asserted_ends_alone;
 use crate::syntax::*;
@@ -124,12 +125,18 @@ impl<'a> Writer<'_, 'a> {
     fn settled_at_top(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
         let (b, id) = (self.b, self.asserted(process));
         let ends_alone = asserted_ends_alone(self.plan.survey.passes, &self.plan.survey.does[id], claim);
+        if let Process::Call(place) = self.core[id].process
+            && self.plan.is_covered(place)
+            && self.plan.ending(place) == if ends_alone { Ending::Alone } else { Ending::AsItIs }
+        {
+            return self.by_own_name(id);
+        }
         let wanted = Wanted { ending: ends_alone.then(|| self.untimed_skip(id)), ..Wanted::default() };
         let lowered = self.operand(id, wanted, At::default());
         if self.plan.traffic.open[id].is_empty() { lowered } else { b.helper(Helper::Top, &[lowered]) }
     }
 
-    fn untimed_skip(&self, near: NodeId) -> E<'a> {
+    pub fn untimed_skip(&self, near: NodeId) -> E<'a> {
         if self.is_in_kept_section(near) {
             self.b.helper(Helper::Finish, &[])
         } else {

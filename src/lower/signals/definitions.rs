@@ -27,9 +27,9 @@ impl<'a> Writer<'_, 'a> {
             }
             _ => {
                 let start = out.len();
-                self.declaration(&decl, out);
+                self.declaration(&decl, is_local, out);
                 for new in out[start..].iter_mut().filter(|new| !is_local && new.origin != Origin::Written) {
-                    *new = unshadowed(self.b, self.script, new);
+                    *new = Decl { span: decl.span, ..unshadowed(self.b, self.script, new) };
                 }
             }
         })
@@ -60,7 +60,8 @@ impl<'a> Writer<'_, 'a> {
                 continue;
             }
             kept.push(name);
-            if let Some(takes) = place.map(|place| self.plan.takes(place)).filter(|&takes| takes != Takes::default()) {
+            if let Some(place) = place.filter(|&place| self.has_primed_form(place)) {
+                let takes = self.plan.takes(place);
                 let scheme = b.tree.one(Scheme { body: self.primed_type(takes, scheme.body), ..*scheme });
                 primed.push(b.decl(DeclKind::Annotation(b.tree.list(&[b.primed(name.name())]), scheme)));
             }
@@ -73,7 +74,14 @@ impl<'a> Writer<'_, 'a> {
         out.extend(primed);
     }
 
+    fn has_primed_form(&self, place: PlaceId) -> bool {
+        self.plan.takes(place) != Takes::default() || self.plan.is_covered(place)
+    }
+
     fn primed_type(&self, takes: Takes, own: &'a TypeExpr<'a>) -> &'a TypeExpr<'a> {
+        if takes == Takes::default() {
+            return own;
+        }
         let (b, tree) = (self.b, self.b.tree);
         let events = TypeExpr::Set(tree.one(TypeExpr::Named(b.name("Event"))));
         let mut parameters = Vec::new();
@@ -92,15 +100,21 @@ impl<'a> Writer<'_, 'a> {
         tree.one(TypeExpr::Function(tree.list(&[&parameters, others].concat()), result))
     }
 
-    fn declaration(&mut self, decl: &Decl<'a>, out: &mut Vec<Decl<'a>>) {
+    fn declaration(&mut self, decl: &Decl<'a>, is_local: bool, out: &mut Vec<Decl<'a>>) {
         let outer = std::mem::take(&mut self.found.remarks);
         let clauses = process_clauses(self.script, decl).unwrap_or_default();
         let name = clauses.first().map(|clause| clause.name);
         let place = name.and_then(|name| self.core.definition(self.script.names.target(name)?));
         match (decl.kind, place) {
             (DeclKind::Assert(assertion), _) => out.push(self.assertion(decl, assertion)),
-            (_, Some(place)) => self.definition(decl, place, &clauses, out),
-            _ => out.push(self.b.tree.rewrite(decl, &mut |part| self.value(part))),
+            (_, Some(place)) => {
+                self.definition(decl, place, &clauses, out);
+                out.extend(self.conditions_of_use(place, &clauses));
+            }
+            _ => {
+                out.push(self.b.tree.rewrite(decl, &mut |part| self.value(part)));
+                out.extend(self.caveat_of_value(decl).filter(|_| !is_local));
+            }
         }
         let remarks = std::mem::take(&mut self.found.remarks);
         self.tell(name.map(Expr::name), remarks, out);
@@ -126,12 +140,13 @@ impl<'a> Writer<'_, 'a> {
         }
     }
 
-    /// A definition that must be told more becomes `X'`, and `X` is that when it is told nothing.
+    /// A definition that must be told more, or shows signals, becomes `X'`. Then `X` is that with no context.
     fn definition(&mut self, decl: &Decl<'a>, place: PlaceId, clauses: &[Clause<'a>], out: &mut Vec<Decl<'a>>) {
         let (b, first) = (self.b, clauses[0]);
         let (extras, at) = self.entering(place);
         let is_branch = self.plan.called_branches.contains(&place);
-        if extras.is_empty() && !is_branch {
+        let is_primed = self.has_primed_form(place);
+        if !is_primed && !is_branch {
             let mut lower = |part: E<'a>| self.core.node_of(part).map_or(part, |body| self.process(body, at));
             return out.push(b.tree.rewrite(decl, &mut lower));
         }
@@ -140,13 +155,17 @@ impl<'a> Writer<'_, 'a> {
             true => vec![Clause { parameters: forwarded, body: self.alone(place, first.name, forwarded, at), ..first }],
             false => self.with_bodies(place, clauses, &mut |this, body| this.process(body, at)),
         };
-        if extras.is_empty() {
-            out.push(decl.becomes(b.clauses(first.name, &[], &own)));
-        } else {
+        if is_primed {
             let primed = b.primed(first.name.name());
-            let body = b.call(primed, &self.leaving(place, At::default()), forwarded);
+            let mut body = b.call(primed, &self.leaving(place, At::default()), forwarded);
+            if self.plan.survey.public.contains(&place) {
+                body = self.covered(place, body);
+                self.found.primed.get_or_insert(primed.name());
+            }
             out.push(decl.becomes(b.clauses(first.name, &[], &[Clause { parameters: forwarded, body, ..first }])));
             out.push(b.decl(b.clauses(primed, &extras, &own)));
+        } else {
+            out.push(decl.becomes(b.clauses(first.name, &[], &own)));
         }
         if is_branch {
             out.extend(self.moves_of(place, clauses));
@@ -195,7 +214,7 @@ impl<'a> Writer<'_, 'a> {
         let is_told = takes.owner && !at.owner.is_first()
             || takes.view && at.view.is_some()
             || takes.closed && at.closed.is_some();
-        if !is_told {
+        if !is_told && !self.plan.is_covered(place) {
             return self.with_values(id);
         }
         let (name, groups) = self.spread_call(id);

@@ -13,6 +13,7 @@ mod choice;
 mod definitions;
 mod interpreter;
 mod operators;
+mod own_names;
 mod passed;
 mod readiness;
 mod script;

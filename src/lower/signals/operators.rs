@@ -5,7 +5,7 @@ use crate::analysis::core::{NodeId, Operands, PlaceId, Process};
 use crate::analysis::{Builtin, Sizes};
 use crate::lower::options::TimeEncoding;
 use crate::lower::output::{Helper, is_unchanged};
-use crate::lower::plan::Form;
+use crate::lower::plan::{Ending, Form};
 use crate::lower::translation::refusal_of;
 use crate::source::Diagnostic;
 use crate::stack::grow;
@@ -69,7 +69,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Timer(timer) => self.timer(id, timer, at),
             Process::Internal(_) => self.internal(id, at),
             Process::Sequence(Operands::Pair(first, second)) => match self.plan.survey.passes.time {
-                TimeEncoding::Progress if self.can_fuse(first, at) => self.fused(id, first, second, at),
+                TimeEncoding::Progress if self.can_fuse(first, second, at) => self.fused(id, first, second, at),
                 TimeEncoding::Progress | TimeEncoding::Tock | TimeEncoding::Section => self.in_turn(id, first, at),
             },
             Process::Throw(left, ..) => self.in_turn(id, left, at),
@@ -129,6 +129,13 @@ impl<'s, 'a> Writer<'s, 'a> {
     }
 
     fn call(&mut self, id: NodeId, place: PlaceId, at: At<'a>) -> E<'a> {
+        let (plan, announces) = (self.plan, self.plan.traffic.views[place].announces);
+        // Where nobody asks about a process that only offers, its own name is just what is wanted.
+        let only_offers = plan.traffic.open[place].is_empty() && plan.ending(place) == Ending::AsItIs;
+        if announces && plan.protocol.polls && !plan.needs(id) && only_offers && plan.is_covered(place) {
+            let call = self.by_own_name(id);
+            return self.fitted(id, call, false, at);
+        }
         // A call that returns cannot be wrapped, so it is told its owner.
         let is_told = self.core[id].returns && self.plan.takes(place).owner;
         let inner = self.inside(id, at).owned_by(if is_told { at.owner } else { Default::default() });
@@ -136,7 +143,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Call(_) => self.called(id, place, inner),
             _ => self.received(id, place, inner),
         };
-        self.fitted(id, call, self.plan.traffic.views[place].announces, if is_told { at.later() } else { at })
+        self.fitted(id, call, announces, if is_told { at.later() } else { at })
     }
 
     /// `first ; second`, or a throw.
@@ -147,11 +154,12 @@ impl<'s, 'a> Writer<'s, 'a> {
         })
     }
 
-    /// A state with only τs need not announce: its successor does, and offers no more. Unless there may be no such.
+    /// A state with only τs need not announce if its successor does, and offers no more.
     fn internal(&mut self, id: NodeId, at: At<'a>) -> E<'a> {
         let lowered = self.with_operands(id, &mut |this, operand| this.process(operand, at));
-        let may_never_announce = self.core[id].operands.iter().all(|&it| self.plan.survey.shapes[it].loops_silently());
-        if self.plan.announces(id) && may_never_announce {
+        let shapes = &self.plan.survey.shapes;
+        let may_never_announce = self.core[id].operands.iter().all(|&it| shapes[it].loops_silently());
+        if self.plan.announces(id) && (may_never_announce || shapes[id].offers_at_once) {
             self.viewing(Helper::Pause, at, &[lowered])
         } else {
             lowered
@@ -186,6 +194,7 @@ impl<'s, 'a> Writer<'s, 'a> {
                     Diagnostic::error(expr.span, "no set can hold a process that the interpreter needs as data");
                 self.refuse(expr.span, refusal_of(expr.span, &cause).message)
             }
+            Kind::Name(name) if self.names_covered(expr) => self.b.primed(name),
             Kind::Name(_) => self.type_of_passed(expr),
             Kind::Let(decls, body) => self.within(expr, decls, body, |this| this.value(body)),
             _ => self.b.tree.map(expr, &mut |part| self.value(part)),

@@ -16,6 +16,8 @@ pub struct Written<'a> {
     pub interpreted: Vec<Diagnostic>,
     pub multipliers: Vec<(Span, String)>,
     pub dropped: Vec<Span>,
+    /// One of the primed names, if there are any.
+    pub primed: Option<&'a str>,
 }
 
 /// `decls` are those of `script`, perhaps less some assertions.
@@ -64,8 +66,12 @@ pub fn write<'a>(
     writer.note_multipliers();
     let mut decls = writer.top_level.with_aliases(&decls);
     decls.extend(writer.found.ranges.named.iter().map(|(_, decl)| *decl).chain(helpers));
-    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, .. } = writer.found;
+    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, primed, .. } = writer.found;
     errors.sort_by_key(|error| error.span);
     errors.dedup();
-    if errors.is_empty() { Ok(Written { decls, fallbacks, interpreted, multipliers, dropped }) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(Written { decls, fallbacks, interpreted, multipliers, dropped, primed })
+    } else {
+        Err(errors)
+    }
 }

@@ -46,6 +46,8 @@ pub struct Found<'a> {
     /// What `sat` assertions need at the top level.
     pub monitors: Vec<Decl<'a>>,
     pub ranges: Ranges<'a>,
+    /// The first primed name that a reader can use, as an example for the header.
+    pub primed: Option<&'a str>,
 }
 
 /// The channels that the helpers must range over.

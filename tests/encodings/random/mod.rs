@@ -71,6 +71,12 @@ exports
   Cell = secret -> d!n -> SKIP
 endmodule
 instance Copy = Inner(1)
+module Stock
+exports
+  Shelf(0) = STOP
+  Shelf(n) = e.n -> SKIP [] Shelf(n - 1)
+endmodule
+Outside = b -> STOP [] d?_ -> Outside
 lane = g.0
 Both = {a, b}
 first((x, _)) = x
@@ -124,8 +130,12 @@ impl Writer {
 
     fn definitions(&mut self) -> String {
         let recursive = Place { numbers: vec!["n".into()], may_recurse: true, ..Place::default() };
-        let mut body = format!("P(n) = {}\nQ(n) = {}\n", self.process(3, &recursive), self.process(2, &recursive));
+        let [first, second] = [(); 2].map(|()| self.now_and_then("passive "));
+        let mut body = format!("{first}P(n) = {}\n", self.process(3, &recursive));
+        body += &format!("{second}Q(n) = {}\n", self.process(2, &recursive));
         body += &format!("Other = {}\n", self.process(2, &Place::default()));
+        // `validate` compares only the processes that have no parameter under their own names.
+        body += "First = P(0)\nSecond = Q(1)\n";
         let part = self.with_spare_dice(Self::part);
         body += &part.definitions;
         body += &self.with_spare_dice(|writer| writer.system(&part.call));

@@ -27,15 +27,36 @@ fn before(call: &str) -> Place {
 
 impl Writer {
     pub fn part(&mut self) -> Part {
-        match self.dice.below(14) {
+        match self.dice.below(16) {
             0..=2 => defined(String::new(), "Q(1)".into()),
             3 | 4 => self.taking_a_process(),
             5 | 6 => self.taking_a_channel(),
             7 => self.taking_a_set(),
             8 | 9 => self.called_branches(),
             10 => self.jobs(),
+            11 | 12 => self.object(),
             _ => self.module(),
         }
+    }
+
+    /// An action system. A test can see whether a command takes a τ, which depends on its final states.
+    fn object(&mut self) -> Part {
+        let commands = [
+            "x := 1 - x",
+            "when x == 0 ; x := 1",
+            "x :: {x, 1}",
+            "x := 0 |~| x := x",
+            "x := 0 |~| when x == 1 ; abort",
+            "skip |~| abort",
+            "while x == 0 do x :: {1}",
+            "while x == 0 do x :: {0, 1}",
+        ];
+        let [first, second] = [(); 2].map(|()| self.pick(&commands));
+        let (init, words) = (self.pick(&["x := 0", "x :: {0}", "skip"]), self.pick(&["", "", "fecund "]));
+        let passive = if self.features.tests && !self.dice.one_in(4) { "passive " } else { "" };
+        let actions = format!("action a = {first}\n  action b = {second}\n  action d?y = when y != x ; x := y");
+        let system = format!("{passive}{words}actions Store {{\n  var x : {{0, 1}}\n  init {init}\n  {actions}\n}}\n");
+        defined(system, "Store".into())
     }
 
     fn taking_a_process(&mut self) -> Part {

@@ -79,6 +79,11 @@ impl Writer {
         self.dice.pick(&options)
     }
 
+    /// `word`, or nothing. It is one that only a test can see the effect of.
+    pub fn now_and_then(&mut self, word: &'static str) -> &'static str {
+        if self.features.tests && self.dice.one_in(3) { word } else { "" }
+    }
+
     /// The name of a new number. Now and then it hides one that is in scope.
     fn variable(&mut self, place: &Place) -> String {
         match place.numbers.last() {
@@ -96,7 +101,9 @@ impl Writer {
         let binding = |place: &Place| place.with_number(&x);
         let text = match operator {
             Operator::Leaf => return self.leaf(place),
-            Operator::Prefix => format!("{} -> {}", self.head(place), self.process(depth, &guarded)),
+            Operator::Prefix => {
+                format!("{}{} -> {}", self.now_and_then("offer "), self.head(place), self.process(depth, &guarded))
+            }
             // A tock resolves no choice, so it cannot guard a recursion that may be inside one.
             Operator::WrittenTock => match self.dice.below(3) {
                 0 => format!("tock -> {}", self.process(depth, place)),
@@ -149,7 +156,8 @@ impl Writer {
             }
             Operator::Local => {
                 let (local, body) = (self.name("L"), self.process(depth, &binding(&operand)));
-                format!("let {local}({x}) = {body} within {local}({n}) [] {event} -> {local}(0)")
+                let passive = self.now_and_then("passive ");
+                format!("let {passive}{local}({x}) = {body} within {local}({n}) [] {event} -> {local}(0)")
             }
             Operator::AsValue => self
                 .pick(&["first((P, 0))", "(\\ x @ P)(0)", "head(<P>)"])
@@ -191,7 +199,24 @@ impl Writer {
             }
             Operator::Ranked if self.dice.one_in(3) => {
                 let channel = self.channel(place);
-                format!("[<] {x} : <1, 0> @ {channel}.{x} -> {}", self.process(depth, &binding(&guarded)))
+                let offer = self.now_and_then("offer ");
+                let branch = format!("{offer}{channel}.{x} -> {}", self.process(depth, &binding(&guarded)));
+                match self.dice.one_in(3) {
+                    true => format!("let Rank({x}) = {branch} within [<] i : <1, 0> @ Rank(i)"),
+                    false => format!("[<] {x} : <1, 0> @ {branch}"),
+                }
+            }
+            Operator::Ranked if self.dice.one_in(2) => {
+                let (menu, passive) = (self.name("Menu"), self.now_and_then("passive "));
+                let prefix = format!("{} -> {}", self.head(&binding(place)), self.process(depth, &binding(&guarded)));
+                let higher = self.pick(&[
+                    &format!("{menu}({n})"),
+                    &format!("if {n} == 0 then {menu}(1) else STOP"),
+                    &format!("let y = {n} within {menu}(y) [] y == 1 & Stock::Shelf(y)"),
+                    &format!("let Inner = {menu}(0) [] {event} -> STOP within Inner"),
+                    "Outside",
+                ]);
+                format!("let {passive}{menu}({x}) = {prefix} within ({higher}) [<] {}", self.process(depth, &operand))
             }
             Operator::Ranked => {
                 format!(

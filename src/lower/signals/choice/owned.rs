@@ -5,9 +5,10 @@
 //! parallel does, first *seals* its operand: it takes the numbers off, and hides the steps.
 
 use crate::analysis::core::NodeId;
+use crate::analysis::flow::May;
 use crate::lower::options::ReadinessEncoding;
 use crate::lower::output::Helper;
-use crate::lower::plan::{Flat, Share, ShareKind};
+use crate::lower::plan::{Flat, Share, ShareKind, Signals};
 use crate::lower::signals::writer::{At, Owner, Writer};
 use crate::syntax::*;
 
@@ -22,14 +23,21 @@ impl<'a> Writer<'_, 'a> {
     }
 
     /// `lowered`, the translation of `id`, with only plain signals and no steps.
-    pub fn sealed(&mut self, id: NodeId, mut lowered: E<'a>) -> E<'a> {
-        let (b, signals) = (self.b, self.plan.signals[id]);
+    pub fn sealed(&mut self, id: NodeId, lowered: E<'a>) -> E<'a> {
+        let plan = self.plan;
+        let is_held = plan.protocol.holds && plan.needs(id);
+        self.seal(lowered, plan.signals[id], is_held.then(|| &plan.survey.does[id].alphabet))
+    }
+
+    /// `held` is the alphabet of `lowered`, if a scan may hold it.
+    pub fn seal(&mut self, mut lowered: E<'a>, signals: Signals, held: Option<&May>) -> E<'a> {
+        let b = self.b;
         if signals.is_owned {
             lowered = b.helper(Helper::Disowned, &[lowered]);
         }
         // Whatever can take back an offer is still an event here, even if it is a τ further out.
-        if self.plan.protocol.holds && self.plan.needs(id) {
-            self.found.ranges.held.push(self.plan.survey.does[id].alphabet.clone());
+        if let Some(alphabet) = held {
+            self.found.ranges.held.push(alphabet.clone());
             lowered = b.helper(Helper::Holdable, &[lowered]);
         }
         if signals.steps { b.hide(lowered, b.helper(Helper::Steps, &[])) } else { lowered }

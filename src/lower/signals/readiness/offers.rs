@@ -4,6 +4,7 @@ use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Process};
 use crate::analysis::flow::May;
 use crate::lower::output::Helper;
+use crate::lower::plan::Ending;
 use crate::lower::signals::writer::{At, Writer};
 use crate::syntax::*;
 
@@ -62,6 +63,15 @@ impl<'a> Writer<'_, 'a> {
     /// The operand of an operator that reads signals: sealed, and announcing exactly if that is wanted.
     pub fn operand(&mut self, id: NodeId, wanted: Wanted<'a>, mut at: At<'a>) -> E<'a> {
         let (b, announces) = (self.b, self.plan.announces(id));
+        // Its own name already says `X' ; SKIP`.
+        if let Process::Call(place) = self.core[id].process
+            && wanted.ending.is_some()
+            && !(wanted.is_timed || wanted.announces || announces || self.plan.has_lasting_signals(id))
+            && self.plan.is_covered(place)
+            && self.plan.ending(place) == Ending::Alone
+        {
+            return self.by_own_name(id);
+        }
         let closed = if self.plan.traffic.has_met(id) { None } else { at.closed.take() };
         // Each state that names the view would repeat its text.
         let is_short = |view: &E| matches!(view.kind, Kind::Name(_)) || self.core[id].process.target().is_some();
@@ -72,7 +82,7 @@ impl<'a> Writer<'_, 'a> {
             lowered = self.barred(id, lowered, closed);
         }
         if announces && !wanted.announces {
-            lowered = self.unheard(id, lowered);
+            lowered = self.unheard(self.plan.traffic.holds[id], lowered);
         }
         if let Some(ending) = wanted.ending {
             let silent = if wanted.is_timed { Helper::TimedSilent } else { Helper::Silent };
@@ -85,9 +95,9 @@ impl<'a> Writer<'_, 'a> {
         named.map_or(lowered, |(name, view)| b.within(&[b.define(name, &[], view)], lowered))
     }
 
-    /// The sealed translation of `id`, with nobody to hear its offers. Under the empty view it tells none by name.
-    fn unheard(&self, id: NodeId, mut lowered: E<'a>) -> E<'a> {
-        if self.plan.traffic.holds[id] {
+    /// A sealed process, which perhaps `holds`, with nobody to hear its offers. Under the empty view it tells none by name.
+    pub fn unheard(&self, holds: bool, mut lowered: E<'a>) -> E<'a> {
+        if holds {
             lowered = self.b.helper(Helper::InTurn, &[lowered]);
         }
         if self.plan.protocol.polls { self.b.helper(Helper::Unasked, &[lowered]) } else { lowered }
@@ -113,7 +123,7 @@ impl<'a> Writer<'_, 'a> {
             lowered = self.sealed(id, lowered);
         }
         if is_overheard {
-            lowered = self.unheard(id, lowered);
+            lowered = self.unheard(self.plan.traffic.holds[id], lowered);
         }
         if self.plan.announces(id) && (is_overheard || !announces) {
             lowered = self.viewing(Helper::Quiet, at, &[lowered]);

@@ -9,11 +9,13 @@ use crate::stack::grow;
 use crate::syntax::*;
 
 impl<'a> Writer<'_, 'a> {
-    pub fn can_fuse(&self, first: NodeId, at: At<'a>) -> bool {
+    pub fn can_fuse(&self, first: NodeId, second: NodeId, at: At<'a>) -> bool {
         let signals = self.plan.signals[first];
         let is_unowned = at.owner.is_first() || signals.width == 0 && !self.plan.has_lasting_signals(first);
         let is_hurried = self.core[first].is_timed && !self.plan.traffic.contexts[first].is_unhurried;
-        is_hurried && is_unowned && !signals.steps && !signals.is_owned
+        // A test can come before the τ, and so before an offer that has none of its own.
+        let is_seen = self.plan.announces(second) && self.plan.survey.shapes[second].offers_at_once;
+        is_hurried && is_unowned && !is_seen && !signals.steps && !signals.is_owned
     }
 
     /// The sequence `id`, with no `;` after a delay.
