@@ -80,7 +80,9 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             // A `choice` would build a fault for each rule before the right one.
             match (self.token(at), self.token(at + 1)) {
                 (Name, Comma | HasType) => cursor.parse(&annotation),
-                (Name, Name) if self.text_at(at) == "passive" => self.passive_definition(cursor, &inner),
+                (Name, Name | Assert | Timed | Module | Instance | Channel) if self.text_at(at) == "passive" => {
+                    self.passive_definition(cursor, &inner)
+                }
                 (Name, Name) if self.starts_action_system(at) => cursor.parse(&actions),
                 (Name, Name) if self.text_at(at) == "termination" => self.termination(cursor),
                 (Channel, _) => cursor.parse(&channel),
