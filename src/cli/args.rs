@@ -2,7 +2,7 @@
 
 use super::memory;
 use super::read::{self, Loaded};
-use crate::commands::{Diagnostics, Input, Options};
+use crate::commands::{Diagnostics, Input, Options, Sweep, Variable};
 use crate::lower::Encoding;
 use crate::syntax::Termination;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -50,17 +50,20 @@ pub enum Command {
   tocspm check model.ecsp
   tocspm check model.ecsp --line 12 --svg counterexample.svg
   tocspm check model.csp --timeout 60 --max-memory 4G --format json
+  tocspm check model.ecsp --sweep N=2..5
   tocspm check model.ecsp --set N=5 --shard 2/4 --format junit > results.xml")]
     Check(Check),
     /// Prove a script's translation equivalent to the script
     #[command(after_help = "Examples:
   tocspm validate model.ecsp
-  tocspm validate model.ecsp --encoding sig,restart")]
+  tocspm validate model.ecsp --encoding sig,restart --line 12")]
     Validate(Validate),
     /// Show what each encoding costs, side by side
     #[command(after_help = "Examples:
   tocspm compare model.ecsp
   tocspm compare model.ecsp --format csv > costs.csv
+  tocspm compare model.ecsp --line 12 --encoding inline,tock --encoding restart,section
+  tocspm compare model.ecsp --sweep N=2,4,8 --svg costs.svg
   tocspm compare model.csp --semantics")]
     Compare(Compare),
     /// Draw a process's state machine
@@ -155,9 +158,10 @@ pub struct Fmt {
 pub struct Check {
     #[command(flatten)]
     pub script: Script,
-    /// Decide only the assertion on this line of the script, or of a file that it includes; may be repeated
-    #[arg(long, value_name = "[FILE:]N", value_parser = line)]
-    pub line: Vec<(Option<String>, usize)>,
+    #[command(flatten)]
+    pub lines: Lines,
+    #[command(flatten)]
+    pub sweeping: Sweeping,
     /// Decide only every Nth assertion, from the Kth
     #[arg(long, value_name = "K/N", value_parser = shard)]
     pub shard: Option<(usize, usize)>,
@@ -179,6 +183,8 @@ pub struct Validate {
     #[command(flatten)]
     pub script: Script,
     #[command(flatten)]
+    pub lines: Lines,
+    #[command(flatten)]
     pub encodings: Encodings,
     /// The form of the results
     #[arg(long, default_value = "text")]
@@ -191,8 +197,18 @@ pub struct Validate {
 pub struct Compare {
     #[command(flatten)]
     pub script: Script,
+    #[command(flatten)]
+    pub lines: Lines,
+    #[command(flatten)]
+    pub sweeping: Sweeping,
+    /// One row: encodings with commas, as for translate; may be repeated [default: all that apply]
+    #[arg(long, value_name = "NAMES", value_parser = row)]
+    pub encoding: Vec<Row>,
+    /// Plot the states and events of each encoding against the first constant of the sweep
+    #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath, requires = "sweep")]
+    pub svg: Option<PathBuf>,
     /// Compare refusable with signal termination, and not the encodings
-    #[arg(long, conflicts_with_all = ["termination", "plain"])]
+    #[arg(long, conflicts_with_all = ["termination", "plain", "encoding", "svg"])]
     pub semantics: bool,
     /// The form of the results
     #[arg(long, default_value = "text")]
@@ -302,6 +318,24 @@ pub struct Script {
 }
 
 #[derive(Args)]
+pub struct Lines {
+    /// Take only the assertion on this line of the script, or of a file that it includes; may be repeated
+    #[arg(long, value_name = "[FILE:]N", value_parser = line)]
+    line: Vec<(Option<String>, usize)>,
+}
+
+#[derive(Args)]
+pub struct Sweeping {
+    /// Run with each value of a top-level constant, as in N=2..5 or N=2,4,8; if repeated, with each combination
+    #[arg(long, value_name = "NAME=VALUES")]
+    sweep: Vec<Variable>,
+}
+
+/// The encodings of one row of `compare`.
+#[derive(Clone)]
+pub struct Row(pub Vec<Encoding>);
+
+#[derive(Args)]
 pub struct Language {
     #[command(flatten)]
     dialect: Dialect,
@@ -389,8 +423,20 @@ fn termination() -> impl TypedValueParser<Value = Termination> {
 }
 
 fn encoding() -> impl TypedValueParser<Value = Encoding> {
-    let named = |name: String| Encoding::ALL.into_iter().find(|encoding| encoding.name() == name).ok_or("unknown");
-    PossibleValuesParser::new(Encoding::ALL.map(Encoding::name)).try_map(named)
+    PossibleValuesParser::new(Encoding::ALL.map(Encoding::name)).try_map(|name| encoding_named(&name))
+}
+
+fn encoding_named(name: &str) -> Result<Encoding, String> {
+    let found = Encoding::ALL.into_iter().find(|encoding| encoding.name() == name);
+    found.ok_or_else(|| format!("`{name}` is not one of {}", Encoding::ALL.map(Encoding::name).join(", ")))
+}
+
+/// In the order of the features, so that one combination has one name.
+fn row(text: &str) -> Result<Row, String> {
+    let mut encodings = text.split(',').map(encoding_named).collect::<Result<Vec<_>, _>>()?;
+    encodings.sort_by_key(|encoding| Encoding::ALL.iter().position(|other| other == encoding));
+    encodings.dedup();
+    Ok(Row(encodings))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -424,6 +470,24 @@ impl Check {
     }
 }
 
+impl Lines {
+    pub fn apply(&self, options: Options) -> Options {
+        Options {
+            lines: self.line.iter().filter(|(file, _)| file.is_none()).map(|&(_, line)| line).collect(),
+            included_lines: self.line.iter().filter_map(|(file, line)| Some((file.clone()?, *line))).collect(),
+            ..options
+        }
+    }
+}
+
+impl Sweeping {
+    /// None without the flag.
+    pub fn sweep(&self, language: &Language) -> Result<Option<Sweep>, Diagnostics> {
+        let set: Vec<_> = language.settings().map(|(name, _)| name).collect();
+        if self.sweep.is_empty() { Ok(None) } else { Sweep::new(&self.sweep, &set).map(Some) }
+    }
+}
+
 impl Script {
     pub fn load(&self) -> Result<Loaded, Diagnostics> {
         read::load_with(&self.file, &self.language)
@@ -442,8 +506,9 @@ impl Language {
     }
 
     pub fn set_in(&self, input: Input) -> Result<Input, Diagnostics> {
-        self.settings()
-            .try_fold(input, |input, (name, value)| input.with_constant(&self.options(&Limits::default()), name, value))
+        self.settings().try_fold(input, |input, (name, value)| {
+            input.with_constant(&self.options(&Limits::default()), "--set", name, value)
+        })
     }
 }
 

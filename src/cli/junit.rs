@@ -6,8 +6,18 @@ use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 use rustc_hash::FxHashMap;
 use std::time::Duration;
 
-/// `title` names the script with its `--set`s, so that a server can tell the runs of a sweep apart.
-pub fn report(title: &str, findings: &[(Finding, Duration)]) -> String {
+/// A finding, and how long it took.
+pub type Timed = (Finding, Duration);
+
+pub fn report(suites: impl IntoIterator<Item = TestSuite>) -> String {
+    let mut report = Report::new("tocspm");
+    report.add_test_suites(suites);
+    report.set_time(report.test_suites.iter().filter_map(|suite| suite.time).sum());
+    report.to_string().expect("a String takes every write")
+}
+
+/// `title` names the script with its constants, so that a server can tell the runs of a sweep apart.
+pub fn suite(title: &str, findings: &[Timed]) -> TestSuite {
     // A `print` is no test, but its error decides the exit status, so it must show.
     let tested = findings.iter().filter(|(finding, _)| !finding.is_print() || finding.verdict != Verdict::Pass);
     let mut seen = FxHashMap::<&str, usize>::default();
@@ -23,17 +33,17 @@ pub fn report(title: &str, findings: &[(Finding, Duration)]) -> String {
         case.set_time(*time);
         case
     });
-    document(title, cases.collect())
+    suite_of(title, cases.collect())
 }
 
 /// For a script that does not load. A server takes an empty file for a fault of the job's own.
-pub fn unloaded(title: &str, errors: &Diagnostics) -> String {
+pub fn unloaded(title: &str, errors: &Diagnostics) -> TestSuite {
     let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
     status
         .set_type("error")
         .set_message("The script does not load.")
         .set_description(printable_lines(&errors.to_string()));
-    document(title, vec![TestCase::new("load", status)])
+    suite_of(title, vec![TestCase::new("load", status)])
 }
 
 fn status(finding: &Finding) -> TestCaseStatus {
@@ -50,15 +60,14 @@ fn status(finding: &Finding) -> TestCaseStatus {
     status
 }
 
-fn document(title: &str, mut cases: Vec<TestCase>) -> String {
+fn suite_of(title: &str, mut cases: Vec<TestCase>) -> TestSuite {
     let (title, time) = (printable(title), cases.iter().filter_map(|case| case.time).sum());
     // Jenkins takes all that comes before the last dot for a Java package.
     let class = title.replacen(".ecsp", "", 1).replace('.', "_");
     for case in &mut cases {
         case.set_classname(class.as_str());
     }
-    let (mut suite, mut report) = (TestSuite::new(title), Report::new("tocspm"));
+    let mut suite = TestSuite::new(title);
     suite.set_time(time).add_test_cases(cases);
-    report.set_time(time).add_test_suite(suite);
-    report.to_string().expect("a String takes every write")
+    suite
 }

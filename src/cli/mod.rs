@@ -1,6 +1,8 @@
 //! Arguments, files and the terminal: the only I/O.
 
 mod args;
+mod check;
+mod compare;
 mod depfile;
 mod eval;
 mod fdr;
@@ -12,6 +14,7 @@ mod manual;
 mod memory;
 mod read;
 mod repl;
+mod sweep;
 mod terminal;
 mod translate;
 mod verdicts;
@@ -65,9 +68,9 @@ pub fn main() -> ExitCode {
 fn run(command: &Command, messages: Messages) -> Result<Status, Diagnostics> {
     match command {
         Command::Translate(args) => translate::run(args, messages),
-        Command::Check(args) => verdicts::check(args, messages),
+        Command::Check(args) => check::run(args, messages),
         Command::Validate(args) => verdicts::validate(args, messages),
-        Command::Compare(args) => verdicts::compare(args, messages),
+        Command::Compare(args) => compare::run(args, messages),
         Command::Graph(args) => graph::run(args, messages),
         Command::Report(args) => verdicts::report(args, messages),
         Command::Fdr(args) => fdr::run(args, messages),

@@ -1,69 +1,18 @@
-//! The commands that give verdicts. As text, each is printed as soon as it is known.
+//! `validate` and `report`, and what all the commands that give verdicts share.
 
-use super::args::{Check, Compare, Format, Limits, Outcomes, Report, Sheet, Validate};
+use super::Status;
+use super::args::{Format, Limits, Report, Validate};
 use super::read::{self, is_dash};
 use super::terminal::{self, Messages, Monitor};
-use super::write::{Inputs, write};
-use super::{Status, junit};
-use crate::commands::{self, Comparison, Diagnostics, Findings, Listener, News, Options};
+use crate::commands::{self, Diagnostics, Findings, Listener, News, Options};
 use std::io::{self, IsTerminal};
-use std::time::Instant;
 
 pub const MAX_RESULTS_BYTES: usize = 256 << 20;
 
-pub fn check(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
-    let title = args.title();
-    let report_unloaded = |errors: &Diagnostics| {
-        if args.format == Outcomes::Junit {
-            // The script's errors matter more than a failure to print them.
-            let _ = terminal::print(junit::unloaded(&title, errors));
-        }
-    };
-    let script = args.script.load().inspect_err(report_unloaded)?;
-    args.svg.iter().try_for_each(|path| Inputs::new(script.files()).protect(path))?;
-    let options = Options {
-        lines: args.line.iter().filter(|(file, _)| file.is_none()).map(|&(_, line)| line).collect(),
-        included_lines: args.line.iter().filter_map(|(file, line)| Some((file.clone()?, *line))).collect(),
-        reduce: args.reduce,
-        shard: args.shard,
-        ..args.script.language.options(&args.limits)
-    };
-    let (mut timed, mut started) = (Vec::new(), Instant::now());
-    let findings = follow(options, args.format == Outcomes::Text, messages, |options, listen| {
-        commands::check_with(&script.input, options, |news| {
-            match news {
-                News::Starting(_) => started = Instant::now(),
-                News::Found(finding) if args.format == Outcomes::Junit => {
-                    timed.push((finding.clone(), started.elapsed()))
-                }
-                _ => {}
-            }
-            listen(news);
-        })
-    });
-    let findings = findings.inspect_err(report_unloaded)?;
-    match args.format {
-        Outcomes::Text if args.shard.is_some() && findings.iter().next().is_none() => {
-            terminal::print("This shard has no assertions.\n")
-        }
-        Outcomes::Text => terminal::print(findings.summary()),
-        Outcomes::Json => print_json(&findings),
-        Outcomes::Junit => terminal::print(junit::report(&title, &timed)),
-    }?;
-    if let Some(path) = &args.svg {
-        match findings.chart() {
-            Some(chart) => write(path, chart.as_bytes())?,
-            None => {
-                messages.say(&Diagnostics::warning(format!("no counterexample, so {} is not written", path.display())))
-            }
-        }
-    }
-    Ok(findings.verdict().into())
-}
-
 pub fn validate(args: &Validate, messages: Messages) -> Result<Status, Diagnostics> {
     let script = args.script.load()?;
-    let options = Options { encodings: args.encodings.encoding.clone(), ..args.script.language.options(&args.limits) };
+    let options = args.lines.apply(args.script.language.options(&args.limits));
+    let options = Options { encodings: args.encodings.encoding.clone(), ..options };
     let findings = follow(options, args.format == Format::Text, messages, |options, listen| {
         commands::validate_aloud(&script.input, options, listen)
     })?;
@@ -91,30 +40,13 @@ pub fn report(args: &Report, messages: Messages) -> Result<Status, Diagnostics> 
     conclude(&findings, args.format)
 }
 
-pub fn compare(args: &Compare, messages: Messages) -> Result<Status, Diagnostics> {
-    let script = args.script.load()?;
-    let comparison = follow(args.script.language.options(&args.limits), false, messages, |options, listen| {
-        Ok::<Box<dyn Comparison>, _>(if args.semantics {
-            Box::new(commands::compare_semantics(&script.input, options, listen)?)
-        } else {
-            Box::new(commands::compare(&script.input, options, listen)?)
-        })
-    })?;
-    terminal::print(match args.format {
-        Sheet::Text => comparison.text(),
-        Sheet::Json => comparison.json(),
-        Sheet::Csv => comparison.csv(),
-    })?;
-    Ok(comparison.verdict().into())
-}
-
 pub fn conclude(findings: &Findings, format: Format) -> Result<Status, Diagnostics> {
     if format == Format::Text { terminal::print(findings.summary()) } else { print_json(findings) }?;
     Ok(findings.verdict().into())
 }
 
 /// Says whether anyone is still reading.
-fn print_json(findings: &Findings) -> Result<bool, Diagnostics> {
+pub fn print_json(findings: &Findings) -> Result<bool, Diagnostics> {
     findings.json_pieces().try_fold(true, |is_read, piece| Ok(is_read && terminal::print(piece)?))
 }
 

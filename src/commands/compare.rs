@@ -1,32 +1,41 @@
 //! `compare`: every encoding that applies to a script, and what each would cost FDR.
 
+mod advice;
+mod growth;
+mod tables;
+
 use super::check::Judge;
 use super::input::PLAIN;
 use super::sheet::Sheet;
-use super::text::{abridged, counted, grouped, indented, json, printable};
 use super::translate::lowered;
-use super::{Diagnostics, Finding, Input, Listener, News, Options, Verdict};
+use super::{Diagnostics, Finding, Input, Listener, News, Options, Swept, Verdict};
 use crate::analysis::Script;
 use crate::host::Instant;
-use crate::lower::{self, Encoding, Feature};
+use crate::lower::{self, Encoding, Feature, Translation};
 use crate::syntax::Tree;
-use serde_json::{Value, json};
 
 /// What `compare` found, with or without `--semantics`.
-pub(crate) trait Comparison {
+pub(crate) trait Comparison: Sized {
     /// For the exit status. An assertion that fails in every column is no failure of the comparison.
     fn verdict(&self) -> Verdict;
     fn text(&self) -> String;
     fn json(&self) -> String;
-    fn csv(&self) -> String;
+    /// For CSV.
+    fn records(&self) -> Sheet;
+    /// What stands for the records at a point of a sweep where the script has an error.
+    fn error_record() -> Sheet;
+    /// The text that ends a sweep.
+    fn overview(sweep: &Swept<Self>) -> String;
 }
 
+/// What each encoding of one script costs.
 pub(crate) struct Costs {
     file: String,
     /// The direct rules first.
     routes: Vec<Route>,
 }
 
+/// One way to decide the assertions: by the direct rules, or through one translation.
 #[derive(Default)]
 struct Route {
     encodings: Vec<Encoding>,
@@ -35,11 +44,14 @@ struct Route {
     output: Option<Output>,
     refusal: Option<Diagnostics>,
     /// Where a definition did not get this encoding, and why.
-    fallbacks: Option<Diagnostics>,
-    /// For each assertion of the source. None where the output has only a comment for it.
+    fallbacks: Diagnostics,
+    /// The name of the first route whose output is the same as this one's, comments apart.
+    same_as: Option<String>,
+    /// For each assertion that is compared. None where the output has only a comment for it.
     runs: Vec<Option<Run>>,
 }
 
+/// The size of a translation.
 struct Output {
     bytes: usize,
     lines: usize,
@@ -49,25 +61,53 @@ struct Output {
     fresh_events: Option<u64>,
 }
 
+/// One assertion, decided by one route.
+#[derive(Clone)]
 struct Run {
     finding: Finding,
     seconds: f64,
 }
 
-pub(crate) fn compare(input: &Input, options: &Options, listen: Listener) -> Result<Costs, Diagnostics> {
+/// The sum of some runs.
+#[derive(Default)]
+struct Totals {
+    states: u64,
+    transitions: u64,
+    seconds: f64,
+}
+
+/// Each of `wanted` is one route. With none, every combination that applies is.
+pub(crate) fn compare(
+    input: &Input,
+    options: &Options,
+    wanted: &[Vec<Encoding>],
+    listen: Listener,
+) -> Result<Costs, Diagnostics> {
+    for encodings in wanted {
+        Options { encodings: encodings.clone(), ..Options::default() }.verify_encodings()?;
+    }
     input.run(options, |tree, script| {
-        listen(News::Warnings(&Diagnostics::locate(script.source, script.warnings.clone())));
         let mut judge = Judge::new(script, options);
-        let questions: Vec<_> = judge.assertions().iter().map(|(span, _)| judge.question(*span)).collect();
-        let runs = timed_runs(&mut judge, questions.iter().map(Some), listen);
+        let selected = match judge.selected() {
+            Ok(selected) => selected,
+            Err(error) => return Ok(Err(error)),
+        };
+        listen(News::Warnings(&Diagnostics::locate(script.source, script.warnings.clone())));
+        let assertions = judge.assertions().into_iter().zip(selected);
+        let questions: Vec<_> =
+            assertions.map(|((span, _), is_asked)| is_asked.then(|| judge.question(span))).collect();
+        let runs = timed_runs(&mut judge, &questions, &vec![true; questions.len()], listen);
         drop(judge);
         runs.iter().flatten().for_each(|run| listen(News::Found(&run.finding)));
-        let mut routes = vec![Route { name: "direct".to_owned(), runs, ..Route::default() }];
-        for encodings in combinations(script).into_iter().take_while(|_| !options.is_cancelled()) {
-            routes.push(route(tree, script, options, encodings, &questions, listen));
+
+        let direct = Route { name: "direct".to_owned(), runs, ..Route::default() };
+        let mut survey = Survey { tree, script, options, questions, routes: vec![direct], texts: Vec::new() };
+        let rows = if wanted.is_empty() { combinations(script) } else { wanted.to_vec() };
+        for encodings in rows.into_iter().take_while(|_| !options.is_cancelled()) {
+            survey.add(encodings, listen);
         }
-        Ok(Costs { file: input.name().to_owned(), routes })
-    })
+        Ok(Ok(Costs { file: input.name().to_owned(), routes: survey.routes }))
+    })?
 }
 
 /// One encoding for each feature that the script uses, in every way, the defaults first. Then the table.
@@ -82,53 +122,87 @@ fn combinations(script: &Script) -> Vec<Vec<Encoding>> {
     found
 }
 
-fn route<'a>(
+/// A comparison that is under way.
+struct Survey<'a, 'o> {
     tree: &'a Tree,
     script: &'a Script<'a>,
-    options: &Options,
-    encodings: Vec<Encoding>,
-    questions: &[Finding],
-    listen: Listener,
-) -> Route {
-    let names: Vec<_> = encodings.iter().map(|encoding| encoding.name()).collect();
-    let name = if names.is_empty() { "default".to_owned() } else { names.join(",") };
-    let how = lower::Options { encodings: encodings.clone(), ..Default::default() };
-    let translated = lowered(tree, script, &how, options).map_err(|errors| Diagnostics::locate(script.source, errors));
-    let measured = translated.and_then(|translation| {
-        Input::of_translation(script, &translation.text).analysed(PLAIN, |_, output| {
-            let mut judge = Judge::new(output, options);
-            let fresh: Vec<_> = translation.fresh_channels.iter().map(String::as_str).collect();
+    options: &'o Options,
+    /// For each assertion of the source. None where `--line` leaves it out.
+    questions: Vec<Option<Finding>>,
+    routes: Vec<Route>,
+    /// Each distinct output so far, with the index of its route.
+    texts: Vec<(usize, String)>,
+}
+
+impl Survey<'_, '_> {
+    fn add(&mut self, encodings: Vec<Encoding>, listen: Listener) {
+        let names: Vec<_> = encodings.iter().map(|encoding| encoding.name()).collect();
+        let name = if names.is_empty() { "default".to_owned() } else { names.join(",") };
+        if self.routes.iter().any(|route| route.name == name) {
+            return;
+        }
+        let how = lower::Options { encodings: encodings.clone(), ..Default::default() };
+        let translated = lowered(self.tree, self.script, &how, self.options);
+        let measured = translated
+            .map_err(|errors| Diagnostics::locate(self.script.source, errors))
+            .and_then(|translation| self.measure(translation, listen));
+        let route = measured.unwrap_or_else(|refusal| Route { refusal: Some(refusal), ..Route::default() });
+        self.routes.push(Route { encodings, name, ..route });
+    }
+
+    /// An output that is the same as an earlier one is not checked again.
+    fn measure(&mut self, translation: Translation, listen: Listener) -> Result<Route, Diagnostics> {
+        let Translation { text, fallbacks, fresh_channels, kept, .. } = translation;
+        let fallbacks = Diagnostics::locate(self.script.source, fallbacks);
+        let (bytes, lines) = (text.len(), text.lines().count());
+        if let Some((index, _)) = self.texts.iter().find(|(_, earlier)| code(earlier).eq(code(&text))) {
+            let first = &self.routes[*index];
+            return Ok(Route {
+                output: first.output.as_ref().map(|output| Output { bytes, lines, ..*output }),
+                fallbacks,
+                same_as: Some(first.name.clone()),
+                runs: first.runs.clone(),
+                ..Route::default()
+            });
+        }
+        let route = Input::of_translation(self.script, &text).analysed(PLAIN, |_, output| {
+            let mut judge = Judge::new(output, self.options);
+            let fresh: Vec<_> = fresh_channels.iter().map(String::as_str).collect();
             let fresh_events = judge.checker().count_events(&fresh).ok();
             let events = judge.checker().declared_events();
-            let kept = questions.iter().zip(&translation.kept).map(|(question, kept)| kept.then_some(question));
-            let size =
-                Output { bytes: translation.text.len(), lines: translation.text.lines().count(), events, fresh_events };
-            let fallbacks = Diagnostics::locate(script.source, translation.fallbacks.clone());
-            Ok((size, (!translation.fallbacks.is_empty()).then_some(fallbacks), timed_runs(&mut judge, kept, listen)))
-        })
-    });
-    match measured {
-        Ok((output, fallbacks, runs)) => {
-            Route { encodings, name, output: Some(output), refusal: None, fallbacks, runs }
-        }
-        Err(refusal) => Route { encodings, name, refusal: Some(refusal), ..Route::default() },
+            let runs = timed_runs(&mut judge, &self.questions, &kept, listen);
+            Ok(Route {
+                output: Some(Output { bytes, lines, events, fresh_events }),
+                fallbacks,
+                runs,
+                ..Route::default()
+            })
+        })?;
+        self.texts.push((self.routes.len(), text));
+        Ok(route)
     }
 }
 
-/// The judge's assertions, in order, answer the questions that are there.
-fn timed_runs<'q>(
-    judge: &mut Judge,
-    questions: impl Iterator<Item = Option<&'q Finding>>,
-    listen: Listener,
-) -> Vec<Option<Run>> {
+/// An output's words, less the comments that name its encoding: the header, and those that tell of a fallback.
+fn code(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.trim_start().starts_with("--")).flat_map(str::split_whitespace)
+}
+
+/// A run for each question that is there. `kept` says which of the source's assertions the judge's script has.
+fn timed_runs(judge: &mut Judge, questions: &[Option<Finding>], kept: &[bool], listen: Listener) -> Vec<Option<Run>> {
     let mut assertions = judge.assertions().into_iter();
-    let run = |question: Option<&Finding>| {
-        let (question, start) = (question?, Instant::now());
-        listen(News::Starting(question));
-        let finding = judge.decide(question.clone(), assertions.next()?);
-        Some(Run { finding, seconds: start.elapsed().as_secs_f64() })
-    };
-    questions.map(run).collect()
+    let mut runs = Vec::new();
+    for (question, &is_kept) in questions.iter().zip(kept) {
+        let assertion = if is_kept { assertions.next() } else { None };
+        let Some(question) = question else { continue };
+        runs.push(assertion.map(|assertion| {
+            listen(News::Starting(question));
+            let start = Instant::now();
+            let finding = judge.decide(question.clone(), assertion);
+            Run { finding, seconds: start.elapsed().as_secs_f64() }
+        }));
+    }
+    runs
 }
 
 impl Route {
@@ -144,185 +218,55 @@ impl Route {
         self.refusal.is_none() && self.findings().all(Finding::is_decided)
     }
 
-    /// The assertions that this route decides one way and `direct` the other, or on which it meets an error.
-    fn disputes<'r>(&'r self, direct: &'r Route) -> impl Iterator<Item = &'r Finding> {
-        let pairs = self.runs.iter().zip(direct.findings()).filter_map(|(run, direct)| Some((run.as_ref()?, direct)));
-        pairs.filter_map(|(Run { finding, .. }, direct)| {
-            (direct.is_decided() && ![direct.verdict, Verdict::Undecided].contains(&finding.verdict)).then_some(finding)
-        })
+    /// The name of the row that shows it.
+    fn row(&self) -> &str {
+        self.same_as.as_ref().unwrap_or(&self.name)
     }
 }
 
 impl Costs {
-    /// Over the assertions that every route has, so that dropping one earns nothing.
-    fn totals(&self, route: &Route) -> (u64, u64) {
-        let is_common = |index: usize| self.routes.iter().all(|it| it.runs.get(index).is_none_or(Option::is_some));
-        let runs = route.runs.iter().enumerate().filter(|(index, _)| is_common(*index)).flat_map(|(_, run)| run);
-        runs.fold((0, 0), |sum, run| (sum.0 + run.finding.states, sum.1 + run.finding.transitions))
+    fn direct(&self) -> &Route {
+        &self.routes[0]
     }
 
-    /// FDR numbers every event before it searches, so an event costs as a state does. Transitions break a tie.
-    fn cost(&self, route: &Route) -> (u64, u64) {
-        let (states, transitions) = self.totals(route);
-        // Every output has the source's events, which may be too many to count, so only the fresh ones are weighed.
-        let events = route.output.as_ref().and_then(|output| output.fresh_events);
-        (states.saturating_add(events.unwrap_or(u64::MAX)), transitions)
+    /// The routes that have a row of their own, the direct rules first.
+    fn rows(&self) -> impl Iterator<Item = &Route> {
+        self.routes.iter().filter(|route| route.refusal.is_none() && route.same_as.is_none())
     }
 
-    /// A table is small only because we have already done FDR's work, so it is the last resort.
-    fn cheapest(&self) -> Option<&Route> {
-        let (direct, encoded) = self.routes.split_first()?;
-        let sound = encoded.iter().filter(|route| route.is_decided() && route.disputes(direct).next().is_none());
-        sound.min_by_key(|route| (route.encodings == [Encoding::Table], self.cost(route)))
+    /// The other routes that the row of `route` stands for.
+    fn sharing<'c>(&'c self, route: &'c Route) -> impl Iterator<Item = &'c Route> {
+        self.routes.iter().filter(|other| other.same_as.as_ref() == Some(&route.name))
     }
 
-    fn advice(&self) -> String {
-        let direct = &self.routes[0];
-        let mut text = String::new();
-        for route in &self.routes {
-            if let Some(refusal) = &route.refusal {
-                text += &format!("`{}` does not serve this script:\n{}", route.name, indented(&refusal.lines(), 2));
-            }
-            if let Some(fallbacks) = &route.fallbacks {
-                text += &format!("`{}` falls back:\n{}", route.name, indented(&fallbacks.lines(), 2));
-            }
-            for finding in route.disputes(direct) {
-                text += &format!("`{}` DISAGREES with the direct rules on {}\n", route.name, finding.title());
-            }
+    /// The assertions that `route` decides one way and the direct rules the other, or on which it meets an error.
+    fn disputes<'c>(&'c self, route: &'c Route) -> impl Iterator<Item = &'c Finding> {
+        let pairs = route.runs.iter().zip(self.direct().findings());
+        pairs.filter_map(|(run, direct)| {
+            let finding = &run.as_ref()?.finding;
+            (direct.is_decided() && ![direct.verdict, Verdict::Undecided].contains(&finding.verdict)).then_some(finding)
+        })
+    }
+
+    /// Whether `route` decides every assertion, and as the direct rules do. Only then do its totals mean anything.
+    fn is_sound(&self, route: &Route) -> bool {
+        route.is_decided() && self.disputes(route).next().is_none()
+    }
+
+    /// Whether every output has the assertion with this index.
+    fn is_common(&self, index: usize) -> bool {
+        self.routes.iter().all(|route| route.runs.get(index).is_none_or(Option::is_some))
+    }
+
+    /// Over the assertions that every output has, so that dropping one earns nothing.
+    fn totals(&self, route: &Route) -> Totals {
+        let mut totals = Totals::default();
+        for (_, run) in route.runs.iter().enumerate().filter(|(index, _)| self.is_common(*index)) {
+            let Some(run) = run else { continue };
+            totals.states += run.finding.states;
+            totals.transitions += run.finding.transitions;
+            totals.seconds += run.seconds;
         }
-        text + &match self.cheapest() {
-            _ if direct.runs.is_empty() => "The script has no assertions, so only sizes are compared.\n".to_owned(),
-            Some(route) if route.encodings.is_empty() => "This script leaves no encoding to choose.\n".to_owned(),
-            Some(route) => {
-                let is_default = route.encodings.iter().all(|encoding| encoding.is_default());
-                let (default, states) = (if is_default { " (the default)" } else { "" }, self.totals(route).0);
-                let events = route.events().map_or("too many events to count".to_owned(), |it| counted(it, "event"));
-                format!(
-                    "Cheapest: --encoding {}{default}, with {} and {events}.\n",
-                    route.name,
-                    counted(states, "state")
-                )
-            }
-            None => "No encoding decided every assertion, so none is recommended.\n".to_owned(),
-        }
-    }
-}
-
-impl Comparison for Costs {
-    fn verdict(&self) -> Verdict {
-        let direct = &self.routes[0];
-        if direct.findings().any(|finding| finding.verdict == Verdict::Error) {
-            Verdict::Error
-        } else if self.routes.iter().any(|route| route.disputes(direct).next().is_some()) {
-            Verdict::Fail
-        } else if self.routes.iter().flat_map(Route::findings).any(|finding| !finding.is_decided()) {
-            Verdict::Undecided
-        } else {
-            Verdict::Pass
-        }
-    }
-
-    fn text(&self) -> String {
-        let served = || self.routes.iter().filter(|route| route.refusal.is_none());
-        let mut costs = Sheet::new(&["encoding", "result", "states", "transitions", "seconds"], 2);
-        for (index, question) in self.routes[0].findings().enumerate() {
-            costs.heading(question.title());
-            for route in served() {
-                costs.row(match route.runs.get(index).and_then(Option::as_ref) {
-                    Some(Run { finding: it, seconds }) => {
-                        let (result, seconds) = (it.verdict.to_string(), format!("{seconds:.3}"));
-                        vec![route.name.clone(), result, grouped(it.states), grouped(it.transitions), seconds]
-                    }
-                    None => vec![route.name.clone(), "comment".to_owned()],
-                });
-            }
-        }
-        let mut sizes = Sheet::new(&["encoding", "lines", "bytes", "events", "fresh events", "states in all"], 1);
-        sizes.heading(format!("{}: the output", printable(&abridged(&self.file, 200))));
-        for (route, output) in served().filter_map(|route| Some((route, route.output.as_ref()?))) {
-            let [events, fresh] = [output.events, output.fresh_events].map(|it| it.map_or("many".to_owned(), grouped));
-            let [lines, bytes, states] = [output.lines as u64, output.bytes as u64, self.totals(route).0].map(grouped);
-            let bound = if route.is_decided() { "" } else { "over " };
-            sizes.row(vec![route.name.clone(), lines, bytes, events, fresh, format!("{bound}{states}")]);
-        }
-        costs.text() + &sizes.text() + &self.advice()
-    }
-
-    fn json(&self) -> String {
-        let run = |run: &Run| {
-            let mut object = run.finding.to_json();
-            object["seconds"] = json!(run.seconds);
-            object
-        };
-        let route = |route: &Route| {
-            json!({
-                "encoding": route.name,
-                "lines": route.output.as_ref().map(|output| output.lines),
-                "bytes": route.output.as_ref().map(|output| output.bytes),
-                "events": route.events(),
-                "fresh_events": route.output.as_ref().and_then(|output| output.fresh_events),
-                "refusal": route.refusal.as_ref().map(Diagnostics::to_json),
-                "fallbacks": route.fallbacks.as_ref().map_or(json!([]), Diagnostics::to_json),
-                "assertions": route.runs.iter().map(|it| it.as_ref().map(run)).collect::<Value>(),
-            })
-        };
-        let routes: Value = self.routes.iter().map(route).collect();
-        json(&json!({"file": self.file, "encodings": routes, "recommended": self.cheapest().map(|route| &route.name)}))
-    }
-
-    fn csv(&self) -> String {
-        let columns =
-            "line assertion encoding result states transitions seconds lines bytes fresh_events recommended events";
-        let mut sheet = Sheet::new(&columns.split(' ').collect::<Vec<_>>(), 0);
-        let cheapest = self.cheapest().map(|route| &route.name);
-        let cell = |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
-        for (index, question) in self.routes[0].findings().enumerate() {
-            for route in &self.routes {
-                let (run, output) = (route.runs.get(index).and_then(Option::as_ref), route.output.as_ref());
-                let absence = if route.refusal.is_some() { "refused" } else { "comment" };
-                sheet.row(vec![
-                    question.line.to_string(),
-                    question.text.clone(),
-                    route.name.clone(),
-                    run.map_or(absence.to_owned(), |run| run.finding.verdict.to_string()),
-                    cell(run.map(|run| run.finding.states)),
-                    cell(run.map(|run| run.finding.transitions)),
-                    run.map(|run| format!("{:.6}", run.seconds)).unwrap_or_default(),
-                    cell(output.map(|output| output.lines as u64)),
-                    cell(output.map(|output| output.bytes as u64)),
-                    cell(output.and_then(|output| output.fresh_events)),
-                    (cheapest == Some(&route.name)).to_string(),
-                    cell(route.events()),
-                ]);
-            }
-        }
-        sheet.csv()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn route(encoding: Encoding, states: u64, fresh_events: Option<u64>) -> Route {
-        let input = Input::new("test.ecsp", "assert STOP [T= STOP");
-        let mut finding = crate::check(&input, &Options::default()).unwrap().iter().next().unwrap().clone();
-        finding.states = states;
-        Route {
-            encodings: vec![encoding],
-            name: encoding.name().to_owned(),
-            output: Some(Output { bytes: 0, lines: 0, events: fresh_events, fresh_events }),
-            runs: vec![Some(Run { finding, seconds: 0.0 })],
-            ..Route::default()
-        }
-    }
-
-    #[test]
-    fn fewer_states_do_not_pay_for_many_more_events() {
-        for (events, wanted) in [(Some(50), "inline"), (Some(500), "restart"), (None, "restart")] {
-            let direct = route(Encoding::Inline, 1, None);
-            let routes = vec![direct, route(Encoding::Inline, 100, events), route(Encoding::Restart, 200, Some(10))];
-            assert_eq!(Costs { file: String::new(), routes }.cheapest().unwrap().name, wanted);
-        }
+        totals
     }
 }

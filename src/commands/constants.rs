@@ -5,39 +5,49 @@ use super::text::printable;
 use super::{Diagnostics, Input, Options};
 use crate::analysis::{Binding, Meaning, Script};
 use crate::source::Span;
-use crate::syntax::{Decl, DeclKind, Kind, parse_expression};
+use crate::stack::{unless_exhausted, with_stack};
+use crate::syntax::{Decl, DeclKind, Kind, Tree, parse_expression};
 
 impl Input {
-    /// This script, with `expression` as the definition of the top-level constant `name`.
+    /// This script, with `expression` as the definition of the top-level constant `name`. Messages blame `flag`.
     pub(crate) fn with_constant(
         mut self,
         options: &Options,
+        flag: &str,
         name: &str,
         expression: &str,
     ) -> Result<Self, Diagnostics> {
-        let (flag, expression) = (format!("<--set {name}>"), expression.trim());
-        let (span, keyword) = self.run(options, |tree, script| {
-            // Otherwise it could bring declarations of its own.
-            if parse_expression(tree, tree.text(expression), 0..expression.len()).is_none() {
-                return Ok(Err(Diagnostics::error(format!(
-                    "--set {name} needs one expression, and `{expression}` is not one"
-                ))));
-            }
-            Ok(constant(script, name))
-        })??;
+        let (origin, expression) = (format!("<{flag} {name}>"), expression.trim());
+        let (span, keyword) = self.constant(options, flag, name)?;
+        // Otherwise it could bring declarations of its own.
+        if !is_expression(expression) {
+            return Err(Diagnostics::error(format!(
+                "{flag} {name} needs one expression, and `{expression}` is not one"
+            )));
+        }
         // The two branches must have one type, whether or not the script's uses of the name would tell.
-        let (compared, _) = with_definition(&self, &flag, &format!("if true then {name} else"), expression);
+        let (compared, _) = with_definition(&self, &origin, &format!("if true then {name} else"), expression);
         if let Err(errors) = compared.run(options, |_, _| Ok(())) {
             let is_mistyped = errors.iter().last().is_some_and(|error| error.text.starts_with("expected `"));
             return Err(if is_mistyped {
-                errors.hint(format!("--set cannot change the type of `{name}`"))
+                errors.hint(format!("{flag} cannot change the type of `{name}`"))
             } else {
                 errors
             });
         }
-        self.source.replace(span, &flag, format!("{keyword}{name} = {expression}"));
+        self.source.replace(span, &origin, format!("{keyword}{name} = {expression}"));
         self.constants.push(format!("--set {name}={expression}"));
         Ok(self)
+    }
+
+    /// The span of the declaration of a top-level constant, and the keyword that it starts with.
+    pub(super) fn constant(
+        &self,
+        options: &Options,
+        flag: &str,
+        name: &str,
+    ) -> Result<(Span, &'static str), Diagnostics> {
+        self.run(options, |_, script| Ok(declaration(script, flag, name)))?
     }
 
     /// A translation of this script, with a second line to its header if a constant was set.
@@ -50,8 +60,15 @@ impl Input {
     }
 }
 
-/// The span of the declaration, and the keyword that it starts with.
-fn constant(script: &Script, name: &str) -> Result<(Span, &'static str), Diagnostics> {
+pub(super) fn is_expression(text: &str) -> bool {
+    let parse = || {
+        let tree = Tree::default();
+        parse_expression(&tree, tree.text(text), 0..text.len()).is_some()
+    };
+    unless_exhausted(|| with_stack(parse)).unwrap_or(false)
+}
+
+fn declaration(script: &Script, flag: &str, name: &str) -> Result<(Span, &'static str), Diagnostics> {
     let settable = |binding: &Binding| match binding.meaning {
         Meaning::Defined(&Decl { kind: DeclKind::Value(pattern, _), span, .. }) => {
             matches!(pattern.kind, Kind::Name(_)).then_some((span, ""))
@@ -64,11 +81,12 @@ fn constant(script: &Script, name: &str) -> Result<(Span, &'static str), Diagnos
     let file = &script.source.files[0].path;
     if let Some(binding) = top().rfind(|binding| binding.name == name) {
         return settable(binding).ok_or_else(|| {
-            let error = Diagnostics::error(format!("--set cannot replace `{name}`, which is not a constant of {file}"));
+            let error =
+                Diagnostics::error(format!("{flag} cannot replace `{name}`, which is not a constant of {file}"));
             error.hint("it replaces a top-level definition such as `N = 3`, or a nametype")
         });
     }
-    let error = Diagnostics::error(format!("--set names `{name}`, but {file} has no such constant at its top level"));
+    let error = Diagnostics::error(format!("{flag} names `{name}`, but {file} has no such constant at its top level"));
     let distance = |other: &str| strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase());
     let names = top().filter(|binding| settable(binding).is_some()).map(|binding| binding.name);
     Err(match names.min_by_key(|other| distance(other)).filter(|other| distance(other) <= name.len() / 3) {

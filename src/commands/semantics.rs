@@ -3,7 +3,7 @@
 use super::check::Judge;
 use super::sheet::Sheet;
 use super::text::{abridged, counted, indented, json};
-use super::{Comparison, Diagnostics, Finding, Input, Listener, News, Options, Verdict, counterexample};
+use super::{Comparison, Diagnostics, Finding, Input, Listener, News, Options, Swept, Verdict, counterexample};
 use crate::analysis;
 use crate::check::Counterexample;
 use crate::syntax::Termination;
@@ -21,6 +21,10 @@ struct Pair {
 
 pub(crate) fn compare_semantics(input: &Input, options: &Options, listen: Listener) -> Result<Contrast, Diagnostics> {
     input.run(options, |tree, script| {
+        let selected = match Judge::new(script, options).selected() {
+            Ok(selected) => selected,
+            Err(error) => return Ok(Err(error)),
+        };
         listen(News::Warnings(&Diagnostics::locate(script.source, script.warnings.clone())));
         // The script's own declaration, if it has one, is overruled.
         let mut other = analysis::analyse(tree, script.source, options.dialect())?;
@@ -28,19 +32,19 @@ pub(crate) fn compare_semantics(input: &Input, options: &Options, listen: Listen
         other.termination = if is_signal { Termination::Refusable } else { Termination::Signal };
         let [refusable, signal] = if is_signal { [&other, script] } else { [script, &other] }.map(|script| {
             let mut judge = Judge::new(script, options);
-            let assertions = judge.assertions();
-            let decide = |assertion: (_, _)| {
+            let assertions = judge.assertions().into_iter().zip(&selected).filter(|(_, selected)| **selected);
+            let decide = |(assertion, _): ((_, _), _)| {
                 let question = judge.question(assertion.0);
                 listen(News::Starting(&question));
                 let finding = judge.decide(question, assertion);
                 listen(News::Found(&finding));
                 finding
             };
-            assertions.into_iter().map(decide).collect::<Vec<_>>()
+            assertions.map(decide).collect::<Vec<_>>()
         });
         let pairs = refusable.into_iter().zip(signal).map(|(refusable, signal)| Pair { refusable, signal }).collect();
-        Ok(Contrast { file: input.name().to_owned(), pairs })
-    })
+        Ok(Ok(Contrast { file: input.name().to_owned(), pairs }))
+    })?
 }
 
 impl Pair {
@@ -96,13 +100,28 @@ impl Comparison for Contrast {
         json(&json!({"file": self.file, "assertions": self.pairs.iter().map(pair).collect::<Value>()}))
     }
 
-    fn csv(&self) -> String {
+    fn records(&self) -> Sheet {
         let mut sheet = Sheet::new(&COLUMNS, 0);
         for pair in &self.pairs {
             let told = |(semantics, found)| format!("Under {semantics}: {}", counterexample::line(found));
             let behaviour = pair.witness().map(told).unwrap_or_default();
             sheet.row([pair.cells(pair.signal.text.clone()), vec![behaviour]].concat());
         }
-        sheet.csv()
+        sheet
+    }
+
+    fn error_record() -> Sheet {
+        let mut sheet = Sheet::new(&COLUMNS, 0);
+        sheet.row(["", "error", "error", "unknown", "", ""].map(str::to_owned).into());
+        sheet
+    }
+
+    fn overview(sweep: &Swept<Self>) -> String {
+        sweep
+            .sheet(&["changed", "unknown"], 0, |contrast| {
+                let count = |wanted| contrast.pairs.iter().filter(|pair| pair.changes() == wanted).count().to_string();
+                vec![count(Some(true)), count(None)]
+            })
+            .text()
     }
 }

@@ -3,6 +3,7 @@
 use super::text::printable;
 use unicode_width::UnicodeWidthStr;
 
+/// A table, whose rows may be in groups.
 pub struct Sheet {
     columns: Vec<String>,
     /// How many columns, from the left, hold words. The rest hold numbers.
@@ -26,6 +27,17 @@ impl Sheet {
             Some((_, rows)) => rows.push(cells),
             None => self.groups.push((None, vec![cells])),
         }
+    }
+
+    /// Adds the rows of `other`, each after the cells `first`.
+    pub fn extend(&mut self, first: &[String], other: &Self) {
+        for row in other.rows().skip(1) {
+            self.row([first, row].concat());
+        }
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(String::as_str)
     }
 
     fn rows(&self) -> impl Iterator<Item = &Vec<String>> {
@@ -52,14 +64,18 @@ impl Sheet {
     }
 
     /// Every cell that could start a formula gets an apostrophe, which spreadsheets read as "this is text".
+    /// A negative number, which a sweep may have, stays a number.
     pub fn csv(&self) -> String {
         let is_formula = |cell: &str| cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
         let inert = |cell: &str| if is_formula(cell) { format!("'{cell}") } else { cell.to_owned() };
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in self.rows() {
             // Where lists are parted by `;`, a spreadsheet starts a new cell after each, even inside quotes.
-            let cells = row.iter().map(|cell| cell.split(';').map(inert));
-            writer.write_record(cells.map(|parts| parts.collect::<Vec<_>>().join(";"))).expect("the rows are alike");
+            let cells = row.iter().map(|cell| match cell.parse::<i64>() {
+                Ok(number) if number < 0 => cell.clone(),
+                _ => cell.split(';').map(inert).collect::<Vec<_>>().join(";"),
+            });
+            writer.write_record(cells).expect("the rows are alike");
         }
         String::from_utf8_lossy(&writer.into_inner().expect("a Vec takes every write")).into_owned()
     }

@@ -37,6 +37,11 @@ fn validate_altered(
 ) -> Result<Findings, Diagnostics> {
     options.verify_encodings()?;
     input.run(options, |tree, script| {
+        let source = Judge::new(script, options);
+        let selected = match source.selected() {
+            Ok(selected) => selected,
+            Err(error) => return Ok(Err(error)),
+        };
         let translate = |expose_processes| {
             let how = lower::Options { expose_processes, erase_time: false, ..options.lowering() };
             lowered(tree, script, &how, options).map(|mut translation| {
@@ -48,15 +53,17 @@ fn validate_altered(
         let (written, exposed) = (translate(false)?, translate(true)?);
         let warnings = Diagnostics::locate(script.source, [&script.warnings[..], &written.warnings].concat());
         let findings = Findings::new(script.source, "comparisons", warnings, listen);
-        let mut trial = Trial { source: Judge::new(script, options), options, findings, listen };
+        let mut trial = Trial { source, selected, options, findings, listen };
         trial.reread(&exposed, Trial::processes);
         trial.reread(&written, Trial::verdicts);
-        Ok(trial.findings)
-    })
+        Ok(Ok(trial.findings))
+    })?
 }
 
 struct Trial<'a, 'l> {
     source: Judge<'a>,
+    /// For each assertion, whether `--line` asks for it.
+    selected: Vec<bool>,
     options: &'a Options,
     findings: Findings,
     listen: Listener<'l>,
@@ -80,7 +87,8 @@ impl<'a> Trial<'a, '_> {
     fn processes(&mut self, translation: &Translation, mut output: Judge) -> Result<(), String> {
         let script = self.source.script;
         let mut shown = Vec::new();
-        for (_, assertion) in self.source.assertions() {
+        let mut selected = Vec::new();
+        for ((_, assertion), &is_selected) in self.source.assertions().into_iter().zip(&self.selected) {
             for (at, process) in assertion.claim.processes().into_iter().enumerate() {
                 shown.push((process, Shown::Alone { is_hurried: lower::is_hurried(script, assertion.claim, at) }));
                 if let Claim::Refines { spec, imp, .. } = assertion.claim
@@ -89,13 +97,14 @@ impl<'a> Trial<'a, '_> {
                     shown.push((process, Shown::Observed { rival: if at == 0 { imp } else { spec } }));
                 }
             }
+            selected.resize(shown.len(), is_selected);
         }
         let (kept, exposed) = (translation.kept.iter().filter(|&&kept| kept).count(), output.assertions());
         expect_assertions(exposed.len(), kept + shown.len())?;
         let mut done = FxHashSet::default();
         let mut observed = FxHashSet::default();
-        for ((process, shown), (_, twin)) in shown.into_iter().zip(&exposed[kept..]) {
-            let Some(&twin) = twin.claim.processes().last() else { continue };
+        for (((process, shown), (_, twin)), is_selected) in shown.into_iter().zip(&exposed[kept..]).zip(selected) {
+            let Some(&twin) = twin.claim.processes().last().filter(|_| is_selected) else { continue };
             let spellings = || (Spelling::of(script, process), Spelling::of(output.script, twin));
             match shown {
                 Shown::Alone { is_hurried } => {
@@ -170,7 +179,9 @@ impl<'a> Trial<'a, '_> {
         let kept = self.source.assertions().into_iter().zip(&translation.kept).filter(|(_, kept)| **kept);
         let (kept, twins): (Vec<_>, _) = (kept.map(|(assertion, _)| assertion).collect(), output.assertions());
         expect_assertions(twins.len(), kept.len())?;
-        for (assertion, twin) in kept.into_iter().zip(twins) {
+        let selected = self.selected.iter().zip(&translation.kept).filter(|(_, kept)| **kept);
+        for ((assertion, twin), _) in kept.into_iter().zip(twins).zip(selected).filter(|(_, (selected, _))| **selected)
+        {
             let mut question = Finding::at(self.source.script.source, assertion.0, Kind::Comparison("verdict"));
             question.text = format!("same verdict: {}", question.text);
             self.findings.ask(question, self.listen, |question| {

@@ -18,7 +18,7 @@ pub struct Costs(super::compare::Costs);
 
 /// Decides a script's assertions directly and under every encoding that applies to it.
 pub fn costs(input: &Input, options: &Options) -> Result<Costs, Diagnostics> {
-    super::compare(input, options, &mut |_| {}).map(Costs)
+    super::compare(input, options, &[], &mut |_| {}).map(Costs)
 }
 
 impl Costs {

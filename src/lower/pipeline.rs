@@ -147,7 +147,8 @@ impl<'a> Pipeline<'_, 'a> {
     fn prepare(&mut self, passes: &Passes) -> Result<(), Unfinished<'a>> {
         if let Some(span) = passes.sig_seen_by {
             let message = "`:[readiness]` could see the states that `sig` adds, so this script gets `sequence`";
-            self.translation.warnings.push(Diagnostic::warning(span, message));
+            self.translation.fallbacks.push(Diagnostic::note(span, message));
+            self.translation.warnings.push(Diagnostic::note(span, message));
         }
         if passes.uses.has_timed_modules {
             self.advance(&prepare::modules_out_of_sections(&self.b, self.script()))?;
@@ -181,7 +182,7 @@ impl<'a> Pipeline<'_, 'a> {
         }
         self.dropped.extend(lowered.dropped);
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
-        self.translation.fallbacks = lowered.fallbacks;
+        self.translation.fallbacks.extend(lowered.fallbacks);
         self.translation.interpreted = lowered.interpreted;
         self.translation.multipliers = lowered.multipliers;
         let observers = [Helper::Ready, Helper::NotReady, Helper::Offer, Helper::NotOffer];

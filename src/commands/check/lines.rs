@@ -1,5 +1,6 @@
 //! `--line`: which assertions stand on the lines that it names.
 
+use super::Judge;
 use crate::commands::{Diagnostics, Options};
 use crate::source::{Source, Span};
 use std::path::{Component, Path, PathBuf};
@@ -26,6 +27,15 @@ impl<'s> Selection<'s> {
     /// With no lines, everything is selected.
     pub fn has(&self, span: Span) -> bool {
         self.lines.is_empty() || self.lines.iter().any(|&line| covers(self.source, span, line))
+    }
+}
+
+impl Judge<'_> {
+    /// For each assertion of the script, whether `--line` asks for it.
+    pub fn selected(&self) -> Result<Vec<bool>, Diagnostics> {
+        let spans: Vec<_> = self.assertions().into_iter().map(|(span, _)| span).collect();
+        let selection = Selection::new(self.script.source, self.options, &spans)?;
+        Ok(spans.into_iter().map(|span| selection.has(span)).collect())
     }
 }
 

@@ -165,27 +165,41 @@ impl<'s, 'a> Plan<'s, 'a> {
         }
         let mut kept: FxHashSet<_> = core.tocks.iter().map(|tock| tock.id).collect();
         for id in core.ids() {
-            let node = &core[id];
-            let signals = match (node.process, self.form(id)) {
-                (Process::Test(..), _) | (_, Some(Form::PhasedTimer)) => true,
-                (Process::Parallel(..), _) => node.operands.iter().any(|&side| self.has_lasting_signals(side)),
-                (Process::Timer(timer), Some(Form::Timer(_))) => timer.units.is_none(),
-                // The `STOP` that it must drop would be the section's, which no helper can name.
-                (Process::Choice | Process::ChoiceOf(..), _) => {
-                    let has_phases =
-                        node.operands.iter().any(|&it| self.flatness.of(it).is_some_and(|it| it.has_phases()));
-                    has_phases || self.survey.shapes[id].loops_silently() && self.signals[id].width > 0
-                }
-                _ => false,
-            };
-            if let Some(section) = names.section(node.source)
-                && (signals || self.announces(id) || self.called_branches.contains(&node.place))
+            if let Some(section) = names.section(core[id].source)
+                && self.why_not_in_section(id).is_some()
             {
                 kept.remove(&section.tock.id);
             }
         }
         let is_nested = core.tocks.iter().any(|tock| names.section(tock).is_some());
         if is_nested && kept.len() < core.tocks.len() { FxHashSet::default() } else { kept }
+    }
+
+    /// What `id` does that takes signals, if anything does.
+    pub fn why_not_in_section(&self, id: NodeId) -> Option<&'static str> {
+        let node = &self.survey.core[id];
+        let own = match (node.process, self.form(id)) {
+            (Process::Test(..), _) => Some("makes a readiness test"),
+            (_, Some(Form::PhasedTimer)) => Some("times a process that tests or is asked about"),
+            (Process::Parallel(..), _) => {
+                let has_signals = node.operands.iter().any(|&side| self.has_lasting_signals(side));
+                has_signals.then_some("runs a process that tests or is asked about in parallel")
+            }
+            (Process::Timer(timer), Some(Form::Timer(_))) => {
+                timer.units.is_none().then_some("has a `[>` over a process that tests, times out or is asked about")
+            }
+            // The `STOP` that it must drop would be the section's, which no helper can name.
+            (Process::Choice | Process::ChoiceOf(..), _) => {
+                let has_phases = node.operands.iter().any(|&it| self.flatness.of(it).is_some_and(|it| it.has_phases()));
+                let loops = self.survey.shapes[id].loops_silently() && self.signals[id].width > 0;
+                (has_phases || loops).then_some("has a choice whose branches test, time out or are asked about")
+            }
+            _ => None,
+        };
+        own.or(self.announces(id).then_some("tells a peer's test what it offers")).or(self
+            .called_branches
+            .contains(&node.place)
+            .then_some("is a branch of a choice that tests or is asked about"))
     }
 }
 

@@ -11,6 +11,7 @@ mod assertions;
 mod channels;
 mod choice;
 mod definitions;
+mod fallbacks;
 mod interpreter;
 mod operators;
 mod passed;

@@ -70,7 +70,11 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Internal(_) => self.internal(id, at),
             Process::Sequence(Operands::Pair(first, second)) => match self.plan.survey.passes.time {
                 TimeEncoding::Progress if self.can_fuse(first, at) => self.fused(id, first, second, at),
-                TimeEncoding::Progress | TimeEncoding::Tock | TimeEncoding::Section => self.in_turn(id, first, at),
+                TimeEncoding::Progress => {
+                    self.remark_unfused(first);
+                    self.in_turn(id, first, at)
+                }
+                TimeEncoding::Tock | TimeEncoding::Section => self.in_turn(id, first, at),
             },
             Process::Throw(left, ..) => self.in_turn(id, left, at),
             Process::Delayed(first, second) => {

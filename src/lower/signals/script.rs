@@ -62,6 +62,7 @@ pub fn write<'a>(
     };
     let helpers = library.emit(b, script, variant, &mut |helper| writer.supply(helper));
     writer.note_multipliers();
+    writer.note_dissolved_sections();
     let mut decls = writer.top_level.with_aliases(&decls);
     decls.extend(writer.found.ranges.named.iter().map(|(_, decl)| *decl).chain(helpers));
     let Found { mut errors, fallbacks, interpreted, multipliers, dropped, .. } = writer.found;

@@ -42,6 +42,9 @@ impl<'a> Writer<'_, 'a> {
     /// A definition that is a branch elsewhere, as the only branch.
     pub fn alone(&mut self, place: PlaceId, name: E<'a>, arguments: Groups<'a>, at: At<'a>) -> E<'a> {
         let (mut layout, near) = (Layout::default(), self.core.roots(place).next().unwrap_or(NodeId(0)));
+        for body in self.core.roots(place) {
+            self.remark_unrestarted(body, "it is a branch of another choice");
+        }
         layout.add_call(self, near, place, false);
         let has_phases = layout.takes_steps || !layout.parameters.is_empty();
         let mut phases = Phases::new(self, layout, near, at, false);

@@ -39,6 +39,10 @@ impl<'a> Writer<'_, 'a> {
                 let rest = self.leading_to(later, next, may_loop, at);
                 self.leading_to(earlier, rest, may_loop, at)
             }),
+            Process::Wait(_) | Process::WaitIn(_) => {
+                self.remark(first, "uses `tock`, not `progress`: a recursion may pass this delay in no time".into());
+                self.b.compose(Op::Sequential, self.lasting(first, at), next)
+            }
             _ => self.b.compose(Op::Sequential, self.lasting(first, at), next),
         }
     }

@@ -29,7 +29,13 @@ impl<'a> Writer<'_, 'a> {
                 self.b.helper(Helper::Countdown, &[self.menu(timer.left, at), units, next])
             }
             (Some(Form::Timer(share)), ..) => self.beside_timer(id, timer, share.as_ref(), Alarm { units, next }, at),
-            _ => self.phased(timer.left, &[timer.left], Some(Alarm { units, next }), at),
+            _ => {
+                self.remark_unrestarted(
+                    timer.left,
+                    "a timer runs over the choice, and must know when its tests are made",
+                );
+                self.phased(timer.left, &[timer.left], Some(Alarm { units, next }), at)
+            }
         }
     }
 
