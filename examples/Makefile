@@ -1,8 +1,9 @@
 # `make` translates each example into build/, and does it again only when the example
 # or a file that it includes has changed. `make check` decides every assertion.
-# `make sweep` checks one model at each of SIZES, and keeps a JUnit report of each.
+# `make sweep` takes one model through SIZES. It keeps a JUnit report of the checks,
+# and what each encoding costs as CSV and as a plot.
 TOCSPM ?= tocspm
-SIZES ?= 2 3 4
+SIZES ?= 1..4
 
 SOURCES := $(wildcard *.ecsp)
 OUTPUTS := $(SOURCES:%.ecsp=build/%.csp)
@@ -20,10 +21,9 @@ check: $(SOURCES:%.ecsp=check-%)
 check-%: %.ecsp
 	$(TOCSPM) check $<
 
-sweep: $(SIZES:%=sweep-%)
-
-sweep-%: readers-writers.ecsp | build
-	$(TOCSPM) check $< --set N=$* --format junit > build/readers-writers-$*.xml
+sweep: readers-writers.ecsp | build
+	$(TOCSPM) check $< --sweep N=$(SIZES) --format junit > build/sweep.xml
+	$(TOCSPM) compare $< --sweep N=$(SIZES) --format csv --svg build/sweep.svg > build/sweep.csv
 
 clean:
 	rm -rf build

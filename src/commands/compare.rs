@@ -33,6 +33,8 @@ pub(crate) struct Costs {
     file: String,
     /// The direct rules first.
     routes: Vec<Route>,
+    /// Ctrl-C may have left a route out, or made it look refused.
+    is_interrupted: bool,
 }
 
 /// One way to decide the assertions: by the direct rules, or through one translation.
@@ -106,7 +108,7 @@ pub(crate) fn compare(
         for encodings in rows.into_iter().take_while(|_| !options.is_cancelled()) {
             survey.add(encodings, listen);
         }
-        Ok(Ok(Costs { file: input.name().to_owned(), routes: survey.routes }))
+        Ok(Ok(Costs { file: input.name().to_owned(), routes: survey.routes, is_interrupted: options.is_cancelled() }))
     })?
 }
 

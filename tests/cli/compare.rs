@@ -78,3 +78,137 @@ fn no_text_in_csv_is_a_formula() {
         assert!(!cells.any(|cell| cell.trim_start().starts_with(['=', '+', '-', '@'])), "{sheet}");
     }
 }
+
+const TIMED_CHOICE: &str = "\
+channel tock, a, b, c
+Timed(\\ _ @ 0) {
+  P = (a -> P [<] b -> P) [>{2} c -> P
+  S = (P [| {a} |] a -> STOP) \\ {a}
+}
+assert S :[timestop free]
+";
+
+/// The notes of fallbacks, none of which may be a warning.
+fn fallbacks(text: &str, encoding: &str) -> Vec<String> {
+    let ran = run(text, "translate", &["--encoding", encoding, "--diagnostics", "line"]).exits(0);
+    ran.stderr.lines().filter(|line| line.contains("`, not `") || line.contains(" gets `")).map(str::to_owned).collect()
+}
+
+#[track_caller]
+fn assert_falls_back(text: &str, encoding: &str, wanted: &[&str]) {
+    let notes = fallbacks(text, encoding);
+    let is_as_wanted = notes.len() == wanted.len()
+        && notes.iter().zip(wanted).all(|(note, words)| note.contains(": note: ") && note.contains(words));
+    assert!(is_as_wanted, "{notes:#?}");
+}
+
+#[test]
+fn restart_tells_of_each_choice_that_it_leaves_to_inline() {
+    assert_falls_back(TIMED_CHOICE, "restart", &["test.ecsp:3:8: note: `P` uses `inline`, not `restart`: a timer"]);
+    let calls = "channel a, b, c\nP = ready a & a -> Q [] ready b & b -> Q\nQ = P [] ready c & c -> Q\n";
+    assert_falls_back(calls, "restart", &["`P` uses `inline`, not `restart`: it is a branch", "`Q` uses `inline`"]);
+    assert_falls_back(calls, "inline", &[]);
+    assert_falls_back("channel a, b\nP = a -> P [<] b -> P\n", "restart", &[]);
+}
+
+#[test]
+fn section_tells_of_each_section_that_it_cannot_keep() {
+    let blame = "note: `P` uses `tock`, not `section`, with the rest of its section: it makes a readiness test";
+    assert_falls_back(TIMED_CHOICE, "section", &[blame]);
+    assert_falls_back(&format!("{TIMED_CHOICE}Timed(\\ _ @ 1) {{ R = c -> R }}\n"), "section", &[blame]);
+    let nested = TIMED_CHOICE.replace("}\nassert", "  Timed(\\ _ @ 1) { R = c -> R }\n}\nassert");
+    assert_falls_back(&nested, "section", &[blame, "this section uses `tock`, not `section`: sections are nested"]);
+    assert_falls_back(TIMED_CHOICE, "tock", &[]);
+}
+
+#[test]
+fn progress_tells_of_each_delay_that_keeps_its_tau() {
+    let script = |body: &str, claim: &str| {
+        format!("channel tock, a\nN = 1\nTimed(\\ _ @ 0) {{ P = {body} }}\nassert P {claim}\n")
+    };
+    let (timed, untimed) = (":[timestop free]", ":[deadlock free]");
+    assert_falls_back(&script("a -> WAIT(1) ; P", timed), "progress", &[]);
+    assert_falls_back(&script("a -> SKIP ; P", untimed), "progress", &[]);
+    assert_falls_back(
+        &script("a -> WAIT(1) ; P", untimed),
+        "progress",
+        &["`P` uses `tock`, not `progress`: an assertion"],
+    );
+    assert_falls_back(&script("WAIT(N) ; P", timed), "progress", &["a recursion may pass this delay"]);
+    assert_falls_back(
+        &script("((ready a & a -> SKIP) ; P) [] (((ready a & a -> SKIP) ; WAIT(1)) ; P)", timed),
+        "progress",
+        &["what comes before its `;`"],
+    );
+}
+
+#[test]
+fn sig_tells_that_it_gives_way_to_sequence() {
+    let text = "termination signal\nassert SKIP [T= SKIP :[readiness]\n";
+    assert_falls_back(text, "sig", &["so this script gets `sequence`"]);
+    run(text, "compare", &[]).exits(0).prints("Fallbacks:\n  test.ecsp:2:1: note: `:[readiness]` could see");
+}
+
+#[test]
+fn equal_outputs_share_a_row_but_keep_their_entries() {
+    let text = run(TIMED_CHOICE, "compare", &[]).exits(0).prints("  inline,tock (+5)  pass").stdout;
+    assert!(!text.contains("\n  restart") && text.contains("also stands for `inline,section`"), "{text}");
+    assert_eq!(["not `restart`", "not `section`"].map(|note| text.matches(note).count()), [1, 1], "{text}");
+
+    let found = run(TIMED_CHOICE, "compare", &["--format", "json"]).exits(0).json();
+    let entry = |name| &found["encodings"][routes(&found).iter().position(|&it| it == name).unwrap()];
+    assert_eq!(entry("restart,section")["same_as"], "inline,tock");
+    assert_eq!(entry("restart,section")["assertions"], entry("inline,tock")["assertions"]);
+    assert_eq!(entry("restart,section")["fallbacks"].as_array().unwrap().len(), 2);
+    assert!(entry("table")["same_as"].is_null());
+    assert_eq!(run(TIMED_CHOICE, "compare", &["--format", "csv"]).stdout.lines().count(), 1 + routes(&found).len());
+}
+
+#[test]
+fn totals_leave_out_what_an_output_lacks() {
+    let text = format!("{PARALLEL}assert P [CFFD= P\n");
+    run(&text, "compare", &[]).exits(0).prints("Total of the 3 assertions that every output has");
+    let found = run(&text, "compare", &["--format", "json"]).json();
+    for route in found["encodings"].as_array().unwrap() {
+        for count in ["states", "transitions"] {
+            let sum: u64 = (0..3).map(|index| route["assertions"][index][count].as_u64().unwrap()).sum();
+            assert_eq!(route["totals"][count], sum);
+        }
+    }
+    let cost = &found["encodings"][1]["totals"]["cost"];
+    assert!(found["reasons"][0].as_str().unwrap().contains(&format!("is {cost}. The next is `sequence`")), "{found}");
+}
+
+#[test]
+fn each_encoding_flag_is_a_row() {
+    let flags = ["--encoding", "restart,sig", "--encoding", "table", "--encoding", "sig,restart", "--format", "json"];
+    let found = run(PARALLEL, "compare", &flags).exits(0).json();
+    assert_eq!(routes(&found), ["direct", "sig,restart", "table"]);
+    assert_eq!(found["recommended"], "sig,restart");
+    run(PARALLEL, "compare", &["--encoding", "sig,sequence"]).exits(2).says("encode the same feature");
+    run(PARALLEL, "compare", &["--encoding", "sig,"]).exits(2).says("is not one of sig, ");
+    run(PARALLEL, "compare", &["--encoding", "sig", "--semantics"]).exits(2);
+}
+
+#[test]
+fn a_line_chooses_its_assertion_though_an_earlier_one_is_a_comment() {
+    let part = "assert a -> STOP [CFFD= a -> STOP\nassert STOP [T= a -> a -> STOP\nassert P :[deadlock free]\n";
+    let root = "termination signal\nchannel a\nP = a -> P\ninclude \"part.csp\"\nassert SKIP [T= SKIP\n";
+    let scratch = Scratch::with(&[("test.ecsp", root), ("part.csp", part)]);
+    let json = |command, rest: &[&str]| {
+        scratch
+            .run(&[&[command, "test.ecsp", "--format", "json", "--line", "part.csp:2"], rest].concat())
+            .exits(0)
+            .json()
+    };
+    let each = |list: &Value, key| list.as_array().unwrap().iter().map(|it| it[key].clone()).collect::<Vec<_>>();
+    for route in json("compare", &["--line", "5"])["encodings"].as_array().unwrap() {
+        assert_eq!(each(&route["assertions"], "result"), ["fail", "pass"]);
+    }
+    assert_eq!(each(&json("compare", &["--semantics"])["assertions"], "line"), [2]);
+    let texts = ["same behaviour: STOP", "same behaviour: a -> a -> STOP", "same verdict: STOP [T= a -> a -> STOP"];
+    assert_eq!(each(&json("validate", &[])["comparisons"], "text"), texts);
+    for command in ["compare", "validate"] {
+        scratch.run(&[command, "test.ecsp", "--line", "3"]).exits(2).says("has no assertion on line 3");
+    }
+}

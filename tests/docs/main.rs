@@ -10,7 +10,7 @@
 //! | `sh` or `console` that needs any other program | run by an ignored test, which `.ci/run` includes |
 //! | `sh` | not run here: for the commands of `.ci/run` itself |
 //!
-//! `UPDATE_DOCS=1 cargo test --test docs` rewrites the output that no longer matches.
+//! `UPDATE_DOCS=1 cargo test --test docs` rewrites the output that no longer matches, and the plot.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -71,6 +71,18 @@ fn so_do_those_that_need_other_programs() {
 fn the_lines_for_neovim_are_those_that_are_tested() {
     let shown = markdown::fences(include_str!("../../docs/editors.md")).into_iter().find(|it| it.language == "lua");
     assert!(include_str!("../../editors/neovim.lua").ends_with(shown.unwrap().body));
+}
+
+#[test]
+fn the_plot_is_the_one_that_the_makefile_draws() {
+    let session = Session::new();
+    session.succeeds("make -C examples sweep").unwrap();
+    let drawn = session.read("examples/build/sweep.svg");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/sweep.svg");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(&path, &drawn).unwrap();
+    }
+    assert!(fs::read_to_string(path).unwrap() == drawn, "docs/sweep.svg is stale; UPDATE_DOCS=1 draws it again");
 }
 
 fn run_pages(is_wanted: impl Fn(&Fence) -> bool) {

@@ -18,6 +18,10 @@ impl Session {
         self.0.write(name, text);
     }
 
+    pub fn read(&self, name: &str) -> String {
+        self.0.read(name)
+    }
+
     /// The exit status, and both output streams as a terminal would interleave them.
     fn run(&self, command: &str) -> (i32, String) {
         // Make speaks the user's language, and says more when it thinks that another make started it.

@@ -89,6 +89,11 @@ export interface Route {
   lines: number | null;
   fresh_events: number | null;
   refusal: { message: string }[] | null;
+  fallbacks: { message: string }[];
+  /** The first encoding whose output is the same. */
+  same_as: string | null;
+  /** Null unless every assertion was decided. */
+  totals: { states: number; transitions: number } | null;
   /** Null where the output has only a comment. */
   assertions: (Run | null)[];
 }
@@ -96,6 +101,7 @@ export interface Route {
 export interface Costs {
   encodings: Route[];
   recommended: string | null;
+  reasons: string[];
 }
 
 /** From a process, or from the end of the counterexample to an assertion: first back, and then forwards. */

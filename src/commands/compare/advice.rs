@@ -133,7 +133,7 @@ fn listed(items: &[String]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Output, Run};
+    use super::super::{Comparison, Output, Run};
     use super::*;
     use crate::commands::{Input, Options, Verdict};
 
@@ -155,7 +155,15 @@ mod tests {
         for (events, wanted) in [(Some(50), "inline"), (Some(500), "restart"), (None, "restart")] {
             let direct = route(Encoding::Inline, 1, None);
             let routes = vec![direct, route(Encoding::Inline, 100, events), route(Encoding::Restart, 200, Some(10))];
-            assert_eq!(Costs { file: String::new(), routes }.cheapest().unwrap().name, wanted);
+            assert_eq!(Costs { file: String::new(), routes, is_interrupted: false }.cheapest().unwrap().name, wanted);
+        }
+    }
+
+    #[test]
+    fn an_interrupted_comparison_is_undecided_though_its_rows_are_not() {
+        for (is_interrupted, wanted) in [(false, Verdict::Pass), (true, Verdict::Undecided)] {
+            let routes = vec![route(Encoding::Inline, 1, None)];
+            assert_eq!(Costs { file: String::new(), routes, is_interrupted }.verdict(), wanted);
         }
     }
 
@@ -165,7 +173,7 @@ mod tests {
             let mut rival = route(Encoding::Restart, 10, Some(1));
             alter(&mut rival.runs[0].as_mut().unwrap().finding);
             let routes = vec![route(Encoding::Inline, 1, None), route(Encoding::Inline, 10, Some(1)), rival];
-            Costs { file: String::new(), routes }.advice()
+            Costs { file: String::new(), routes, is_interrupted: false }.advice()
         };
         assert!(advice(|it| it.states = 20).contains("is 11. The next is `restart`, at 21."));
         assert!(advice(|it| it.transitions += 1).contains("`restart`, which has more transitions"));

@@ -24,7 +24,15 @@ const COLUMNS: [&str; 12] = [
 impl Route {
     /// A total of a route that a limit has cut off is only a lower bound.
     pub(super) fn total(&self, count: u64) -> String {
-        if self.is_decided() { grouped(count) } else { format!("over {}", grouped(count)) }
+        match self.worst() {
+            Verdict::Error => Verdict::Error.to_string(),
+            _ if self.is_decided() => grouped(count),
+            _ => format!("over {}", grouped(count)),
+        }
+    }
+
+    fn worst(&self) -> Verdict {
+        self.findings().map(|finding| finding.verdict).max().unwrap_or(Verdict::Pass)
     }
 }
 
@@ -59,10 +67,9 @@ impl Costs {
             sheet.heading(format!("Total of the {}{which}", counted(common as u64, "assertion")));
             for route in self.rows() {
                 let Totals { states, transitions, seconds } = self.totals(route);
-                let worst = route.findings().map(|finding| finding.verdict).max().unwrap_or(Verdict::Pass);
                 sheet.row(vec![
                     self.label(route),
-                    worst.to_string(),
+                    route.worst().to_string(),
                     route.total(states),
                     route.total(transitions),
                     format!("{seconds:.3}"),
@@ -116,7 +123,9 @@ impl Comparison for Costs {
             Verdict::Error
         } else if self.routes.iter().any(|route| self.disputes(route).next().is_some()) {
             Verdict::Fail
-        } else if self.routes.iter().flat_map(Route::findings).any(|finding| !finding.is_decided()) {
+        } else if self.is_interrupted
+            || self.routes.iter().flat_map(Route::findings).any(|finding| !finding.is_decided())
+        {
             Verdict::Undecided
         } else {
             Verdict::Pass

@@ -17,7 +17,7 @@ const LINE: i32 = 36;
 const MARKER: i32 = 9;
 
 /// Grey for the baseline, and then those of Okabe and Ito, which the colour-blind can tell apart.
-const COLOURS: [RGBColor; 7] = [
+const COLOURS: [RGBColor; 8] = [
     RGBColor(0x80, 0x80, 0x80),
     RGBColor(0x00, 0x72, 0xb2),
     RGBColor(0xd5, 0x5e, 0x00),
@@ -25,6 +25,7 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0xcc, 0x79, 0xa7),
     RGBColor(0xe6, 0x9f, 0x00),
     RGBColor(0x56, 0xb4, 0xe9),
+    BLACK,
 ];
 
 type Area<'b> = DrawingArea<SVGBackend<'b>, Shift>;
@@ -104,13 +105,14 @@ impl Plot<'_> {
             .margin_top(heading + LINE + LINE / 2)
             .x_label_area_size(2 * LINE)
             .margin_right(LINE + LINE / 2)
-            .y_label_area_size(3 * LINE)
+            .y_label_area_size(3 * LINE + LINE / 4)
             .build_cartesian_2d(across, scale.clone())?;
         let name = format!("{}{}", measure.name, if scale.is_logarithmic { " (log scale)" } else { "" });
         chart
             .configure_mesh()
             .disable_x_mesh()
-            .bold_line_style(RGBColor(0xdd, 0xdd, 0xdd))
+            .bold_line_style(RGBColor(0xbb, 0xbb, 0xbb))
+            .light_line_style(RGBColor(0xe8, 0xe8, 0xe8))
             .axis_style(BLACK.stroke_width(2))
             .label_style(font())
             .x_desc(printable(&abridged(self.variable, 40)))
@@ -149,7 +151,7 @@ impl Plot<'_> {
         // The markers of counts that are not known stand side by side above the axes, where they have no height.
         let y = top - LINE + LINE / 8;
         if unknown.iter().any(|lines| !lines.is_empty()) {
-            area.draw_text("no result", &anchored(HPos::Right), (left - MARKER, y))?;
+            area.draw_text("no result", &anchored(HPos::Right), (left - 2 * MARKER - 4, y))?;
         }
         for (lines, &position) in unknown.iter().zip(&positions) {
             let x = local(chart.backend_coord(&(position, 1.))).0;
@@ -174,16 +176,19 @@ fn stroke(index: usize) -> ShapeStyle {
     COLOURS[index % COLOURS.len()].stroke_width(3)
 }
 
-/// An outline, so that the markers of equal counts all show. With the colours, the shapes tell 42 lines apart.
+/// An outline, so that the markers of equal counts all show. Shapes and colours repeat at different periods.
 fn marker(area: &Area, index: usize, (x, y): Pixel) -> Drawn {
     let (far, near) = (MARKER + 2, MARKER - 1);
-    let corners = match index % 6 {
+    let corners = match index % 9 {
         0 => vec![(-near, -near), (near, near), (0, 0), (near, -near), (-near, near), (0, 0)],
         1 => return area.draw(&Circle::new((x, y), MARKER, stroke(index))),
         2 => vec![(-near, -near), (near, -near), (near, near), (-near, near)],
         3 => vec![(0, -far), (far, near), (-far, near)],
         4 => vec![(0, -far), (far, 0), (0, far), (-far, 0)],
-        _ => vec![(0, far), (far, -near), (-far, -near)],
+        5 => vec![(0, far), (far, -near), (-far, -near)],
+        6 => vec![(-far, 0), (far, 0), (0, 0), (0, -far), (0, far), (0, 0)],
+        7 => vec![(far, 0), (-near, far), (-near, -far)],
+        _ => vec![(-far, 0), (near, far), (near, -far)],
     };
     // Going on to the second corner again closes the outline with no notch.
     let outline: Vec<_> = corners.iter().cycle().take(corners.len() + 2).map(|(dx, dy)| (x + dx, y + dy)).collect();

@@ -31,7 +31,7 @@ impl Writer<'_, '_> {
         if self.core[first].is_timed && self.ends_with_delay(first) {
             let reason = match self.plan.traffic.contexts[first].is_unhurried {
                 true => "an assertion may run it with no `timed_priority` straight above it",
-                false => "what comes before its `;` tests, times out or is asked about",
+                false => "in a branch of a choice, what comes before its `;` tests, times out or is asked about",
             };
             self.remark(first, format!("uses `tock`, not `progress`: {reason}"));
         }

@@ -9,7 +9,7 @@ const MOST_TICKS: usize = 10;
 /// How many characters of labels fit side by side under a panel.
 const ROOM: usize = 40;
 /// Counts that differ by more than this factor get a logarithmic axis.
-const LINEAR_SPREAD: u64 = 20;
+const LINEAR_SPREAD: u64 = 10;
 
 /// An axis. Plotters' own would label the swept values with round numbers that the sweep does not have.
 #[derive(Clone)]
@@ -105,8 +105,12 @@ impl Ranged for Scale {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        let ticks = self.ticks.iter().filter(|_| !hint.weight().allow_light_points());
-        ticks.map(|(position, _)| *position).collect()
+        if !hint.weight().allow_light_points() {
+            return self.ticks.iter().map(|(position, _)| *position).collect();
+        }
+        // Faint lines at 2, 3 and so on times each power let a reader tell a value on a logarithmic axis.
+        let multiples = (0..20).flat_map(|power| (2..10).map(move |digit| f64::from(digit) * 10f64.powi(power)));
+        multiples.filter(|multiple| self.is_logarithmic && self.range.contains(multiple)).collect()
     }
 
     fn range(&self) -> Range<f64> {
