@@ -6,13 +6,13 @@ use crate::corners::gives;
 /// It does `c` only if `b` is not ready straight after `a`.
 const POLLER: &str = "\
 Poller = a -> (if ready b then b -> STOP else c -> STOP)
-With(P) = (Poller [| {a, b} |] P) \\ {a, b}
+With(P) = (Poller [| {| a, b, d |} |] P) \\ {a, b}
 ";
 
 /// Whether `Peer`, as `definitions` give it, is sure to offer `b` straight after `a`.
 #[track_caller]
 fn is_prompt(definitions: &str, holds: bool) {
-    gives(&format!("{POLLER}{definitions}\nassert RUN({{| d |}}) [T= With(Peer)"), &[holds]);
+    gives(&format!("{POLLER}{definitions}\nassert STOP [T= With(Peer)"), &[holds]);
 }
 
 #[test]

@@ -70,7 +70,11 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Internal(_) => self.internal(id, at),
             Process::Sequence(Operands::Pair(first, second)) => match self.plan.survey.passes.time {
                 TimeEncoding::Progress if self.can_fuse(first, second, at) => self.fused(id, first, second, at),
-                TimeEncoding::Progress | TimeEncoding::Tock | TimeEncoding::Section => self.in_turn(id, first, at),
+                TimeEncoding::Progress => {
+                    self.remark_unfused(first, second);
+                    self.in_turn(id, first, at)
+                }
+                TimeEncoding::Tock | TimeEncoding::Section => self.in_turn(id, first, at),
             },
             Process::Throw(left, ..) => self.in_turn(id, left, at),
             Process::Delayed(first, second) => {
@@ -159,7 +163,7 @@ impl<'s, 'a> Writer<'s, 'a> {
         let lowered = self.with_operands(id, &mut |this, operand| this.process(operand, at));
         let shapes = &self.plan.survey.shapes;
         let may_never_announce = self.core[id].operands.iter().all(|&it| shapes[it].loops_silently());
-        if self.plan.announces(id) && (may_never_announce || shapes[id].offers_at_once) {
+        if self.plan.announces(id) && may_never_announce || self.is_tau_seen_before(id) {
             self.viewing(Helper::Pause, at, &[lowered])
         } else {
             lowered

@@ -13,9 +13,12 @@ impl<'a> Writer<'_, 'a> {
         let signals = self.plan.signals[first];
         let is_unowned = at.owner.is_first() || signals.width == 0 && !self.plan.has_lasting_signals(first);
         let is_hurried = self.core[first].is_timed && !self.plan.traffic.contexts[first].is_unhurried;
-        // A test can come before the τ, and so before an offer that has none of its own.
-        let is_seen = self.plan.announces(second) && self.plan.survey.shapes[second].offers_at_once;
-        is_hurried && is_unowned && !is_seen && !signals.steps && !signals.is_owned
+        is_hurried && is_unowned && !signals.steps && !signals.is_owned && !self.is_tau_seen_before(second)
+    }
+
+    /// A test can come before a τ that leads to `next`, and so before an offer that has no τ of its own.
+    pub fn is_tau_seen_before(&self, next: NodeId) -> bool {
+        self.plan.announces(next) && self.plan.survey.shapes[next].offers_at_once
     }
 
     /// The sequence `id`, with no `;` after a delay.
@@ -37,10 +40,14 @@ impl<'a> Writer<'_, 'a> {
                 let then = grow(|| self.leading_to(then, next, false, at));
                 self.prefix(first, then, at)
             }
-            Process::Sequence(Operands::Pair(earlier, later)) => grow(|| {
+            Process::Sequence(Operands::Pair(earlier, later)) if !self.is_tau_seen_before(later) => grow(|| {
                 let rest = self.leading_to(later, next, may_loop, at);
                 self.leading_to(earlier, rest, may_loop, at)
             }),
+            Process::Wait(_) | Process::WaitIn(_) => {
+                self.remark(first, "uses `tock`, not `progress`: a recursion may pass this delay in no time".into());
+                self.b.compose(Op::Sequential, self.lasting(first, at), next)
+            }
             _ => self.b.compose(Op::Sequential, self.lasting(first, at), next),
         }
     }
