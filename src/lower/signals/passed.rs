@@ -52,7 +52,7 @@ impl<'a> Writer<'_, 'a> {
                 let name = b.variable("As");
                 b.within(&[b.define(name, &[owner], body)], each(b.apply(name, &[owner])))
             }
-            _ => b.lambda(&parameters, body),
+            _ => applied_to_just(body, &parameters).unwrap_or_else(|| b.lambda(&parameters, body)),
         }
     }
 
@@ -89,4 +89,10 @@ impl<'a> Writer<'_, 'a> {
             false => name,
         }
     }
+}
+
+/// `X'`, if `body` is `X'(parameters)`.
+fn applied_to_just<'a>(body: E<'a>, parameters: &[E<'a>]) -> Option<E<'a>> {
+    let Kind::Apply(function @ Expr { kind: Kind::Name(_), .. }, arguments) = body.kind else { return None };
+    arguments.iter().map(|it| it.name()).eq(parameters.iter().map(|it| it.name())).then_some(function)
 }
