@@ -4,6 +4,9 @@
 # and what each encoding costs as CSV and as a plot.
 TOCSPM ?= tocspm
 SIZES ?= 1..4
+# They may be parted by commas or by blanks.
+comma := ,
+SWEEP := --sweep N=$(subst $() ,$(comma),$(strip $(SIZES)))
 
 SOURCES := $(wildcard *.ecsp)
 OUTPUTS := $(SOURCES:%.ecsp=build/%.csp)
@@ -22,8 +25,8 @@ check-%: %.ecsp
 	$(TOCSPM) check $<
 
 sweep: readers-writers.ecsp | build
-	$(TOCSPM) check $< --sweep N=$(SIZES) --format junit > build/sweep.xml
-	$(TOCSPM) compare $< --sweep N=$(SIZES) --format csv --svg build/sweep.svg > build/sweep.csv
+	$(TOCSPM) check $< $(SWEEP) --format junit > build/sweep.xml
+	$(TOCSPM) compare $< $(SWEEP) --format csv --svg build/sweep.svg > build/sweep.csv
 
 clean:
 	rm -rf build

@@ -67,7 +67,8 @@ pub fn release() {
 
 /// Whether a cap on address space, such as `ulimit -v`, leaves this much.
 fn is_addressable(bytes: usize) -> bool {
-    memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon().is_ok()
+    // Windows has no such cap, and would commit the whole of this mapping. A thread's stack it only reserves.
+    cfg!(windows) || memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon().is_ok()
 }
 
 /// The bytes left on this stretch of the thread's stack.

@@ -22,12 +22,17 @@ pub fn parse(text: &str) -> Result<u64, &'static str> {
 pub fn safe_share() -> Option<u64> {
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let machine = spare_in_machine(system.total_memory(), system.used_memory(), system.available_memory());
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let spare =
         machine.into_iter().chain(spare_in_cgroups(&groups, Path::new("/sys/fs/cgroup"))).map(|bytes| bytes / 4 * 3);
     // Address space also holds stacks, and tables that are reserved but not yet touched.
     spare.chain(address_space().map(|bytes| bytes / 4)).min()
+}
+
+/// On macOS, what is `available` includes the active pages of every other program. Elsewhere the two figures agree.
+fn spare_in_machine(total: u64, used: u64, available: u64) -> Option<u64> {
+    (available > 0).then(|| available.min(total.saturating_sub(used)))
 }
 
 /// The least that any of the process's cgroups, or one above them, has to spare. sysinfo looks only at the root, which
@@ -82,6 +87,13 @@ mod tests {
             std::fs::write(path, text).unwrap();
         }
         spare_in_cgroups(groups, mount.path())
+    }
+
+    #[test]
+    fn memory_that_other_programs_use_is_not_spare() {
+        assert_eq!(spare_in_machine(16, 11, 13), Some(5));
+        assert_eq!(spare_in_machine(16, 11, 4), Some(4));
+        assert_eq!(spare_in_machine(0, 0, 0), None);
     }
 
     #[test]
