@@ -161,6 +161,16 @@ impl Builtin {
         matches!(self, Builtin::TimedPriority | Builtin::Urgent)
     }
 
+    /// Whether it is one of the compressions that FDR allows under a priority.
+    pub fn is_bisimulation(self) -> bool {
+        matches!(self, Builtin::StrongBisim | Builtin::DelayBisim | Builtin::WeakBisim)
+    }
+
+    /// Whether it is `chase` or `deter`. Unlike the other compressions, they change what a process means.
+    pub fn resolves_choices(self) -> bool {
+        matches!(self, Builtin::Chase | Builtin::ChaseNoCache | Builtin::Deter)
+    }
+
     /// Whether it is an observer whose value is a number of steps.
     pub fn is_count(self) -> bool {
         matches!(self, Builtin::Count | Builtin::Since | Builtin::Now)

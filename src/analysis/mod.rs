@@ -3,6 +3,7 @@
 mod builtin;
 pub mod core;
 mod costs;
+mod dependencies;
 pub mod flow;
 mod notes;
 mod observing_lets;
@@ -15,6 +16,7 @@ mod types;
 mod warnings;
 
 pub use builtin::{Access, Builtin};
+pub use dependencies::dependencies;
 pub use script::{Asked, Binding, BindingId, Meaning, Names, Script};
 pub use sizes::Sizes;
 pub use survey::{Survey, survey};

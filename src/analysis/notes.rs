@@ -7,6 +7,7 @@ use crate::syntax::*;
 pub fn find(script: &Script) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
     notes.extend(unused_symmetry(script));
+    notes.extend(undocumented_model(script));
     notes.extend(sections_with_no_function(script));
     notes.extend(booleans_that_bind(script));
     notes.extend(super::costs::notes(script));
@@ -28,7 +29,26 @@ fn unused_symmetry(script: &Script) -> Option<Diagnostic> {
         _ => None,
     })?;
     let note = Diagnostic::note(symmetry.span, "`tocspm check` does not use symmetry, so it visits every state");
-    Some(note.hint("the verdict is the same, and a translation keeps the option for FDR"))
+    Some(note.hint("the verdict is the same, and a translation keeps the option for FDR where it can"))
+}
+
+/// libcspm reads these models, but nothing shows that FDR decides them. Each is said once.
+fn undocumented_model(script: &Script) -> Vec<Diagnostic> {
+    let mut told = Vec::new();
+    let mut notes = Vec::new();
+    for decl in in_scope(script.decls) {
+        if let DeclKind::Assert(assertion) = decl.kind
+            && let Claim::Refines { model, .. } = assertion.claim
+            && matches!(model, Model::R | Model::RD | Model::V | Model::VD)
+            && !told.contains(&model)
+        {
+            told.push(model);
+            let message = format!("FDR's manual lacks `[{}=`, so FDR may not decide this", model.name());
+            let hint = "the manual has only `[T=`, `[F=` and `[FD=`; `tocspm check` decides it";
+            notes.push(Diagnostic::note(decl.span, message).hint(hint));
+        }
+    }
+    notes
 }
 
 fn sections_with_no_function(script: &Script) -> impl Iterator<Item = Diagnostic> {

@@ -1,6 +1,7 @@
 //! Each kind of assertion, as machines and an observer.
 
 use super::explain::Refused;
+use super::fdr::Subject;
 use super::product::{Cycles, Observer};
 use super::properties::{Follower, Freedom, Limited, Responsive, Stability, Stuck};
 use super::refinement::{Determinism, Refinement};
@@ -41,6 +42,7 @@ impl<'a> Checker<'a> {
     /// `process`, under the assertion's `tau priority`, and under `timed_priority` if a `tock` is given.
     pub(super) fn subject(&mut self, assertion: &Assertion<'a>, process: E<'a>, urgent: Option<Label>) -> Eval<Term> {
         let mut term = self.evaluator.top_process(process)?;
+        self.subjects.push(Subject { process, term: Some(term), is_hurried: urgent.is_some() });
         if let Claim::Has { property: Property::Sat(_) | Property::Prompt { .. } | Property::Stable { .. }, .. } =
             assertion.claim
         {

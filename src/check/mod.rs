@@ -8,6 +8,7 @@ mod claims;
 mod closure;
 mod divergence;
 mod explain;
+mod fdr;
 mod graphs;
 mod kin;
 mod monitor;
@@ -38,6 +39,7 @@ mod timewise;
 mod words;
 
 pub use crate::eval::{Halt, Limit, Limits, Progress};
+pub use fdr::Translated;
 pub use graphs::{Observable, Sameness};
 pub use probe::{Run, Transition};
 pub use report::*;
@@ -76,6 +78,9 @@ pub struct Checker<'a> {
     is_reducing: bool,
     /// Those of the machines that the present assertion uses.
     notes: Vec<Diagnostic>,
+    /// The processes of the present assertion, and the assertions so far, for the notes about FDR.
+    subjects: Vec<fdr::Subject<'a>>,
+    checked: Vec<fdr::Checked<'a>>,
     fusing: Fusing,
     progress: Progress,
     schedule: Schedule,
@@ -102,6 +107,8 @@ impl<'a> Checker<'a> {
             reduces_all: false,
             is_reducing: false,
             notes: Vec::new(),
+            subjects: Vec::new(),
+            checked: Vec::new(),
             fusing,
             progress,
             schedule: Schedule::default(),
@@ -128,10 +135,16 @@ impl<'a> Checker<'a> {
         let refuted = self.request(span, |this| {
             this.progress = Progress::default();
             this.notes.clear();
+            this.subjects.clear();
             let found = this.refute(span, assertion)?;
             found.map(|found| this.fit_to_print(found, span)).transpose()
         });
         self.is_reducing = false;
+        if !refuted.as_ref().is_err_and(|halt| halt.limit.is_none()) {
+            // A machine has a note when some component was explored only in part.
+            let is_whole = refuted.is_ok() && self.notes.is_empty();
+            self.checked.push(fdr::Checked { assertion, subjects: std::mem::take(&mut self.subjects), is_whole });
+        }
         self.notes.extend(self.evaluator.take_notes());
         let Progress { states, transitions, .. } = self.progress;
         let (verdict, diagnostics, counterexample) = match refuted {

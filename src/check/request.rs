@@ -74,7 +74,11 @@ impl Checker<'_> {
 
     pub(super) fn start_afresh(&mut self, budget: Budget) {
         (self.machines, self.transformed) = Default::default();
+        let beyond_fdr = std::mem::take(&mut self.evaluator.beyond_fdr);
         self.evaluator = Evaluator::new(self.evaluator.script, budget);
+        self.evaluator.beyond_fdr = beyond_fdr;
+        self.subjects.iter_mut().for_each(|subject| subject.term = None);
+        self.checked.iter_mut().for_each(|checked| checked.forget_terms());
         release_memory();
         self.is_used = false;
         self.resident_at_start = host::resident();

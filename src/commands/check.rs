@@ -5,7 +5,8 @@ mod lines;
 use super::findings::Kind;
 use super::{Diagnostics, Finding, Findings, Input, News, Options, Verdict};
 use crate::analysis::Script;
-use crate::check::{Checker, Halt};
+use crate::check::{Checker, Halt, Translated};
+use crate::lower;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, in_scope};
 use lines::Selection;
@@ -83,6 +84,19 @@ impl<'a> Judge<'a> {
         question.with_outcome(self.script.source, self.checker().decide(span, assertion))
     }
 
+    /// What FDR would refuse or not finish, of all that has been decided. Nothing is to be decided afterwards.
+    pub fn fdr_notes(&mut self) -> Diagnostics {
+        let (script, options) = (self.script, self.options);
+        if options.is_cancelled() {
+            return Diagnostics::default();
+        }
+        let translated = Translated {
+            keeps: |claim| !lower::is_for_check_only(claim),
+            writes_priorities: &|| lower::writes_priorities(script),
+        };
+        Diagnostics::locate(script.source, self.checker.fdr_notes(&translated, options.timeout))
+    }
+
     fn print(&mut self, mut question: Finding, expr: E<'a>) -> Finding {
         if self.options.is_cancelled() {
             return question.cancelled();
@@ -152,6 +166,7 @@ pub fn check_with(
                 }
             }
         }
+        findings.add_notes(judge.fdr_notes(), listen);
         Ok(Ok(findings))
     })?
 }

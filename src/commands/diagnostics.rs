@@ -275,6 +275,13 @@ impl Diagnostics {
         }
     }
 
+    /// Adds notes, which may be about another script.
+    pub(super) fn add_notes(&mut self, notes: Self) {
+        self.list.extend(notes.list);
+        self.omitted += notes.omitted + self.list.len().saturating_sub(KEPT);
+        self.list.truncate(KEPT);
+    }
+
     /// Those that are about no part of a script.
     pub(crate) fn placeless(&self) -> Self {
         Self { list: self.list.iter().filter(|it| it.remark.place.is_none()).cloned().collect(), omitted: 0 }

@@ -253,7 +253,7 @@ impl fmt::Display for Finding {
 /// What a command has to say before it ends.
 #[non_exhaustive]
 pub enum News<'f> {
-    /// The script is accepted, with these.
+    /// The script is accepted, with these. Notes on what FDR would make of it may follow the last finding.
     Warnings(&'f Diagnostics),
     /// Work on this begins. Only its place and its text mean anything yet.
     Starting(&'f Finding),
@@ -286,6 +286,14 @@ impl Findings {
         let answer = work(question);
         listen(News::Found(&answer));
         self.list.push(answer);
+    }
+
+    /// Adds notes that are known only once the questions have been answered.
+    pub(super) fn add_notes(&mut self, notes: Diagnostics, listen: Listener) {
+        if notes.has_notes() {
+            listen(News::Warnings(&notes));
+            self.warnings.add_notes(notes);
+        }
     }
 
     /// Each finding but those of `print` statements.

@@ -178,6 +178,10 @@ impl<'a> Trial<'a, '_> {
                 if direct.is_decided() { agreement(direct, output.decide(question, twin)) } else { direct }
             });
         }
+        self.findings.add_notes(self.source.fdr_notes(), self.listen);
+        if translation.text != self.source.script.source.text {
+            self.findings.add_notes(output.fdr_notes(), self.listen);
+        }
         Ok(())
     }
 }

@@ -69,7 +69,11 @@ impl<'a> Evaluator<'a> {
                     let end = |at| if let Some(&Value::Int(n)) = range.parts.get(at) { n } else { i64::MAX };
                     seqs::count(end(0), end(1), Value::seq(Vec::new()), span)
                 }
-                _ => Value::Seq(self.list(set, span)?),
+                _ => {
+                    let members = Value::Seq(self.list(set, span)?);
+                    self.ordered(name, &members);
+                    members
+                }
             },
             (B::Concat, [seqs]) => self.flatten(seqs, span)?,
             (B::Error, [text]) => {
@@ -78,7 +82,9 @@ impl<'a> Evaluator<'a> {
                 return fault(span, format!("the script reports an error: {}", String::from_utf8_lossy(&bytes)));
             }
             (B::Show, [value]) => {
-                let text = self.deep(value, span).and_then(|value| self.text_of(&value, span))?;
+                let value = self.deep(value, span)?;
+                self.ordered(name, &value);
+                let text = self.text_of(&value, span)?;
                 self.claim(text.len() * size_of::<Value>(), span)?;
                 Value::seq(text.bytes().map(Value::char).collect())
             }
@@ -90,7 +96,8 @@ impl<'a> Evaluator<'a> {
                 let pairs = self.spine(seq, span).and_then(|items| self.pairs(&items, span))?;
                 self.map_of(pairs, span)?
             }
-            (B::MapToList, [Value::Map(map)]) => {
+            (B::MapToList, [whole @ Value::Map(map)]) => {
+                self.ordered(name, whole);
                 Value::seq(map.pairs().map(|(key, value)| Value::pair(key, value)).collect())
             }
             (B::MapUpdateMultiple, [Value::Map(map), seq]) => {
@@ -113,7 +120,9 @@ impl<'a> Evaluator<'a> {
                 self.transposed(relation, span).and_then(|pairs| self.image(&pairs, to, span))?
             }
             (B::MTransClose, [relation, wanted]) => {
-                let pairs = self.list(relation, span).and_then(|list| self.pairs(&list.items, span))?;
+                let relation = self.list(relation, span)?;
+                self.ordered(name, &Value::Set(relation.clone()));
+                let pairs = self.pairs(&relation.items, span)?;
                 Value::set(self.deep(wanted, span).and_then(|wanted| self.representatives(&pairs, &wanted, span))?)
             }
             _ => Value::process(self.library(builtin, name, &forced, env, span)?),
@@ -127,7 +136,7 @@ impl<'a> Evaluator<'a> {
         Ok(match builtin {
             B::UnionAll => self.list(only, span).and_then(|sets| self.union(&sets.items, span))?,
             B::ToSet => Value::set(self.spine(only, span).and_then(|items| self.deep_all(&items, span))?),
-            B::Card => Value::Int(self.card(only, span)?),
+            B::Card => Value::Int(self.card(only, span).map(|count| self.computed(count, span))?),
             B::Empty => Value::bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
             B::Length => Value::Int(self.length(only, span)?),
             B::Null => Value::bool(seqs::Cursor::new(only.clone()).next(self, span)?.is_none()),

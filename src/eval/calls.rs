@@ -237,6 +237,11 @@ impl<'a> Evaluator<'a> {
         self.calls.get(id).1.title.map(|title| title.name)
     }
 
+    /// The process that was being unfolded when this call was first made.
+    pub fn caller(&self, id: CallId) -> Option<CallId> {
+        self.calls.get(id).1.caller
+    }
+
     pub fn call_text(&self, id: CallId) -> Option<String> {
         let (key, call) = self.calls.get(id);
         let Some(title) = call.title else {

@@ -236,7 +236,9 @@ impl<'a> Sum<'a> {
             Sum::Literal(n) => return Some(*n),
             Sum::Global(name) => ev.constants.get(name, frame.instance)?,
             Sum::Of(op, operands) => {
-                return arithmetic(*op, operands[0].value(ev, frame)?, operands[1].value(ev, frame)?);
+                // A result that FDR cannot hold is left to a thunk, which makes a note of it only if it is needed.
+                let result = arithmetic(*op, operands[0].value(ev, frame)?, operands[1].value(ev, frame)?);
+                return result.filter(|&n| super::is_fdr_integer(n));
             }
         };
         match known {

@@ -75,7 +75,12 @@ impl<'a> Evaluator<'a> {
                     p.term(),
                 )
             }
-            (B::Explicate | B::LazyEnumerate, &[Value::Process(p)]) => return Ok(p.term()),
+            (B::Explicate | B::LazyEnumerate, &[Value::Process(p)]) => {
+                // They do nothing. A call that unfolds to the process shows where they stand.
+                let term = self.recursive(name.id, arguments.to_vec(), move |_, _| Ok(p.term()));
+                self.compressions.insert(term, (builtin, name.span));
+                return Ok(term);
+            }
             (_, &[Value::Process(p)]) => {
                 let transform = match builtin {
                     B::StrongBisim => Transform::StrongBisim,
@@ -86,7 +91,9 @@ impl<'a> Evaluator<'a> {
                     B::Deter => Transform::Deter,
                     _ => return mistyped(span, "a function of one process"),
                 };
-                Node::Transform(transform, name.span, p.term())
+                let term = self.terms.make(Node::Transform(transform, name.span, p.term()));
+                self.compressions.insert(term, (builtin, name.span));
+                return Ok(term);
             }
             _ => return mistyped(span, &format!("a call that `{}` accepts", builtin.name())),
         };

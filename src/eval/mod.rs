@@ -5,6 +5,7 @@
 
 mod actions;
 mod alarm;
+mod beyond_fdr;
 mod builtins;
 mod calls;
 mod captures;
@@ -34,13 +35,15 @@ mod timed;
 mod value;
 
 pub use actions::Query;
+pub use alarm::STEPS as STEPS_IN_A_POLL;
+pub use beyond_fdr::{BeyondFdr, is_fdr_integer};
 pub use formula::{Conjunct, Formula, Observation};
 pub use growth::Growing;
 pub use limits::{Budget, Limit, Limits, Progress, abandon, left_after, unless_abandoned};
 pub use operators::arithmetic;
 pub use term::{CallId, Event, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
 
-use crate::analysis::{BindingId, Names, Script};
+use crate::analysis::{BindingId, Builtin, Names, Script};
 use crate::source::{Diagnostic, Span};
 use crate::stack;
 use crate::syntax::E;
@@ -92,6 +95,7 @@ pub struct Evaluator<'a> {
     pub script: &'a Script<'a>,
     pub budget: Budget,
     pub terms: Terms,
+    pub beyond_fdr: BeyondFdr,
     names: &'a Names<'a>,
     scopes: scope::Scopes<'a>,
     captures: captures::Captures,
@@ -118,6 +122,8 @@ pub struct Evaluator<'a> {
     untimed: FxHashSet<u32>,
     /// The timed replicated parallels that have had no operand, each with whether the user has been told.
     empty_parallels: IndexMap<Span, bool>,
+    /// By the term that each has made: the compression, and where it is named.
+    compressions: FxHashMap<Term, (Builtin, Span)>,
     action_systems: actions::ActionSystems<'a>,
     steps: u64,
     /// The step at which `patiently` gives up an attempt.
@@ -133,6 +139,7 @@ impl<'a> Evaluator<'a> {
             script,
             budget,
             terms: Terms::default(),
+            beyond_fdr: BeyondFdr::new(script),
             names: &script.names,
             scopes: scope::Scopes::new(),
             captures: Default::default(),
@@ -150,6 +157,7 @@ impl<'a> Evaluator<'a> {
             faults: Default::default(),
             untimed: process::untimed_operators(script),
             empty_parallels: IndexMap::default(),
+            compressions: Default::default(),
             action_systems: Default::default(),
             steps: 0,
             patience: None,

@@ -2,7 +2,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `options`, `passes`, `claims`, `translation` | what is asked for, what the script needs, and what comes of it |
+//! | `options`, `passes`, `claims`, `chases`, `translation` | what is asked for, what the script needs, and what comes of it |
 //! | `output` | constructors for CSPM, the fixed helpers, hygiene and printing |
 //! | `erase`, `prepare`, `termination`, `actions` | passes from tree to tree, which come first |
 //! | `plan` | every decision about readiness and time, as data |
@@ -13,6 +13,7 @@
 //! A module uses only those above it.
 
 mod actions;
+mod chases;
 mod claims;
 mod erase;
 mod options;
@@ -27,7 +28,8 @@ pub mod table;
 mod termination;
 mod translation;
 
-pub use claims::is_hurried;
+pub use claims::{is_for_check_only, is_hurried};
 pub use options::{Encoding, Feature, Options};
+pub use passes::writes_priorities;
 pub use pipeline::{features, translate};
 pub use translation::Translation;

@@ -61,6 +61,11 @@ impl Passes {
     }
 }
 
+/// Whether the default translation writes the priorities of time itself, and does not leave `timed_priority` to FDR.
+pub fn writes_priorities(script: &Script) -> bool {
+    Passes::new(script, &Options::default()).has_signals()
+}
+
 /// Which extensions a script uses.
 #[derive(Debug, Default)]
 pub struct Usage {

@@ -7,7 +7,7 @@ use super::options::{Encoding, Feature, Options, TimeEncoding};
 use super::output::{self, Builder, Helper, Library, Variant, is_unchanged};
 use super::passes::{Passes, Usage};
 use super::translation::{TRY_TABLE, Translation, refusal_of, without_table_hint};
-use super::{actions, claims, erase, prepare, signals, termination};
+use super::{actions, chases, claims, erase, prepare, signals, termination};
 use crate::analysis::{Binding, Dialect, Script, read, reanalyse};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::*;
@@ -88,7 +88,7 @@ impl<'a> Pipeline<'_, 'a> {
         let passes = Passes::new(self.script(), self.options);
         self.prepare(&passes)?;
         let announced = passes.announces_termination().then(|| termination::announce(&self.b, self.script()));
-        let mut decls = self.check_only(announced.unwrap_or(self.script().decls));
+        let mut decls = self.check_only(&passes, announced.unwrap_or(self.script().decls));
         if passes.uses.actions {
             decls = actions::lower(&self.b, self.script(), &decls);
         }
@@ -103,6 +103,8 @@ impl<'a> Pipeline<'_, 'a> {
         if passes.writes_operators() {
             decls = self.write(&passes, &decls)?;
         }
+        let is_table = self.options.has(Encoding::Table);
+        self.translation.warnings.extend(output::drop_broken_symmetry(&self.b, self.source, is_table, &mut decls));
         output::protect_events(&self.b, self.script(), &mut decls, &self.library.channels);
         self.check_hygiene()?;
         self.finish(&decls, &passes)
@@ -191,7 +193,8 @@ impl<'a> Pipeline<'_, 'a> {
     }
 
     /// Takes out what FDR has no use for, and the assertions that no FDR assertion can stand for.
-    fn check_only(&mut self, decls: &[Decl<'a>]) -> Vec<Decl<'a>> {
+    fn check_only(&mut self, passes: &Passes, decls: &[Decl<'a>]) -> Vec<Decl<'a>> {
+        let mut chasing = if passes.has_signals() { chases::under_priority(self.script()) } else { Default::default() };
         let decls = self.b.tree.splice(decls, &mut |decl, out| match decl.kind {
             DeclKind::Termination(_) => {}
             DeclKind::Assert(assertion) if claims::is_for_check_only(assertion.claim) => {
@@ -199,6 +202,11 @@ impl<'a> Pipeline<'_, 'a> {
                 let or_table = if is_timewise { ", and `--encoding table` writes it for FDR" } else { "" };
                 let warning = Diagnostic::warning(decl.span, "FDR cannot run this assertion, so it becomes a comment");
                 self.translation.warnings.push(warning.hint(format!("`tocspm check` decides it{or_table}")));
+                self.dropped.push(decl.span);
+                out.push(decl.becomes(claims::CHECK_ONLY));
+            }
+            DeclKind::Assert(_) if chasing.contains_key(&decl.span) => {
+                self.translation.warnings.extend(chasing.remove(&decl.span));
                 self.dropped.push(decl.span);
                 out.push(decl.becomes(claims::CHECK_ONLY));
             }

@@ -9,6 +9,7 @@ mod check;
 mod compare;
 mod explain;
 mod fdr;
+mod fdr_notes;
 mod fmt;
 mod graph;
 mod input;

@@ -6,6 +6,7 @@ mod common;
 mod components;
 mod corners;
 mod erasure;
+mod fdr_rules;
 mod few_signals;
 mod first_order;
 mod operators;

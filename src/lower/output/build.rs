@@ -19,6 +19,8 @@ pub struct Builder<'a> {
     pub helpers: RefCell<BTreeSet<&'a str>>,
     /// The built-ins, and `tock`, that generated code names. The script must not hide them.
     pub relied_on: RefCell<BTreeSet<&'static str>>,
+    /// Where each set is written that generated code puts in order.
+    pub(super) listed_sets: RefCell<FxHashSet<Span>>,
 }
 
 impl<'a> Builder<'a> {
@@ -31,8 +33,8 @@ impl<'a> Builder<'a> {
             taken.entry(binding.name).and_modify(|is_twice| *is_twice = true).or_insert(false);
         }
         let taken = RefCell::new(taken);
-        let (counters, spellings, helpers, relied_on) = Default::default();
-        Self { tree, taken, counters, spellings, helpers, relied_on }
+        let (counters, spellings, helpers, relied_on, listed_sets) = Default::default();
+        Self { tree, taken, counters, spellings, helpers, relied_on, listed_sets }
     }
 
     /// A name that nothing else has, or will have.
@@ -200,11 +202,19 @@ impl<'a> Builder<'a> {
         self.listed(Shape::Seq, &[item], &stmts.iter().map(ordered).collect::<Vec<_>>())
     }
 
+    /// Records that generated code applies `seq` to a set, or to the values of a channel.
+    pub fn puts_in_order(&self, written: E) {
+        self.listed_sets.borrow_mut().insert(written.span);
+    }
+
     /// The members of a set as a sequence.
     fn members(&self, set: E<'a>) -> E<'a> {
         match set.kind {
             Kind::Range(_, low, high, []) => self.node(Kind::Range(Shape::Seq, low, high, &[])),
-            _ => self.builtin(Builtin::ToSeq, &[set]),
+            _ => {
+                self.puts_in_order(set);
+                self.builtin(Builtin::ToSeq, &[set])
+            }
         }
     }
 

@@ -8,6 +8,7 @@ mod hygiene;
 mod library;
 mod shadows;
 mod specialise;
+mod symmetry;
 mod throws;
 mod top_level;
 
@@ -19,5 +20,6 @@ pub use hygiene::{each_name, hiding, protect_events, rename};
 pub use library::Library;
 pub use shadows::unshadowed;
 pub use specialise::Variant;
+pub use symmetry::drop_broken_symmetry;
 pub use throws::out_of_sequences;
 pub use top_level::{TopLevel, are_global, is_global};

@@ -51,10 +51,7 @@ impl<'a> Writer<'_, 'a> {
                 round(self, operand)
             }
             // FDR allows only the bisimulations under a priority. The others would not keep the meaning there.
-            Wrapper::Compression(builtin)
-                if self.is_under_our_priority(id)
-                    && !matches!(builtin, Builtin::StrongBisim | Builtin::DelayBisim | Builtin::WeakBisim) =>
-            {
+            Wrapper::Compression(builtin) if self.is_under_our_priority(id) && !builtin.is_bisimulation() => {
                 self.operand(inner, wanted, at)
             }
             Wrapper::Compression(_) | Wrapper::Loop | Wrapper::Project(_) => {

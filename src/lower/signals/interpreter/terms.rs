@@ -112,6 +112,9 @@ impl<'a> Writer<'_, 'a> {
     fn prefix_term(&mut self, id: NodeId, action: Action<'a>, then: E<'a>, at_once: bool) -> E<'a> {
         let (b, clock) = (self.b, self.b.clock(self.core[id].is_timed));
         let spread = b.spread(self.action(action));
+        if !(spread.offered.is_empty() && spread.chosen.is_empty()) {
+            b.puts_in_order(action.head);
+        }
         let units = self.takes(id, spread.event);
         let then = self.wait_term(units, then);
         let mut prefix = match spread.offered[..] {
