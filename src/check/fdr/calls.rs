@@ -13,7 +13,9 @@ use std::time::Duration;
 
 /// The steps of evaluation that one assertion may take, for the code that its check did not reach.
 const STEPS: u64 = 1 << 18;
-/// The same for all of them together.
+/// The same where the check itself has not evaluated all that it can reach. The rest is then sure to be large.
+const STEPS_AFTER_A_LIMIT: u64 = STEPS / 16;
+/// The same for all assertions together.
 const STEPS_IN_ALL: u64 = 32 * STEPS;
 /// The bytes that evaluation may add, since one step can list a large set.
 const MEMORY: u64 = 256 << 20;
@@ -83,11 +85,12 @@ impl WrittenCalls {
         let mut steps_left = STEPS_IN_ALL;
         for checked in checked {
             let first_step = walk.evaluator.steps();
-            walk.share = Share { last_step: first_step + STEPS.min(steps_left), time, limits: None };
+            let allowed = steps_left.min(if checked.is_whole { STEPS } else { STEPS_AFTER_A_LIMIT });
+            walk.share = Share { last_step: first_step + allowed, time, limits: None };
             let stop = walk.assertion(checked);
             let steps = walk.evaluator.steps() - first_step;
             // Steps that ran out of time were dear ones.
-            steps_left = steps_left.saturating_sub(if stop.is_some() { STEPS } else { steps });
+            steps_left = steps_left.saturating_sub(if stop.is_some() { allowed } else { steps });
             let is_telling = checked.is_whole && steps >= TELLING_STEPS;
             endless.extend(stop.filter(|_| is_telling).and_then(|stop| stop.note(walk.evaluator)));
         }
