@@ -1,6 +1,6 @@
 //! What each kind of claim asks of a translation.
 
-use crate::analysis::{Builtin, Script};
+use crate::analysis::Script;
 use crate::syntax::*;
 
 /// What stands in the output for an assertion that FDR cannot run.
@@ -27,13 +27,6 @@ pub fn is_hurried(script: &Script, claim: Claim, at: usize) -> bool {
         Claim::Has { property: Property::Sat(_), .. } => script.names.tock.is_some() && !is_erased(claim),
         claim => claim.is_timed(),
     }
-}
-
-/// Whether its translation puts that process under any priority. It takes one to see a refusal, even with no time.
-pub fn is_prioritised(script: &Script, claim: Claim, at: usize) -> bool {
-    let is_refusal = |part: E| script.names.builtin(part) == Some(Builtin::Refuses);
-    is_hurried(script, claim, at)
-        || matches!(claim, Claim::Has { property: Property::Sat(formula), .. } if formula.contains(is_refusal))
 }
 
 /// Whether `requirements::lower` takes this property.

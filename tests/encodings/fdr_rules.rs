@@ -74,7 +74,7 @@ const ROUTES: [&str; 9] = [
     "(let G = F within G(P))",
 ];
 
-/// Assertions about `X` whose translations have a priority. The first two need no `tock`.
+/// Assertions about `X` whose translations have a priority. The first two may also do without `tock`, and so without one.
 const PRIORITIES: [&str; 15] = [
     "X sat refuses({a}) => last({a, b})",
     "X sat count(does({a}), does({b})) <= 1",
