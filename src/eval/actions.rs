@@ -150,12 +150,23 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a command has no outcome whatever its head inputs. Then the head, such as `get!head(q)`, is not evaluated.
     fn is_disabled(&mut self, system: &System<'a>, command: &Command<'a>, store: &Store<'a>) -> Eval<bool> {
-        let env = &system.env;
+        let mut env = system.env.clone();
+        let mut command = command;
+        // A `let` that reads an input is left unbound, so what uses it is not free of inputs either.
+        while let CommandKind::Let(name, value, body) = command.kind {
+            let now = system.variables.bound(store, &env);
+            if self.variables(value).iter().all(|&id| now.variable(id).is_some()) {
+                env = self.with_local(name, value, now, &env)?;
+            }
+            command = body;
+        }
+        let env = &env;
         let steps = if let CommandKind::Then(steps) = command.kind { steps } else { std::slice::from_ref(command) };
         let is_free_of_inputs = |step: &&Command<'a>| {
             let mut used = Vec::new();
             step.each_expr(&mut |expr| used.extend_from_slice(&self.variables(expr)));
-            used.into_iter().all(|id| system.variables.declares(id) || env.variable(id).is_some())
+            let is_own = |id| (step.span.start..step.span.end).contains(&self.names.get(id).span.start);
+            used.into_iter().all(|id| system.variables.declares(id) || env.variable(id).is_some() || is_own(id))
         };
         let (count, faults) = (steps.iter().take_while(is_free_of_inputs).count(), self.action_systems.faults.len());
         match self.run_in_turn(system, &steps[..count], store.clone(), env) {

@@ -161,6 +161,7 @@ impl Tree {
                 CommandKind::If(f(condition), self.map_command(yes, f), self.map_command(no, f))
             }
             CommandKind::While(condition, body) => CommandKind::While(f(condition), self.map_command(body, f)),
+            CommandKind::Let(name, value, body) => CommandKind::Let(f(name), f(value), self.map_command(body, f)),
         });
         self.one(Command { span: command.span, kind })
     }

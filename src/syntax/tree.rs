@@ -90,7 +90,7 @@ pub enum Binary {
     Divide,
     Modulo,
     Concat,
-    /// `F => G`, only after `sat`.
+    /// `F => G`, only after `sat` and in a query of an action system.
     Implies,
 }
 
@@ -220,6 +220,8 @@ pub enum CommandKind<'a> {
     /// A missing `else` is a `Skip` with an empty span.
     If(E<'a>, &'a Command<'a>, &'a Command<'a>),
     While(E<'a>, &'a Command<'a>),
+    /// `let x = e within C`. `e` reads the state before `C`, and `x` is not in scope in it.
+    Let(E<'a>, E<'a>, &'a Command<'a>),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -166,6 +166,11 @@ impl<'a> Command<'a> {
                 f(condition);
                 body.each_expr(f);
             }
+            CommandKind::Let(name, value, body) => {
+                f(name);
+                f(value);
+                body.each_expr(f);
+            }
         })
     }
 }

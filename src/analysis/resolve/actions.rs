@@ -19,13 +19,7 @@ impl<'a> Resolver<'a> {
         }
         self.local(|this| {
             for variable in system.variables {
-                let (name, hidden) = (variable.name, this.find(variable.name.name()));
-                let meaning = hidden.map(|id| this.out.names.get(this.out.names.original(id)).meaning);
-                if let Some(Meaning::Channel { .. } | Meaning::Constructor { .. }) = meaning {
-                    let message =
-                        format!("`{}` is a channel or a constructor, so it cannot be a variable", name.name());
-                    this.report(Diagnostic::error(name.span, message));
-                }
+                this.not_constant(variable.name);
                 let id = this.variable(variable, this.module);
                 this.declare(id);
             }
@@ -107,9 +101,7 @@ impl<'a> Resolver<'a> {
                 self.expr(set);
             }
             CommandKind::When(condition) => self.expr(condition),
-            CommandKind::Then(parts) | CommandKind::Either(parts) => {
-                parts.iter().for_each(|part| self.command(part, system))
-            }
+            CommandKind::Then(parts) | CommandKind::Either(parts) => self.joined_commands(parts, system),
             CommandKind::If(condition, yes, no) => {
                 self.expr(condition);
                 [yes, no].into_iter().for_each(|branch| self.command(branch, system));
@@ -118,7 +110,47 @@ impl<'a> Resolver<'a> {
                 self.expr(condition);
                 self.command(body, system);
             }
+            CommandKind::Let(name, value, body) => {
+                self.expr(value);
+                self.local(|this| {
+                    this.not_constant(name);
+                    let id = this.introduce(name, Meaning::Variable);
+                    this.declare(id);
+                    this.command(body, system);
+                });
+            }
         })
+    }
+
+    /// The operands of `;` or `|~|`. A `let` ends at the first of these, where CSPM's own would go on.
+    fn joined_commands(&mut self, parts: &[Command<'a>], system: &ActionSystem<'a>) {
+        let mut ended = Vec::new();
+        for part in parts {
+            let first = self.out.errors.len();
+            self.command(part, system);
+            for error in &mut self.out.errors[first..] {
+                part.each_expr(&mut |expr| {
+                    if expr.contains(|name| name.span == error.span && ended.contains(&name.name())) {
+                        error.hint = Some("a `let` covers one command: write `within (C ; C)` for more".into());
+                    }
+                });
+            }
+            let mut inner = part;
+            while let CommandKind::Let(name, _, body) = inner.kind {
+                ended.push(name.name());
+                inner = body;
+            }
+        }
+    }
+
+    /// CSPM would read the name of a channel or a constructor as a pattern that only it matches.
+    fn not_constant(&mut self, name: E<'a>) {
+        let hidden = self.find(name.name());
+        let meaning = hidden.map(|id| self.out.names.get(self.out.names.original(id)).meaning);
+        if let Some(Meaning::Channel { .. } | Meaning::Constructor { .. }) = meaning {
+            let message = format!("`{}` is a channel or a constructor, so it cannot be a variable", name.name());
+            self.report(Diagnostic::error(name.span, message));
+        }
     }
 
     /// Places that are assigned at once. Whether two entries of an array are the same is known only when it runs.
@@ -153,7 +185,7 @@ impl<'a> Resolver<'a> {
             Some(id) if matches!(self.out.names.get(id).meaning, Meaning::Variable) => {
                 let error = Diagnostic::error(
                     variable.span,
-                    format!("`{text}` is a parameter or an input, so it cannot be assigned"),
+                    format!("`{text}` is a parameter, an input or the name in a `let`, so it cannot be assigned"),
                 );
                 self.report(error.related(self.out.names.get(id).span, "bound here").hint("copy it into a `var`"));
             }

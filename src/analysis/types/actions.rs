@@ -103,6 +103,11 @@ impl<'a> Inference<'a, '_> {
                 self.expect(condition, BOOL);
                 self.command(body);
             }
+            CommandKind::Let(name, value, body) => {
+                let expected = self.infer(name);
+                self.assign(expected, value);
+                self.command(body);
+            }
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::store::Store;
 use super::{Results, System};
-use crate::eval::value::{Env, Value};
+use crate::eval::value::{Env, Local, Value};
 use crate::eval::{Eval, Evaluator, IndexSet, mistyped};
 use crate::syntax::{Command, CommandKind, E};
 
@@ -80,8 +80,22 @@ impl<'a> Evaluator<'a> {
                 }
             }
             CommandKind::While(condition, body) => self.repeat(system, (condition, body), store, env, results)?,
+            CommandKind::Let(name, value, body) => {
+                for (store, now) in self.read(system, store, &[value], env)? {
+                    let inner = self.with_local(name, value, now, env)?;
+                    self.run(system, body, store, &inner, results)?;
+                }
+            }
         }
         Ok(())
+    }
+
+    /// `env`, and `name` for what `value` is in `now`. As in CSPM, that is worked out only if it is used.
+    pub(super) fn with_local(&self, name: E<'a>, value: E<'a>, now: Env<'a>, env: &Env<'a>) -> Eval<Env<'a>> {
+        let mut inner = env.clone();
+        let later = Value::later(value.span, move |this| this.eval(value, &now));
+        inner.locals.push((Local::Variable(self.target(name)?), later));
+        Ok(inner)
     }
 
     /// `x :: S`, or `x, y :: S` for a set of tuples.

@@ -19,6 +19,8 @@ pub enum Effect<'a> {
     When(E<'a>, Box<Effect<'a>>),
     /// A name for a value that is read later.
     Let(E<'a>, E<'a>, Box<Effect<'a>>),
+    /// The command's own `let`, whose value must not be worked out unless it is used.
+    Lazy(E<'a>, E<'a>, Box<Effect<'a>>),
     /// A pattern, and the set that it is chosen from.
     Pick(E<'a>, E<'a>, Box<Effect<'a>>),
     If(E<'a>, Box<Effect<'a>>, Box<Effect<'a>>),
@@ -33,11 +35,12 @@ struct Value<'a> {
     is_unchecked: bool,
 }
 
-/// What stands above an effect: a `When`, `Let` or `Pick` without its body.
+/// What stands above an effect: a `When`, `Let`, `Lazy` or `Pick` without its body.
 #[derive(Clone, Copy)]
 enum Step<'a> {
     When(E<'a>),
     Let(E<'a>, E<'a>),
+    Lazy(E<'a>, E<'a>),
     Pick(E<'a>, E<'a>),
 }
 
@@ -112,11 +115,17 @@ impl<'a> Path<'_, '_, 'a> {
                     }
                 }
                 CommandKind::While(..) => return None,
+                CommandKind::Let(name, value, body) => {
+                    let value = self.read(value);
+                    self.steps.push(Step::Lazy(name, value));
+                    pending.push(body);
+                }
             }
         };
         Some(self.steps.into_iter().rev().fold(last, |then, step| match step {
             Step::When(condition) => Effect::When(condition, then.into()),
             Step::Let(name, value) => Effect::Let(name, value, then.into()),
+            Step::Lazy(name, value) => Effect::Lazy(name, value, then.into()),
             Step::Pick(pattern, set) => Effect::Pick(pattern, set, then.into()),
         }))
     }
@@ -159,6 +168,7 @@ impl<'a> Path<'_, '_, 'a> {
             | CommandKind::Choose(..)
             | CommandKind::When(_)
             | CommandKind::Either(_)
+            | CommandKind::Let(..)
             | CommandKind::While(..) => return None,
         }
         Some(())

@@ -67,7 +67,7 @@ impl<'a> System<'_, 'a> {
         match effect {
             Effect::Ends(_) | Effect::Aborts => Vec::new(),
             Effect::When(condition, then) => [vec![*condition], self.guards(then)].concat(),
-            Effect::Let(name, value, then) => {
+            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => {
                 self.guards(then).into_iter().map(|guard| self.with(name, value, guard)).collect()
             }
             Effect::Pick(pattern, set, then) => {
@@ -103,7 +103,7 @@ impl<'a> System<'_, 'a> {
             Effect::Ends(values) => Some(self.state(values)),
             Effect::Aborts => Some(b.builtin(Builtin::Div, &[])),
             Effect::When(_, then) => self.next(then),
-            Effect::Let(name, value, then) => Some(self.with(name, value, self.next(then)?)),
+            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => Some(self.with(name, value, self.next(then)?)),
             Effect::If(condition, yes, no) => Some(b.conditional(condition, self.next(yes)?, self.next(no)?)),
             Effect::Pick(..) => self.picked(effect).or_else(|| self.any_final_state(effect)),
             Effect::Either(cases) => self.either(cases).or_else(|| self.any_final_state(effect)),
@@ -128,7 +128,7 @@ impl<'a> System<'_, 'a> {
                     then
                 }
                 Effect::Ends(values) => return Some(self.b.replicated(Op::Internal, &stmts, self.state(values))),
-                Effect::Aborts | Effect::If(..) | Effect::Either(_) => return None,
+                Effect::Aborts | Effect::Lazy(..) | Effect::If(..) | Effect::Either(_) => return None,
             };
         }
     }
@@ -166,6 +166,10 @@ impl<'a> System<'_, 'a> {
             Effect::When(condition, then) => (Stmt::Filter(condition), then),
             Effect::Let(name, value, then) => (Stmt::Generator(name, b.set(&[value])), then),
             Effect::Pick(pattern, set, then) => (Stmt::Generator(pattern, set), then),
+            Effect::Lazy(name, value, then) => {
+                let finals = self.with(name, value, self.finals(then, Vec::new())?);
+                return Some(self.union_of(&[finals], &stmts));
+            }
             Effect::If(condition, yes, no) => {
                 let (yes, no) = (self.finals(yes, Vec::new())?, self.finals(no, Vec::new())?);
                 return Some(self.union_of(&[b.conditional(condition, yes, no)], &stmts));
@@ -189,7 +193,7 @@ impl<'a> System<'_, 'a> {
     }
 
     /// `let name = value within body`, if the body uses it.
-    fn with(&self, name: E<'a>, value: E<'a>, body: E<'a>) -> E<'a> {
+    pub(super) fn with(&self, name: E<'a>, value: E<'a>, body: E<'a>) -> E<'a> {
         if !body.contains(|part| part.name() == name.name()) {
             return body;
         }
@@ -215,7 +219,7 @@ impl Effect<'_> {
         match self {
             Effect::Ends(_) => false,
             Effect::Aborts => true,
-            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Pick(_, _, then) => then.may_abort(),
+            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Lazy(_, _, then) | Effect::Pick(_, _, then) => then.may_abort(),
             Effect::If(_, yes, no) => yes.may_abort() || no.may_abort(),
             Effect::Either(cases) => cases.iter().any(Effect::may_abort),
         }

@@ -43,6 +43,7 @@ impl<'a> System<'_, 'a> {
             CommandKind::While(condition, body) => {
                 b.helper(Helper::WhileDo, &[of_state(condition), of_state(self.outcomes(body)), b.tuple(&values)])
             }
+            CommandKind::Let(name, value, body) => self.with(name, value, self.outcomes(body)),
         }
     }
 
@@ -98,6 +99,7 @@ impl<'a> System<'_, 'a> {
                 reads(condition) || self.is_live(at, yes, after) || self.is_live(at, no, after)
             }
             CommandKind::While(condition, body) => after || reads(condition) || self.is_live(at, body, false),
+            CommandKind::Let(_, value, body) => reads(value) || self.is_live(at, body, after),
         }
     }
 }
@@ -111,6 +113,6 @@ pub(super) fn may_block(command: &Command) -> bool {
         CommandKind::Then(parts) => parts.iter().any(may_block),
         CommandKind::Either(parts) => parts.iter().all(may_block),
         CommandKind::If(_, yes, no) => may_block(yes) || may_block(no),
-        CommandKind::While(_, body) => may_block(body),
+        CommandKind::While(_, body) | CommandKind::Let(_, _, body) => may_block(body),
     }
 }

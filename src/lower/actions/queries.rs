@@ -64,13 +64,10 @@ impl<'a> Pass<'_, 'a> {
             Claim::Has { .. } | Claim::Refines { .. } => return None,
         };
         let variables: Vec<_> = names.action_system(process)?.variables.iter().map(|variable| variable.name).collect();
-        let refuted = match self.arrays.looked_up(b, self.script, condition) {
-            &Expr { kind: Kind::Unary(Unary::Not, opposite), .. } => opposite,
-            condition => b.node(Kind::Unary(Unary::Not, condition)),
-        };
+        let refuted = b.not(self.plain(self.arrays.looked_up(b, self.script, condition)));
         let stopping = self.call_until(process, self.of_variables(&variables, refuted));
         let imp = match trace {
-            Some(trace) => b.helper(Helper::Along, &[stopping, trace]),
+            Some(trace) => b.helper(Helper::Along, &[stopping, self.plain(trace)]),
             None => b.node(Kind::Project(stopping, b.set(&[]))),
         };
         // In a section, `STOP` would insist on letting time pass.
@@ -82,6 +79,17 @@ impl<'a> Pass<'_, 'a> {
                 b.tree.one(Assertion { negated: assertion.negated, ..Assertion::of(claim) }),
             )),
         )
+    }
+
+    /// `expr` without `=>` and `and x : S @ …`, which CSPM lacks.
+    fn plain(&self, expr: E<'a>) -> E<'a> {
+        let b = self.b;
+        let expr = b.tree.map(expr, &mut |part| self.plain(part));
+        match expr.kind {
+            Kind::Binary(Binary::Implies, premise, result) => b.binary(Binary::Or, b.not(premise), result),
+            Kind::ForAll(stmts, body) => b.for_all(stmts, body),
+            _ => expr,
+        }
     }
 
     /// If an assertion asks about the system that `decl` defines: what `decl` becomes, and then `A_until`.

@@ -279,6 +279,11 @@ impl<'a> Builder<'a> {
         self.binary(Binary::Equal, self.listed(shape, &[self.int(0)], stmts), self.listed(shape, &[], &[]))
     }
 
+    /// Whether `condition` holds for every way through `stmts`.
+    pub fn for_all(&self, stmts: &[Stmt<'a>], condition: E<'a>) -> E<'a> {
+        self.binary(Binary::AtMost, self.listed(Shape::Set, &[condition], stmts), self.set(&[self.bool(true)]))
+    }
+
     pub fn conditional(&self, condition: E<'a>, yes: E<'a>, no: E<'a>) -> E<'a> {
         self.node(Kind::If(condition, yes, no))
     }

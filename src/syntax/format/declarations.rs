@@ -243,6 +243,11 @@ impl<'d> Formatter<'d> {
                 let head = condition(self, guard).append(self.token());
                 head.append(self.hung(|this| this.command(body)))
             }
+            CommandKind::Let(name, value, body) => {
+                let head = condition(self, name).append(self.defined_as(value));
+                let head = head.append(self.gap(Break::Space)).append(self.token());
+                head.append(self.hung(|this| this.command(body)))
+            }
         }
     }
 }

@@ -19,8 +19,9 @@ enum Item<'a> {
 impl<'a: 't, 't> Grammar<'a, 't> {
     pub(super) fn actions(&'t self, parts: &Rc<Parts<'a, 't>>) -> Rule<'t, DeclKind<'a>> {
         let (value, gap) = (self.expression(parts, Level::Dot), just(Token::Separator).or_not());
-        let places = self.places(&self.expression(parts, Level::Binder));
-        let command = self.command(&value, &places);
+        let expr = self.expression(parts, Level::Binder);
+        let places = self.places(&expr);
+        let command = self.command(&expr, &value);
         let item = choice((
             self.word("var")
                 .ignore_then(places)
@@ -107,7 +108,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         })
     }
 
-    fn command(&'t self, value: &Rule<'t, E<'a>>, places: &Rule<'t, &'a [E<'a>]>) -> Rule<'t, Command<'a>> {
+    /// A `value` stops before a `;` or a `|~|`, and an `expr` does not.
+    fn command(&'t self, expr: &Rule<'t, E<'a>>, value: &Rule<'t, E<'a>>) -> Rule<'t, Command<'a>> {
         let list = |item: Rule<'t, Command<'a>>, sign, join: fn(&'a [Command<'a>]) -> CommandKind<'a>| {
             let items = item.separated_by(just(sign)).at_least(1).collect::<Vec<_>>();
             let joined = items.map_with(move |items, e| match items[..] {
@@ -118,7 +120,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         };
         recursive(|whole| {
             let single =
-                recursive(|single| self.single_command(value, places, self.nested(single), self.nested(whole)));
+                recursive(|single| self.single_command(expr, value, self.nested(single), self.nested(whole)));
             list(list(single.boxed(), Token::Semicolon, CommandKind::Then), Token::InternalChoice, CommandKind::Either)
         })
         .boxed()
@@ -126,8 +128,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
 
     fn single_command(
         &'t self,
+        expr: &Rule<'t, E<'a>>,
         value: &Rule<'t, E<'a>>,
-        places: &Rule<'t, &'a [E<'a>]>,
         single: Rule<'t, Command<'a>>,
         inner: Rule<'t, Command<'a>>,
     ) -> Rule<'t, Command<'a>> {
@@ -136,7 +138,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             at if self.starts_condition(at) => Err(Fault::at(at)),
             _ => Ok(()),
         });
-        let places = is_no_condition.ignore_then(places.clone());
+        let places = is_no_condition.ignore_then(self.places(expr));
         let assignment = places.clone().then_ignore(just(Token::Becomes)).then(self.commas(value.clone(), 1));
         let kind = choice((
             assignment.map_with(|(names, values): (&[_], &[_]), e| {
@@ -160,6 +162,12 @@ impl<'a: 't, 't> Grammar<'a, 't> {
                 .delimited_by(self.word("while"), gap.then(self.word("do")).then(gap))
                 .then(one.clone())
                 .map(|(condition, body)| CommandKind::While(condition, body)),
+            self.name()
+                .delimited_by(just(Token::Let), just(Token::Define))
+                .then(expr.clone())
+                .then_ignore(just(Token::Within))
+                .then(one.clone())
+                .map(|((name, value), body)| CommandKind::Let(name, value, body)),
             value
                 .clone()
                 .delimited_by(just(Token::If), just(Token::Then))

@@ -117,7 +117,9 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         at: usize,
         words: &str,
     ) -> Result<Property<'a>, Fault> {
-        let mut argument = || cursor.parse(just(Token::Colon).or_not().ignore_then(expr));
+        let is_query = matches!(words, "wp" | "wlp" | "invariant");
+        let mut argument =
+            || self.with_specification(is_query, || cursor.parse(just(Token::Colon).or_not().ignore_then(expr)));
         let pair = |argument: E<'a>, what: &str, form: &str| match argument.kind {
             Kind::Tuple(&[first, second]) => Ok((first, second)),
             _ => Err(self.refuse(at, format!("`{words}` takes {what}"), &format!("write them as `{form}`"))),

@@ -73,7 +73,7 @@ struct Grammar<'a, 't> {
     scopes: Cell<usize>,
     /// A bound on the depth of the deepest tree read so far inside the current expression.
     height: Cell<usize>,
-    /// After `sat`, where `=>` and a replicated `and` are operators.
+    /// After `sat`, `wp`, `wlp` or `invariant`, where `=>` and a replicated `and` are operators.
     in_specification: Cell<bool>,
 }
 

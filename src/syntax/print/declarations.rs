@@ -210,6 +210,10 @@ impl<'d> Printer<'d> {
             CommandKind::While(condition, body) => {
                 self.text("while ").append(self.value(condition)).append(" do ").append(single(body))
             }
+            CommandKind::Let(name, value, body) => {
+                let definition = self.whole(name).append(" = ").append(self.whole(value));
+                self.text("let ").append(definition).append(" within ").append(single(body))
+            }
         }
     }
 }
