@@ -57,7 +57,7 @@ impl<'s, 'a> Sizes<'s, 'a> {
         Some(())
     }
 
-    fn int(&self, expr: E<'a>) -> Option<i64> {
+    pub fn int(&self, expr: E<'a>) -> Option<i64> {
         self.spend()?;
         match expr.kind {
             Kind::Int(value) => Some(value),

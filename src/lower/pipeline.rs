@@ -180,6 +180,7 @@ impl<'a> Pipeline<'_, 'a> {
             self.translation.warnings.push(warning.hint("`tocspm check` decides it"));
         }
         self.dropped.extend(lowered.dropped);
+        self.translation.warnings.extend(lowered.notes);
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
         self.translation.fallbacks = lowered.fallbacks;
         self.translation.interpreted = lowered.interpreted;

@@ -5,6 +5,7 @@ mod actions;
 mod common;
 mod components;
 mod corners;
+mod costs;
 mod erasure;
 mod few_signals;
 mod first_order;

@@ -76,6 +76,54 @@ fn each_requirement_keeps_its_verdict() {
     assert_eq!(seen.borrow().len(), 10, "each assertion must both pass and fail");
 }
 
+/// Clauses of the shapes that get monitors or probes of their own.
+fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
+    let [one, other] = [(); 2].map(|()| dice.pick(sets));
+    let kind = dice.below(if depth == 0 { 7 } else { 16 });
+    let lag = dice.below(3);
+    let premise = formula(dice.part(), 0, sets);
+    let mut part = |sets: &[&str]| clauses(dice.part(), depth.saturating_sub(1), sets);
+    match kind {
+        0 | 1 => format!("({premise} => not refuses({one}))"),
+        2 => format!("not ({premise} and refuses({one}) and refuses({other}))"),
+        3 => format!("({premise} => not (and n : {{0, 1}} @ refuses({{d.n}})))"),
+        4 => format!("count(does({one}), does({other})) <= {}", lag + 1),
+        5 => format!("follows({}, {lag})", ["e, d", "b, a", "d, d", "e.0, d.1"][premise.len() % 4]),
+        6 => format!("(last({{a}}) or last({{b}}) or last({{d.1}}) => not does({one}))"),
+        7..=9 => format!("({} and {})", part(sets), part(sets)),
+        10 => format!("({premise} => {})", part(sets)),
+        11 => format!("(if {premise} then {} else {})", part(sets), part(sets)),
+        12 => format!("({} or {})", part(sets), part(sets)),
+        13 => format!("(and i : {{0, 1}} @ i > 0 => {})", part(&["{d.(i - 1)}", "{d.i, b}"])),
+        14 => format!("(and x : {} @ {})", ["{}", "{a, tock}", "{| d |}"][lag], part(&["{x}", "{x, b}"])),
+        _ => format!("(and i : {{0, 1}} @ {})", part(&["{d.i}", "{e.i, a}", "{| d.i |}"])),
+    }
+}
+
+#[test]
+fn a_specification_that_is_split_keeps_its_verdict() {
+    let scripts = Dice::for_terms(5, 3).prop_map(|mut dice| {
+        let mut text = process(&mut dice);
+        let option = dice.pick(&["", "", " :[symmetry reduce]"]);
+        for depth in [1, 2, 2, 3] {
+            let guard = dice.pick(&["", "now < 2 => ", "last({b}) => "]);
+            text += &format!("assert X sat {guard}{}{option}\n", clauses(dice.part(), depth, &SETS));
+        }
+        Text(text)
+    });
+    let seen = RefCell::new(HashSet::new());
+    for_all(60, scripts, |Text(text)| {
+        let expected = script(&text).verdicts();
+        prop_assert!(expected.iter().all(|verdict| [Verdict::Pass, Verdict::Fail].contains(verdict)));
+        let found = script(script(&text).translated()).plain().with(|it| it.max_states = Some(5_000)).verdicts();
+        prop_assume!(!found.contains(&Verdict::Undecided));
+        prop_assert_eq!(&found, &expected);
+        seen.borrow_mut().extend(expected.into_iter().map(|verdict| verdict == Verdict::Pass).enumerate());
+        Ok(())
+    });
+    assert_eq!(seen.borrow().len(), 8, "each assertion must both pass and fail");
+}
+
 const KETTLE: &str = "channel tock, on, boil
 channel pour : {0..99}
 Timed(\\ _ @ 0) {

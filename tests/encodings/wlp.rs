@@ -40,6 +40,8 @@ enum Command {
     Either(Box<[Command; 2]>),
     If(Term, Term, Box<[Command; 2]>),
     While(Term, Term, Box<Command>),
+    /// Notes the value of a term, runs a command, and then gives `v` that old value. They all use one name.
+    Restore(Term, Box<Command>),
 }
 
 fn states(holds: impl Fn(usize, usize) -> bool) -> Predicate {
@@ -70,6 +72,7 @@ fn commands(depth: u8) -> BoxedStrategy<Command> {
         2 => two().prop_map(Command::Either),
         3 => (term(), term(), two()).prop_map(|(x, y, parts)| Command::If(x, y, parts)),
         1 => (term(), term(), part.clone()).prop_map(|(x, y, body)| Command::While(x, y, body.into())),
+        3 => (term(), part.clone()).prop_map(|(x, body)| Command::Restore(x, body.into())),
     ]
     .boxed()
 }
@@ -95,6 +98,7 @@ impl Command {
             Self::Either(parts) => format!("({} |~| {})", parts[0].text(), parts[1].text()),
             Self::If(x, y, parts) => format!("if {} != {} then {} else {}", x.0, y.0, parts[0].text(), parts[1].text()),
             Self::While(x, y, body) => format!("while {} != {} do {}", x.0, y.0, body.text()),
+            Self::Restore(x, body) => format!("let old = {} within ({} ; V := old)", x.0, body.text()),
         }
     }
 
@@ -120,6 +124,10 @@ impl Command {
             Self::While(x, y, body) => (0..10).fold(TRUE * u16::from(liberal), |loop_, _| {
                 differ(*x, *y) & body.before(loop_, liberal) | !differ(*x, *y) & post
             }),
+            Self::Restore(x, body) => {
+                let from = |old| states(|u, v| x.1(u, v) == old) & body.before(states(|u, _| holds(u, old)), liberal);
+                (0..3).map(from).sum()
+            }
         }
     }
 
@@ -169,12 +177,15 @@ struct System {
     actions: [Command; 3],
     has_array: bool,
     fecund: bool,
+    /// Whether some assertion has `:[symmetry reduce]`, which changes how the output holds an array.
+    is_symmetric: bool,
 }
 
 fn systems() -> impl Strategy<Value = System> {
     let init = commands(2).prop_filter("`init` needs an outcome", |init| init.guard(false) != 0);
-    (init, EVENTS.map(|_| commands(3)), any::<bool>(), any::<bool>())
-        .prop_map(|(init, actions, has_array, fecund)| System { init, actions, has_array, fecund })
+    (init, EVENTS.map(|_| commands(3)), any::<[bool; 3]>()).prop_map(
+        |(init, actions, [has_array, fecund, is_symmetric])| System { init, actions, has_array, fecund, is_symmetric },
+    )
 }
 
 impl System {
@@ -227,14 +238,16 @@ fn wp_wlp_and_invariants_are_as_the_transformers_give() {
     // Most conditions should be weak, or hardly any would be established.
     let conditions = (0..=TRUE, 0..=TRUE, 0..=TRUE).prop_map(|(one, two, three)| one | two | three);
     for_all(100, (systems(), vec(0..EVENTS.len(), 0..4), conditions), |(system, trace, post)| {
-        let pairs =
-            (0..9).filter(|state| post >> state & 1 == 1).map(|state| format!("({}, {})", state / 3, state % 3));
-        let condition = format!("member((U, V), {{{}}})", pairs.collect::<Vec<_>>().join(", "));
+        let excluded = (0..9).filter(|state| post >> state & 1 == 0);
+        let condition: String =
+            excluded.map(|state| format!("(U == {} => V != {}) and ", state / 3, state % 3)).collect();
+        let condition = condition + "true";
         let events = trace.iter().map(|&event| EVENTS[event]).collect::<Vec<_>>().join(", ");
+        let option = if system.is_symmetric { " :[symmetry reduce]" } else { "" };
         let source = script(system.script(&format!(
             "assert System :[wp]: (<{events}>, {condition})
 assert System :[wlp]: (<{events}>, {condition})
-assert System :[invariant]: {condition}\n"
+assert System :[invariant]: ({condition}){option}\n"
         )));
         let holds =
             [system.establishes(&trace, post, false), system.establishes(&trace, post, true), system.keeps(post)];

@@ -17,7 +17,7 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<Vec<(Store<'a>, Env<'a>)>> {
         let used: Vec<_> = exprs.iter().flat_map(|expr| self.variables(expr).to_vec()).collect();
         let wanted = system.variables.among(&used);
-        let stores = self.settle(&system.variables, store, &wanted, system.at.span)?;
+        let stores = self.settle_for(&system.variables, store, &wanted, exprs, env)?;
         let mut read = Vec::with_capacity(stores.len());
         for store in stores {
             self.steps_copying(system.variables.size_of(&wanted), system.at.span)?;

@@ -4,7 +4,7 @@ use crate::analysis::BindingId;
 use crate::eval::value::{Env, List, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{self, E};
+use crate::syntax::{self, E, Kind};
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -67,11 +67,17 @@ pub struct Place {
 }
 
 impl<'a> Variable<'a> {
-    /// An array is a map. `None` if any part has no value yet.
+    /// An array is a map, from those of its indices that have a value yet. `None` for another variable that has none.
     fn value(&self, store: &Store<'a>) -> Option<Value<'a>> {
         let Some(indices) = &self.indices else { return store.slots[self.slots.start].clone() };
-        let entries: Option<Vec<_>> = store.slots[self.slots.clone()].iter().cloned().collect();
-        Some(Map::value(indices.clone(), List::unshared(entries?)))
+        let slots = &store.slots[self.slots.clone()];
+        let mut entries = Vec::with_capacity(slots.len());
+        entries.extend(slots.iter().flatten().cloned());
+        if entries.len() == slots.len() {
+            return Some(Map::value(indices.clone(), List::unshared(entries)));
+        }
+        let known = indices.items.iter().zip(slots).filter(|(_, slot)| slot.is_some()).map(|(index, _)| index.clone());
+        Some(Map::value(List::new(known.collect::<Vec<_>>()), List::unshared(entries)))
     }
 }
 
@@ -114,6 +120,12 @@ impl<'a> Variables<'a> {
         numbers.sort_unstable();
         numbers.dedup();
         numbers
+    }
+
+    /// The parts of these variables that have no value yet.
+    fn open_places(&self, store: &Store<'a>, numbers: &[usize]) -> Vec<Place> {
+        let places = |&variable: &usize| self.list[variable].slots.clone().map(move |slot| Place { variable, slot });
+        numbers.iter().flat_map(places).filter(|place| store.slots[place.slot].is_none()).collect()
     }
 
     /// How many slots these variables have.
@@ -181,14 +193,81 @@ impl<'a> Evaluator<'a> {
         wanted: &[usize],
         span: Span,
     ) -> Eval<Vec<Store<'a>>> {
-        let mut open = Vec::new();
-        for variable in wanted.iter().map(|&number| &variables.list[number]) {
-            open.extend(
-                variable.slots.clone().filter(|&slot| store.slots[slot].is_none()).map(|slot| (variable, slot)),
-            );
+        let open = variables.open_places(&store, wanted);
+        self.settle_places(variables, store, &open, span)
+    }
+
+    /// As `settle`, but of an array only the entries that `exprs` can read. They use no variable but those of `wanted`.
+    pub(super) fn settle_for(
+        &mut self,
+        variables: &Variables<'a>,
+        store: Store<'a>,
+        wanted: &[usize],
+        exprs: &[E<'a>],
+        env: &Env<'a>,
+    ) -> Eval<Vec<Store<'a>>> {
+        let (open, span) = (variables.open_places(&store, wanted), exprs.first().map_or(Span::default(), |it| it.span));
+        if open.is_empty() {
+            return Ok(vec![store]);
         }
+        let (entries, plain): (Vec<_>, Vec<_>) =
+            open.into_iter().partition(|place| variables.list[place.variable].indices.is_some());
+        let mut stores = Vec::new();
+        for store in self.settle_places(variables, store, &plain, span)? {
+            self.steps_copying(variables.size_of(wanted), span)?;
+            let mut entries = entries.clone();
+            if let Some(read) = self.entries_read(variables, exprs, &variables.bound_only(wanted, &store, env))? {
+                entries.retain(|place| read.contains(place));
+            }
+            stores.extend(self.settle_places(variables, store, &entries, span)?);
+        }
+        Ok(stores)
+    }
+
+    /// `None` unless each index is plain arithmetic on what `env` has.
+    fn entries_read(&mut self, variables: &Variables<'a>, exprs: &[E<'a>], env: &Env<'a>) -> Eval<Option<Vec<Place>>> {
+        let names = self.names;
+        let mut entries = Vec::new();
+        for expr in exprs {
+            expr.each_descendant(&mut |part| {
+                if let Kind::Apply(array, &[index]) = part.kind
+                    && names.target(array).is_some_and(|id| variables.declares(id))
+                {
+                    entries.push((part, index));
+                }
+            });
+        }
+        let is_unknown = |part: E<'a>| match part.kind {
+            Kind::Int(_) | Kind::Bool(_) | Kind::Binary(..) => false,
+            Kind::Name(_) => names.target(part).is_none_or(|id| names.get(id).is_local && env.variable(id).is_none()),
+            _ => true,
+        };
+        let mut read = Vec::new();
+        for (entry, index) in entries {
+            if index.contains(is_unknown) {
+                return Ok(None);
+            }
+            let faults = self.action_systems.faults.len();
+            match self.places(variables, &[entry], env) {
+                Ok(places) => read.extend(places),
+                Err(halt) if halt.limit.is_some() => return Err(halt),
+                // It counts only if that entry is read, and then it is met again.
+                Err(_) => self.action_systems.faults.truncate(faults),
+            }
+        }
+        Ok(Some(read))
+    }
+
+    fn settle_places(
+        &mut self,
+        variables: &Variables<'a>,
+        store: Store<'a>,
+        open: &[Place],
+        span: Span,
+    ) -> Eval<Vec<Store<'a>>> {
         let mut stores = vec![store];
-        for (variable, slot) in open {
+        for &Place { variable, slot } in open {
+            let variable = &variables.list[variable];
             let values = self.list(&variable.values, variable.text.values.span)?;
             for mut store in std::mem::take(&mut stores) {
                 for value in &values.items {

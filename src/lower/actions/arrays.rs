@@ -1,7 +1,7 @@
 //! An array is a map from its indices, and assigning an entry assigns the whole map.
 
 use super::system::System;
-use crate::analysis::{BindingId, Builtin, Script};
+use crate::analysis::{BindingId, Script};
 use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
@@ -31,7 +31,7 @@ impl Arrays {
         Self(arrays)
     }
 
-    /// `expr` with `mapLookup(m, i)` for each `m(i)`, on the left of an assignment too.
+    /// `expr` with a look-up in `m` for each `m(i)`, on the left of an assignment too.
     pub fn looked_up<'a>(&self, b: &Builder<'a>, script: &Script<'a>, expr: E<'a>) -> E<'a> {
         if self.0.is_empty() {
             return expr;
@@ -39,7 +39,7 @@ impl Arrays {
         let expr = b.tree.map(expr, &mut |part| self.looked_up(b, script, part));
         match expr.kind {
             Kind::Apply(array, &[index]) if script.names.target(array).is_some_and(|id| self.0.contains(&id)) => {
-                b.builtin(Builtin::MapLookup, &[array, index])
+                b.look_up(array, index)
             }
             _ => expr,
         }
@@ -69,9 +69,13 @@ impl<'a> System<'_, 'a> {
                 }
             }
             entries.push((at, index));
+            let with_entry = |array| match self.variables[at].indices.filter(|_| self.variables[at].is_partial) {
+                Some(indices) => b.helper(Helper::WithFirstEntry, &[array, indices, index, value]),
+                None => b.helper(Helper::WithEntry, &[array, index, value]),
+            };
             match values.iter_mut().find(|so_far| so_far.0 == at) {
-                Some((_, array)) => *array = b.helper(Helper::WithEntry, &[array, index, value]),
-                None => values.push((at, b.helper(Helper::WithEntry, &[variable, index, value]))),
+                Some((_, array)) => *array = with_entry(array),
+                None => values.push((at, with_entry(variable))),
             }
         }
         Update {

@@ -1,7 +1,7 @@
 //! A variable must stay within its set. The output checks that, unless the text shows that it does.
 
-use super::system::{System, Variable};
-use crate::analysis::{Builtin, Meaning};
+use super::system::{Constant, System, Variable};
+use crate::analysis::{Builtin, Meaning, Sizes};
 use crate::lower::output::Helper;
 use crate::syntax::*;
 
@@ -33,14 +33,38 @@ impl<'a> System<'_, 'a> {
         if is_literal && self.is_unbounded(at) {
             return true;
         }
-        let Kind::Int(number) = value.kind else { return false };
-        match self.variables[at].set.kind {
-            Kind::Range(_, &Expr { kind: Kind::Int(low), .. }, Some(&Expr { kind: Kind::Int(high), .. }), []) => {
-                (low..=high).contains(&number)
+        self.surely_in(value, self.variables[at].set)
+    }
+
+    /// As `surely_has`, for what a variable starts `init` with.
+    pub(super) fn surely_has_first(&self, at: usize) -> bool {
+        let variable = &self.variables[at];
+        let preset = variable.preset.iter().flatten().map(|entry| entry.1);
+        preset.chain(variable.first).all(|value| self.surely_has(at, value))
+    }
+
+    pub(super) fn surely_has_index(&self, at: usize, index: E<'a>) -> bool {
+        self.variables[at].indices.is_some_and(|indices| self.surely_in(index, indices))
+    }
+
+    /// Whether `value` is a constant that the text of `set`, or of its definition, shows to be a member.
+    fn surely_in(&self, value: E<'a>, set: E<'a>) -> bool {
+        let (names, Some(constant)) = (&self.script.names, self.constant(value)) else { return false };
+        let is_it = |item: E<'a>| self.constant(item) == Some(constant);
+        let set = match names.meaning(set) {
+            Some(Meaning::Defined(decl)) => match decl.kind {
+                DeclKind::Datatype(_, variants) => return variants.iter().any(|variant| is_it(variant.name)),
+                DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => body,
+                _ => return false,
+            },
+            _ => set,
+        };
+        match (set.kind, constant) {
+            (Kind::Range(_, low, Some(high), []), Constant::Int(number)) => {
+                let [low, high] = [low, high].map(|end| Sizes::new(names).int(end));
+                low.zip(high).is_some_and(|(low, high)| (low..=high).contains(&number))
             }
-            Kind::Listed(Shape::Set, items, []) => {
-                items.iter().any(|it| matches!(it.kind, Kind::Int(n) if n == number))
-            }
+            (Kind::Listed(Shape::Set, items, []), _) => items.iter().any(|item| is_it(item)),
             _ => false,
         }
     }

@@ -67,8 +67,7 @@ impl<'a> Effect<'a> {
             if has_state {
                 return Value { expr: Some(variable.name), is_unchecked: false };
             }
-            let is_unchecked = variable.first.is_some_and(|first| !system.surely_has(at, first));
-            Value { expr: system.first_value(at), is_unchecked }
+            Value { expr: system.first_value(at), is_unchecked: !system.surely_has_first(at) }
         };
         let values: Vec<_> = system.variables.iter().enumerate().map(start).collect();
         let path = Path { system, versions: vec![0; values.len()], values, steps: Vec::new() };

@@ -7,7 +7,7 @@
 
 use super::bounds::is_never_empty;
 use super::effect::Effect;
-use super::system::System;
+use super::system::{Constant, System};
 use crate::analysis::Builtin;
 use crate::syntax::*;
 
@@ -54,14 +54,6 @@ impl<'a> System<'_, 'a> {
         true
     }
 
-    fn constant(&self, expr: E<'a>) -> Option<Constant> {
-        let names = &self.script.names;
-        if let Kind::Int(value) = expr.kind {
-            return Some(Constant::Int(value));
-        }
-        names.target(expr).filter(|_| names.is_constant(expr)).map(|id| Constant::Named(names.original(id).0))
-    }
-
     fn guards(&self, effect: &Effect<'a>) -> Vec<E<'a>> {
         let b = self.b;
         match effect {
@@ -103,7 +95,9 @@ impl<'a> System<'_, 'a> {
             Effect::Ends(values) => Some(self.state(values)),
             Effect::Aborts => Some(b.builtin(Builtin::Div, &[])),
             Effect::When(_, then) => self.next(then),
-            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => Some(self.with(name, value, self.next(then)?)),
+            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => {
+                Some(self.with(name, value, self.next(then)?))
+            }
             Effect::If(condition, yes, no) => Some(b.conditional(condition, self.next(yes)?, self.next(no)?)),
             Effect::Pick(..) => self.picked(effect).or_else(|| self.any_final_state(effect)),
             Effect::Either(cases) => self.either(cases).or_else(|| self.any_final_state(effect)),
@@ -207,19 +201,14 @@ impl<'a> System<'_, 'a> {
     }
 }
 
-/// Two of these are equal only if their values are.
-#[derive(PartialEq)]
-enum Constant {
-    Int(i64),
-    Named(u32),
-}
-
 impl Effect<'_> {
     pub(super) fn may_abort(&self) -> bool {
         match self {
             Effect::Ends(_) => false,
             Effect::Aborts => true,
-            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Lazy(_, _, then) | Effect::Pick(_, _, then) => then.may_abort(),
+            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Lazy(_, _, then) | Effect::Pick(_, _, then) => {
+                then.may_abort()
+            }
             Effect::If(_, yes, no) => yes.may_abort() || no.may_abort(),
             Effect::Either(cases) => cases.iter().any(Effect::may_abort),
         }

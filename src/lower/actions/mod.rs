@@ -7,6 +7,7 @@ mod arrays;
 mod bounds;
 mod effect;
 mod in_place;
+mod init;
 mod outcomes;
 mod pass;
 mod process;

@@ -66,15 +66,22 @@ impl<'a> System<'_, 'a> {
         for (at, variable) in self.variables.iter().enumerate() {
             let values = match self.first_value(at) {
                 Some(first) => b.set(&[first]),
-                None if self.is_live(at, init, true) => self.domain(at),
+                None if self.is_live(at, init, true) || self.may_be_symmetric(at) => self.domain(at),
                 None => b.helper(Helper::AnyOne, &[self.domain(at)]),
             };
             starts.push(Stmt::Generator(variable.name, values));
-            if variable.first.is_some_and(|first| !self.surely_has(at, first)) {
+            if !self.surely_has_first(at) {
                 starts.push(Stmt::Filter(self.within_types([(at, variable.name)])));
             }
         }
         b.builtin(Builtin::UnionAll, &[b.listed(Shape::Set, &[self.outcomes(init)], &starts)])
+    }
+
+    /// Whether FDR may refuse to pick one of its values. An infinite set is not listed in any case.
+    fn may_be_symmetric(&self, at: usize) -> bool {
+        let (names, set) = (&self.script.names, self.variables[at].set);
+        let is_endless = |part| matches!(names.builtin(part), Some(Builtin::Ints | Builtin::Sequences));
+        self.b.is_symmetric && !matches!(set.kind, Kind::Range(..)) && !set.contains(is_endless)
     }
 
     /// Whether the value of a variable before `command` can matter, given whether it can matter after.

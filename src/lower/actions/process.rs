@@ -22,9 +22,10 @@ impl<'a> System<'_, 'a> {
         if !bounded.is_empty() {
             body = b.node(Kind::Guard(self.within_types(bounded), body));
         }
-        let start = match Effect::of(&self, system.init, false).and_then(|effect| self.start(&effect)) {
+        let init = self.with_partial_arrays(system.init);
+        let start = match Effect::of(&self, &init, false).and_then(|effect| self.start(&effect)) {
             Some(start) => start,
-            None => self.after(self.initial_outcomes(system.init)),
+            None => self.after(self.initial_outcomes(&init)),
         };
         let mut decls = vec![b.define(b.variable("State"), &names, body)];
         decls.extend(self.uses_outcomes.then(|| self.define_after()));

@@ -13,6 +13,7 @@ use super::arrays::Arrays;
 use super::system::System;
 use crate::analysis::{Builtin, Meaning, Script};
 use crate::lower::output::{Builder, Helper};
+use crate::lower::requirements::plain;
 use crate::source::Span;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -64,10 +65,10 @@ impl<'a> Pass<'_, 'a> {
             Claim::Has { .. } | Claim::Refines { .. } => return None,
         };
         let variables: Vec<_> = names.action_system(process)?.variables.iter().map(|variable| variable.name).collect();
-        let refuted = b.not(self.plain(self.arrays.looked_up(b, self.script, condition)));
+        let refuted = b.not(plain(b, self.arrays.looked_up(b, self.script, condition)));
         let stopping = self.call_until(process, self.of_variables(&variables, refuted));
         let imp = match trace {
-            Some(trace) => b.helper(Helper::Along, &[stopping, self.plain(trace)]),
+            Some(trace) => b.helper(Helper::Along, &[stopping, plain(b, trace)]),
             None => b.node(Kind::Project(stopping, b.set(&[]))),
         };
         // In a section, `STOP` would insist on letting time pass.
@@ -79,17 +80,6 @@ impl<'a> Pass<'_, 'a> {
                 b.tree.one(Assertion { negated: assertion.negated, ..Assertion::of(claim) }),
             )),
         )
-    }
-
-    /// `expr` without `=>` and `and x : S @ …`, which CSPM lacks.
-    fn plain(&self, expr: E<'a>) -> E<'a> {
-        let b = self.b;
-        let expr = b.tree.map(expr, &mut |part| self.plain(part));
-        match expr.kind {
-            Kind::Binary(Binary::Implies, premise, result) => b.binary(Binary::Or, b.not(premise), result),
-            Kind::ForAll(stmts, body) => b.for_all(stmts, body),
-            _ => expr,
-        }
     }
 
     /// If an assertion asks about the system that `decl` defines: what `decl` becomes, and then `A_until`.

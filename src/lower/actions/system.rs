@@ -4,6 +4,7 @@ use crate::analysis::{BindingId, Script};
 use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 
+/// A variable, as the output declares it.
 pub struct Variable<'a> {
     pub name: E<'a>,
     pub id: Option<BindingId>,
@@ -13,6 +14,17 @@ pub struct Variable<'a> {
     pub indices: Option<E<'a>>,
     /// Its first value, or that of each entry.
     pub first: Option<E<'a>>,
+    /// The indices and values that an array starts `init` with, if it has no first value and `init` uses it.
+    pub preset: Option<Vec<(E<'a>, E<'a>)>>,
+    /// Whether it may lack entries, as it can only in `init`.
+    pub is_partial: bool,
+}
+
+/// Two of these are equal only if their values are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Constant {
+    Int(i64),
+    Named(u32),
 }
 
 pub struct System<'s, 'a> {
@@ -48,6 +60,8 @@ impl<'s, 'a> System<'s, 'a> {
             set: outside(declared.values, "Type"),
             indices: declared.indices.map(|indices| outside(indices, "Indices")),
             first: declared.first.map(|first| outside(first, "first")),
+            preset: None,
+            is_partial: false,
         };
         let variables = system.variables.iter().map(&mut variable).collect();
         Self { b, script, variables, decls, uses_outcomes: false, is_fecund: system.fecund }
@@ -63,6 +77,14 @@ impl<'s, 'a> System<'s, 'a> {
         self.variables.iter().position(|variable| variable.id == Some(id))
     }
 
+    pub fn constant(&self, expr: E<'a>) -> Option<Constant> {
+        let names = &self.script.names;
+        if let Kind::Int(value) = expr.kind {
+            return Some(Constant::Int(value));
+        }
+        names.target(expr).filter(|_| names.is_constant(expr)).map(|id| Constant::Named(names.original(id).0))
+    }
+
     pub fn state(&self, values: &[E<'a>]) -> E<'a> {
         self.b.apply(self.b.variable("State"), values)
     }
@@ -70,11 +92,14 @@ impl<'s, 'a> System<'s, 'a> {
     /// Every value that a variable may have.
     pub fn domain(&self, at: usize) -> E<'a> {
         let Variable { set, indices, .. } = self.variables[at];
-        indices.map_or(set, |indices| self.b.helper(Helper::Arrays, &[indices, set]))
+        indices.map_or(set, |indices| self.b.helper(Helper::Completed, &[self.b.map_of(&[]), indices, set]))
     }
 
     pub fn first_value(&self, at: usize) -> Option<E<'a>> {
-        let Variable { indices, first, .. } = self.variables[at];
+        let Variable { indices, first, ref preset, .. } = self.variables[at];
+        if let Some(entries) = preset {
+            return Some(self.b.map_of(entries));
+        }
         first.map(|first| indices.map_or(first, |indices| self.b.helper(Helper::Filled, &[indices, first])))
     }
 }

@@ -19,6 +19,8 @@ pub struct Builder<'a> {
     pub helpers: RefCell<BTreeSet<&'a str>>,
     /// The built-ins, and `tock`, that generated code names. The script must not hide them.
     pub relied_on: RefCell<BTreeSet<&'static str>>,
+    /// Whether an assertion has `:[symmetry reduce]`, under which FDR refuses to put some values in order.
+    pub is_symmetric: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -32,7 +34,9 @@ impl<'a> Builder<'a> {
         }
         let taken = RefCell::new(taken);
         let (counters, spellings, helpers, relied_on) = Default::default();
-        Self { tree, taken, counters, spellings, helpers, relied_on }
+        let reduces = |decl: &Decl| matches!(decl.kind, DeclKind::Assert(assertion) if assertion.symmetry.is_some());
+        let is_symmetric = in_scope(script.decls).into_iter().any(reduces);
+        Self { tree, taken, counters, spellings, helpers, relied_on, is_symmetric }
     }
 
     /// A name that nothing else has, or will have.
@@ -277,11 +281,6 @@ impl<'a> Builder<'a> {
     /// Whether there is no way through `stmts`.
     pub fn is_empty(&self, shape: Shape, stmts: &[Stmt<'a>]) -> E<'a> {
         self.binary(Binary::Equal, self.listed(shape, &[self.int(0)], stmts), self.listed(shape, &[], &[]))
-    }
-
-    /// Whether `condition` holds for every way through `stmts`.
-    pub fn for_all(&self, stmts: &[Stmt<'a>], condition: E<'a>) -> E<'a> {
-        self.binary(Binary::AtMost, self.listed(Shape::Set, &[condition], stmts), self.set(&[self.bool(true)]))
     }
 
     pub fn conditional(&self, condition: E<'a>, yes: E<'a>, no: E<'a>) -> E<'a> {

@@ -43,6 +43,7 @@ helpers! {
     written {
         // fields.csp
         Block "Block",
+        EntryOf "entryOf",
         FieldsAfter "fieldsAfter",
         Nest "nest",
         Numbered "numbered",
@@ -59,13 +60,14 @@ helpers! {
         Along "Along",
         AndThen "andThen",
         AnyOne "anyOne",
-        Arrays "arrays",
+        Completed "completed",
         DistinctEntries "distinctEntries",
         EntriesIn "entriesIn",
         Filled "filled",
         Inert "Inert",
         WhileDo "whileDo",
         WithEntry "withEntry",
+        WithFirstEntry "withFirstEntry",
         WithinType "withinType",
         // time/time.csp
         After "After",
@@ -226,17 +228,21 @@ helpers! {
         Limited "Limited",
         Marked "Marked",
         Refusals "Refusals",
+        Refuses "refuses",
         Responsive "Responsive",
         Restless "Restless",
         TimestopFree "TimestopFree",
         Yielding "Yielding",
         // requirements/requirements.csp
         Blocks "blocks",
+        EachOf "EachOf",
         Exchanged "Exchanged",
+        Follows "Follows",
         Owing "owing",
-        Probe "probe",
         Probed "Probed",
+        ProbesOf "probesOf",
         Prolonged "Prolonged",
+        Refusing "Refusing",
         Steadily "Steadily",
         ThenIdle "ThenIdle",
         ThenStop "ThenStop",
@@ -244,5 +250,6 @@ helpers! {
         NotTock "NotTock",
         UpTo "upTo",
         Greater "greater",
+        Violated "Violated",
     }
 }

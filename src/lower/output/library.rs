@@ -24,9 +24,20 @@ const TEXT: &str = concat!(
     include_str!("../requirements/requirements.csp"),
 );
 
+/// These take the place of the helpers of the same names where an assertion has `:[symmetry reduce]`.
+const SYMMETRIC: &str = include_str!("symmetric.csp");
+
 /// Each declaration of the library, with the comment above it.
-fn read(tree: &Tree) -> Vec<(Decl<'_>, Option<String>)> {
-    parse(tree, TEXT, &[], &[]).decls.iter().map(|decl| (*decl, comment_above(TEXT, decl))).collect()
+fn read(tree: &Tree, is_symmetric: bool) -> Vec<(Decl<'_>, Option<String>)> {
+    let commented = |text| parse(tree, text, &[], &[]).decls.iter().map(move |decl| (*decl, comment_above(text, decl)));
+    let name = |decl: &Decl| decl.declared().first().map(|name| name.name().to_owned());
+    let mut decls: Vec<_> = commented(TEXT).collect();
+    if is_symmetric {
+        for other in commented(SYMMETRIC) {
+            decls.iter_mut().filter(|own| name(&own.0) == name(&other.0)).for_each(|own| *own = other.clone());
+        }
+    }
+    decls
 }
 
 #[derive(Default)]
@@ -49,7 +60,7 @@ impl<'a> Library<'a> {
         if b.helpers.borrow().is_empty() {
             return Vec::new();
         }
-        let decls = read(b.tree);
+        let decls = read(b.tree, b.is_symmetric);
         let declared = decls.iter().flat_map(|(decl, _)| decl.declared()).map(|name| name.name());
         let own: FxHashSet<_> = declared.chain(Helper::SUPPLIED.iter().map(|helper| helper.name())).collect();
         let mut out = Vec::new();
@@ -165,7 +176,10 @@ mod tests {
     fn the_files_parse_and_declare_no_name_twice() {
         let tree = Tree::default();
         assert_eq!(parse(&tree, TEXT, &[], &[]).errors, []);
-        let mut names = declared(&read(&tree));
+        let symmetric = parse(&tree, SYMMETRIC, &[], &[]);
+        assert_eq!(symmetric.errors, []);
+        let mut names = declared(&read(&tree, false));
+        assert!(symmetric.decls.iter().flat_map(Decl::declared).all(|name| names.contains(&name.name())));
         names.extend(Helper::SUPPLIED.iter().map(|helper| helper.name()));
         names.sort_unstable();
         assert_eq!(names.windows(2).filter(|pair| pair[0] == pair[1]).collect::<Vec<_>>(), [[""; 2]; 0]);
@@ -175,7 +189,7 @@ mod tests {
     #[test]
     fn no_variable_has_the_name_of_a_helper() {
         let tree = Tree::default();
-        let decls = read(&tree);
+        let decls = [read(&tree, false), read(&tree, true)].concat();
         let is_definition = |(decl, _): &&(Decl, _)| matches!(decl.kind, DeclKind::Function(_) | DeclKind::Value(..));
         let constants = declared(&decls.iter().filter(|decl| !is_definition(decl)).cloned().collect::<Vec<_>>());
         let (mut patterns, mut locals) = (Vec::<E>::new(), Vec::new());
@@ -210,7 +224,7 @@ mod tests {
     #[test]
     fn the_files_declare_every_helper_and_nothing_that_no_helper_uses() {
         let tree = Tree::default();
-        let decls = read(&tree);
+        let decls = read(&tree, false);
         let mut used: BTreeSet<_> = Helper::ALL.iter().map(|helper| helper.name()).collect();
         let mut known: BTreeSet<_> = declared(&decls).into_iter().collect();
         known.extend(Helper::SUPPLIED.iter().map(|helper| helper.name()));

@@ -6,6 +6,7 @@ mod fields;
 mod helpers;
 mod hygiene;
 mod library;
+mod maps;
 mod shadows;
 mod specialise;
 mod throws;

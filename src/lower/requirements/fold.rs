@@ -8,6 +8,27 @@ pub fn literal(expr: E) -> Option<bool> {
     if let Kind::Bool(value) = expr.kind { Some(value) } else { None }
 }
 
+/// `expr` in plain CSPM, given that its operands are.
+pub fn node<'a>(b: &Builder<'a>, expr: E<'a>) -> E<'a> {
+    match expr.kind {
+        Kind::Binary(Binary::Implies, premise, result) => or(b, not(b, premise), result),
+        Kind::Binary(Binary::And, left, right) => and(b, left, right),
+        Kind::Binary(Binary::Or, left, right) => or(b, left, right),
+        Kind::Unary(Unary::Not, operand) => not(b, operand),
+        Kind::If(condition, yes, no) => conditional(b, condition, yes, no),
+        Kind::ForAll(_, body) if literal(body) == Some(true) => body,
+        Kind::ForAll(stmts, body) => {
+            b.binary(Binary::AtMost, b.listed(Shape::Set, &[body], stmts), b.set(&[b.bool(true)]))
+        }
+        _ => expr,
+    }
+}
+
+/// An expression with no observer, without the `=>` and `and x : S @ …` that CSPM lacks.
+pub fn plain<'a>(b: &Builder<'a>, expr: E<'a>) -> E<'a> {
+    node(b, b.tree.map(expr, &mut |part| plain(b, part)))
+}
+
 pub fn not<'a>(b: &Builder<'a>, operand: E<'a>) -> E<'a> {
     match operand.kind {
         Kind::Bool(value) => b.bool(!value),

@@ -4,24 +4,41 @@
 //! (5.1, 5.3, 5.4) say that the set of timed traces is closed under some change, so they have the process on both sides:
 //!
 //! ```text
-//! P sat S                      Monitor         [T= Probed(ThenIdle(P), blocks)
-//! P :[nonretracting]: (X, Z)   Steadily(P, …)  [T= Refusals(P)
-//! P :[prompt]: (t, X)          TimedTraces(P)  [T= Prolonged(P, …)
-//! P :[impartial]: A            Refusals(P)     [T= Exchanged(P, A)
+//! P sat S                      Monitor            [T= ThenIdle(P)
+//! P :[nonretracting]: (X, Z)   Steadily(P, X, Z)  [T= EachOf(P, X)
+//! P :[prompt]: (t, X)          TimedTraces(P)     [T= Prolonged(P, t, X)
+//! P :[impartial]: A            Refusals(P)        [T= Exchanged(P, A)
 //! ```
 
+mod cases;
 mod fold;
 mod monitor;
+mod names;
 mod observers;
+mod probes;
+mod sat;
 
+pub use fold::plain;
+
+use crate::analysis::flow::Events;
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper};
+use crate::source::Diagnostic;
 use crate::syntax::*;
 
+/// What a requirement becomes.
 pub struct Lowered<'a> {
     pub claim: Claim<'a>,
     /// They go at the top level, outside every section.
     pub decls: Vec<Decl<'a>>,
+    /// What it will cost FDR, where that is much.
+    pub notes: Vec<Diagnostic>,
+}
+
+impl<'a> Lowered<'a> {
+    fn refinement(spec: E<'a>, imp: E<'a>, decls: Vec<Decl<'a>>, notes: Vec<Diagnostic>) -> Self {
+        Self { claim: Claim::Refines { spec, model: Model::T, imp, reading: None }, decls, notes }
+    }
 }
 
 /// The sets whose refusal is asked about. `Observed` must have their events, as well as those of the process.
@@ -41,28 +58,33 @@ pub fn asked_sets<'a>(script: &Script<'a>, property: Property<'a>) -> Vec<E<'a>>
     sets
 }
 
-/// `process` is plain CSPM with its tests settled, and is under the priority if the script has a `tock`.
+/// `process` is that of `claim` in plain CSPM, with its tests settled, and under the priority if the script has a `tock`.
 /// `None` unless `claims::is_requirement`.
-pub fn lower<'a>(b: &Builder<'a>, script: &Script<'a>, property: Property<'a>, process: E<'a>) -> Option<Lowered<'a>> {
-    let refusals = || b.helper(Helper::Refusals, &[process]);
-    let mut decls = Vec::new();
+pub fn lower<'a>(
+    b: &Builder<'a>,
+    script: &Script<'a>,
+    events: Events<'_, 'a>,
+    claim: Claim<'a>,
+    process: E<'a>,
+) -> Option<Lowered<'a>> {
+    let Claim::Has { process: written, property, .. } = claim else { return None };
     let (spec, imp) = match property {
         Property::Nonretracting { events, until } => {
-            (b.helper(Helper::Steadily, &[process, events, until]), refusals())
+            (b.helper(Helper::Steadily, &[process, events, until]), b.helper(Helper::EachOf, &[process, events]))
         }
         Property::Prompt { units, events } => {
             let idling = b.helper(Helper::ThenIdle, &[process]);
             (b.helper(Helper::TimedTraces, &[idling]), b.helper(Helper::Prolonged, &[idling, units, events]))
         }
-        Property::Impartial { events } => (refusals(), b.helper(Helper::Exchanged, &[process, events])),
+        Property::Impartial { events } => {
+            (b.helper(Helper::Refusals, &[process]), b.helper(Helper::Exchanged, &[process, events]))
+        }
         Property::Sat(formula) => {
-            let monitor = monitor::Monitor::of(b, script, formula);
             let lasting =
                 b.helper(if script.names.tock.is_some() { Helper::ThenIdle } else { Helper::ThenStop }, &[process]);
-            decls = monitor.decls;
-            (monitor.start, monitor.blocks.map_or(lasting, |blocks| b.helper(Helper::Probed, &[lasting, blocks])))
+            return Some(sat::Sat::new(b, script, formula).lower(events, names::subject(script, written), lasting));
         }
         _ => return None,
     };
-    Some(Lowered { claim: Claim::Refines { spec, model: Model::T, imp, reading: None }, decls })
+    Some(Lowered::refinement(spec, imp, Vec::new(), Vec::new()))
 }

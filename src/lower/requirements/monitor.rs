@@ -1,68 +1,175 @@
-//! The specification of `P sat S`: a process with every trace at whose steps `S` is true.
+//! A process that follows the observers of some cases, with a parameter for each that looks back.
+//!
+//! As a specification it refuses a step that violates one of them. As a watchdog it allows the step, and then says so:
 //!
 //! ```text
-//! Watchdog sat does({alarm}) => since({reset}) >= 3
+//! Dog sat does({alarm}) => since({reset}) >= 3
 //!
-//! Sat(elapsed) =
-//!   ([] e : NotTock @ e != alarm or elapsed >= 3 & e -> Sat(if e == reset then 0 else elapsed))
-//!   [] tock -> Sat(upTo(4, elapsed + 1))
+//! M(elapsed) =
+//!   ([] e : NotTock @ (e != alarm or elapsed >= 3) & e -> M(if e == reset then 0 else elapsed))
+//!   [] tock -> M(upTo(4, elapsed + 1))
+//!
+//! M(elapsed) =
+//!   ([] e : M_events @ e -> if e != alarm or elapsed >= 3 then M(if e == reset then 0 else elapsed) else Violated)
+//!   [] tock -> M(upTo(4, elapsed + 1))
 //! ```
-//!
-//! If `S` asks what a tock refuses, the process reports that by probes just before it. It need not report everything,
-//! as a timed trace need not.
 
+use super::cases::{Case, Literal};
 use super::fold;
-use super::observers::{Asked, Observers, Step};
+use super::observers::{Asked, Observers, Step, variables_in};
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper, harmless};
 use crate::syntax::*;
 
+/// What a monitor does at a violation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Specification,
+    Watchdog,
+}
+
+/// A case, as a monitor looks for it.
+pub struct Sought<'a> {
+    /// Without the refusals that `probe` stands for.
+    pub case: Case<'a>,
+    /// An event that is a tock with the refusals that the case needs.
+    pub probe: Option<E<'a>>,
+    /// The case as the author would have written its opposite.
+    pub phrase: String,
+}
+
 pub struct Monitor<'a> {
     pub decls: Vec<Decl<'a>>,
+    /// It may use the variables of the cases' scope, and so may `blocks`.
     pub start: E<'a>,
-    /// The sets of events that the process must be probed for, if any.
+    /// The sets of events that the process must be probed for before a tock, if any.
     pub blocks: Option<E<'a>>,
+    /// A bound on its states, as far as the text gives one.
+    pub states: u64,
+}
+
+/// What a monitor makes of one kind of step.
+struct Reading<'s, 'a> {
+    observers: Observers<'s, 'a>,
+    /// Whether each case is absent.
+    absent: Vec<E<'a>>,
+    /// Whether the step is allowed when it shows no probe.
+    allowed: E<'a>,
+}
+
+impl<'s, 'a> Reading<'s, 'a> {
+    fn of(b: &'s Builder<'a>, script: &'s Script<'a>, sought: &[Sought<'a>], step: Step<'a>) -> Self {
+        let parts: Vec<_> = sought.iter().flat_map(|it| &it.case.literals).map(|literal| literal.expr).collect();
+        let mut observers = Observers::new(b, script, &parts, step);
+        let mut absent = Vec::new();
+        let mut allowed = b.bool(true);
+        for Sought { case, probe, .. } in sought {
+            let mut any_fails = b.bool(false);
+            for &Literal { expr, value } in &case.literals {
+                let holds = observers.read(expr);
+                any_fails = fold::or(b, any_fails, if value { fold::not(b, holds) } else { holds });
+            }
+            absent.push(any_fails);
+            if probe.is_none() {
+                allowed = fold::and(b, allowed, any_fails);
+            }
+        }
+        Self { observers, absent, allowed }
+    }
 }
 
 impl<'a> Monitor<'a> {
-    pub fn of(b: &Builder<'a>, script: &Script<'a>, formula: E<'a>) -> Self {
-        let number = script.source.lines(formula.span).start().to_string();
-        let (name, event, refused) = (b.name(b.fresh(&format!("Sat{number}"))), b.variable("e"), b.variable("refused"));
-        let [mut on_event, mut on_tock] =
-            [Step::Event(event), Step::Tock(refused)].map(|it| Observers::new(b, script, formula, it));
-        let (has_time, event_holds) = (script.names.tock.is_some(), on_event.read(formula));
-        let tock_holds = has_time.then(|| on_tock.read(formula));
+    /// The cases of `sought` have one scope. A specification can have only one with a probe, and then no other.
+    pub fn of(b: &Builder<'a>, script: &Script<'a>, name: &'a str, sought: &[Sought<'a>], role: Role) -> Self {
+        let (event, refused) = (b.variable("e"), b.variable("refused"));
+        let has_time = script.names.tock.is_some();
+        let on_event = Reading::of(b, script, sought, Step::Event(event));
+        let on_tock = has_time.then(|| Reading::of(b, script, sought, Step::Tock(refused)));
 
-        let mut decls =
-            vec![b.comment(&harmless(&format!("Allows a step where {}", script.source.phrase(formula.span))))];
-        let blocks = (!on_tock.asked.is_empty()).then(|| b.name(b.fresh(&format!("Asked{number}"))));
-        let arguments = |refusal: E<'a>, cells: Vec<E<'a>>| [Vec::from_iter(blocks.map(|_| refusal)), cells].concat();
-        let after = |step: &Observers<'_, 'a>| {
-            b.apply(name, &arguments(b.set(&[]), step.cells.values().map(|cell| cell.next).collect()))
+        let literals = sought.iter().flat_map(|it| &it.case.literals).map(|literal| literal.expr);
+        let parts: Vec<_> = literals.chain(sought.iter().filter_map(|it| it.probe)).collect();
+        let variables = variables_in(script, &sought[0].case.scope, &parts);
+        let mut beside = Vec::new();
+        let mut define = |suffix: &str, value: E<'a>| {
+            let (sibling, used) = (b.sibling(name, suffix), variables_in(script, &sought[0].case.scope, &[value]));
+            beside.push(b.define(sibling, &used, value));
+            b.apply(sibling, &used)
         };
-        let parameters: Vec<_> = on_event.cells.values().map(|cell| cell.name).collect();
+        let asked = on_tock.as_ref().map_or(&[][..], |reading| &reading.observers.asked);
+        let blocks = (!asked.is_empty()).then(|| define("asked", blocks_of(b, asked)));
 
-        let events = b.helper(if has_time { Helper::NotTock } else { Helper::Observed }, &[]);
-        let allowed = guarded(b, event_holds, b.prefix(event, after(&on_event)));
-        let mut body = b.replicated(Op::External, &[Stmt::Generator(event, events)], allowed);
-        if let Some(holds) = tock_holds {
-            body = b.compose(Op::External, body, guarded(b, holds, b.prefix(b.name("tock"), after(&on_tock))));
+        let arguments = |refusal: E<'a>, cells: Vec<E<'a>>| {
+            [variables.clone(), Vec::from_iter(blocks.map(|_| refusal)), cells].concat()
+        };
+        let call = |refusal, cells| b.apply(b.name(name), &arguments(refusal, cells));
+        let after = |reading: &Reading<'_, 'a>| {
+            call(b.set(&[]), reading.observers.cells.values().map(|cell| cell.next).collect())
+        };
+        let cells = &on_event.observers.cells;
+        let parameters: Vec<_> = cells.values().map(|cell| cell.name).collect();
+        let mut start = call(b.set(&[]), cells.values().map(|cell| cell.first).collect());
+
+        let all = b.helper(if has_time { Helper::NotTock } else { Helper::Observed }, &[]);
+        let mut events = all;
+        // Many watchdogs that each followed every event would take time quadratic in their number.
+        if role == Role::Watchdog {
+            let on_other = Reading::of(b, script, sought, Step::Unnamed);
+            if let Some(named) = on_event.observers.named_events().filter(|_| on_other.observers.is_unmoved()) {
+                let own = define("events", b.builtin(Builtin::Inter, &[all, named]));
+                events = fold::conditional(b, on_other.allowed, own, all);
+                let others = b.builtin(Builtin::Run, &[b.builtin(Builtin::Diff, &[all, own])]);
+                start = b.compose(Op::Interleave, start, others);
+            }
+        }
+
+        let on_each = role.step(b, on_event.allowed, event, after(&on_event));
+        let mut branches = vec![b.replicated(Op::External, &[Stmt::Generator(event, events)], on_each)];
+        if let Some(on_tock) = &on_tock {
+            branches.push(role.step(b, on_tock.allowed, b.tock(), after(on_tock)));
+            for (it, &absent) in sought.iter().zip(&on_tock.absent) {
+                branches.extend(it.probe.map(|probe| match role {
+                    Role::Specification => role.step(b, absent, probe, after(on_tock)),
+                    // The process can do the same as a plain tock, so only a violation need be followed.
+                    Role::Watchdog => {
+                        guarded(b, fold::not(b, absent), b.prefix(probe, b.helper(Helper::Violated, &[])))
+                    }
+                }));
+            }
         }
         if let Some(blocks) = blocks {
-            let block = b.variable("B");
-            let noted = b.apply(name, &arguments(b.builtin(Builtin::Union, &[refused, block]), parameters.clone()));
-            let probe = b.prefix(b.helper(Helper::Probe, &[block]), noted);
-            body = b.compose(Op::External, body, b.replicated(Op::External, &[Stmt::Generator(block, blocks)], probe));
+            let (block, probe) = (b.variable("B"), b.variable("p"));
+            let noted = call(b.builtin(Builtin::Union, &[refused, block]), parameters.clone());
+            let stmts = [Stmt::Generator(block, blocks), Stmt::Generator(probe, b.helper(Helper::ProbesOf, &[block]))];
+            branches.push(b.replicated(Op::External, &stmts, b.prefix(probe, noted)));
         }
-        decls.push(b.define(name, &arguments(refused, parameters), body));
-        decls.extend(blocks.map(|blocks| b.define(blocks, &[], blocks_of(b, &on_tock.asked))));
-        let first = on_event.cells.values().map(|cell| cell.first).collect();
-        Self { decls, start: b.apply(name, &arguments(b.set(&[]), first)), blocks }
+
+        let body = b.within(&on_event.observers.set_definitions(), b.choice(branches));
+        let own = [role.comment(b, sought), b.define(b.name(name), &arguments(refused, parameters), body)];
+        let states = cells.values().fold(1, |all: u64, cell| all.saturating_mul(cell.values));
+        Self { decls: [&own[..], &beside].concat(), start, blocks, states }
+    }
+}
+
+impl Role {
+    fn step<'a>(self, b: &Builder<'a>, allowed: E<'a>, event: E<'a>, next: E<'a>) -> E<'a> {
+        match self {
+            Role::Specification => guarded(b, allowed, b.prefix(event, next)),
+            Role::Watchdog => b.prefix(event, fold::conditional(b, allowed, next, b.helper(Helper::Violated, &[]))),
+        }
+    }
+
+    fn comment<'a>(self, b: &Builder<'a>, sought: &[Sought<'a>]) -> Decl<'a> {
+        let start = match self {
+            Role::Specification => "Allows a step where",
+            Role::Watchdog => "Watches that",
+        };
+        let phrases: Vec<_> = sought.iter().map(|it| harmless(&it.phrase)).collect();
+        b.comment(&format!("{start} {}", phrases.join(",\nand that ")))
     }
 }
 
 fn guarded<'a>(b: &Builder<'a>, condition: E<'a>, process: E<'a>) -> E<'a> {
-    if fold::literal(condition) == Some(true) { process } else { b.node(Kind::Guard(condition, process)) }
+    if fold::literal(condition) == Some(true) { process } else { b.guard(condition, process) }
 }
 
 /// The specification can tell refusals apart only by which of its sets they contain. So one probe serves all the events

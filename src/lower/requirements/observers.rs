@@ -1,29 +1,45 @@
 //! What a specification says of one step, as a CSPM boolean over the monitor's parameters.
 //!
-//! Each observer that looks back has a *cell*, which is one parameter. Under `and x : S @ …`, a cell that depends on `x`
-//! is a map from the values of `x`.
+//! Each observer that looks back has a *cell*, which is one parameter. Under an `and x : S @ …` that could not be
+//! split into cases, a cell that depends on `x` is a map from the values of `x`.
 
 use super::fold;
-use crate::analysis::{BindingId, Builtin, Meaning, Script};
+use crate::analysis::{BindingId, Builtin, Meaning, Script, Sizes};
 use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+/// From this many on, the observers such as `last({a})` share one cell.
+const MANY_LASTS: usize = 3;
+
+/// What is known of a step when the monitor is written.
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
     /// A variable for an event other than `tock`.
     Event(E<'a>),
+    /// An event that no `does` or `since` names.
+    Unnamed,
     /// A variable for the events that the tock is known to refuse.
     Tock(E<'a>),
 }
 
+/// What an observer remembers.
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
     pub name: E<'a>,
     pub first: E<'a>,
     /// Its value after the step that was last read.
     pub next: E<'a>,
+    /// How many values it can have, or 1 if the text does not show that.
+    pub values: u64,
+}
+
+/// What a cell is called, how it starts, and how many values it can have.
+struct Start<'a> {
+    base: &'static str,
+    first: E<'a>,
+    values: Option<u64>,
 }
 
 /// A set that `refuses` asks about, for each way to meet the statements.
@@ -32,34 +48,77 @@ pub struct Asked<'a> {
     pub stmts: Vec<Stmt<'a>>,
 }
 
+/// Reads parts of a specification at one kind of step.
 pub struct Observers<'s, 'a> {
     b: &'s Builder<'a>,
     script: &'s Script<'a>,
     step: Step<'a>,
     /// By the text of a count, the bounds that it is compared with and that use no variable. One cell serves them all.
     bounds: FxHashMap<String, Vec<E<'a>>>,
-    /// The statements of each `and` round the part that is being read.
+    /// The statements of each `and` round the part that is being read, and the constant conditions that lead to it.
     scope: Vec<Stmt<'a>>,
     /// The node that the innermost of them is over.
     body: Option<u32>,
-    /// By the text of the observer and of its bound, and by `body` if they use a variable of an `and`.
+    /// By the text of the observer and of its bound, and by `body` if `scope` matters to them.
     pub cells: IndexMap<(String, Option<u32>), Cell<'a>>,
     pub asked: Vec<Asked<'a>>,
+    /// By their text, the events of the observers such as `last({a})` that share a cell.
+    lasts: IndexMap<String, E<'a>>,
+    /// By their text, the sets that an event is looked for in. `None` once there is one that only an `and` can name.
+    named: Option<IndexMap<String, E<'a>>>,
+    /// By their text, the sets that are worked out once for each state and not for each event, with their names.
+    sets: IndexMap<String, (E<'a>, E<'a>)>,
 }
 
 impl<'s, 'a> Observers<'s, 'a> {
-    pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>, formula: E<'a>, step: Step<'a>) -> Self {
-        let (names, mut bounds) = (&script.names, FxHashMap::<_, Vec<_>>::default());
-        formula.each_descendant(&mut |part| {
-            if let Kind::Binary(op, count, bound) = part.kind
-                && names.observer(count).is_some_and(|it| it.0.is_count())
-                && op != Binary::Modulo
-                && !bound.contains(|name| matches!(names.meaning(name), Some(Meaning::Variable)))
-            {
-                bounds.entry(text(b, count)).or_default().push(bound);
-            }
-        });
-        Self { b, script, step, bounds, scope: Vec::new(), body: None, cells: IndexMap::new(), asked: Vec::new() }
+    /// `parts` are all that will be read.
+    pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>, parts: &[E<'a>], step: Step<'a>) -> Self {
+        let names = &script.names;
+        let mut bounds = FxHashMap::<_, Vec<_>>::default();
+        let mut lasts = IndexMap::new();
+        for whole in parts {
+            let is_scoped = whole.contains(|part| match part.kind {
+                Kind::Binary(Binary::And | Binary::Or | Binary::Implies, first, _) | Kind::If(first, ..) => {
+                    !names.observes(first)
+                }
+                kind => matches!(kind, Kind::ForAll(..)),
+            });
+            whole.each_descendant(&mut |part| {
+                if let Kind::Binary(op, count, bound) = part.kind
+                    && names.observer(count).is_some_and(|it| it.0.is_count())
+                    && op != Binary::Modulo
+                    && !bound.contains(|name| matches!(names.meaning(name), Some(Meaning::Variable)))
+                {
+                    bounds.entry(text(b, count)).or_default().push(bound);
+                }
+                if let Some((Builtin::Last, &[events])) = names.observer(part)
+                    && let Kind::Listed(Shape::Set, &[only], []) = events.kind
+                    && !is_scoped
+                {
+                    lasts.insert(text(b, events), fold::plain(b, only));
+                }
+            });
+        }
+        if lasts.len() < MANY_LASTS {
+            lasts.clear();
+        }
+        let (scope, cells, asked, sets) = Default::default();
+        Self { b, script, step, bounds, scope, body: None, cells, asked, lasts, named: Some(IndexMap::new()), sets }
+    }
+
+    /// Whether the step leaves every cell as it was.
+    pub fn is_unmoved(&self) -> bool {
+        self.cells.values().all(|cell| cell.next.id == cell.name.id)
+    }
+
+    /// The events for which the step may differ from `Step::Unnamed`, if one set can be written for them.
+    pub fn named_events(&self) -> Option<E<'a>> {
+        Some(self.named.as_ref()?.values().fold(self.b.set(&[]), |all, set| self.b.union(all, set)))
+    }
+
+    /// What has been read must stand under these.
+    pub fn set_definitions(&self) -> Vec<Decl<'a>> {
+        self.sets.values().map(|&(name, set)| self.b.define(name, &[], set)).collect()
     }
 
     /// The value of a part of the specification at the step.
@@ -74,41 +133,71 @@ impl<'s, 'a> Observers<'s, 'a> {
                 self.count(count, op, bound)
             }
             (_, Kind::ForAll(stmts, body)) => self.for_all(stmts, body),
-            _ => {
-                let read = b.tree.map(expr, &mut |part| self.read(part));
-                match read.kind {
-                    Kind::Binary(Binary::Implies, premise, result) => fold::or(b, fold::not(b, premise), result),
-                    Kind::Binary(Binary::And, left, right) => fold::and(b, left, right),
-                    Kind::Binary(Binary::Or, left, right) => fold::or(b, left, right),
-                    Kind::Unary(Unary::Not, operand) => fold::not(b, operand),
-                    Kind::If(condition, yes, no) => fold::conditional(b, condition, yes, no),
-                    _ => read,
-                }
+            (_, Kind::Binary(op @ (Binary::And | Binary::Or | Binary::Implies), left, right))
+                if !names.observes(left) =>
+            {
+                let left = self.read(left);
+                let right =
+                    self.under(&[Stmt::Filter(if op == Binary::Or { fold::not(b, left) } else { left })], right);
+                fold::node(b, b.binary(op, left, right))
             }
+            (_, Kind::If(condition, yes, no)) if !names.observes(condition) => {
+                let condition = self.read(condition);
+                let yes = self.under(&[Stmt::Filter(condition)], yes);
+                let no = self.under(&[Stmt::Filter(fold::not(b, condition))], no);
+                fold::conditional(b, condition, yes, no)
+            }
+            _ => fold::node(b, b.tree.map(expr, &mut |part| self.read(part))),
         }
     }
 
     fn for_all(&mut self, stmts: &[Stmt<'a>], body: E<'a>) -> E<'a> {
-        let (b, outer) = (self.b, self.scope.len());
+        let b = self.b;
         let stmts = b.tree.map_stmts(stmts, &mut |part| self.read(part));
+        fold::node(b, b.node(Kind::ForAll(stmts, self.under(stmts, body))))
+    }
+
+    /// Reads a part that has a value only for each way through `stmts`, as in `i > 0 => last({c.(i - 1)})`.
+    fn under(&mut self, stmts: &[Stmt<'a>], body: E<'a>) -> E<'a> {
+        let outer = self.scope.len();
         self.scope.extend(stmts);
         let outer_body = self.body.replace(body.id);
-        let body = self.read(body);
+        let body = crate::stack::grow(|| self.read(body));
         self.body = outer_body;
         self.scope.truncate(outer);
-        if fold::literal(body) == Some(true) {
-            return body;
-        }
-        b.binary(Binary::AtMost, b.listed(Shape::Set, &[body], stmts), b.set(&[b.bool(true)]))
+        body
+    }
+
+    /// The conditions in `scope` that use none of its variables.
+    fn guards(&self) -> Vec<E<'a>> {
+        let condition = |stmt: &Stmt<'a>| if let Stmt::Filter(condition) = *stmt { Some(condition) } else { None };
+        let is_fixed = |condition: &E<'a>| variables_in(self.script, &self.scope, &[condition]).is_empty();
+        self.scope.iter().filter_map(condition).filter(is_fixed).collect()
     }
 
     fn does(&mut self, events: E<'a>) -> E<'a> {
         let (b, Step::Event(event)) = (self.b, self.step) else { return self.b.bool(false) };
+        let events = self.read(events);
+        let is_fixed = variables_in(self.script, &self.scope, &[events]).is_empty();
+        let is_guarded = !self.guards().is_empty();
+        match &mut self.named {
+            Some(named) if is_fixed && !is_guarded => _ = named.insert(text(b, events), events),
+            _ => self.named = None,
+        }
         match events.kind {
             Kind::Listed(Shape::Set, [], []) => b.bool(false),
-            Kind::Listed(Shape::Set, &[only], []) => b.binary(Binary::Equal, event, self.read(only)),
-            _ => b.builtin(Builtin::Member, &[event, self.read(events)]),
+            Kind::Listed(Shape::Set, &[only], []) => b.binary(Binary::Equal, event, only),
+            Kind::Name(_) | Kind::Listed(_, _, []) => b.builtin(Builtin::Member, &[event, events]),
+            _ => b.builtin(Builtin::Member, &[event, if is_fixed { self.name_for(events) } else { events }]),
         }
+    }
+
+    fn name_for(&mut self, set: E<'a>) -> E<'a> {
+        let name = match self.sets.len() {
+            0 => "A".to_owned(),
+            earlier => format!("A{}", earlier + 1),
+        };
+        self.sets.entry(text(self.b, set)).or_insert_with(|| (self.b.variable(&name), set)).0
     }
 
     fn refuses(&mut self, events: E<'a>) -> E<'a> {
@@ -121,7 +210,8 @@ impl<'s, 'a> Observers<'s, 'a> {
         if !lacks_tock {
             events = b.builtin(Builtin::Diff, &[events, b.clock(true)]);
         }
-        let stmts = if self.variables(&[events]).is_empty() { Vec::new() } else { self.scope.clone() };
+        let is_fixed = variables_in(self.script, &self.scope, &[events]).is_empty();
+        let stmts = if is_fixed { self.guards().into_iter().map(Stmt::Filter).collect() } else { self.scope.clone() };
         self.asked.push(Asked { events, stmts });
         match events.kind {
             Kind::Listed(Shape::Set, &[only], []) => b.builtin(Builtin::Member, &[only, refused]),
@@ -130,9 +220,21 @@ impl<'s, 'a> Observers<'s, 'a> {
     }
 
     fn last(&mut self, observer: E<'a>, events: E<'a>) -> E<'a> {
-        let now = self.does(events);
-        let is_event = matches!(self.step, Step::Event(_));
-        self.cell("latest", &[observer], "", self.b.bool(false), |old| if is_event { now } else { old })
+        let (b, is_tock) = (self.b, matches!(self.step, Step::Tock(_)));
+        let shared = self.lasts.get(&text(b, events)).copied().filter(|_| self.scope.is_empty());
+        let Some(wanted) = shared else {
+            let (now, start) = (self.does(events), Start { base: "latest", first: b.bool(false), values: Some(2) });
+            return self.cell(start, &[observer], "", |old| if is_tock { old } else { now });
+        };
+        // The cell is a set, which has the latest event if that is one of those that are asked about.
+        let mut now = b.set(&[]);
+        if let (Step::Event(event), false) = (self.step, self.cells.keys().any(|key| key.0 == "last")) {
+            let all = self.name_for(b.set(&self.lasts.values().copied().collect::<Vec<_>>()));
+            now = b.builtin(Builtin::Inter, &[b.set(&[event]), all]);
+        }
+        let start = Start { base: "latest", first: b.set(&[]), values: Some(self.lasts.len() as u64 + 1) };
+        let latest = self.cell(start, &[], "last", |old| if is_tock { old } else { now });
+        b.builtin(Builtin::Member, &[wanted, latest])
     }
 
     /// `count op bound`. The cell wraps under `%`, and sticks just past the bound of a comparison.
@@ -158,13 +260,10 @@ impl<'s, 'a> Observers<'s, 'a> {
             fold::conditional(b, resets, b.int(0), fold::conditional(b, counts, kept, old))
         };
         let parts = [count, bound];
-        let old = self.cell(
-            base,
-            if fellows.is_some() { &parts[..1] } else { &parts },
-            if wraps { "%" } else { "" },
-            b.int(0),
-            next,
-        );
+        let largest = fellows.iter().flatten().chain([&bound]).filter_map(|it| Sizes::new(&self.script.names).int(it));
+        let start = Start { base, first: b.int(0), values: largest.max().map(|it| it.unsigned_abs() + 1) };
+        let parts = if fellows.is_some() { &parts[..1] } else { &parts };
+        let old = self.cell(start, parts, if wraps { "%" } else { "" }, next);
         b.binary(op, total(old), limit)
     }
 
@@ -172,10 +271,14 @@ impl<'s, 'a> Observers<'s, 'a> {
         let b = self.b;
         let step = match self.step {
             Step::Event(event) => Some([self.carried(event, input), self.carried(event, output), self.read(lag)]),
-            Step::Tock(_) => None,
+            Step::Unnamed | Step::Tock(_) => None,
         };
+        self.named = None;
+        let sizes = Sizes::new(&self.script.names);
+        let queues = sizes.of_productions(input).zip(sizes.int(lag).and_then(|lag| u32::try_from(lag).ok()));
+        let values = queues.map(|(values, lag)| values.saturating_pow(lag).max(lag.into()));
         let next = |old| step.map_or(old, |[taken, given, lag]| b.helper(Helper::Owing, &[old, taken, given, lag]));
-        let old = self.cell("owed", &[observer], "", b.seq(&[b.seq(&[])]), next);
+        let old = self.cell(Start { base: "owed", first: b.seq(&[b.seq(&[])]), values }, &[observer], "", next);
         fold::not(b, b.builtin(Builtin::Null, &[next(old)]))
     }
 
@@ -191,52 +294,63 @@ impl<'s, 'a> Observers<'s, 'a> {
     }
 
     /// The value before the step of the cell that `parts` and `kind` identify. `next` gives its value after.
-    fn cell(&mut self, base: &str, parts: &[E<'a>], kind: &str, first: E<'a>, next: impl Fn(E<'a>) -> E<'a>) -> E<'a> {
-        let (b, variables) = (self.b, self.variables(parts));
+    fn cell(&mut self, start: Start<'a>, parts: &[E<'a>], kind: &str, next: impl Fn(E<'a>) -> E<'a>) -> E<'a> {
+        let Start { base, first, values } = start;
+        let (b, variables) = (self.b, variables_in(self.script, &self.scope, parts));
+        let guards = self.guards();
         let texts: Vec<_> = parts.iter().map(|part| text(b, part)).chain([kind.into()]).collect();
-        let identity = (texts.join("\n"), self.body.filter(|_| !variables.is_empty()));
+        let identity = (texts.join("\n"), self.body.filter(|_| !variables.is_empty() || !guards.is_empty()));
         // Events and tocks are read apart, and meet the cells in the same order, so they agree on this name.
         let number = self.cells.get_index_of(&identity).unwrap_or(self.cells.len());
         let earlier = self.cells.values().take(number).filter(|cell| cell.name.name().starts_with(base)).count();
         let name = b.variable(&if earlier == 0 { base.to_owned() } else { format!("{base}{}", earlier + 1) });
 
         let key = b.tuple(&variables);
-        let old = if variables.is_empty() { name } else { b.builtin(Builtin::MapLookup, &[name, key]) };
-        let whole = |value: E<'a>| {
-            if variables.is_empty() {
-                return value;
-            }
-            b.builtin(Builtin::MapFromList, &[b.seq_over_sets(b.tuple(&[key, value]), &self.scope)])
-        };
+        let old = if variables.is_empty() { name } else { b.look_up(name, key) };
+        let whole = |value: E<'a>| if variables.is_empty() { value } else { b.map_over(key, value, &self.scope) };
+        let entries = Sizes::new(&self.script.names).of_bindings(&self.scope).filter(|_| !variables.is_empty());
+        let values = values.unwrap_or(1).saturating_pow(entries.map_or(1, |count| count.min(64) as u32));
         let after = next(old);
-        let cell = Cell { name, first: whole(first), next: if after.id == old.id { name } else { whole(after) } };
-        self.cells.entry(identity).or_insert(cell);
+        let next = match variables[..] {
+            _ if after.id == old.id => name,
+            [] => fold::conditional(b, b.all(&guards), after, name),
+            _ => whole(after),
+        };
+        let first = whole(first);
+        self.cells.entry(identity).or_insert(Cell { name, first, next, values });
         old
-    }
-
-    /// One use of each variable of an enclosing `and` that `parts` use.
-    fn variables(&self, parts: &[E<'a>]) -> Vec<E<'a>> {
-        let (names, mut bound, mut used) = (&self.script.names, Vec::new(), Vec::new());
-        for stmt in &self.scope {
-            if let Stmt::Generator(pattern, _) = stmt {
-                pattern
-                    .each_descendant(&mut |part| bound.extend(names.target(part).filter(|_| !names.is_constant(part))));
-            }
-        }
-        for part in parts {
-            part.each_descendant(&mut |name| {
-                if let Some(at) = bound.iter().position(|&id| Some(id) == names.target(name)) {
-                    bound.remove(at);
-                    used.push(name);
-                }
-            });
-        }
-        used
     }
 }
 
+/// The variables that `scope` binds.
+pub fn bound_by<'a>(script: &Script<'a>, scope: &[Stmt<'a>]) -> Vec<E<'a>> {
+    let is_variable = |part: E<'a>| script.names.target(part).is_some() && !script.names.is_constant(part);
+    let mut variables = Vec::new();
+    for stmt in scope {
+        if let Stmt::Generator(pattern, _) = stmt {
+            pattern.each_descendant(&mut |part| variables.extend(is_variable(part).then_some(part)));
+        }
+    }
+    variables
+}
+
+/// One use of each variable of `scope` that `parts` use.
+pub fn variables_in<'a>(script: &Script<'a>, scope: &[Stmt<'a>], parts: &[E<'a>]) -> Vec<E<'a>> {
+    let mut bound: Vec<_> = bound_by(script, scope).into_iter().map(|name| script.names.target(name)).collect();
+    let mut used = Vec::new();
+    for part in parts {
+        part.each_descendant(&mut |name| {
+            if let Some(at) = bound.iter().position(|&id| id == script.names.target(name)) {
+                bound.remove(at);
+                used.push(name);
+            }
+        });
+    }
+    used
+}
+
 /// As it would be printed. Its source may stand for several, if it is from a definition that has been written out.
-fn text<'a>(b: &Builder<'a>, expr: E<'a>) -> String {
+pub fn text<'a>(b: &Builder<'a>, expr: E<'a>) -> String {
     print::print(&b.decl(DeclKind::Print(expr)), 0)
 }
 

@@ -108,7 +108,8 @@ impl<'a> Writer<'_, 'a> {
                 self.found.ranges.observed.extend(asked);
                 let process =
                     if is_erased(claim) { self.timeless(claim, process) } else { self.observed(claim, process) };
-                let lowered = requirements::lower(b, self.script, property, process)?;
+                let lowered = requirements::lower(b, self.script, self.events, claim, process)?;
+                self.found.notes.extend(lowered.notes);
                 self.found.monitors.extend(lowered.decls);
                 lowered.claim
             }

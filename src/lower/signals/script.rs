@@ -16,6 +16,8 @@ pub struct Written<'a> {
     pub interpreted: Vec<Diagnostic>,
     pub multipliers: Vec<(Span, String)>,
     pub dropped: Vec<Span>,
+    /// Where a monitor will cost FDR much.
+    pub notes: Vec<Diagnostic>,
 }
 
 /// `decls` are those of `script`, perhaps less some assertions.
@@ -61,11 +63,17 @@ pub fn write<'a>(
         announces: protocol.announces,
     };
     let helpers = library.emit(b, script, variant, &mut |helper| writer.supply(helper));
+    let probes = writer.found.monitors.iter().filter(|decl| matches!(decl.kind, DeclKind::Channel(..)));
+    library.channels.extend(probes.flat_map(Decl::declared).map(|name| name.name()));
     writer.note_multipliers();
     let mut decls = writer.top_level.with_aliases(&decls);
     decls.extend(writer.found.ranges.named.iter().map(|(_, decl)| *decl).chain(helpers));
-    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, .. } = writer.found;
+    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, notes, .. } = writer.found;
     errors.sort_by_key(|error| error.span);
     errors.dedup();
-    if errors.is_empty() { Ok(Written { decls, fallbacks, interpreted, multipliers, dropped }) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(Written { decls, fallbacks, interpreted, multipliers, dropped, notes })
+    } else {
+        Err(errors)
+    }
 }

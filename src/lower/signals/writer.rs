@@ -45,6 +45,8 @@ pub struct Found<'a> {
     pub sections: FxHashMap<u32, usize>,
     /// What `sat` assertions need at the top level.
     pub monitors: Vec<Decl<'a>>,
+    /// Where those will cost FDR much.
+    pub notes: Vec<Diagnostic>,
     pub ranges: Ranges<'a>,
 }
 

@@ -119,8 +119,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             joined.boxed()
         };
         recursive(|whole| {
-            let single =
-                recursive(|single| self.single_command(expr, value, self.nested(single), self.nested(whole)));
+            let single = recursive(|single| self.single_command(expr, value, self.nested(single), self.nested(whole)));
             list(list(single.boxed(), Token::Semicolon, CommandKind::Then), Token::InternalChoice, CommandKind::Either)
         })
         .boxed()

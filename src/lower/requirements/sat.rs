@@ -1,0 +1,254 @@
+//! `P sat S` as one traces refinement.
+//!
+//! Where one monitor serves, it is the specification. FDR would normalise several into the product of their states, so
+//! they go beside the process instead, as watchdogs, and the assertion is that none says `violated`:
+//!
+//! ```text
+//! RUN(Observed) [T= (P [| Observed |] (M1 [| Observed |] M2)) |~| (P [| Observed |] M3)
+//! ```
+//!
+//! Watchdogs that the trace determines, such as `M1` and `M2`, run together, and have the states of the direct check.
+//! One that guesses runs alone, as `M3` does, since the guesses of several would multiply.
+
+use super::cases::{self, Case};
+use super::monitor::{Monitor, Role, Sought};
+use super::observers::{bound_by, text, variables_in};
+use super::probes::{self, Probe};
+use super::{Lowered, fold, names};
+use crate::analysis::flow::Events;
+use crate::analysis::{Builtin, Script, Sizes};
+use crate::lower::output::{Builder, Helper, harmless, unshadowed};
+use crate::source::Diagnostic;
+use crate::syntax::*;
+use indexmap::IndexMap;
+
+/// A monitor with more states than this draws a note.
+const MANY_STATES: u64 = 100_000;
+
+/// The cases that one monitor looks for.
+struct Group<'a> {
+    name: &'a str,
+    sought: Vec<Sought<'a>>,
+    probes: Vec<Probe<'a>>,
+}
+
+impl<'a> Group<'a> {
+    fn scope(&self) -> &[Stmt<'a>] {
+        &self.sought[0].case.scope
+    }
+}
+
+/// One assertion while it is lowered.
+pub struct Sat<'s, 'a> {
+    b: &'s Builder<'a>,
+    script: &'s Script<'a>,
+    formula: E<'a>,
+    decls: Vec<Decl<'a>>,
+    notes: Vec<Diagnostic>,
+}
+
+impl<'s, 'a> Sat<'s, 'a> {
+    pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>, formula: E<'a>) -> Self {
+        Self { b, script, formula, decls: Vec::new(), notes: Vec::new() }
+    }
+
+    /// `process` never terminates, and `subject` is what to call it.
+    pub fn lower(mut self, events: Events<'_, 'a>, subject: &str, process: E<'a>) -> Lowered<'a> {
+        let groups = self.groups(events, subject);
+        self.decls.extend(groups.iter().flat_map(|group| &group.probes).filter_map(|probe| probe.channel));
+        let (spec, imp) = match &groups[..] {
+            [only] if self.can_be_the_specification(only) => {
+                let monitor = self.monitor(only, Role::Specification);
+                (monitor.start, self.probed(self.refusing(process, &[only]), &monitor))
+            }
+            _ => self.with_watchdogs(&groups, process),
+        };
+        let decls = self.decls.iter().map(|decl| self.unshadowed(decl.kind)).collect();
+        let DeclKind::Print(spec) = self.unshadowed(DeclKind::Print(spec)).kind else {
+            unreachable!("it keeps its kind")
+        };
+        Lowered::refinement(spec, imp, decls, self.notes)
+    }
+
+    /// The statements of nested `and`s have been joined, and one list cannot bind a name twice.
+    fn unshadowed(&self, kind: DeclKind<'a>) -> Decl<'a> {
+        self.b.decl(unshadowed(self.b, self.script, &self.b.decl(kind)).kind)
+    }
+
+    fn can_be_the_specification(&self, group: &Group<'a>) -> bool {
+        group.scope().is_empty()
+            && group.sought[0].case.lone_follows(self.script).is_none()
+            && (group.probes.is_empty() || group.sought.len() == 1)
+    }
+
+    /// Cases share a monitor if that costs no state.
+    fn groups(&self, events: Events<'_, 'a>, subject: &str) -> Vec<Group<'a>> {
+        let (b, script) = (self.b, self.script);
+        let cases = cases::violations(b, script, self.formula);
+        let is_whole = matches!(&cases[..], [only] if only.scope.is_empty());
+        let mut groups = IndexMap::new();
+        for (at, mut case) in cases.into_iter().enumerate() {
+            let name = names::monitor(script, subject, &case);
+            let phrase = if is_whole { script.source.phrase(self.formula.span) } else { self.phrase(&case) };
+            case.scope = b.tree.map_stmts(b.tree.list(&case.scope), &mut |part| fold::plain(b, part)).to_vec();
+            case.asks &= script.names.tock.is_some();
+            let mut probe = None;
+            if case.asks
+                && let Some((found, rest)) = probes::extract(b, script, events, &case, &name)
+            {
+                (probe, case) = (Some(found), rest);
+            }
+            let guesses = case.asks || (probe.is_none() && case.lone_follows(script).is_some());
+            let variables: Vec<_> = bound_by(script, &case.scope).iter().map(|name| name.id).collect();
+            let scope = (variables, text(b, b.listed(Shape::Set, &[b.int(0)], &case.scope)));
+            let group = groups.entry((scope, case.memory.clone(), guesses.then_some(at)));
+            let group = group.or_insert_with(|| Group { name: b.fresh(&name), sought: Vec::new(), probes: Vec::new() });
+            group.sought.push(Sought { case, probe: probe.as_ref().map(|probe| probe.event), phrase });
+            group.probes.extend(probe);
+        }
+        groups.into_values().collect()
+    }
+
+    /// `F and G => not H`, for the case in which all three hold.
+    fn phrase(&self, case: &Case<'a>) -> String {
+        let b = self.b;
+        let holding = case.literals.iter().map(|it| if it.value { it.expr } else { b.not(it.expr) });
+        let mut holding: Vec<_> = holding.collect();
+        let mut claim = holding.pop().map_or(b.bool(false), |last| b.not(last));
+        if !holding.is_empty() {
+            claim = b.binary(Binary::Implies, b.all(&holding), claim);
+        }
+        let printed = text(b, claim);
+        printed.split_whitespace().skip(1).collect::<Vec<_>>().join(" ")
+    }
+
+    fn monitor(&mut self, group: &Group<'a>, role: Role) -> Monitor<'a> {
+        let monitor = Monitor::of(self.b, self.script, group.name, &group.sought, role);
+        self.decls.extend(&monitor.decls);
+        if monitor.states > MANY_STATES {
+            let message = format!(
+                "FDR evaluates each state of the monitor `{}`, whether or not the process reaches it, \
+                    and it may have about 10^{} or more",
+                group.name,
+                monitor.states.ilog10()
+            );
+            let hint = "the states of the counts and `follows` in one clause multiply; \
+                clauses that are joined by `and` get monitors of their own, and a `follows` alone gets a small one";
+            self.notes.push(Diagnostic::note(self.formula.span, message).hint(hint));
+        }
+        monitor
+    }
+
+    /// The two sides of the refinement.
+    fn with_watchdogs(&mut self, groups: &[Group<'a>], process: E<'a>) -> (E<'a>, E<'a>) {
+        let b = self.b;
+        let (watched, observed) = (b.variable("Process"), b.helper(Helper::Observed, &[]));
+        let shown = self.shown_events(groups);
+        let beside = |process, watchdog| b.compose(Op::Sharing(shown), process, watchdog);
+        let (mut together, mut determined, mut runs) = (Vec::new(), Vec::new(), Vec::new());
+        for group in groups {
+            let first = &group.sought[0];
+            let guessing = match first.case.lone_follows(self.script).filter(|_| first.probe.is_none()) {
+                Some(arguments) => beside(watched, self.follows(group, arguments)),
+                None => {
+                    let monitor = self.monitor(group, Role::Watchdog);
+                    if monitor.blocks.is_none() {
+                        let idle = b.builtin(Builtin::Run, &[observed]);
+                        together.push(self.each(Op::Sharing(observed), group.scope(), monitor.start, idle));
+                        determined.push(group);
+                        continue;
+                    }
+                    beside(self.probed(watched, &monitor), monitor.start)
+                }
+            };
+            runs.push(self.each(Op::Internal, group.scope(), guessing, b.builtin(Builtin::Stop, &[])));
+        }
+        if !together.is_empty() {
+            runs.insert(0, beside(self.refusing(watched, &determined), balanced(b, Op::Sharing(observed), &together)));
+        }
+        let name = b.sibling(groups[0].name, "watched");
+        let comment = format!("The process, and `{}` after a step that breaks the assertion.", b.spelling("violated"));
+        self.decls.extend([b.comment(&comment), b.define(name, &[watched], balanced(b, Op::Internal, &runs))]);
+        (b.builtin(Builtin::Run, &[shown]), b.apply(name, &[process]))
+    }
+
+    /// The events of the process, and its probes.
+    fn shown_events(&self, groups: &[Group<'a>]) -> E<'a> {
+        let b = self.b;
+        let probes = || groups.iter().flat_map(|group| &group.probes);
+        let mut channels: Vec<_> = probes().flat_map(|probe| &probe.channel).flat_map(Decl::declared).collect();
+        if probes().any(|probe| probe.channel.is_none()) || groups.iter().any(|group| group.sought[0].case.asks) {
+            channels.push(b.helper(Helper::Refuses, &[]));
+        }
+        b.union(b.helper(Helper::Observed, &[]), b.productions(&channels))
+    }
+
+    /// The watchdog of a `follows` that must always hold.
+    fn follows(&mut self, group: &Group<'a>, arguments: [E<'a>; 3]) -> E<'a> {
+        let (b, script) = (self.b, self.script);
+        let [output, input, lag] = arguments;
+        // An event with no field left carries 0.
+        let carried = |channel: E<'a>| {
+            let (value, start) = (b.variable("v"), fold::plain(b, channel));
+            if script.is_event(channel) {
+                return b.set(&[b.tuple(&[start, b.int(0)])]);
+            }
+            let pair = b.tuple(&[b.dot(start, value), value]);
+            b.listed(Shape::Set, &[pair], &[Stmt::Generator(value, b.extensions(start))])
+        };
+        let events = b.helper(if script.names.tock.is_some() { Helper::NotTock } else { Helper::Observed }, &[]);
+        let watchdog = b.helper(Helper::Follows, &[carried(output), carried(input), fold::plain(b, lag), events]);
+        let (name, variables) = (b.name(group.name), variables_in(script, group.scope(), &arguments));
+        let comment = b.comment(&harmless(&format!("Watches that {}", group.sought[0].phrase)));
+        self.decls.extend([comment, b.define(name, &variables, watchdog)]);
+        b.apply(name, &variables)
+    }
+
+    /// `process`, which may show a tock as a probe of one of `groups`.
+    fn refusing(&self, process: E<'a>, groups: &[&Group<'a>]) -> E<'a> {
+        let b = self.b;
+        let (mut fixed, mut families) = (IndexMap::new(), Vec::new());
+        for group in groups {
+            for probe in &group.probes {
+                let pair = b.tuple(&[probe.event, probe.refused]);
+                match group.scope() {
+                    [] => _ = fixed.insert(text(b, pair), pair),
+                    scope => families.push(b.listed(Shape::Set, &[pair], scope)),
+                }
+            }
+        }
+        if fixed.is_empty() && families.is_empty() {
+            return process;
+        }
+        let fixed = b.set(&fixed.into_values().collect::<Vec<_>>());
+        b.helper(Helper::Refusing, &[process, families.into_iter().fold(fixed, |all, more| b.union(all, more))])
+    }
+
+    fn probed(&self, process: E<'a>, monitor: &Monitor<'a>) -> E<'a> {
+        monitor.blocks.map_or(process, |blocks| self.b.helper(Helper::Probed, &[process, blocks]))
+    }
+
+    /// `op` over `scope`, or `none` if there is no way through it.
+    fn each(&self, op: Op<'a>, scope: &[Stmt<'a>], body: E<'a>, none: E<'a>) -> E<'a> {
+        let b = self.b;
+        let mut scope = scope;
+        let mut conditions = Vec::new();
+        while let [Stmt::Filter(condition), rest @ ..] = scope {
+            conditions.push(*condition);
+            scope = rest;
+        }
+        if !Sizes::new(&self.script.names).is_never_empty(scope) {
+            conditions.push(fold::not(b, b.is_empty(Shape::Set, scope)));
+        }
+        fold::conditional(b, b.all(&conditions), b.replicated(op, scope, body), none)
+    }
+}
+
+/// Joins some processes, with a depth that the parser accepts however many they are.
+fn balanced<'a>(b: &Builder<'a>, op: Op<'a>, processes: &[E<'a>]) -> E<'a> {
+    if let [only] = processes {
+        return only;
+    }
+    let (left, right) = processes.split_at(processes.len().div_ceil(2));
+    b.compose(op, balanced(b, op, left), balanced(b, op, right))
+}
