@@ -89,6 +89,11 @@ assert P sat and c : {0..7} @ does({expire.c}) => count(does({bind.c}), does({un
     states(text, Verdict::Fail);
     assert!(!code(text).contains("map"));
     assert_eq!(written_states(text, "P_expire_count_bind(0, 0)"), 4);
+    // Only `c` has a count of its own.
+    let nested = text
+        .replace("and c : {0..7} @ does({expire.c})", "and d : {0..7} @ and c : {0..7} @ c != d and does({expire.d})");
+    states(&nested, Verdict::Pass);
+    assert!(!code(&nested).contains("map") && code(&nested).contains("P_expire_count_bind(c, counted) ="));
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn each_requirement_keeps_its_verdict() {
 /// Clauses of the shapes that get monitors or probes of their own.
 fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
     let [one, other] = [(); 2].map(|()| dice.pick(sets));
-    let kind = dice.below(if depth == 0 { 7 } else { 16 });
+    let kind = dice.below(if depth == 0 { 8 } else { 17 });
     let lag = dice.below(3);
     let premise = formula(dice.part(), 0, sets);
     let mut part = |sets: &[&str]| clauses(dice.part(), depth.saturating_sub(1), sets);
@@ -90,7 +90,8 @@ fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
         4 => format!("count(does({one}), does({other})) <= {}", lag + 1),
         5 => format!("follows({}, {lag})", ["e, d", "b, a", "d, d", "e.0, d.1"][premise.len() % 4]),
         6 => format!("(last({{a}}) or last({{b}}) or last({{d.1}}) => not does({one}))"),
-        7..=9 => format!("({} and {})", part(sets), part(sets)),
+        7 => format!("(and j : {{0, 1}}, k : {{0, 1}} @ j < k => does({{e.j}}) => since({{d.(k - 1)}}) > {lag})"),
+        8 | 9 | 16 => format!("({} and {})", part(sets), part(sets)),
         10 => format!("({premise} => {})", part(sets)),
         11 => format!("(if {premise} then {} else {})", part(sets), part(sets)),
         12 => format!("({} or {})", part(sets), part(sets)),

@@ -9,6 +9,7 @@
 //!
 //! One monitor for the whole would have the product of their states, and FDR evaluates every state that is written.
 
+use super::fold;
 use super::observers::{bound_by, text};
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::Builder;
@@ -41,6 +42,14 @@ impl<'a> Case<'a> {
         let [Literal { expr, value: false }] = self.literals[..] else { return None };
         let (Builtin::Follows, &[output, input, lag]) = script.names.observer(expr)? else { return None };
         Some([output, input, lag])
+    }
+
+    /// `F and G => not H`, for the case in which all three hold.
+    pub fn denial(&self, b: &Builder<'a>) -> E<'a> {
+        let mut holding: Vec<_> =
+            self.literals.iter().map(|it| if it.value { it.expr } else { b.not(it.expr) }).collect();
+        let denied = holding.pop().map_or(b.bool(false), |last| b.not(last));
+        if holding.is_empty() { denied } else { b.binary(Binary::Implies, b.all(&holding), denied) }
     }
 
     fn and(&self, other: &Self) -> Self {
@@ -95,7 +104,7 @@ impl<'a> Splitter<'_, 'a> {
                 let yes = self.both(is(condition, true), is(yes, value))?;
                 Some([yes, self.both(is(condition, false), is(no, value))?].concat())
             }
-            (Kind::ForAll(stmts, body), false) => self.for_some(stmts, is(body, false)),
+            (Kind::ForAll(stmts, body), false) => Some(self.for_some(stmts, is(body, false))),
             _ => None,
         });
         match cases {
@@ -142,10 +151,23 @@ impl<'a> Splitter<'_, 'a> {
         Some(firsts.iter().flat_map(|first| seconds.iter().map(|second| first.and(second))).collect())
     }
 
-    /// `None` if one monitor serves every value: the clock of `and i : S @ does({c.i}) => now % 4 == i` is not `i`'s own.
-    fn for_some(&self, stmts: &[Stmt<'a>], body: Literal<'a>) -> Option<Vec<Case<'a>>> {
-        let names = &self.script.names;
-        let variables: Vec<_> = bound_by(self.script, stmts).into_iter().map(|name| names.target(name)).collect();
+    fn for_some(&self, stmts: &[Stmt<'a>], body: Literal<'a>) -> Vec<Case<'a>> {
+        let under = |case: Case<'a>, stmt: &Stmt<'a>| {
+            self.within_one_monitor(*stmt, &case)
+                .unwrap_or_else(|| Case { scope: vec![*stmt], ..Case::default() }.and(&case))
+        };
+        self.cases(body).into_iter().map(|case| stmts.iter().rev().fold(case, under)).collect()
+    }
+
+    /// `case` for some value that `generator` draws, if what it remembers is the same for them all. The clock of
+    /// `and i : S @ does({c.i}) => now % 4 == i` is not `i`'s own, so `i` needs no monitor.
+    fn within_one_monitor(&self, generator: Stmt<'a>, case: &Case<'a>) -> Option<Case<'a>> {
+        let (b, names) = (self.b, &self.script.names);
+        let Stmt::Generator(pattern, _) = generator else { return None };
+        // By name, since moving it past another of the same name would change what that name means.
+        let uses = |part: E<'a>, binder: E<'a>| {
+            part.contains(|name| !name.name().is_empty() && binder.contains(|own| own.name() == name.name()))
+        };
         let is_own = |part: E<'a>| {
             let looks_back = match (names.observer(part), part.kind) {
                 (Some((observer, _)), _) => observer != Builtin::Does,
@@ -153,14 +175,30 @@ impl<'a> Splitter<'_, 'a> {
                 (None, Kind::Binary(_, count, _)) => names.observer(count).is_some_and(|it| it.0.is_count()),
                 (None, _) => false,
             };
-            looks_back && part.contains(|name| variables.contains(&names.target(name)))
+            looks_back && uses(part, pattern)
         };
-        let whole = self.unsplit(body);
-        if !whole.asks && whole.memory.len() <= 1 && !body.expr.contains(is_own) {
+        if case.asks
+            || case.lone_follows(self.script).is_some()
+            || case.literals.iter().any(|it| it.expr.contains(is_own))
+        {
             return None;
         }
-        let each = Case { scope: stmts.to_vec(), ..Case::default() };
-        Some(self.cases(body).iter().map(|case| each.and(case)).collect())
+        let (mut inside, mut scope) = (vec![generator], Vec::new());
+        let drawn = b.listed(Shape::Set, &[pattern], &[generator]);
+        for &stmt in &case.scope {
+            match stmt {
+                Stmt::Filter(condition) if uses(condition, pattern) => inside.push(stmt),
+                // A condition that has been moved inside can no longer guard what follows it.
+                _ if inside.len() > 1 => return None,
+                Stmt::Generator(other, set) if uses(set, pattern) || uses(drawn, other) => return None,
+                Stmt::Generator(..) | Stmt::Filter(_) => scope.push(stmt),
+            }
+        }
+        if inside.len() > 1 && !scope.is_empty() {
+            scope.push(Stmt::Filter(fold::not(b, b.is_empty(Shape::Set, &inside))));
+        }
+        let expr = b.node(Kind::ForAll(b.tree.list(&inside), case.denial(b)));
+        Some(Case { scope, literals: vec![Literal { expr, value: false }], ..case.clone() })
     }
 
     fn unsplit(&self, literal: Literal<'a>) -> Case<'a> {

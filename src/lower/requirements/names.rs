@@ -43,6 +43,7 @@ fn word<'a>(script: &Script<'a>, expr: E<'a>) -> Option<String> {
     for (at, part) in about.into_iter().enumerate() {
         let piece = match part.kind {
             Kind::Int(value) => value.unsigned_abs().to_string(),
+            _ if script.names.builtin(part.callee()).is_some() => break,
             _ if at == 0 || script.names.is_constant(part) => stem(part.callee()).to_owned(),
             _ => break,
         };

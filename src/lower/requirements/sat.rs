@@ -109,16 +109,9 @@ impl<'s, 'a> Sat<'s, 'a> {
         groups.into_values().collect()
     }
 
-    /// `F and G => not H`, for the case in which all three hold.
+    /// On one line, and without the `print` that `text` starts with.
     fn phrase(&self, case: &Case<'a>) -> String {
-        let b = self.b;
-        let holding = case.literals.iter().map(|it| if it.value { it.expr } else { b.not(it.expr) });
-        let mut holding: Vec<_> = holding.collect();
-        let mut claim = holding.pop().map_or(b.bool(false), |last| b.not(last));
-        if !holding.is_empty() {
-            claim = b.binary(Binary::Implies, b.all(&holding), claim);
-        }
-        let printed = text(b, claim);
+        let printed = text(self.b, case.denial(self.b));
         printed.split_whitespace().skip(1).collect::<Vec<_>>().join(" ")
     }
 
