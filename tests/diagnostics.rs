@@ -439,6 +439,12 @@ fn actions() {
         "init x(0) := 0",
         "init x, x :: {(0, 0)}",
         "var y : {0}\ninit x, y :: {0}",
+        "init let t = 0 within t := 1",
+        "init let t = 0 within skip ; x := t",
+        "init let t = t within x := t",
+        "init let a = 0 within skip",
+        "init let t = true within x := t",
+        "init let t = 0 x := t",
     ];
     let whole = |item| {
         format!("channel a\nchannel c : {{0}}\nactions A(n) {{\nvar x : {{0, 1}}\n{item}\n}}\nassert A(0) [T= STOP")

@@ -90,6 +90,20 @@ assert TheSpecification(of, a, system) [FD= TheImplementation(of, that, system) 
 }
 
 #[test]
+fn commands_with_let() {
+    layout(
+        "commands_with_let",
+        "channel a,b
+actions A{var x,y:{0..3}
+action a=let t=x within(x:=y;y:=t)
+action b=let  theLargerOfTheTwoVariables=if x<y then y else x -- Before either changes.
+within(when theLargerOfTheTwoVariables<3;x:=theLargerOfTheTwoVariables;y:=theLargerOfTheTwoVariables+1)}
+assert A:[invariant]:x==3=>y==3
+",
+    );
+}
+
+#[test]
 fn blanks_that_matter_are_kept() {
     for text in [
         "x = { -1}\n",

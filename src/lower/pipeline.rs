@@ -103,6 +103,7 @@ impl<'a> Pipeline<'_, 'a> {
         if passes.writes_operators() {
             decls = self.write(&passes, &decls)?;
         }
+        self.translation.warnings.extend(output::without_refused_symmetry(&self.b, &self.library, &mut decls));
         output::protect_events(&self.b, self.script(), &mut decls, &self.library.channels);
         self.check_hygiene()?;
         self.finish(&decls, &passes)

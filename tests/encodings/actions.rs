@@ -19,12 +19,45 @@ fn an_action_that_chooses_is_written_in_place() {
         ("x :: {0..3}", "a -> (|~| x' : {0..3} @ State(x', y))"),
         ("x := 2 |~| y := 3", "a -> (State(2, y) |~| State(x, 3))"),
         ("x :: {0..3} ; when x != y", "|~| x' : {0..3}, x' != y @ State(x', y)"),
+        ("let t = x within (x := 2 ; y := t)", "a -> (let t = x within State(2, t))"),
         ("x :: {1, 2} |~| abort", "a -> (DIV [] (|~| x' : {1, 2} @ State(x', y)))"),
     ];
     for (command, wanted) in cases {
         let output = translated(command);
         assert!(output.contains(wanted) && !output.contains("outcomes"), "{output}");
     }
+}
+
+#[test]
+fn a_let_reads_the_state_before_its_command_and_only_if_it_is_used() {
+    for (command, after) in [
+        ("let t = y within (y := 3 ; x := t)", "x == 1 and y == 3"),
+        ("let y = y + 1 within x := y", "x == 2 and y == 1"),
+        ("(let t = 2 within x := t) ; let t = x + 1 within y := t", "x == 2 and y == 3"),
+        ("(let two = 3 within x := two) ; y := two", "x == 3 and y == 2"),
+        ("let t = y within while x != t + 1 do (x := x + 1 ; y := 0)", "x == 2 and y == 0"),
+        ("x :: {0, 1} ; let t = 2 / x within (when x > 0 ; y := t)", "x == 1 and y == 2"),
+        ("let next = \\ n @ n + y within x := next(next(x))", "x == 2 and y == 1"),
+    ] {
+        let source = script(format!(
+            "channel a\ntwo = 2\nactions A {{\n  var x, y : {{0..3}}\n  init x, y := 0, 1
+  action a = when x == 0 ; {command}\n}}\nassert A :[wp]: (<a>, {after})\nassert A :[invariant]: x > 0 => false\n"
+        ));
+        for route in [script(source.translated()).plain(), source] {
+            assert_eq!(route.verdicts(), [Verdict::Pass, Verdict::Fail], "{command}");
+        }
+    }
+}
+
+#[test]
+fn a_guard_under_let_still_protects_the_head() {
+    let source = script(
+        "channel get : {0, 1}.{0, 1}\nactions A {\n  var q : {<>, <1>} := <1>\n  var x : {0, 1} := 0
+  action get!head(q)?i = let n = #q within (when n > 0 ; q, x := <>, i)\n}
+assert A :[invariant]: and i : {0, 1} @ x == i => i == 0 or q == <>\nassert A :[divergence free]\n",
+    );
+    assert_eq!(source.verdicts(), [Verdict::Pass; 2]);
+    source.assert_valid();
 }
 
 #[test]

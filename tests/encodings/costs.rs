@@ -216,6 +216,10 @@ fn nothing_puts_a_symmetric_type_in_order() {
         &format!("{timed} sat last({{done}}) => not refuses({{| flip |}})"),
         &format!("{timed} sat count(refuses({{| flip |}}), does({{done}})) <= 1"),
         &format!("{timed} sat last({{done}}) or not (and i : Id @ not last({{flip.i}}))"),
+        "S = flip?j -> if ready {flip.i | i <- Id, i != j} then flip?_ -> S else done -> S
+C = |~| i : Id @ flip.i -> C\nassert closed(S [| {| flip |} |] C, {| flip |}) :[deadlock free]",
+        "Timed(\\ _ @ 0) { P = WAIT_IN({0, 1}) ; flip?_ -> P\nQ = timed_priority(after(P, <(tock, {| flip |})>)) }
+assert Q :[deadlock free [F]]",
         &format!("{timed} :[nonretracting]: ({{| flip |}}, Events)"),
     ] {
         let text = format!("{start}{rest} :[symmetry reduce]: Id\n");
@@ -224,4 +228,13 @@ fn nothing_puts_a_symmetric_type_in_order() {
         assert!(!output.contains("seq(") && !output.contains("mapToList("), "{output}");
         script(text).assert_valid();
     }
+}
+
+#[test]
+fn symmetry_goes_with_a_note_where_an_encoding_needs_an_order() {
+    let text = "datatype Id = I1 | I2\nchannel req : Id\nS = [] i : Id @ (ready req.i & req.i -> SKIP ; S)
+assert closed(S [| {| req |} |] RUN({| req |}), {| req |}) :[deadlock free] :[symmetry reduce]: Id\n";
+    assert!(code(text).contains("seq(Id)") && !code(text).contains("symmetry"));
+    assert!(script(text).diagnostics().contains("Note: the output leaves this option out"));
+    script(text).assert_valid();
 }

@@ -95,6 +95,12 @@ fn readiness() {
 }
 
 #[test]
+fn readiness_under_symmetry_reduction() {
+    let assertions = format!("{UNTIMED}assert Other :[divergence free] :[symmetry reduce]\n");
+    validate(25, Features { tests: true, sets: true, ..PLAIN }, &assertions, &[&[]]);
+}
+
+#[test]
 fn readiness_models() {
     for signal in [false, true] {
         let choices: [&[_]; 3] = [&[], &[Encoding::Sig, Encoding::Restart], &[Encoding::Table]];

@@ -51,14 +51,10 @@ impl<'a> System<'_, 'a> {
     fn surely_in(&self, value: E<'a>, set: E<'a>) -> bool {
         let (names, Some(constant)) = (&self.script.names, self.constant(value)) else { return false };
         let is_it = |item: E<'a>| self.constant(item) == Some(constant);
-        let set = match names.meaning(set) {
-            Some(Meaning::Defined(decl)) => match decl.kind {
-                DeclKind::Datatype(_, variants) => return variants.iter().any(|variant| is_it(variant.name)),
-                DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => body,
-                _ => return false,
-            },
-            _ => set,
-        };
+        if let Some(Meaning::Defined(Decl { kind: DeclKind::Datatype(_, variants), .. })) = names.meaning(set) {
+            return variants.iter().any(|variant| is_it(variant.name));
+        }
+        let set = self.written_out(set);
         match (set.kind, constant) {
             (Kind::Range(_, low, Some(high), []), Constant::Int(number)) => {
                 let [low, high] = [low, high].map(|end| Sizes::new(names).int(end));
@@ -66,6 +62,15 @@ impl<'a> System<'_, 'a> {
             }
             (Kind::Listed(Shape::Set, items, []), _) => items.iter().any(|item| is_it(item)),
             _ => false,
+        }
+    }
+
+    /// The text of the definition that `set` names, or else `set`.
+    pub(super) fn written_out(&self, set: E<'a>) -> E<'a> {
+        let Some(Meaning::Defined(decl)) = self.script.names.meaning(set) else { return set };
+        match decl.kind {
+            DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => body,
+            _ => set,
         }
     }
 

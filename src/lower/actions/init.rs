@@ -50,6 +50,7 @@ impl<'a> System<'_, 'a> {
             steps = steps.iter().flat_map(|step| self.completing(&mut array, step)).collect();
             steps.extend(self.completion(&mut array, None, init));
         }
+        steps.retain(|step| !matches!(step.kind, CommandKind::Skip));
         Command { kind: CommandKind::Then(self.b.tree.list(&steps)), ..*init }
     }
 

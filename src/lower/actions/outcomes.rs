@@ -66,8 +66,8 @@ impl<'a> System<'_, 'a> {
         for (at, variable) in self.variables.iter().enumerate() {
             let values = match self.first_value(at) {
                 Some(first) => b.set(&[first]),
-                None if self.is_live(at, init, true) || self.may_be_symmetric(at) => self.domain(at),
-                None => b.helper(Helper::AnyOne, &[self.domain(at)]),
+                None if self.is_live(at, init, true) => self.domain(at),
+                None => self.any_one(at),
             };
             starts.push(Stmt::Generator(variable.name, values));
             if !self.surely_has_first(at) {
@@ -77,11 +77,20 @@ impl<'a> System<'_, 'a> {
         b.builtin(Builtin::UnionAll, &[b.listed(Shape::Set, &[self.outcomes(init)], &starts)])
     }
 
-    /// Whether FDR may refuse to pick one of its values. An infinite set is not listed in any case.
-    fn may_be_symmetric(&self, at: usize) -> bool {
-        let (names, set) = (&self.script.names, self.variables[at].set);
-        let is_endless = |part| matches!(names.builtin(part), Some(Builtin::Ints | Builtin::Sequences));
-        self.b.is_symmetric && !matches!(set.kind, Kind::Range(..)) && !set.contains(is_endless)
+    /// A set of one value that a variable may have. Where the text shows one, FDR need not put the others in order.
+    fn any_one(&self, at: usize) -> E<'a> {
+        let (b, names, set) = (self.b, &self.script.names, self.domain(at));
+        let written = self.written_out(set);
+        match (written.kind, names.builtin(written.callee())) {
+            (Kind::Range(_, low @ Expr { kind: Kind::Int(_), .. }, high, []), _)
+                if high.is_none() || is_never_empty(written) =>
+            {
+                b.set(&[low])
+            }
+            (_, Some(Builtin::Ints)) => b.set(&[b.int(0)]),
+            (_, Some(Builtin::Sequences)) => b.set(&[b.seq(&[])]),
+            _ => b.helper(Helper::AnyOne, &[set]),
+        }
     }
 
     /// Whether the value of a variable before `command` can matter, given whether it can matter after.

@@ -6,9 +6,9 @@ mod fields;
 mod helpers;
 mod hygiene;
 mod library;
-mod maps;
 mod shadows;
 mod specialise;
+mod symmetry;
 mod throws;
 mod top_level;
 
@@ -20,5 +20,6 @@ pub use hygiene::{each_name, hiding, protect_events, rename};
 pub use library::Library;
 pub use shadows::unshadowed;
 pub use specialise::Variant;
+pub use symmetry::without_refused_symmetry;
 pub use throws::out_of_sequences;
 pub use top_level::{TopLevel, are_global, is_global};

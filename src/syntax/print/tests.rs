@@ -189,6 +189,7 @@ fn every_declaration() {
           var u : {0, 1}
           init u :: {0} ; (skip |~| abort ; when u == 0)
           action a?x!u = if x == 0 then u, v := v, u else while u > 0 do (u := 0 ; skip)
+          action b = let t = if u > 0 then u else v within (u := v ; v := t) ; let s = t within skip
         }
         fecund actions R {
           var m({0, 1}) : {0, 1} := 0

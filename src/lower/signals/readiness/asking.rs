@@ -66,7 +66,8 @@ impl<'a> Writer<'_, 'a> {
                     let obstacle = self.plan.obstacles.get(&asking.query);
                     let reason =
                         obstacle.map_or("the sets that it can be about are too many to name", |it| it.reason());
-                    self.remark(id, format!("scans a set, which takes a state for each event: {reason}"));
+                    let each = if b.is_symmetric { "subset, as symmetry forbids an order" } else { "event" };
+                    self.remark(id, format!("scans a set, which takes a state for each {each}: {reason}"));
                 }
                 let arguments = [self.in_question(id), self.unless_about_nothing(id, yes), no];
                 b.helper_with(if is_held { Helper::HeldScan } else { Helper::Scan }, &[self.owner(at)], &arguments)
