@@ -77,8 +77,8 @@ fn independent_counts_have_monitors_of_their_own() {
         assert!(code(text).contains("assert RUN(Observed) [T="), "FDR would normalise their product");
     }
     // The counts from 0 to 3, and two states after a violation.
-    assert_eq!(written_states(&listed, "P_count_up7_down7(0)"), 6);
-    assert_eq!(written_states(&quantified, "P_count_up_down(7, 0)"), 6);
+    assert_eq!(written_states(&listed, "P_count_up7_down7"), 6);
+    assert_eq!(written_states(&quantified, "P_count_up_down(7)"), 6);
 }
 
 #[test]
@@ -88,12 +88,12 @@ Timed(\\ _ @ 0) { P = bind.0 -> WAIT(2) ; expire.0 -> STOP }
 assert P sat and c : {0..7} @ does({expire.c}) => count(does({bind.c}), does({unbind.c})) == 0\n";
     states(text, Verdict::Fail);
     assert!(!code(text).contains("map"));
-    assert_eq!(written_states(text, "P_expire_count_bind(0, 0)"), 4);
+    assert_eq!(written_states(text, "P_expire_count_bind(0)"), 4);
     // Only `c` has a count of its own.
     let nested = text
         .replace("and c : {0..7} @ does({expire.c})", "and d : {0..7} @ and c : {0..7} @ c != d and does({expire.d})");
     states(&nested, Verdict::Pass);
-    assert!(!code(&nested).contains("map") && code(&nested).contains("P_expire_count_bind(c, counted) ="));
+    assert!(!code(&nested).contains("map") && code(&nested).contains("P_expire_count_bind(c) ="));
 }
 
 #[test]
@@ -153,7 +153,7 @@ fn a_monitor_keeps_its_name() {
     let claim = "assert Kettle sat does({boil}) => since({on}) >= 2\n";
     for above in ["", "\n-- A comment.\n", "assert Kettle sat does({on}) => since({boil}) >= 0\n"] {
         let output = code(&format!("{start}{above}{claim}"));
-        assert!(output.contains("assert Kettle_boil_sinceOn(0) [T="), "{output}");
+        assert!(output.contains("assert Kettle_boil_sinceOn [T="), "{output}");
     }
 }
 

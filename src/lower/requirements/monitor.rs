@@ -5,13 +5,13 @@
 //! ```text
 //! Dog sat does({alarm}) => since({reset}) >= 3
 //!
-//! M(elapsed) =
-//!   ([] e : NotTock @ (e != alarm or elapsed >= 3) & e -> M(if e == reset then 0 else elapsed))
-//!   [] tock -> M(upTo(4, elapsed + 1))
+//! Watch(elapsed) =
+//!   ([] e : NotTock @ (e != alarm or elapsed >= 3) & e -> Watch(if e == reset then 0 else elapsed))
+//!   [] tock -> Watch(upTo(4, elapsed + 1))
 //!
-//! M(elapsed) =
-//!   ([] e : M_events @ e -> if e != alarm or elapsed >= 3 then M(if e == reset then 0 else elapsed) else Violated)
-//!   [] tock -> M(upTo(4, elapsed + 1))
+//! Watch(elapsed) =
+//!   ([] e : Own @ e -> if e != alarm or elapsed >= 3 then Watch(if e == reset then 0 else elapsed) else Violated)
+//!   [] tock -> Watch(upTo(4, elapsed + 1))
 //! ```
 
 use super::cases::{Case, Literal};
@@ -98,10 +98,9 @@ impl<'a> Monitor<'a> {
         let asked = on_tock.as_ref().map_or(&[][..], |reading| &reading.observers.asked);
         let blocks = (!asked.is_empty()).then(|| define("asked", blocks_of(b, asked)));
 
-        let arguments = |refusal: E<'a>, cells: Vec<E<'a>>| {
-            [variables.clone(), Vec::from_iter(blocks.map(|_| refusal)), cells].concat()
-        };
-        let call = |refusal, cells| b.apply(b.name(name), &arguments(refusal, cells));
+        let watch = b.variable("Watch");
+        let arguments = |refusal: E<'a>, cells: Vec<E<'a>>| [Vec::from_iter(blocks.map(|_| refusal)), cells].concat();
+        let call = |refusal, cells| b.apply(watch, &arguments(refusal, cells));
         let after = |reading: &Reading<'_, 'a>| {
             call(b.set(&[]), reading.observers.cells.values().map(|cell| cell.next).collect())
         };
@@ -144,9 +143,10 @@ impl<'a> Monitor<'a> {
         }
 
         let body = b.within(&on_event.observers.set_definitions(), b.choice(branches));
-        let own = [role.comment(b, sought), b.define(b.name(name), &arguments(refused, parameters), body)];
+        let whole = b.within(&[b.define(watch, &arguments(refused, parameters), body)], start);
+        let own = [role.comment(b, sought), b.define(b.name(name), &variables, whole)];
         let states = cells.values().fold(1, |all: u64, cell| all.saturating_mul(cell.values));
-        Self { decls: [&own[..], &beside].concat(), start, blocks, states }
+        Self { decls: [&own[..], &beside].concat(), start: b.apply(b.name(name), &variables), blocks, states }
     }
 }
 

@@ -63,16 +63,9 @@ impl<'s, 'a> Sat<'s, 'a> {
             }
             _ => self.with_watchdogs(&groups, process),
         };
-        let decls = self.decls.iter().map(|decl| self.unshadowed(decl.kind)).collect();
-        let DeclKind::Print(spec) = self.unshadowed(DeclKind::Print(spec)).kind else {
-            unreachable!("it keeps its kind")
-        };
+        // The statements of nested `and`s have been joined, and one list cannot bind a name twice.
+        let decls = self.decls.iter().map(|decl| self.b.decl(unshadowed(self.b, self.script, decl).kind)).collect();
         Lowered::refinement(spec, imp, decls, self.notes)
-    }
-
-    /// The statements of nested `and`s have been joined, and one list cannot bind a name twice.
-    fn unshadowed(&self, kind: DeclKind<'a>) -> Decl<'a> {
-        self.b.decl(unshadowed(self.b, self.script, &self.b.decl(kind)).kind)
     }
 
     fn can_be_the_specification(&self, group: &Group<'a>) -> bool {
