@@ -113,6 +113,7 @@ fn a_monitor_that_must_be_large_draws_a_note() {
     for (formula, size) in [
         ("now < 3 => follows(right, left, 6)", "10^6"),
         ("count(does({left.0}), false) <= 999 or count(does({left.1}), false) <= 999", "10^6"),
+        ("not (and i : {0..9} @ count(does({left.i}), false) > 0 and count(does({right.i}), false) > 0)", "10^6"),
     ] {
         let told =
             script(format!("channel left, right : {{0..9}}\nB = left?x -> right!x -> B\nassert B sat {formula}\n"));

@@ -179,6 +179,36 @@ fn what_fdr_cannot_decide_becomes_a_comment() {
     source.assert_valid();
 }
 
+#[test]
+fn watchdogs_serve_every_encoding_and_every_kind_of_range() {
+    let source = script(
+        "termination signal
+channel tock, a, b, violated
+channel c : {0, 1}.{0, 1}
+datatype Kind = Plain | Sized.{0, 1}
+channel k : Kind.Bool
+Nobody = {}
+Watch = 1
+Timed(\\ _ @ 0) {
+  P = a -> c?i?j -> (if ready b then b -> P else k?_?_ -> (P |~| SKIP))
+  assert P sat and x : {0.1, 1.0} @ last({a}) => not refuses({c.x, b})
+}
+assert P sat and A : {{c.0.0}, {| c.1 |}} @ last({a}) => not refuses(A)
+assert P sat and x : Kind @ last({a}) => not refuses({| k.x |})
+assert P sat and (i, j) : {(0, 1), (1, 1)} @ last({a}) => not refuses({c.i.j, b})
+assert P sat and e : diff(Events, {tock}) @ last({a}) => not refuses({e, c.0.0})
+assert P sat (and i : Nobody @ not refuses({| c.i |})) and count(does({a}), false) <= Watch
+assert P sat Watch > 1 => now % (Watch - 1) == 0
+assert P sat count(does({a}), does({b})) % 2 != 0 and 2 / (count(does({a}), does({b})) % 2) == 2
+",
+    );
+    let (pass, fail) = (Verdict::Pass, Verdict::Fail);
+    assert_eq!(source.verdicts(), [pass, pass, fail, pass, pass, fail, pass, fail]);
+    for encodings in [vec![], vec![Encoding::Section, Encoding::Sig], vec![Encoding::Progress], vec![Encoding::Table]] {
+        script(&source.text).with(|it| it.encodings = encodings).assert_valid();
+    }
+}
+
 fn claiming(formula: &str) -> Script {
     script(format!("channel tock, a, b\nTimed(\\ _ @ 0) {{ P = a -> WAIT(2) ; b -> P }}\nassert P sat {formula}\n"))
 }

@@ -17,7 +17,7 @@
 use super::cases::{Case, Literal};
 use super::fold;
 use super::observers::{Asked, Observers, Step, variables_in};
-use crate::analysis::{Builtin, Script};
+use crate::analysis::{Builtin, Script, Sizes};
 use crate::lower::output::{Builder, Helper, harmless};
 use crate::syntax::*;
 
@@ -44,7 +44,7 @@ pub struct Monitor<'a> {
     pub start: E<'a>,
     /// The sets of events that the process must be probed for before a tock, if any.
     pub blocks: Option<E<'a>>,
-    /// A bound on its states, as far as the text gives one.
+    /// About how many states it has, as far as the text shows.
     pub states: u64,
 }
 
@@ -124,7 +124,7 @@ impl<'a> Monitor<'a> {
         let on_each = role.step(b, on_event.allowed, event, after(&on_event));
         let mut branches = vec![b.replicated(Op::External, &[Stmt::Generator(event, events)], on_each)];
         if let Some(on_tock) = &on_tock {
-            branches.push(role.step(b, on_tock.allowed, b.tock(), after(on_tock)));
+            branches.push(role.step(b, on_tock.allowed, b.name("tock"), after(on_tock)));
             for (it, &absent) in sought.iter().zip(&on_tock.absent) {
                 branches.extend(it.probe.map(|probe| match role {
                     Role::Specification => role.step(b, absent, probe, after(on_tock)),
@@ -145,7 +145,10 @@ impl<'a> Monitor<'a> {
         let body = b.within(&on_event.observers.set_definitions(), b.choice(branches));
         let whole = b.within(&[b.define(watch, &arguments(refused, parameters), body)], start);
         let own = [role.comment(b, sought), b.define(b.name(name), &variables, whole)];
-        let states = cells.values().fold(1, |all: u64, cell| all.saturating_mul(cell.values));
+        let sets =
+            asked.iter().filter_map(|it| Sizes::new(&script.names).of_bindings(&it.stmts)).fold(0, u64::saturating_add);
+        let refusals = 2_u64.saturating_pow(sets.min(64) as u32);
+        let states = cells.values().fold(refusals, |all, cell| all.saturating_mul(cell.values));
         Self { decls: [&own[..], &beside].concat(), start: b.apply(b.name(name), &variables), blocks, states }
     }
 }

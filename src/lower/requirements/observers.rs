@@ -31,7 +31,7 @@ pub struct Cell<'a> {
     pub first: E<'a>,
     /// Its value after the step that was last read.
     pub next: E<'a>,
-    /// How many values it can have, or 1 if the text does not show that.
+    /// How many values it can have. It is 1 if the text does not show that, and for `last`, whose cells do not multiply.
     pub values: u64,
 }
 
@@ -223,7 +223,7 @@ impl<'s, 'a> Observers<'s, 'a> {
         let (b, is_tock) = (self.b, matches!(self.step, Step::Tock(_)));
         let shared = self.lasts.get(&text(b, events)).copied().filter(|_| self.scope.is_empty());
         let Some(wanted) = shared else {
-            let (now, start) = (self.does(events), Start { base: "latest", first: b.bool(false), values: Some(2) });
+            let (now, start) = (self.does(events), Start { base: "latest", first: b.bool(false), values: None });
             return self.cell(start, &[observer], "", |old| if is_tock { old } else { now });
         };
         // The cell is a set, which has the latest event if that is one of those that are asked about.
@@ -232,7 +232,7 @@ impl<'s, 'a> Observers<'s, 'a> {
             let all = self.name_for(b.set(&self.lasts.values().copied().collect::<Vec<_>>()));
             now = b.builtin(Builtin::Inter, &[b.set(&[event]), all]);
         }
-        let start = Start { base: "latest", first: b.set(&[]), values: Some(self.lasts.len() as u64 + 1) };
+        let start = Start { base: "latest", first: b.set(&[]), values: None };
         let latest = self.cell(start, &[], "last", |old| if is_tock { old } else { now });
         b.builtin(Builtin::Member, &[wanted, latest])
     }
@@ -261,7 +261,9 @@ impl<'s, 'a> Observers<'s, 'a> {
         };
         let parts = [count, bound];
         let largest = fellows.iter().flatten().chain([&bound]).filter_map(|it| Sizes::new(&self.script.names).int(it));
-        let start = Start { base, first: b.int(0), values: largest.max().map(|it| it.unsigned_abs() + 1) };
+        let values =
+            largest.max().map(|bound| bound.clamp(0, i64::from(i32::MAX)).unsigned_abs() + if wraps { 0 } else { 2 });
+        let start = Start { base, first: b.int(0), values };
         let parts = if fellows.is_some() { &parts[..1] } else { &parts };
         let old = self.cell(start, parts, if wraps { "%" } else { "" }, next);
         b.binary(op, total(old), limit)
@@ -309,7 +311,7 @@ impl<'s, 'a> Observers<'s, 'a> {
         let old = if variables.is_empty() { name } else { b.look_up(name, key) };
         let whole = |value: E<'a>| if variables.is_empty() { value } else { b.map_over(key, value, &self.scope) };
         let entries = Sizes::new(&self.script.names).of_bindings(&self.scope).filter(|_| !variables.is_empty());
-        let values = values.unwrap_or(1).saturating_pow(entries.map_or(1, |count| count.min(64) as u32));
+        let values = values.unwrap_or(1).max(1).saturating_pow(entries.map_or(1, |count| count.min(64) as u32));
         let after = next(old);
         let next = match variables[..] {
             _ if after.id == old.id => name,

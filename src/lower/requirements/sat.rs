@@ -114,7 +114,7 @@ impl<'s, 'a> Sat<'s, 'a> {
         if monitor.states > MANY_STATES {
             let message = format!(
                 "FDR evaluates each state of the monitor `{}`, whether or not the process reaches it, \
-                    and it may have about 10^{} or more",
+                    and it may have 10^{} or more",
                 group.name,
                 monitor.states.ilog10()
             );
