@@ -79,7 +79,7 @@ fn each_requirement_keeps_its_verdict() {
 /// Clauses of the shapes that get monitors or probes of their own.
 fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
     let [one, other] = [(); 2].map(|()| dice.pick(sets));
-    let kind = dice.below(if depth == 0 { 8 } else { 17 });
+    let kind = dice.below(if depth == 0 { 9 } else { 18 });
     let lag = dice.below(3);
     let premise = formula(dice.part(), 0, sets);
     let mut part = |sets: &[&str]| clauses(dice.part(), depth.saturating_sub(1), sets);
@@ -91,7 +91,8 @@ fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
         5 => format!("follows({}, {lag})", ["e, d", "b, a", "d, d", "e.0, d.1"][premise.len() % 4]),
         6 => format!("(last({{a}}) or last({{b}}) or last({{d.1}}) => not does({one}))"),
         7 => format!("(and j : {{0, 1}}, k : {{0, 1}} @ j < k => does({{e.j}}) => since({{d.(k - 1)}}) > {lag})"),
-        8 | 9 | 16 => format!("({} and {})", part(sets), part(sets)),
+        8 => format!("count(refuses({one}), does({other})) <= {lag}"),
+        9 | 16 | 17 => format!("({} and {})", part(sets), part(sets)),
         10 => format!("({premise} => {})", part(sets)),
         11 => format!("(if {premise} then {} else {})", part(sets), part(sets)),
         12 => format!("({} or {})", part(sets), part(sets)),
@@ -207,6 +208,17 @@ assert P sat count(does({a}), does({b})) % 2 != 0 and 2 / (count(does({a}), does
     for encodings in [vec![], vec![Encoding::Section, Encoding::Sig], vec![Encoding::Progress], vec![Encoding::Table]] {
         script(&source.text).with(|it| it.encodings = encodings).assert_valid();
     }
+}
+
+#[test]
+fn a_watchdog_forgets_a_refusal_at_any_event() {
+    // `b` is refused only before `a`, when no time can pass.
+    let source = script(
+        "channel tock, a, b\nP = a -> Q\nQ = tock -> Q [] b -> Q
+assert P sat and e : {b} @ count(refuses({e}), false) == 0\n",
+    );
+    assert_eq!(source.verdicts(), [Verdict::Pass]);
+    source.assert_valid();
 }
 
 fn claiming(formula: &str) -> Script {

@@ -111,7 +111,8 @@ impl<'a> Monitor<'a> {
         let all = b.helper(if has_time { Helper::NotTock } else { Helper::Observed }, &[]);
         let mut events = all;
         // Many watchdogs that each followed every event would take time quadratic in their number.
-        if role == Role::Watchdog {
+        // One that remembers refusals must see every event, though, to forget them.
+        if role == Role::Watchdog && blocks.is_none() {
             let on_other = Reading::of(b, script, sought, Step::Unnamed);
             if let Some(named) = on_event.observers.named_events().filter(|_| on_other.observers.is_unmoved()) {
                 let own = define("events", b.builtin(Builtin::Inter, &[all, named]));
