@@ -107,7 +107,8 @@ impl<'a> Pipeline<'_, 'a> {
             decls = self.write(&passes, &decls)?;
         }
         let is_table = self.options.has(Encoding::Table);
-        self.translation.warnings.extend(output::drop_broken_symmetry(&self.b, self.source, is_table, &mut decls));
+        let notes = output::drop_broken_symmetry(&self.b, &self.library, self.source, is_table, &mut decls);
+        self.translation.warnings.extend(notes);
         output::protect_events(&self.b, self.script(), &mut decls, &self.library.channels);
         self.check_hygiene()?;
         self.finish(&decls, &passes)
@@ -187,6 +188,7 @@ impl<'a> Pipeline<'_, 'a> {
         }
         self.dropped.extend(lowered.dropped);
         self.primed = lowered.primed;
+        self.translation.warnings.extend(lowered.notes);
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
         self.translation.fallbacks.extend(lowered.fallbacks);
         self.translation.interpreted = lowered.interpreted;

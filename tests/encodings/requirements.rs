@@ -76,6 +76,56 @@ fn each_requirement_keeps_its_verdict() {
     assert_eq!(seen.borrow().len(), 10, "each assertion must both pass and fail");
 }
 
+/// Clauses of the shapes that get monitors or probes of their own.
+fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
+    let [one, other] = [(); 2].map(|()| dice.pick(sets));
+    let kind = dice.below(if depth == 0 { 9 } else { 18 });
+    let lag = dice.below(3);
+    let premise = formula(dice.part(), 0, sets);
+    let mut part = |sets: &[&str]| clauses(dice.part(), depth.saturating_sub(1), sets);
+    match kind {
+        0 | 1 => format!("({premise} => not refuses({one}))"),
+        2 => format!("not ({premise} and refuses({one}) and refuses({other}))"),
+        3 => format!("({premise} => not (and n : {{0, 1}} @ refuses({{d.n}})))"),
+        4 => format!("count(does({one}), does({other})) <= {}", lag + 1),
+        5 => format!("follows({}, {lag})", ["e, d", "b, a", "d, d", "e.0, d.1"][premise.len() % 4]),
+        6 => format!("(last({{a}}) or last({{b}}) or last({{d.1}}) => not does({one}))"),
+        7 => format!("(and j : {{0, 1}}, k : {{0, 1}} @ j < k => does({{e.j}}) => since({{d.(k - 1)}}) > {lag})"),
+        8 => format!("count(refuses({one}), does({other})) <= {lag}"),
+        9 | 16 | 17 => format!("({} and {})", part(sets), part(sets)),
+        10 => format!("({premise} => {})", part(sets)),
+        11 => format!("(if {premise} then {} else {})", part(sets), part(sets)),
+        12 => format!("({} or {})", part(sets), part(sets)),
+        13 => format!("(and i : {{0, 1}} @ i > 0 => {})", part(&["{d.(i - 1)}", "{d.i, b}"])),
+        14 => format!("(and x : {} @ {})", ["{}", "{a, tock}", "{| d |}"][lag], part(&["{x}", "{x, b}"])),
+        _ => format!("(and i : {{0, 1}} @ {})", part(&["{d.i}", "{e.i, a}", "{| d.i |}"])),
+    }
+}
+
+#[test]
+fn a_specification_that_is_split_keeps_its_verdict() {
+    let scripts = Dice::for_terms(5, 3).prop_map(|mut dice| {
+        let mut text = process(&mut dice);
+        let option = dice.pick(&["", "", " :[symmetry reduce]"]);
+        for depth in [1, 2, 2, 3] {
+            let guard = dice.pick(&["", "now < 2 => ", "last({b}) => "]);
+            text += &format!("assert X sat {guard}{}{option}\n", clauses(dice.part(), depth, &SETS));
+        }
+        Text(text)
+    });
+    let seen = RefCell::new(HashSet::new());
+    for_all(60, scripts, |Text(text)| {
+        let expected = script(&text).verdicts();
+        prop_assert!(expected.iter().all(|verdict| [Verdict::Pass, Verdict::Fail].contains(verdict)));
+        let found = script(script(&text).translated()).plain().with(|it| it.max_states = Some(5_000)).verdicts();
+        prop_assume!(!found.contains(&Verdict::Undecided));
+        prop_assert_eq!(&found, &expected);
+        seen.borrow_mut().extend(expected.into_iter().map(|verdict| verdict == Verdict::Pass).enumerate());
+        Ok(())
+    });
+    assert_eq!(seen.borrow().len(), 8, "each assertion must both pass and fail");
+}
+
 const KETTLE: &str = "channel tock, on, boil
 channel pour : {0..99}
 Timed(\\ _ @ 0) {
@@ -127,6 +177,47 @@ fn what_fdr_cannot_decide_becomes_a_comment() {
     let source = script(format!("{KETTLE}{claims}"));
     assert_eq!(source.diagnostics().matches("becomes a comment").count(), 3);
     assert_eq!(script(source.translated()).verdicts(), []);
+    source.assert_valid();
+}
+
+#[test]
+fn watchdogs_serve_every_encoding_and_every_kind_of_range() {
+    let source = script(
+        "termination signal
+channel tock, a, b, violated
+channel c : {0, 1}.{0, 1}
+datatype Kind = Plain | Sized.{0, 1}
+channel k : Kind.Bool
+Nobody = {}
+Watch = 1
+Timed(\\ _ @ 0) {
+  P = a -> c?i?j -> (if ready b then b -> P else k?_?_ -> (P |~| SKIP))
+  assert P sat and x : {0.1, 1.0} @ last({a}) => not refuses({c.x, b})
+}
+assert P sat and A : {{c.0.0}, {| c.1 |}} @ last({a}) => not refuses(A)
+assert P sat and x : Kind @ last({a}) => not refuses({| k.x |})
+assert P sat and (i, j) : {(0, 1), (1, 1)} @ last({a}) => not refuses({c.i.j, b})
+assert P sat and e : diff(Events, {tock}) @ last({a}) => not refuses({e, c.0.0})
+assert P sat (and i : Nobody @ not refuses({| c.i |})) and count(does({a}), false) <= Watch
+assert P sat Watch > 1 => now % (Watch - 1) == 0
+assert P sat count(does({a}), does({b})) % 2 != 0 and 2 / (count(does({a}), does({b})) % 2) == 2
+",
+    );
+    let (pass, fail) = (Verdict::Pass, Verdict::Fail);
+    assert_eq!(source.verdicts(), [pass, pass, fail, pass, pass, fail, pass, fail]);
+    for encodings in [vec![], vec![Encoding::Section, Encoding::Sig], vec![Encoding::Progress], vec![Encoding::Table]] {
+        script(&source.text).with(|it| it.encodings = encodings).assert_valid();
+    }
+}
+
+#[test]
+fn a_watchdog_forgets_a_refusal_at_any_event() {
+    // `b` is refused only before `a`, when no time can pass.
+    let source = script(
+        "channel tock, a, b\nP = a -> Q\nQ = tock -> Q [] b -> Q
+assert P sat and e : {b} @ count(refuses({e}), false) == 0\n",
+    );
+    assert_eq!(source.verdicts(), [Verdict::Pass]);
     source.assert_valid();
 }
 

@@ -21,6 +21,8 @@ pub struct Builder<'a> {
     pub relied_on: RefCell<BTreeSet<&'static str>>,
     /// Where each set is written that generated code puts in order.
     pub(super) listed_sets: RefCell<FxHashSet<Span>>,
+    /// Whether an assertion has `:[symmetry reduce]`, under which FDR refuses to put some values in order.
+    pub is_symmetric: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -34,7 +36,9 @@ impl<'a> Builder<'a> {
         }
         let taken = RefCell::new(taken);
         let (counters, spellings, helpers, relied_on, listed_sets) = Default::default();
-        Self { tree, taken, counters, spellings, helpers, relied_on, listed_sets }
+        let reduces = |decl: &Decl| matches!(decl.kind, DeclKind::Assert(assertion) if assertion.symmetry.is_some());
+        let is_symmetric = in_scope(script.decls).into_iter().any(reduces);
+        Self { tree, taken, counters, spellings, helpers, relied_on, listed_sets, is_symmetric }
     }
 
     /// A name that nothing else has, or will have.

@@ -2,8 +2,8 @@
 //!
 //! FDR refuses the option where a constant of the type is named, as in a table, or where `seq` is applied at the type.
 
-use super::Builder;
-use crate::analysis::{Meaning, Script, dependencies};
+use super::{Builder, Library};
+use crate::analysis::{Builtin, Meaning, Script, dependencies};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
@@ -11,11 +11,13 @@ use rustc_hash::FxHashMap;
 /// Takes the option off each assertion of `decls` that FDR might refuse it for, and gives a note for each.
 pub fn drop_broken_symmetry<'a>(
     b: &Builder<'a>,
+    library: &Library,
     source: &Script<'a>,
     is_table: bool,
     decls: &mut Vec<Decl<'a>>,
 ) -> Vec<Diagnostic> {
     let mut notes = FxHashMap::default();
+    let helpers_order = [Builtin::ToSeq, Builtin::MapToList].iter().any(|it| library.relied_on.contains(it.name()));
     for decl in in_scope(source.decls) {
         let DeclKind::Assert(assertion @ Assertion { symmetry: Some(symmetry), .. }) = decl.kind else { continue };
         let note = |cause| {
@@ -27,6 +29,8 @@ pub fn drop_broken_symmetry<'a>(
         } else if let Some(set) = listed_set(b, source, assertion) {
             let note = note("the translation puts a set in order");
             notes.insert(symmetry.span, note.related(set.span, "this may hold symmetric values"));
+        } else if helpers_order {
+            notes.insert(symmetry.span, note("one of its helpers puts a set in order"));
         }
     }
     let mut dropped = Vec::new();
