@@ -275,8 +275,8 @@ impl Diagnostics {
         }
     }
 
-    /// `notes` go last, as notes do.
-    pub(super) fn extend(&mut self, notes: Self) {
+    /// Adds notes, which may be about another script.
+    pub(super) fn add_notes(&mut self, notes: Self) {
         self.list.extend(notes.list);
         self.omitted += notes.omitted + self.list.len().saturating_sub(KEPT);
         self.list.truncate(KEPT);

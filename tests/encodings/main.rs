@@ -5,7 +5,9 @@ mod actions;
 mod common;
 mod components;
 mod corners;
+mod costs;
 mod erasure;
+mod fdr_rules;
 mod few_signals;
 mod first_order;
 mod operators;
@@ -93,6 +95,12 @@ fn readiness() {
     for sets in [false, true] {
         validate(50, Features { tests: true, sets, ..PLAIN }, UNTIMED, &[&[Encoding::Inline], &[Encoding::Restart]]);
     }
+}
+
+#[test]
+fn readiness_under_symmetry_reduction() {
+    let assertions = format!("{UNTIMED}assert Other :[divergence free] :[symmetry reduce]\n");
+    validate(25, Features { tests: true, sets: true, ..PLAIN }, &assertions, &[&[]]);
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub fn compare<'a>(
             Verdict::Pass if has_assertions => {}
             Verdict::Pass | Verdict::Fail => findings.ask(question, listen, |_| finding),
             Verdict::Undecided | Verdict::Error if has_assertions => left_out.push(process),
-            Verdict::Undecided | Verdict::Error => findings.note(not_compared(script, process, &finding), listen),
+            Verdict::Undecided | Verdict::Error => findings.add_notes(not_compared(script, process, &finding), listen),
         }
     }
     if let [first, others @ ..] = &left_out[..] {
@@ -70,7 +70,7 @@ pub fn compare<'a>(
         };
         let note = Diagnostic::note(first.span, format!("`{}`{others} not compared by name", first.name()));
         let hint = "beside assertions that gets little time: to validate a process in full, assert something of it";
-        findings.note(Diagnostics::locate(script.source, vec![note.hint(hint)]), listen);
+        findings.add_notes(Diagnostics::locate(script.source, vec![note.hint(hint)]), listen);
     }
 }
 

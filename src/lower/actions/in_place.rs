@@ -7,7 +7,7 @@
 
 use super::bounds::is_never_empty;
 use super::effect::Effect;
-use super::system::System;
+use super::system::{Constant, System};
 use crate::analysis::Builtin;
 use crate::syntax::*;
 
@@ -54,20 +54,12 @@ impl<'a> System<'_, 'a> {
         true
     }
 
-    fn constant(&self, expr: E<'a>) -> Option<Constant> {
-        let names = &self.script.names;
-        if let Kind::Int(value) = expr.kind {
-            return Some(Constant::Int(value));
-        }
-        names.target(expr).filter(|_| names.is_constant(expr)).map(|id| Constant::Named(names.original(id).0))
-    }
-
     fn guards(&self, effect: &Effect<'a>) -> Vec<E<'a>> {
         let b = self.b;
         match effect {
             Effect::Ends(_) | Effect::Aborts => Vec::new(),
             Effect::When(condition, then) => [vec![*condition], self.guards(then)].concat(),
-            Effect::Let(name, value, then) => {
+            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => {
                 self.guards(then).into_iter().map(|guard| self.with(name, value, guard)).collect()
             }
             Effect::Pick(pattern, set, then) => {
@@ -103,7 +95,9 @@ impl<'a> System<'_, 'a> {
             Effect::Ends(values) => Some(self.state(values)),
             Effect::Aborts => Some(b.builtin(Builtin::Div, &[])),
             Effect::When(_, then) => self.next(then),
-            Effect::Let(name, value, then) => Some(self.with(name, value, self.next(then)?)),
+            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => {
+                Some(self.with(name, value, self.next(then)?))
+            }
             Effect::If(condition, yes, no) => Some(b.conditional(condition, self.next(yes)?, self.next(no)?)),
             // Whether it takes a τ depends on how many final states it has.
             Effect::Pick(..) | Effect::Either(_) if self.is_passive => self.any_final_state(effect),
@@ -130,7 +124,7 @@ impl<'a> System<'_, 'a> {
                     then
                 }
                 Effect::Ends(values) => return Some(self.b.replicated(Op::Internal, &stmts, self.state(values))),
-                Effect::Aborts | Effect::If(..) | Effect::Either(_) => return None,
+                Effect::Aborts | Effect::Lazy(..) | Effect::If(..) | Effect::Either(_) => return None,
             };
         }
     }
@@ -172,6 +166,10 @@ impl<'a> System<'_, 'a> {
             Effect::When(condition, then) => (Stmt::Filter(condition), then),
             Effect::Let(name, value, then) => (Stmt::Generator(name, b.set(&[value])), then),
             Effect::Pick(pattern, set, then) => (Stmt::Generator(pattern, set), then),
+            Effect::Lazy(name, value, then) => {
+                let finals = self.with(name, value, self.finals(then, Vec::new())?);
+                return Some(self.union_of(&[finals], &stmts));
+            }
             Effect::If(condition, yes, no) => {
                 let (yes, no) = (self.finals(yes, Vec::new())?, self.finals(no, Vec::new())?);
                 return Some(self.union_of(&[b.conditional(condition, yes, no)], &stmts));
@@ -195,7 +193,7 @@ impl<'a> System<'_, 'a> {
     }
 
     /// `let name = value within body`, if the body uses it.
-    fn with(&self, name: E<'a>, value: E<'a>, body: E<'a>) -> E<'a> {
+    pub(super) fn with(&self, name: E<'a>, value: E<'a>, body: E<'a>) -> E<'a> {
         if !body.contains(|part| part.name() == name.name()) {
             return body;
         }
@@ -209,19 +207,14 @@ impl<'a> System<'_, 'a> {
     }
 }
 
-/// Two of these are equal only if their values are.
-#[derive(PartialEq)]
-enum Constant {
-    Int(i64),
-    Named(u32),
-}
-
 impl Effect<'_> {
     pub(super) fn may_abort(&self) -> bool {
         match self {
             Effect::Ends(_) => false,
             Effect::Aborts => true,
-            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Pick(_, _, then) => then.may_abort(),
+            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Lazy(_, _, then) | Effect::Pick(_, _, then) => {
+                then.may_abort()
+            }
             Effect::If(_, yes, no) => yes.may_abort() || no.may_abort(),
             Effect::Either(cases) => cases.iter().any(Effect::may_abort),
         }

@@ -43,6 +43,7 @@ impl<'a> System<'_, 'a> {
             CommandKind::While(condition, body) => {
                 b.helper(Helper::WhileDo, &[of_state(condition), of_state(self.outcomes(body)), b.tuple(&values)])
             }
+            CommandKind::Let(name, value, body) => self.with(name, value, self.outcomes(body)),
         }
     }
 
@@ -66,14 +67,30 @@ impl<'a> System<'_, 'a> {
             let values = match self.first_value(at) {
                 Some(first) => b.set(&[first]),
                 None if self.is_live(at, init, true) => self.domain(at),
-                None => b.helper(Helper::AnyOne, &[self.domain(at)]),
+                None => self.any_one(at),
             };
             starts.push(Stmt::Generator(variable.name, values));
-            if variable.first.is_some_and(|first| !self.surely_has(at, first)) {
+            if !self.surely_has_first(at) {
                 starts.push(Stmt::Filter(self.within_types([(at, variable.name)])));
             }
         }
         b.builtin(Builtin::UnionAll, &[b.listed(Shape::Set, &[self.outcomes(init)], &starts)])
+    }
+
+    /// A set of one value that a variable may have. Where the text shows one, FDR need not put the others in order.
+    fn any_one(&self, at: usize) -> E<'a> {
+        let (b, names, set) = (self.b, &self.script.names, self.domain(at));
+        let written = self.written_out(set);
+        match (written.kind, names.builtin(written.callee())) {
+            (Kind::Range(_, low @ Expr { kind: Kind::Int(_), .. }, high, []), _)
+                if high.is_none() || is_never_empty(written) =>
+            {
+                b.set(&[low])
+            }
+            (_, Some(Builtin::Ints)) => b.set(&[b.int(0)]),
+            (_, Some(Builtin::Sequences)) => b.set(&[b.seq(&[])]),
+            _ => b.helper(Helper::AnyOne, &[set]),
+        }
     }
 
     /// Whether the value of a variable before `command` can matter, given whether it can matter after.
@@ -98,6 +115,7 @@ impl<'a> System<'_, 'a> {
                 reads(condition) || self.is_live(at, yes, after) || self.is_live(at, no, after)
             }
             CommandKind::While(condition, body) => after || reads(condition) || self.is_live(at, body, false),
+            CommandKind::Let(_, value, body) => reads(value) || self.is_live(at, body, after),
         }
     }
 }
@@ -111,6 +129,6 @@ pub(super) fn may_block(command: &Command) -> bool {
         CommandKind::Then(parts) => parts.iter().any(may_block),
         CommandKind::Either(parts) => parts.iter().all(may_block),
         CommandKind::If(_, yes, no) => may_block(yes) || may_block(no),
-        CommandKind::While(_, body) => may_block(body),
+        CommandKind::While(_, body) | CommandKind::Let(_, _, body) => may_block(body),
     }
 }

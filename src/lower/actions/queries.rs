@@ -13,6 +13,7 @@ use super::arrays::Arrays;
 use super::system::System;
 use crate::analysis::{Builtin, Meaning, Script};
 use crate::lower::output::{Builder, Helper};
+use crate::lower::requirements::plain;
 use crate::source::Span;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -64,13 +65,10 @@ impl<'a> Pass<'_, 'a> {
             Claim::Has { .. } | Claim::Refines { .. } => return None,
         };
         let variables: Vec<_> = names.action_system(process)?.variables.iter().map(|variable| variable.name).collect();
-        let refuted = match self.arrays.looked_up(b, self.script, condition) {
-            &Expr { kind: Kind::Unary(Unary::Not, opposite), .. } => opposite,
-            condition => b.node(Kind::Unary(Unary::Not, condition)),
-        };
+        let refuted = b.not(plain(b, self.arrays.looked_up(b, self.script, condition)));
         let stopping = self.call_until(process, self.of_variables(&variables, refuted));
         let imp = match trace {
-            Some(trace) => b.helper(Helper::Along, &[stopping, trace]),
+            Some(trace) => b.helper(Helper::Along, &[stopping, plain(b, trace)]),
             None => b.node(Kind::Project(stopping, b.set(&[]))),
         };
         // In a section, `STOP` would insist on letting time pass.

@@ -117,6 +117,11 @@ impl<'s, 'a> Writer<'s, 'a> {
             return join(b.seq_over_sets(item, &stmts));
         }
         // Processes cannot be compared, so `seq` will not list a set of them. But there is one map from all of it to `{0}`.
+        for stmt in &stmts {
+            if let Stmt::Generator(_, set) = stmt {
+                b.puts_in_order(set);
+            }
+        }
         let [members, map] = ["members", "listed"].map(|name| b.variable(name));
         let key = b.tuple(&bound);
         let maps = Stmt::Generator(map, b.builtin(Builtin::Maps, &[members, b.set(&[b.int(0)])]));

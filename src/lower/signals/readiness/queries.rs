@@ -87,7 +87,8 @@ impl<'a> Writer<'_, 'a> {
                 Some(Sets::ByEvent(start)) => Some(self.events_starting(start.as_ref(), &source.channels)),
                 Some(Sets::Numbered(family)) => {
                     let name = self.family_name(id);
-                    if queries.source(id) == id {
+                    if let Origin::Test(test) = queries[id].origin {
+                        b.puts_in_order(self.core[test].source);
                         families.push(b.define(name, &[], b.builtin(Builtin::ToSeq, &[self.family(family)])));
                     }
                     Some(b.node(Kind::Range(Shape::Set, b.int(1), Some(b.node(Kind::Unary(Unary::Length, name))), &[])))
