@@ -155,7 +155,10 @@ fn json_has_the_peers_of_a_test() {
     let json = run(script, "check", &["--format", "json"]).json();
     let steps = json["assertions"][0]["counterexample"]["steps"].as_array().unwrap();
     let peers: Vec<_> = steps.iter().filter_map(|step| step.get("peers")).collect();
-    assert_eq!(peers, [&serde_json::json!([{"component": 1, "offers": false, "events": ["a"]}])]);
+    assert_eq!(
+        peers,
+        [&serde_json::json!([{"component": 1, "offers": false, "events": ["a"], "about_to_offer": false}])]
+    );
 }
 
 const TIMED: &str = "\

@@ -97,7 +97,8 @@ fn ctrl_c_ends_the_wait_on_an_open_pipe() {
 fn a_prefix_takes_a_tau_only_where_a_test_can_see_it() {
     let text = "channel a, b, c\nServer = b -> Server [<] c -> Server\nClient = a -> b -> Client\n\
                 System = Server [| {b} |] Client\nCount(n) = a -> Count(n + 1)\n";
-    let taus = |lines: &str| repl(text, lines).exits(0).stdout.lines().filter(|line| line.ends_with("  τ")).count();
+    let taus =
+        |lines: &str| repl(text, lines).exits(0).stdout.lines().filter(|line| line.contains("  τ, and then")).count();
     assert_eq!(taus(":probe Client\na\n"), 0);
     assert_eq!(taus(":probe System\n"), 0);
     assert_eq!(taus(":probe System\na\n"), 1);

@@ -236,6 +236,6 @@ fn symmetry_goes_with_a_note_where_an_encoding_needs_an_order() {
     let text = "datatype Id = I1 | I2\nchannel req : Id\nS = [] i : Id @ (ready req.i & req.i -> SKIP ; S)
 assert closed(S [| {| req |} |] RUN({| req |}), {| req |}) :[deadlock free] :[symmetry reduce]: Id\n";
     assert!(code(text).contains("seq(Id)") && !code(text).contains("symmetry"));
-    assert!(script(text).diagnostics().contains("Note: the output leaves this option out"));
+    assert!(script(text).diagnostics().contains("Note: the output leaves out `:[symmetry reduce]`"));
     script(text).assert_valid();
 }

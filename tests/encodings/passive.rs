@@ -137,7 +137,7 @@ assert closed(Server [| {| req, done |} |] (Client(3) ||| Client(7)), {| req |})
 #[test]
 fn a_counterexample_says_when_a_peer_was_about_to_offer() {
     let told = |peer: &str| {
-        let text = format!("channel a, b, c\n{POLLER}{peer}\nassert STOP [T= With(Peer)\n");
+        let text = format!("channel a, b, c, d\n{POLLER}{peer}\nassert STOP [T= With(Peer)\n");
         let findings = script(text).checked().to_string();
         assert!(findings.contains("asks whether b is ready: no"), "{findings}");
         findings.contains("was about to offer b") && findings.contains("write `passive`")
