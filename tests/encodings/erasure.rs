@@ -30,6 +30,16 @@ fn what_could_lose_a_trace_is_refused() {
 }
 
 #[test]
+fn a_test_can_see_the_time_that_a_passive_action_takes() {
+    let system = "Timed {\n  passive actions A { action a = skip }\n  P = closed(A [| {a} |] a -> notReady a & bad -> STOP, {a})\n}";
+    let text = format!("{system}\nassert STOP [T= P |\\ {{bad}}");
+    let source = erased(&text);
+    assert!(source.diagnostics().contains("time cannot be erased"), "{}", source.diagnostics());
+    let thread = erased(&text.replace("passive ", ""));
+    assert_eq!(script(thread.translated()).verdicts(), [Verdict::Fail]);
+}
+
+#[test]
 fn an_obstacle_that_no_kept_assertion_uses_is_no_reason_to_refuse() {
     let source =
         erased("Timed(Z) {\nP = tock -> STOP\nQ = a -> Q\n}\nassert P :[timestop free]\nassert RUN({a}) [T= Q");

@@ -97,6 +97,7 @@ impl<'s, 'a> Survey<'s, 'a> {
             if let Kind::Compose(Op::Prioritised, ..) | Kind::Replicated(Op::Prioritised, ..) = part.kind {
                 tests.push(part);
             }
+            delays_show |= matches!(part.kind, Kind::Actions(system) if system.passive);
             match self.part(part) {
                 Part::ActsOn(events) if has_tock => {
                     let tocks = events
