@@ -48,6 +48,10 @@ pub use commands::{
     format, probe, probe_counterexample, translate, validate,
 };
 pub use lower::Encoding;
+/// For the page's engine. It is no part of the library's interface.
+#[cfg(target_family = "wasm")]
+#[doc(hidden)]
+pub use stack::set_stack_switch;
 pub use syntax::Termination;
 
 /// Runs the example of that page.

@@ -1,7 +1,12 @@
 //! Every pass recurses over the script, so the stack grows as deep input needs it.
 
+#[cfg(target_family = "wasm")]
+mod wasm;
+
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
+#[cfg(target_family = "wasm")]
+pub use wasm::{measure_and_grow, set_stack_switch, with_stack};
 
 /// Address space only: pages are touched as deep input needs them.
 const SIZES: [usize; 4] = [2 << 30, 512 << 20, MODEST, 32 << 20];
@@ -27,6 +32,7 @@ thread_local! {
 pub struct Exhausted;
 
 /// Runs `work` on a large stack, for passes that do not call [`grow`]. Under a cap it settles for a smaller one.
+#[cfg(not(target_family = "wasm"))]
 pub fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let work = std::sync::Mutex::new(Some(work));
     let run = || work.lock().ok().and_then(|mut work| work.take()).map(|work| work());
@@ -98,6 +104,7 @@ impl Drop for Stretch {
     }
 }
 
+#[cfg(not(target_family = "wasm"))]
 #[cold]
 #[inline(never)]
 fn measure_and_grow<T>(level: impl FnOnce() -> T) -> T {

@@ -35,7 +35,9 @@ const engineFile = `engine-${createHash("sha256").update(module).digest("hex").s
 writeFileSync(`dist/${engineFile}`, module);
 copyFileSync("src/index.html", "dist/index.html");
 
-const worker = await build({ ...common, entryPoints: ["src/worker.ts"], write: false });
+// wasm-bindgen names a module once for each function that is imported from it.
+const logOverride = /** @type {const} */ ({ "duplicate-object-key": "silent" });
+const worker = await build({ ...common, entryPoints: ["src/worker.ts"], write: false, logOverride });
 const constants = { WORKER_SOURCE: worker.outputFiles[0]?.text, ENGINE_FILE: engineFile, EXAMPLES: examples };
 const define = Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)]));
 await build({ ...common, entryPoints: ["src/main.ts", "src/style.css"], outdir: "dist", format: "esm", define });

@@ -1,9 +1,11 @@
 //! Rows of cells, as an aligned table or as CSV.
 
 use super::text::printable;
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 /// A table, whose rows may be in groups.
+#[derive(Serialize)]
 pub struct Sheet {
     columns: Vec<String>,
     /// How many columns, from the left, hold words. The rest hold numbers.

@@ -26,6 +26,14 @@ impl Costs {
     pub fn json(&self) -> String {
         self.0.json()
     }
+
+    /// The tables and the sentences of `Display`, for the page. It is no part of the library's interface.
+    #[doc(hidden)]
+    pub fn parts(&self) -> serde_json::Value {
+        let mut parts = self.0.parts();
+        parts["verdict"] = self.0.verdict().to_string().into();
+        parts
+    }
 }
 
 impl fmt::Display for Costs {

@@ -81,8 +81,8 @@ pub fn fault<T>(span: Span, message: impl Into<String>) -> Eval<T> {
 
 const CIRCULAR: &str = "is defined in terms of itself";
 const STILL_EVALUATING: &str = "this was still being evaluated";
-/// The most levels of recursion, which take one or two gigabytes of stack.
-const MOST_DEPTH: u32 = 1 << 21;
+/// The most levels of recursion, which take one or two gigabytes of stack. A browser's tab has less to spare.
+const MOST_DEPTH: u32 = if cfg!(target_family = "wasm") { 1 << 17 } else { 1 << 21 };
 /// A level is a few nested closures, so this many fit in what `stack::grow` leaves, even with no optimisation.
 const LEVELS_AT_A_TIME: u32 = 8;
 /// About this many values can be copied and hashed in the time of one step.

@@ -32,19 +32,12 @@ export function scrolling<T extends HTMLElement>(box: T): T {
   return box;
 }
 
-export function report(text: string): HTMLElement {
-  return element("pre", "report", text);
+export function hint(text: string): HTMLElement {
+  return element("p", "hint", text);
 }
 
-/** In an `img`, an SVG can run nothing and load nothing. */
-export function picture(svg: string, description: string, fileName: string): HTMLElement {
-  const image = element("img", "");
-  image.alt = description;
-  image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  // It shrinks to fit as far as it stays legible, and then it scrolls.
-  image.onload = () => (image.style.minWidth = `${String(image.naturalWidth * 0.7)}px`);
-  const save = button("", () => download(fileName, svg), "Save picture");
-  return element("figure", "", scrolling(element("div", "picture", image)), save);
+export function report(text: string): HTMLElement {
+  return element("pre", "report", text);
 }
 
 export function download(name: string, text: string): void {
@@ -63,11 +56,21 @@ export function counted(number: number, noun: string): string {
   return `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 }
 
-/** Shows a message above the editor, in place of the last. */
-export function notify(...children: Child[]): void {
-  const notice = byId("notice", HTMLElement);
-  const dismiss = button("", () => notice.replaceChildren(), "Dismiss");
-  notice.replaceChildren(element("p", "", ...children), dismiss);
+/** Shows a message above the editor, in place of the last. It gives what takes the message back, if it is still there. */
+export function notify(...children: Child[]): () => void {
+  const message = element("p", "", ...children);
+  const retract = (): void => message.parentElement?.replaceChildren();
+  byId("notice", HTMLElement).replaceChildren(message, button("", retract, "Dismiss"));
+  return retract;
+}
+
+/** Shows the message of whatever goes wrong. */
+export function attempt(action: Promise<void>): void {
+  action.catch((error: unknown) => notify(reason(error)));
+}
+
+export function onClick(id: string, action: () => void): void {
+  byId(id, HTMLButtonElement).onclick = action;
 }
 
 export function reason(error: unknown): string {

@@ -6,11 +6,15 @@ import { lintKeymap, setDiagnostics, type Diagnostic } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
 import { EditorView, highlightActiveLine, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
+import { inPageWords } from "./advice.ts";
 import { button, byId, element } from "./dom.ts";
 import { csp } from "./language.ts";
+import { filesOf, survey, type Project } from "./project.ts";
 import type { Message, SourceFile } from "./protocol.ts";
 
 const MAX_LISTED = 50;
+/** In pixels. */
+const CURSOR_MARGIN = 4;
 
 interface Listeners {
   edited: () => void;
@@ -39,11 +43,23 @@ export class Editor {
     return this.view.state.doc.lineAt(this.view.state.selection.main.head).number;
   }
 
-  open(script: SourceFile, includes: SourceFile[]): void {
-    this.files = [script, ...includes];
+  /** Stays with the file that is shown, if the project still has it. */
+  open(project: Project): void {
+    this.files = filesOf(project);
     this.tabs.replaceChildren(...this.files.map((file) => button("tab", () => this.show(file), file.name)));
-    this.messages = [];
-    this.show(script);
+    this.complain([]);
+    this.markUnused(project);
+    this.show(this.files.includes(this.file) ? this.file : project.script);
+  }
+
+  markUnused(project: Project): void {
+    const { used } = survey(project);
+    this.files.forEach((file, at) => this.tabs.children[at]?.classList.toggle("unused", !used.has(file)));
+    this.warnIfUnused();
+  }
+
+  private warnIfUnused(): void {
+    byId("unused", HTMLElement).hidden = !this.tabs.querySelector(".unused[aria-pressed=true]");
   }
 
   goTo(name: string, line: number): void {
@@ -55,7 +71,7 @@ export class Editor {
   }
 
   complain(messages: Message[]): void {
-    this.messages = messages;
+    this.messages = messages.map((it) => ({ ...it, hint: it.hint && inPageWords(it.hint) }));
     this.underline();
     const item = ({ level, place, text, hint }: Message): HTMLElement => {
       const where = place ? `${place.file}:${String(place.line)}: ` : "";
@@ -63,7 +79,19 @@ export class Editor {
       const go = (): void => this.goTo(place?.file ?? "", place?.line ?? this.line);
       return element("li", "", button("row", go, element("span", `badge ${level}`, level), words));
     };
-    byId("problems", HTMLElement).replaceChildren(...messages.slice(0, MAX_LISTED).map(item));
+    const items = this.messages.slice(0, MAX_LISTED).map(item);
+    this.keepingCursor(() => byId("problems", HTMLElement).replaceChildren(...items));
+  }
+
+  /** If `change` takes room from the editor, a cursor that was in view stays so. The page itself does not scroll. */
+  private keepingCursor(change: () => void): void {
+    const scroller = this.view.scrollDOM;
+    const cursor = this.view.coordsAtPos(this.view.state.selection.main.head);
+    const wasSeen = cursor !== null && cursor.top < scroller.getBoundingClientRect().bottom;
+    change();
+    if (!wasSeen) return;
+    const visibleBottom = scroller.getBoundingClientRect().top + scroller.clientHeight;
+    scroller.scrollTop += Math.max(0, cursor.bottom + CURSOR_MARGIN - visibleBottom);
   }
 
   private show(file: SourceFile): void {
@@ -71,6 +99,9 @@ export class Editor {
     this.file = file;
     this.view.setState(this.states.get(file) ?? this.stateOf(file));
     Array.from(this.tabs.children).forEach((tab, at) => (tab.ariaPressed = String(this.files[at] === file)));
+    const tab = this.tabs.querySelector<HTMLElement>("[aria-pressed=true]");
+    if (tab) this.tabs.scrollLeft = tab.offsetLeft - (this.tabs.clientWidth - tab.offsetWidth) / 2;
+    this.warnIfUnused();
     this.underline();
     this.listeners.moved();
   }
@@ -90,6 +121,8 @@ export class Editor {
       extensions: [
         [csp, lineNumbers(), history(), bracketMatching(), highlightActiveLine(), highlightSpecialChars(), listener],
         keymap.of([...keys, ...searchKeymap, ...lintKeymap]),
+        // The page opens a dropped file, which the editor would paste.
+        EditorView.domEventHandlers({ drop: (event) => (event.dataTransfer?.files.length ?? 0) > 0 }),
         EditorView.contentAttributes.of({ "aria-label": "Source" }),
       ],
     });

@@ -17,11 +17,10 @@ async function compile(): Promise<WebAssembly.Module> {
 
 export type Outcome<T extends Task> = Ending<Answers[T["kind"]]> | { stopped: true };
 
-export function ask<T extends Task>(
-  request: Request<T>,
-  signal: AbortSignal,
-  listen?: (news: News) => void,
-): Promise<Outcome<T>> {
+/** `reply` is for an engine that waits after its news. */
+export type Listener = (news: News, reply: (message: number) => void) => void;
+
+export function ask<T extends Task>(request: Request<T>, signal: AbortSignal, listen?: Listener): Promise<Outcome<T>> {
   if (signal.aborted) return Promise.resolve({ stopped: true });
   return new Promise((resolve) => {
     const worker = new Worker(workerUrl);
@@ -34,7 +33,7 @@ export function ask<T extends Task>(
     worker.onerror = (event) => end({ crash: event.message });
     worker.onmessage = (event: MessageEvent<string>) => {
       const reply = JSON.parse(event.data) as { news: News } | Outcome<T>;
-      if ("news" in reply) listen?.(reply.news);
+      if ("news" in reply) listen?.(reply.news, (message) => worker.postMessage(message));
       else end(reply);
     };
     compiled ??= compile();

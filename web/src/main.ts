@@ -1,64 +1,97 @@
 // Joins the parts: the work that is open, its live translation, and the buttons along the top.
 
-import { byId, download, element, notify, reason } from "./dom.ts";
+import { dropLink, moveOn, notedKey } from "./address.ts";
+import { inPageWords, outgrown } from "./advice.ts";
+import { attempt, byId, download, element, notify, onClick } from "./dom.ts";
 import { Editor } from "./editor.ts";
 import { ask } from "./engine.ts";
-import { Jobs, outgrown } from "./jobs.ts";
+import { Files } from "./files.ts";
+import { Jobs } from "./jobs.ts";
 import { pack, unpack } from "./link.ts";
+import { offerScripts } from "./menu.ts";
+import { areParts, pick, projectOf, readFile, readFolder } from "./opening.ts";
 import { Output, offerEncodings } from "./output.ts";
-import { baseName, readFile, withOpened, type Project } from "./project.ts";
-import type { Encoding } from "./protocol.ts";
-import { forget, keep, kept, newWork, type Work } from "./storage.ts";
+import { baseName, survey, unusedName, type Project } from "./project.ts";
+import type { Encoding, SourceFile } from "./protocol.ts";
+import { allKept, hasUnreadable, read } from "./storage.ts";
 import { Tools } from "./tools.ts";
+import { Work } from "./work.ts";
 
 /** The first is what a newcomer sees. */
-declare const EXAMPLES: Project[];
+declare const EXAMPLES: [Project, ...Project[]];
 
 const TYPING_PAUSE_MS = 200;
-const BLANK: Project = { script: { name: "model.ecsp", text: "" }, includes: [], encodings: [] };
 
-let work = newWork(BLANK);
+const resumed = Work.atStart();
+let work = resumed ?? Work.sample(EXAMPLES[0]);
 let encodings: Encoding[] = [];
 let translating = new AbortController();
-let isKept = true;
+/** Each takes back a notice that may stop being true. */
+let retractLink: (() => void) | undefined;
+let retractRisk: (() => void) | undefined;
 
-const menu = byId("scripts", HTMLSelectElement);
 const jobs = new Jobs(() => work.project);
 const output = new Output();
 const editor: Editor = new Editor({ edited, moved: () => output.follow(editor.file.name, editor.line) });
 const tools = new Tools(jobs, ({ file, line }) => editor.goTo(file, line));
+const files = new Files(() => work.project, rearrange);
 
-function open(next: Work): void {
-  if (!work.edited && next.key !== work.key) forget(work);
-  work = next;
-  document.title = `${work.project.script.name} · tocspm`;
+/** Opens other work, unless that would lose this and the user objects. */
+function open(next: () => Work): boolean {
+  const question = `${work.project.script.name} could not be kept in this browser. Close it, and lose the changes?`;
+  if (!work.secure() && !confirm(question)) return false;
+  work.leave();
+  work = next();
+  showWork();
+  return true;
+}
+
+/** The same, for any work but a link's. */
+function switchTo(next: () => Work): boolean {
+  const isOpen = open(next);
+  if (isOpen) moveOn(work.stamp?.key);
+  return isOpen;
+}
+
+function showWork(): void {
   output.show("", []);
-  editor.open(work.project.script, work.project.includes);
-  editor.complain([]);
+  editor.open(work.project);
   tools.reset();
   showEncodings();
-  store();
+  showStanding();
   translateAfter(0);
 }
 
-function openExample(project: Project): void {
-  open(newWork(structuredClone(project)));
-  void tools.check();
+/** What any change may make untrue. */
+function showStanding(): void {
+  document.title = `${work.project.script.name} · tocspm`;
+  byId("discard", HTMLButtonElement).disabled = work.stamp === null && !work.isAtRisk;
+  retractLink?.();
+  if (work.isAtRisk) {
+    retractRisk ??= notify("This browser has no room to keep your work, or forbids it. Choose Save before you leave.");
+  } else {
+    retractRisk?.();
+    retractRisk = undefined;
+  }
+}
+
+function keep(): void {
+  work.keep();
+  moveOn(work.stamp?.key);
+  showStanding();
 }
 
 function edited(): void {
-  work.edited = true;
-  store();
+  keep();
   tools.clear();
   translateAfter(TYPING_PAUSE_MS);
 }
 
-function store(): void {
-  const wasKept = isKept;
-  isKept = keep(work);
-  if (wasKept && !isKept)
-    notify("This browser has no room to keep your work, or forbids it. Choose Save before you leave.");
-  byId("discard", HTMLButtonElement).disabled = !work.edited;
+/** The same work, with other files. */
+function rearrange(project: Project): void {
+  work.project = project;
+  editor.open(project);
+  edited();
 }
 
 function translateAfter(milliseconds: number): void {
@@ -73,14 +106,17 @@ async function translate(signal: AbortSignal): Promise<void> {
   const outcome = await ask(jobs.request({ kind: "translate" }), signal);
   clearTimeout(slow);
   if ("stopped" in outcome) return;
+  editor.markUnused(work.project);
   if (!("answer" in outcome)) {
     editor.complain([]);
-    output.withdraw("crash" in outcome ? `${outgrown(outcome.crash)} Use “tocspm translate”.` : outcome.refusal);
+    output.withdraw(
+      "crash" in outcome ? `${outgrown(outcome.crash)} Use “tocspm translate”.` : inPageWords(outcome.refusal),
+    );
     return;
   }
-  const { output: text, links, messages, assertions } = outcome.answer;
+  const { output: text, links, messages, questions } = outcome.answer;
   editor.complain(messages);
-  if (assertions) tools.setQuestions(assertions);
+  if (questions) tools.setQuestions(questions);
   if (text === null) output.withdraw("There is no translation until the errors are mended.");
   else output.show(text, links);
   output.follow(editor.file.name, editor.line);
@@ -89,50 +125,48 @@ async function translate(signal: AbortSignal): Promise<void> {
 function showEncodings(): void {
   offerEncodings(encodings, work.project.encodings, (names) => {
     work.project.encodings = names;
-    store();
+    keep();
     translateAfter(0);
   });
 }
 
-function fillMenu(): void {
-  const group = (label: string, options: HTMLOptionElement[]): HTMLElement[] =>
-    options.length > 0 ? [Object.assign(element("optgroup", "", ...options), { label })] : [];
-  const when = (saved: number): string =>
-    new Date(saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  const own = kept().works.filter((it) => it.edited);
-  const chosen = menu.value;
-  menu.replaceChildren(
-    ...group(
-      "Examples",
-      EXAMPLES.map(({ script }) => new Option(script.name, script.name)),
-    ),
-    ...group(
-      "Your work",
-      own.map((it) => new Option(`${it.project.script.name}, ${when(it.saved)}`, it.key)),
-    ),
-  );
-  menu.prepend(new Option("Examples…", "", true));
-  menu.value = chosen;
-  menu.selectedIndex = Math.max(menu.selectedIndex, 0);
+function openBlank(): void {
+  const taken = allKept().map(({ project }) => project.script.name);
+  const script = { name: unusedName("model.ecsp", taken), text: "" };
+  switchTo(() => Work.sample({ script, includes: [], encodings: [] }));
 }
 
-/** Opens other work than the menu's. */
-function replace(next: Work): void {
-  open(next);
-  menu.value = "";
+function openExample(project: Project): void {
+  if (switchTo(() => Work.sample(project))) void tools.check();
+}
+
+function openKept(key: string | undefined): void {
+  const kept = read(key ?? "");
+  if (kept && key !== work.stamp?.key) switchTo(() => Work.earlier(kept));
 }
 
 async function openLink(): Promise<void> {
-  const fragment = location.hash;
-  if (fragment === "") return;
-  // Otherwise a reload would bring back the link's script, and not what has been made of it.
-  history.replaceState(null, "", location.pathname + location.search);
-  replace(newWork(await unpack(fragment)));
+  let isOpen = false;
+  try {
+    const project = await unpack(location.hash);
+    isOpen = open(() => Work.arrived(project));
+  } finally {
+    if (!isOpen) dropLink();
+  }
 }
 
-async function openFiles(files: File[]): Promise<void> {
-  const project = withOpened(work.project, await Promise.all(files.map(readFile)));
-  replace(project.script === work.project.script ? { ...work, project } : newWork(project));
+function openProject(opened: SourceFile[]): void {
+  const project = projectOf(opened, work.project);
+  if (!project || !switchTo(() => Work.arrived(project))) return;
+  if (survey(project).used.size <= project.includes.length) {
+    files.show(`${project.script.name} is taken to be the script, and it does not include every file.`);
+  }
+}
+
+async function openFiles(chosen: File[]): Promise<void> {
+  const opened = await Promise.all(chosen.map(readFile));
+  if (areParts(work.project, opened)) files.add(opened);
+  else openProject(opened);
 }
 
 async function share(): Promise<void> {
@@ -146,51 +180,47 @@ async function share(): Promise<void> {
   } catch {
     words = "Copy this link. It holds the whole script.";
   }
-  notify(words, field);
+  retractLink = notify(words, field);
   field.select();
 }
 
-function attempt(action: Promise<void>): void {
-  action.catch((error: unknown) => notify(reason(error)));
-}
-
-function onClick(id: string, action: () => void): void {
-  byId(id, HTMLButtonElement).onclick = action;
-}
-
-const picker = byId("picker", HTMLInputElement);
-picker.onchange = () => {
-  attempt(openFiles(Array.from(picker.files ?? [])));
-  picker.value = "";
-};
-menu.onfocus = fillMenu;
-menu.onchange = () => {
-  const [example, own] = [
-    EXAMPLES.find((it) => it.script.name === menu.value),
-    kept().works.find((it) => it.key === menu.value),
-  ];
-  if (example) openExample(example);
-  else if (own) open(own);
-};
-onClick("new", () => replace(newWork(structuredClone(BLANK))));
-onClick("open", () => picker.click());
-onClick("save", () => download(baseName(editor.file.name), editor.file.text));
-onClick("save-output", () => {
-  const name = baseName(work.project.script.name);
-  download(
-    name.endsWith(".csp") ? name.replace(/csp$/, "out.csp") : name.replace(/(\.\w*)?$/, ".csp"),
-    output.text ?? "",
-  );
-});
-onClick("share", () => attempt(share()));
-onClick("discard", () => {
+function discard(): void {
   if (!confirm(`Delete ${work.project.script.name} from this browser?`)) return;
-  forget(work);
-  replace(newWork(structuredClone(BLANK)));
+  const isGone = work.discard();
+  openBlank();
+  if (!isGone) notify("Another tab has changed that work since. Its version is still in the menu.");
+}
+
+function saveOutput(): void {
+  const name = baseName(work.project.script.name);
+  const saved = name.endsWith(".csp") ? name.replace(/csp$/, "out.csp") : name.replace(/(\.\w*)?$/, ".csp");
+  download(saved, output.text ?? "");
+}
+
+offerScripts(EXAMPLES, { example: openExample, kept: openKept });
+onClick("new", openBlank);
+onClick("open", () => attempt(pick("files").then(openFiles)));
+onClick("open-folder", () => attempt(pick("folder").then(readFolder).then(openProject)));
+onClick("save", () => download(baseName(editor.file.name), editor.file.text));
+onClick("save-output", saveOutput);
+onClick("share", () => attempt(share()));
+onClick("discard", discard);
+addEventListener("dragover", (event) => {
+  if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
 });
-addEventListener("hashchange", () => attempt(openLink()));
+addEventListener("drop", (event) => {
+  const dropped = Array.from(event.dataTransfer?.files ?? []);
+  if (dropped.length === 0) return;
+  event.preventDefault();
+  attempt(openFiles(dropped));
+});
+addEventListener("hashchange", () => (location.hash === "" ? openKept(notedKey()) : attempt(openLink())));
 addEventListener("beforeunload", (event) => {
-  if (work.edited && !isKept) event.preventDefault();
+  if (!work.secure()) event.preventDefault();
+});
+addEventListener("pagehide", () => work.leave());
+addEventListener("pageshow", (event) => {
+  if (event.persisted) work.resume();
 });
 addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
@@ -198,13 +228,13 @@ addEventListener("keydown", (event) => {
   void tools.check();
 });
 
-const { current, unreadable } = kept();
-if (current) open(current);
-else openExample(EXAMPLES[0] ?? BLANK);
-if (unreadable > 0)
+showWork();
+if (!resumed) void tools.check();
+if (hasUnreadable()) {
   notify("Some kept work is damaged, or is from a later version of this page. It has been left as it is.");
-fillMenu();
-attempt(openLink());
+}
+if (location.hash === "") moveOn(work.stamp?.key);
+else attempt(openLink());
 const listed = await ask(jobs.request({ kind: "encodings" }), new AbortController().signal);
 if ("answer" in listed) encodings = listed.answer;
 showEncodings();

@@ -72,13 +72,14 @@ export class Output {
   }
 }
 
-/** One menu for each feature. `changed` gets the choices that are not the default. */
+/** One menu for each feature. `changed` gets the encodings that are named. To name the usual one is a choice too,
+ * since with none a script that FDR can read is left as it is. */
 export function offerEncodings(all: Encoding[], current: string[], changed: (names: string[]) => void): void {
   const menus: HTMLSelectElement[] = [];
   const field = (feature: string): HTMLElement => {
     const rivals = all.filter((encoding) => encoding.feature === feature);
-    const menu = element("select", "", new Option(rivals.find(({ usual }) => usual)?.name ?? "none", ""));
-    for (const { name } of rivals.filter(({ usual }) => !usual)) {
+    const menu = element("select", "", new Option(rivals.some(({ usual }) => usual) ? "default" : "none", ""));
+    for (const { name } of rivals) {
       menu.add(new Option(name, name, false, current.includes(name)));
     }
     menu.onchange = () => changed(menus.map(({ value }) => value).filter((name) => name !== ""));

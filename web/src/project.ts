@@ -18,7 +18,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** The editor has one kind of line end, and the engine's offsets must agree with it. */
-function sourceFile(name: string, text: string): SourceFile {
+export function sourceFile(name: string, text: string): SourceFile {
   return { name, text: text.replace(/\r\n?/g, "\n").replace(/^\uFEFF+/, "") };
 }
 
@@ -54,50 +54,50 @@ export function includedPaths(file: SourceFile): string[] {
   return Array.from(file.text.matchAll(/^[ \t]*include[ \t]*"([^"\n]*)"/gm), (found) => found[1] ?? "");
 }
 
-export async function readFile(file: File): Promise<SourceFile> {
-  if (file.size > MAX_BYTES) throw new Error(`${file.name} ${TOO_LARGE}.`);
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const isLittle = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
-  const isBig = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
-  const encoding = isLittle ? "utf-16le" : isBig ? "utf-16be" : "utf-8";
-  try {
-    return sourceFile(file.name, new TextDecoder(encoding, { fatal: true }).decode(bytes));
-  } catch {
-    return sourceFile(file.name, new TextDecoder("windows-1252").decode(bytes));
-  }
+/** With the `/` at its end, or empty. */
+export function folderOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/") + 1);
 }
 
-/**
- * `project` with the files that it lacks, and those of `opened` that it has no use for. A browser gives a file's name
- * without its folder, so each takes the path of the `include` that ends in that name.
- */
-function supply(project: Project, opened: SourceFile[]): [Project, SourceFile[]] {
-  const files = filesOf(project);
-  let spare = opened;
-  for (const file of files) {
-    for (const path of includedPaths(file)) {
-      const found = spare.find(({ name }) => name === baseName(path));
-      if (found && !files.some(({ name }) => name === path)) {
-        files.push({ name: path, text: found.text });
-        spare = spare.filter((other) => other !== found);
-      }
+/** Two paths name one file if this makes them equal, as in the engine. */
+export function tidied(path: string): string {
+  return path.replace(/\/+/g, "/").replace(/(?<=^|\/)(\.\/)+/g, "");
+}
+
+export function fileNamed(project: Project, path: string): SourceFile | undefined {
+  return filesOf(project).find(({ name }) => tidied(name) === tidied(path));
+}
+
+/** The files that the script reaches, itself first, and the paths that it includes in vain. */
+export function survey(project: Project): { used: Set<SourceFile>; missing: string[] } {
+  const used = new Set([project.script]);
+  const missing = new Set<string>();
+  for (const file of used) {
+    for (const included of includedPaths(file)) {
+      // As in FDR, every path starts from the script's folder.
+      const path = included.startsWith("/") ? included : folderOf(project.script.name) + included;
+      const found = fileNamed(project, path);
+      if (found) used.add(found);
+      else missing.add(tidied(path));
     }
   }
-  return [{ ...project, includes: files.slice(1) }, spare];
+  return { used, missing: Array.from(missing) };
 }
 
-/** The opened files complete the current script if it lacks them all. Otherwise they are a new one. */
-export function withOpened(current: Project, opened: SourceFile[]): Project {
-  const isIncluded = (file: SourceFile): boolean =>
-    opened.some((other) => other !== file && includedPaths(other).map(baseName).includes(file.name));
-  const script = opened.find((file) => !isIncluded(file)) ?? opened[0];
-  let [project, spare] = supply(current, opened);
-  if (script && spare.length > 0) {
-    const others = opened.filter((file) => file !== script);
-    [project, spare] = supply({ script, includes: [], encodings: [] }, others);
-  }
-  project.includes.push(...spare);
-  if (project.includes.length > MAX_INCLUDES)
+/** `name`, or else the first of `name-2`, `name-3` and so on that is not taken. The extension stays last. */
+export function unusedName(name: string, taken: string[]): string {
+  let unused = name;
+  for (let number = 2; taken.includes(unused); number++) unused = name.replace(/(\.\w*)?$/, `-${String(number)}$1`);
+  return unused;
+}
+
+/** With `file` in place of the one of its name, or else added. */
+export function withFile(project: Project, file: SourceFile): Project {
+  const old = fileNamed(project, file.name);
+  if (old === project.script) return { ...project, script: file };
+  if (old) return { ...project, includes: project.includes.map((other) => (other === old ? file : other)) };
+  if (project.includes.length === MAX_INCLUDES) {
     throw new Error(`This page holds at most ${String(MAX_INCLUDES)} includes.`);
-  return project;
+  }
+  return { ...project, includes: [...project.includes, file] };
 }

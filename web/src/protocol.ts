@@ -30,6 +30,7 @@ export interface Link {
   output: Range;
 }
 
+/** An assertion or a `print`. */
 export interface Question {
   file: string;
   line: number;
@@ -42,7 +43,7 @@ export interface Translation {
   links: Link[];
   messages: Message[];
   /** Null while the script has errors. */
-  assertions: Question[] | null;
+  questions: Question[] | null;
 }
 
 export type Verdict = "pass" | "fail" | "undecided" | "error";
@@ -76,32 +77,23 @@ export interface Position {
   variables: [string, string][];
 }
 
-export interface Run {
-  line: number;
-  text: string;
-  result: Verdict;
-  states: number;
-  transitions: number;
+/** A table of the command line's. */
+export interface Sheet {
+  columns: string[];
+  /** How many columns, from the left, hold words. The rest hold numbers. */
+  worded: number;
+  /** Each heading, with its rows. */
+  groups: [string | null, string[][]][];
 }
 
-export interface Route {
-  encoding: string;
-  lines: number | null;
-  fresh_events: number | null;
-  refusal: { message: string }[] | null;
-  fallbacks: { message: string }[];
-  /** The first encoding whose output is the same. */
-  same_as: string | null;
-  /** Null unless every assertion was decided. */
-  totals: { states: number; transitions: number } | null;
-  /** Null where the output has only a comment. */
-  assertions: (Run | null)[];
-}
-
+/** The parts of what `tocspm compare` prints. */
 export interface Costs {
-  encodings: Route[];
-  recommended: string | null;
-  reasons: string[];
+  searches: Sheet;
+  sizes: Sheet;
+  remarks: string;
+  advice: string;
+  /** "fail" if an encoding disagrees with the direct rules. */
+  verdict: Verdict;
 }
 
 /** From a process, or from the end of the counterexample to an assertion: first back, and then forwards. */
@@ -114,7 +106,7 @@ export interface Walk {
 export type Task =
   | { kind: "encodings" }
   | { kind: "translate" }
-  | { kind: "check"; skip: number }
+  | { kind: "check"; from: number; to: number | null }
   | { kind: "graph"; process: string; minimise: boolean }
   | ({ kind: "step" } & Walk)
   | { kind: "compare" };
@@ -136,7 +128,14 @@ export interface Request<T extends Task = Task> {
   task: T;
 }
 
-export type News = { states: number } | { starting: Question } | { found: Evidence };
+/** After a `position` or a `misstep` the engine waits for the index of a move, or for -1 to go back. */
+export type News =
+  | { states: number }
+  | { questions: Question[] }
+  | { starting: number }
+  | { found: Evidence }
+  | { position: Position }
+  | { misstep: string };
 
 /** A refusal is the library's own. A crash is the browser's limit on memory or on the depth of calls. */
 export type Ending<T> = { answer: T } | { refusal: string } | { crash: string };

@@ -1,10 +1,13 @@
-// Stepping through a process by its events. The page keeps the walk, and the engine replays it.
+// Stepping through a process by its events. A worker waits at the current position. Where there is none, a new one
+// replays the walk.
 
-import { button, byId, element, grouped, scrolling } from "./dom.ts";
-import type { Jobs } from "./jobs.ts";
+import { button, byId, element, grouped, hint, scrolling } from "./dom.ts";
+import type { Failure, Jobs } from "./jobs.ts";
 import type { Component, Move, Position, Walk } from "./protocol.ts";
 
 const MAX_SHOWN = 300;
+/** In place of the index of a move. */
+const BACK = -1;
 
 function name(move: Move): string {
   return move.hidden === null ? move.label : `τ (${move.hidden})`;
@@ -32,34 +35,78 @@ function components(position: Position): HTMLElement {
 
 export class Stepper {
   private readonly pane = byId("position", HTMLElement);
-  /** Replaced when what is on its way should no longer be shown. */
-  private turn = {};
+  private shown: { walk: Walk; position: Position } | null = null;
+  /** The walk whose position is on its way. */
+  private wanted: Walk | null = null;
+  /** Gives a move to the worker that waits at the position shown. */
+  private reply: ((move: number) => void) | null = null;
 
   constructor(private readonly jobs: Jobs) {}
 
   clear(): void {
-    this.turn = {};
-    this.pane.replaceChildren(element("p", "hint", "Name a process and choose Start. Then pick what it does next."));
+    this.forget("Name a process and choose Start. Then pick what it does next.");
   }
 
-  async go(walk: Walk): Promise<void> {
-    const turn = (this.turn = {});
-    const outcome = await this.jobs.run("Stepping", { kind: "step", ...walk });
-    if (turn !== this.turn) return;
-    if (!("answer" in outcome)) {
-      const locally = this.jobs.locally("repl");
-      const back = walk.moves.length > 0 ? [button("", () => void this.go(undone(walk)), "Back")] : [];
-      this.pane.replaceChildren(...this.jobs.failure(outcome, locally), ...back);
-    } else if (outcome.answer) {
-      this.show(walk, outcome.answer);
-    }
-    this.pane.querySelector<HTMLElement>(".move, button:enabled")?.focus({ preventScroll: true });
+  start(start: Walk["start"]): Promise<void> {
+    this.forget(typeof start === "number" ? "Finding the counterexample again…" : "Starting…");
+    return this.replay({ start, undone: 0, moves: [] });
   }
 
-  private show(walk: Walk, position: Position): void {
+  private forget(why: string): void {
+    this.shown = null;
+    this.wanted = null;
+    this.reply = null;
+    this.pane.replaceChildren(hint(why));
+  }
+
+  private take(move: number): void {
+    // The buttons are those of the old position until the new one comes.
+    if (!this.shown || this.wanted) return;
+    this.wanted = extended(this.shown.walk, move);
+    if (this.reply) this.reply(move);
+    else void this.replay(this.wanted);
+  }
+
+  private async replay(walk: Walk): Promise<void> {
+    this.wanted = walk;
+    const outcome = await this.jobs.run("Stepping", { kind: "step", ...walk }, (news, reply) => {
+      if ("position" in news) this.arrive(news.position);
+      else if ("misstep" in news) this.stay({ refusal: news.misstep });
+      else return;
+      this.reply = reply;
+    });
+    if (!outcome) return;
+    this.reply = null;
+    if (!("answer" in outcome)) this.stay(outcome);
+    else if (outcome.answer) this.arrive(outcome.answer);
+    else this.forget("That assertion has no counterexample.");
+  }
+
+  private arrive(position: Position): void {
+    if (!this.wanted) return;
+    this.shown = { walk: this.wanted, position };
+    this.wanted = null;
+    this.refill(this.view(position));
+  }
+
+  private stay(failure: Failure): void {
+    this.wanted = null;
+    this.refill([...this.jobs.failure(failure, ["repl"]), ...(this.shown ? this.view(this.shown.position) : [])]);
+  }
+
+  /** The focus stays on Back if it was there, and otherwise goes to the first move. It is never taken from the editor. */
+  private refill(children: HTMLElement[]): void {
+    const focused = document.activeElement;
+    const isHere = focused === document.body || this.pane.parentElement?.contains(focused);
+    const wanted = focused?.matches(".back") ? ".back" : ".move, .back";
+    this.pane.replaceChildren(...children);
+    if (isHere) this.pane.querySelector<HTMLElement>(wanted)?.focus({ preventScroll: true });
+  }
+
+  private view(position: Position): HTMLElement[] {
     const { history, moves, time, variables } = position;
     const choice = (move: Move, index: number): HTMLElement => {
-      const made = button("move", () => void this.go({ ...walk, moves: [...walk.moves, index] }), name(move));
+      const made = button("move", () => this.take(index), name(move));
       const changes = move.changes.map((it) => `${it.name} ${prospect(it)}`).join("; ");
       if (changes) made.append(element("small", "", `then ${changes}`));
       return made;
@@ -68,13 +115,14 @@ export class Stepper {
     if (moves.length === 0) next.append(history.at(-1)?.label === "✓" ? "It has terminated." : "It is deadlocked.");
     if (moves.length > MAX_SHOWN) next.append(`and ${grouped(moves.length - MAX_SHOWN)} more, which are not shown`);
 
-    const back = button("", () => void this.go(undone(walk)), "Back");
-    back.disabled = history.length === 0;
+    const back = button("back", () => (history.length > 0 ? this.take(BACK) : undefined), "Back");
+    // A button that is `disabled` cannot keep the focus.
+    back.ariaDisabled = String(history.length === 0);
     const steps = history.slice(-MAX_SHOWN).map(name);
     if (history.length > MAX_SHOWN) steps.unshift("…");
     const facts = variables.map(([variable, value]) => `${variable} = ${value}`);
     if (time !== null) facts.unshift(`time ${String(time)}`);
-    this.pane.replaceChildren(
+    return [
       element("h3", "", "It can do"),
       next,
       element("h3", "", "So far"),
@@ -82,10 +130,11 @@ export class Stepper {
       element("h3", "", "Now"),
       element("code", "", facts.join(", ")),
       components(position),
-    );
+    ];
   }
 }
 
-function undone(walk: Walk): Walk {
+function extended(walk: Walk, move: number): Walk {
+  if (move !== BACK) return { ...walk, moves: [...walk.moves, move] };
   return walk.moves.length > 0 ? { ...walk, moves: walk.moves.slice(0, -1) } : { ...walk, undone: walk.undone + 1 };
 }

@@ -1,8 +1,9 @@
 // The lower half of the page: a tab each for assertions, graphs, stepping and comparing.
 
-import { costsTable } from "./costs.ts";
-import { byId, element, picture } from "./dom.ts";
+import { comparison } from "./costs.ts";
+import { byId, hint } from "./dom.ts";
 import type { Jobs } from "./jobs.ts";
+import { picture } from "./picture.ts";
 import type { Question } from "./protocol.ts";
 import { Stepper } from "./stepper.ts";
 import { Verdicts } from "./verdicts.ts";
@@ -23,8 +24,6 @@ export class Tools {
   private readonly processes = ["graph-process", "step-process"].map((id) => byId(id, HTMLInputElement));
   private readonly graph = byId("graph", HTMLElement);
   private readonly costs = byId("costs", HTMLElement);
-  /** Counts edits, so that an answer about earlier text is dropped. */
-  private version = 0;
   private suggestion = "";
 
   constructor(
@@ -32,9 +31,11 @@ export class Tools {
     goTo: (question: Question) => void,
   ) {
     this.stepper = new Stepper(jobs);
-    const stepThrough = (start: number): void => {
+    const stepThrough = (question: Question, assertion: number): void => {
       this.select("step-tab");
-      void this.stepper.go({ start, undone: 0, moves: [] });
+      byId("step-process", HTMLInputElement).value = subjects(question)[0] ?? "";
+      byId("position", HTMLElement).focus({ preventScroll: true });
+      void this.stepper.start(assertion);
     };
     this.verdicts = new Verdicts(jobs, { goTo, stepThrough });
     this.tabs.forEach((tab, at) => {
@@ -53,20 +54,17 @@ export class Tools {
     };
     onSubmit("check-form", () => this.check());
     onSubmit("graph-form", () => this.draw());
-    onSubmit("step-form", () =>
-      this.stepper.go({ start: byId("step-process", HTMLInputElement).value, undone: 0, moves: [] }),
-    );
+    onSubmit("step-form", () => this.stepper.start(byId("step-process", HTMLInputElement).value));
     onSubmit("compare-form", () => this.compare());
   }
 
   /** The script has changed, so nothing that was found still holds. */
   clear(): void {
-    this.version++;
-    this.jobs.stop();
+    this.jobs.abandon();
     this.verdicts.clear();
     this.stepper.clear();
-    this.graph.replaceChildren(element("p", "hint", "Name a process and choose Draw to see its states."));
-    this.costs.replaceChildren(element("p", "hint", "Choose Compare to see what each encoding would cost FDR."));
+    this.graph.replaceChildren(hint("Name a process and choose Draw to see its states."));
+    this.costs.replaceChildren(hint("Choose Compare to see what each encoding would cost FDR."));
   }
 
   /** Another script has been opened. */
@@ -78,7 +76,8 @@ export class Tools {
 
   setQuestions(questions: Question[]): void {
     this.verdicts.setQuestions(questions);
-    const names = Array.from(new Set(questions.slice(0, 100).flatMap(subjects)));
+    const assertions = questions.filter(({ print }) => !print);
+    const names = Array.from(new Set(assertions.slice(0, 100).flatMap(subjects)));
     byId("processes", HTMLElement).replaceChildren(...names.map((name) => new Option(name)));
     const untouched = this.processes.filter(({ value }) => value === "" || value === this.suggestion);
     this.suggestion = names[0] ?? "";
@@ -87,7 +86,7 @@ export class Tools {
 
   check(): Promise<void> {
     this.select("check-tab");
-    return this.verdicts.check();
+    return this.verdicts.checkAll();
   }
 
   private select(id: string): void {
@@ -99,29 +98,27 @@ export class Tools {
   }
 
   private async draw(): Promise<void> {
-    const [version, process] = [this.version, byId("graph-process", HTMLInputElement).value];
+    const process = byId("graph-process", HTMLInputElement).value;
     const minimise = byId("minimise", HTMLInputElement).checked;
     const outcome = await this.jobs.run("Drawing", { kind: "graph", process, minimise });
-    if (version !== this.version) return;
+    if (!outcome) return;
     if ("answer" in outcome) {
       this.graph.replaceChildren(picture(outcome.answer, `The states of ${process}`, "graph.svg"));
-    } else {
-      const locally = this.jobs.locally("graph", process, "--max-states=100000", "-o", "graph.dot");
-      this.graph.replaceChildren(...this.jobs.failure(outcome, locally));
+      return;
     }
+    // The limit counts the states before they are merged, and the page has already allowed a million of those.
+    const flags = minimise ? ["--minimise", "--max-states=10000000"] : ["--max-states=100000"];
+    this.graph.replaceChildren(...this.jobs.failure(outcome, ["graph", process, ...flags, "-o", "graph.dot"]));
   }
 
   private async compare(): Promise<void> {
-    const version = this.version;
     const outcome = await this.jobs.run("Comparing", { kind: "compare" });
-    if (version !== this.version) return;
-    const locally = this.jobs.locally("compare");
+    if (!outcome) return;
     if ("answer" in outcome) {
-      const runs = outcome.answer.encodings.flatMap(({ assertions }) => assertions);
-      this.costs.replaceChildren(...costsTable(outcome.answer));
-      if (runs.some((run) => run?.result === "undecided")) this.costs.append(locally);
+      this.costs.replaceChildren(...comparison(outcome.answer));
+      if (outcome.answer.verdict === "undecided") this.costs.append(this.jobs.further(["compare"]));
     } else {
-      this.costs.replaceChildren(...this.jobs.failure(outcome, locally));
+      this.costs.replaceChildren(...this.jobs.failure(outcome, ["compare"]));
     }
   }
 }

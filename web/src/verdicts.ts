@@ -1,27 +1,28 @@
-// Each assertion with its verdict, and the evidence for the chosen one.
+// Each assertion and `print` with its verdict, and the evidence for the chosen one.
 
-import { button, byId, counted, element, picture, report } from "./dom.ts";
-import { outgrown, type Jobs } from "./jobs.ts";
-import type { Evidence, News, Question } from "./protocol.ts";
-
-interface Row {
-  question: Question;
-  evidence?: Evidence;
-}
+import { inPageWords, outgrown } from "./advice.ts";
+import { button, byId, counted, element, hint, report } from "./dom.ts";
+import type { Jobs } from "./jobs.ts";
+import { picture } from "./picture.ts";
+import type { Evidence, Question } from "./protocol.ts";
 
 interface Actions {
   goTo: (question: Question) => void;
-  stepThrough: (assertion: number) => void;
+  /** `assertion` counts from 0, and leaves out the `print`s. */
+  stepThrough: (question: Question, assertion: number) => void;
 }
 
 function undecided(limit: string, report: string): Evidence {
   return { verdict: "undecided", states: 0, limit, report, chart: null };
 }
 
+const STOPPED = undecided("interrupt", "This check was stopped.");
+
 export class Verdicts {
   private questions: Question[] = [];
-  /** What the latest check has started on, with any `print`s. A new array disowns a check that is still ending. */
-  private started: Row[] = [];
+  /** By the index of the question, as are the next two. */
+  private readonly found = new Map<number, Evidence>();
+  private checking: number | null = null;
   private chosen: number | null = null;
   private readonly list = byId("verdicts", HTMLElement);
   private readonly detail = byId("evidence", HTMLElement);
@@ -33,127 +34,141 @@ export class Verdicts {
 
   /** A verdict holds only for the text that was checked. */
   clear(): void {
-    this.started = [];
-    this.chosen = null;
-    this.showList();
-    this.showDetail();
+    this.found.clear();
+    this.checking = null;
+    this.choose(null);
   }
 
   setQuestions(questions: Question[]): void {
     this.questions = questions;
     this.showList();
-    if (this.started.length === 0) this.showDetail();
+    if (this.chosen === null || !this.found.has(this.chosen)) this.showDetail();
   }
 
-  async check(): Promise<void> {
+  async checkAll(): Promise<void> {
     this.clear();
-    const rows = this.started;
-    const settle = (evidence: Evidence): void => {
-      const row = rows.at(-1);
-      if (!row || row.evidence) return;
-      row.evidence = evidence;
-      if (rows !== this.started) return;
-      if (evidence.verdict !== "pass") this.chosen ??= rows.length - 1;
-      this.showList();
-      if (this.chosen === rows.length - 1) this.showDetail();
-    };
-    // A worker that has filled its memory cannot give it back, so a fresh one takes the rest.
-    for (let goesOn = true; goesOn;) {
-      const worker = { skip: rows.length, isFull: false };
-      const outcome = await this.jobs.run("Checking", { kind: "check", skip: worker.skip }, (news: News) => {
-        if ("starting" in news) {
-          rows.push({ question: news.starting });
-          this.showList();
-        } else if ("found" in news) {
-          settle(news.found);
-          worker.isFull = news.found.limit === "memory";
-          if (worker.isFull) this.jobs.stop();
-        }
-      });
-      if (rows !== this.started) return;
-      if ("stopped" in outcome) settle(undecided("interrupt", "This check was stopped."));
-      if ("crash" in outcome) settle(undecided("depth", outgrown(outcome.crash)));
-      goesOn = worker.isFull || ("crash" in outcome && rows.length > worker.skip);
-      if (!goesOn && ("refusal" in outcome || ("crash" in outcome && rows.length === 0))) {
-        this.setQuestions([]);
-        this.detail.replaceChildren(...this.jobs.failure(outcome, this.jobs.locally("check")));
-        return;
+    await this.check(0, null);
+    if (this.chosen !== null || this.checking !== null || this.found.size === 0) return;
+    const charted = Array.from(this.found).find(([, { chart }]) => chart !== null);
+    this.choose(charted?.[0] ?? 0);
+  }
+
+  private checkAlone(index: number): Promise<void> {
+    this.settle(STOPPED);
+    this.found.delete(index);
+    return this.check(index, index + 1);
+  }
+
+  private async check(from: number, to: number | null): Promise<void> {
+    const worker = { next: from, isFull: false };
+    const outcome = await this.jobs.run("Checking", { kind: "check", from, to }, (news) => {
+      if ("questions" in news) {
+        this.setQuestions(news.questions);
+      } else if ("starting" in news) {
+        worker.next = news.starting + 1;
+        this.checking = news.starting;
+        this.showChange(news.starting);
+      } else if ("found" in news) {
+        this.settle(news.found);
+        worker.isFull = news.found.limit === "memory";
+        if (worker.isFull) this.jobs.stop("Checking");
       }
-    }
-    if (this.chosen === null && rows.length > 0) {
-      this.choose(
-        Math.max(
-          0,
-          rows.findIndex(({ evidence }) => evidence?.chart),
-        ),
-      );
+    });
+    if (!outcome || "answer" in outcome) return;
+    if ("stopped" in outcome) {
+      this.settle(STOPPED);
+      // A worker that has filled its memory cannot give it back, so a fresh one takes the rest.
+      if (worker.isFull) await this.check(worker.next, to);
+    } else if ("crash" in outcome && worker.next > from) {
+      this.settle(undecided("depth", outgrown(outcome.crash)));
+      await this.check(worker.next, to);
+    } else {
+      if (this.found.size === 0) this.setQuestions([]);
+      this.detail.replaceChildren(...this.jobs.failure(outcome, ["check"]));
     }
   }
 
-  private rows(): Row[] {
-    const asked = this.started.filter(({ question }) => !question.print).length;
-    return [...this.started, ...this.questions.slice(asked).map((question) => ({ question }))];
+  /** Ends the question that is being checked, if there is one. */
+  private settle(evidence: Evidence): void {
+    const index = this.checking;
+    if (index === null) return;
+    this.found.set(index, evidence);
+    this.checking = null;
+    if (evidence.verdict !== "pass") this.chosen ??= index;
+    this.showChange(index);
   }
 
-  private choose(index: number): void {
+  private showChange(index: number): void {
+    this.showList();
+    if (this.chosen === index) this.showDetail();
+  }
+
+  private choose(index: number | null): void {
     this.chosen = index;
     this.showList();
     this.showDetail();
   }
 
+  private badge(index: number): string {
+    const verdict = this.found.get(index)?.verdict ?? (index === this.checking ? "checking" : "unchecked");
+    return verdict === "pass" && this.questions[index]?.print ? "print" : verdict;
+  }
+
   /** The buttons stay, so that the focus does. */
   private showList(): void {
-    const rows = this.rows();
-    while (this.list.children.length > rows.length) this.list.lastElementChild?.remove();
-    rows.forEach(({ question, evidence }, index) => {
-      const item =
-        this.list.children[index] ??
-        this.list.appendChild(
-          element(
-            "li",
-            "",
-            button("row", () => this.choose(index)),
-          ),
-        );
-      const verdict = evidence?.verdict ?? (index < this.started.length ? "checking" : "unchecked");
-      const badge = question.print && verdict === "pass" ? "print" : verdict;
-      const row = item.firstElementChild;
-      row?.setAttribute("aria-pressed", String(index === this.chosen));
-      if (row?.textContent !== badge + question.text) {
-        row?.replaceChildren(element("span", `badge ${badge}`, badge), element("code", "", question.text));
+    while (this.list.children.length > this.questions.length) this.list.lastElementChild?.remove();
+    for (let index = this.list.children.length; index < this.questions.length; index++) {
+      const row = button("row", () => this.choose(index));
+      this.list.append(element("li", "", row));
+    }
+    this.list.querySelectorAll("button").forEach((row, index) => {
+      const badge = this.badge(index);
+      const text = this.questions[index]?.text ?? "";
+      row.ariaPressed = String(index === this.chosen);
+      if (row.textContent !== badge + text) {
+        row.replaceChildren(element("span", `badge ${badge}`, badge), element("code", "", text));
       }
     });
-    const count = (verdict: string): number =>
-      rows.filter(({ question, evidence }) => !question.print && evidence?.verdict === verdict).length;
+    byId("summary", HTMLElement).textContent = this.found.size > 0 ? this.summary() : "";
+  }
+
+  /** A `print` counts only if it has no value. */
+  private summary(): string {
+    const count = (badge: string): number => this.questions.filter((_, index) => this.badge(index) === badge).length;
+    const left = count("unchecked") + count("checking");
     const parts = [`${String(count("pass"))} passed`, `${String(count("fail"))} failed`];
     if (count("undecided") > 0) parts.push(`${String(count("undecided"))} undecided`);
     if (count("error") > 0) parts.push(counted(count("error"), "error"));
-    byId("summary", HTMLElement).textContent = this.started.length > 0 ? parts.join(", ") : "";
+    if (left > 0) parts.push(`${String(left)} unchecked`);
+    return parts.join(", ");
   }
 
   private showDetail(): void {
     const index = this.chosen ?? -1;
-    const { question, evidence } = this.rows()[index] ?? {};
-    if (!question || !evidence) {
+    const question = this.questions[index];
+    if (!question) {
       const advice =
         this.questions.length > 0
-          ? "Choose Check, or press Ctrl+Enter, to decide the assertions."
+          ? "Choose Check, or press Ctrl+Enter, to decide the assertions. Choose one to check it alone."
           : "Write an assertion, such as “assert P :[deadlock free]”, and choose Check.";
-      this.detail.replaceChildren(element("p", "hint", advice));
+      this.detail.replaceChildren(hint(advice));
       return;
     }
-    const tools = element(
-      "div",
-      "bar",
-      button("", () => this.actions.goTo(question), `Go to line ${String(question.line)}`),
-    );
+    const goTo = button("", () => this.actions.goTo(question), `Go to line ${String(question.line)}`);
+    const alone = button("alone", () => void this.checkAlone(index), "Check it alone");
+    const tools = element("div", "bar", goTo, alone);
+    const hadFocus = this.detail.querySelector(".alone:focus") !== null;
     this.detail.replaceChildren(tools);
+    if (hadFocus) alone.focus();
+
+    const evidence = this.found.get(index);
+    if (!evidence) return;
     if (evidence.chart !== null) {
-      const assertion = this.started.slice(0, index).filter((row) => !row.question.print).length;
-      tools.append(button("", () => this.actions.stepThrough(assertion), "Step through it"));
+      const assertion = this.questions.slice(0, index).filter(({ print }) => !print).length;
+      tools.append(button("", () => this.actions.stepThrough(question, assertion), "Step through it"));
       this.detail.append(picture(evidence.chart, "The counterexample, as a sequence chart", "counterexample.svg"));
     }
-    this.detail.append(report(evidence.report));
-    if (evidence.verdict === "undecided") this.detail.append(this.jobs.locally("check"));
+    this.detail.append(report(inPageWords(evidence.report)));
+    if (evidence.verdict === "undecided") this.detail.append(this.jobs.further(["check"]));
   }
 }

@@ -1,5 +1,5 @@
 import { expect } from "@playwright/test";
-import { press, saved, source, test, verdicts, write } from "./fixtures.ts";
+import { folderWith, program, saved, source, test, verdicts, write } from "./fixtures.ts";
 
 const DOG = "channel tock, reset, alarm\nTimed(\\ _ @ 0) {\n  Dog = reset -> Dog [>{3} alarm -> STOP\n}\n";
 
@@ -32,25 +32,29 @@ test("an error is underlined and listed until it is mended", async ({ page }) =>
   await expect(page.locator("#problems li")).toHaveCount(0);
 });
 
-test("a script is opened with its includes, at once or later, and saved", async ({ page }) => {
-  const file = (name: string, buffer: Buffer) => ({ name, buffer, mimeType: "text/plain" });
-  const script = 'include "parts/events.csp"\ninclude "more.csp"\nassert P :[deadlock free] -- é\n';
-  await page
-    .locator("#picker")
-    .setInputFiles([
-      file("events.csp", Buffer.from("\uFEFFchannel a\r\n", "utf16le")),
-      file("main.ecsp", Buffer.from(script, "latin1")),
-    ]);
-  await expect(page.locator("#problems")).toContainText('cannot include "more.csp"');
-  await page.locator("#picker").setInputFiles(file("more.csp", Buffer.from("P = a -> P\n")));
-  await expect(page.locator("#files button")).toHaveText(["main.ecsp", "parts/events.csp", "more.csp"]);
-  await press(page, "Check");
-  await expect(verdicts(page)).toHaveText(["pass"]);
-  expect(await saved(page, "Save the source")).toEqual(["main.ecsp", script]);
-  expect(await saved(page, "Save the translation")).toEqual(["main.csp", expect.stringContaining("channel a")]);
+test("the list of errors leaves the line that is being typed in view", async ({ page }) => {
+  await write(page, `${"-- filler\n".repeat(60)}P = STOP`);
+  await expect(page.locator("#output")).toContainText("P = STOP");
+  await page.keyboard.type(" [] w [] x [] y [] z");
+  await expect(page.locator("#problems li")).toHaveCount(4);
+  await expect(page.locator("#source .cm-activeLine")).toBeInViewport({ ratio: 0.9 });
+});
 
-  await page.locator("#picker").setInputFiles(file("huge.csp", Buffer.alloc(5 << 20, " ")));
-  await expect(page.getByRole("alert")).toContainText("huge.csp is larger than");
+test("to choose the usual encoding by name applies it", async ({ page }) => {
+  const script = "channel tock, a\nTimed(\\ _ @ 0) {\n  P = a -> WAIT(1) ; P\n}\n";
+  const translated = (...flags: string[]): string =>
+    program(folderWith({ "welcome.ecsp": script }), "translate", "welcome.ecsp", ...flags).stdout;
+  expect(translated("--encoding", "tock")).not.toBe(translated());
+  await write(page, script);
+  await page.getByLabel("Encoding of time").selectOption("tock");
+  expect((await saved(page, "Save the translation"))[1]).toBe(translated("--encoding", "tock"));
+  await page.getByLabel("Encoding of time").selectOption("default");
+  expect((await saved(page, "Save the translation"))[1]).toBe(translated());
+});
+
+test("a translation's advice names the menu", async ({ page }) => {
+  await write(page, "channel tock, a\nTimed(\\ _ @ 0) { P = a -> P }\nassert RUN({a}) [F= P :[timewise]\n");
+  await expect(page.locator("#problems")).toContainText("`table` in the menu under the translation");
 });
 
 test("the keyboard reaches every tool", async ({ page }) => {
@@ -69,9 +73,14 @@ test("the keyboard reaches every tool", async ({ page }) => {
   await expect(page.locator("#position")).toContainText("It is deadlocked.");
 });
 
-test("it fits a narrow screen, and follows a dark one", async ({ page }) => {
+test("it fits a narrow screen", async ({ page }) => {
   await page.setViewportSize({ width: 360, height: 700 });
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  const root = page.locator("html");
+  expect(await root.evaluate((it) => it.scrollWidth - it.clientWidth)).toBe(0);
+});
+
+test("it follows a dark screen", async ({ page, browserName }) => {
+  test.skip(browserName === "firefox", "Playwright cannot set Firefox's colour scheme");
   const brightness = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)));
   expect(await brightness()).toBeGreaterThan(200);
   await page.emulateMedia({ colorScheme: "dark" });

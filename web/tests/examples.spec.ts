@@ -1,17 +1,13 @@
 // The page against the command line.
 
-import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { saved, test, verdicts } from "./fixtures.ts";
+import { program, saved, test, verdicts } from "./fixtures.ts";
 
 const FOLDER = "../examples";
 
 function tocspm(...words: string[]): string {
-  const { status, stdout, stderr } = spawnSync(process.env.TOCSPM ?? "tocspm", words, {
-    cwd: FOLDER,
-    encoding: "utf8",
-  });
+  const { status, stdout, stderr } = program(FOLDER, ...words);
   expect(status, stderr).toBe(0);
   return stdout;
 }

@@ -1,8 +1,10 @@
-// Links and kept work. The literals of version 1 must open in every later release.
+// The formats of links and of kept work. The literals of version 1 must open in every later release.
 
 import { gzipSync } from "node:zlib";
-import { expect } from "@playwright/test";
-import { drawn, press, source, test, verdicts, write } from "./fixtures.ts";
+import { expect, type Page } from "@playwright/test";
+import { drawn, ownWork, paste, press, reopen, saved, source, test, verdicts, write } from "./fixtures.ts";
+// What the first release wrote, taken from a browser. Never regenerate it.
+import VERSION_1 from "./stored/version-1.json" with { type: "json" };
 
 const LINK_1 =
   "#v1.H4sIAAAAAAACA0XMwQrCMBCE4VdZ5lz6AAGvgngwUG9NDiFdSiDdhCSCUPruVqV6nn--FdWXkBvUCnELQyHFqWdfMzo0fu4Lgvj4mJgMsiut3zcDI65WLo00jecTDdeLNoKtO-IKNf7I4_YnG5cliGshCdUwi4tGNH0dGi0N99vHsx1YfJqCzG8Rewu7vQBAKGGOtgAAAA";
@@ -19,7 +21,7 @@ test("a shared link brings the script, its includes and its encodings to another
   await page.locator("#scripts").selectOption("readers-writers.ecsp");
   await page.getByLabel("Encoding of readiness").selectOption("restart");
   await source(page).focus();
-  await page.keyboard.insertText("-- from a friend ✓\n");
+  await paste(page, "-- from a friend ✓\n");
   await press(page, "Share");
   const url = await page.getByRole("textbox", { name: "Link" }).inputValue();
 
@@ -31,35 +33,71 @@ test("a shared link brings the script, its includes and its encodings to another
   await other.close();
 });
 
-test("work survives a reload, an example and a link", async ({ page, site }) => {
-  await write(page, "channel mine\n");
-  await page.reload();
-  await expect(source(page)).toHaveText("channel mine");
-  await page.locator("#scripts").selectOption("skip.ecsp");
-  await page.goto(site + LINK_1);
-  await expect(page).toHaveTitle(/old.ecsp/);
-  await write(page, "channel theirs\n");
-  await page.reload();
-  await expect(source(page)).toHaveText("channel theirs");
-
-  const own = page.locator("#scripts optgroup[label='Your work'] option");
-  await expect(own).toHaveText([/^old.ecsp/, /^welcome.ecsp/]);
-  page.once("dialog", (dialog) => void dialog.accept());
-  await press(page, "Discard");
-  await page.locator("#scripts").focus();
-  await page.locator("#scripts").selectOption(await own.getAttribute("value"));
-  await expect(source(page)).toHaveText("channel mine");
+test("the notice of a link goes when the link is out of date", async ({ page }) => {
+  await press(page, "Share");
+  await expect(page.getByRole("textbox", { name: "Link" })).toBeVisible();
+  await write(page, "channel newer\n");
+  await expect(page.locator("#notice")).toBeEmpty();
 });
 
-test("two tabs do not overwrite each other", async ({ page, context, site }) => {
-  await write(page, "channel both\n");
-  const other = await context.newPage();
-  await other.goto(site);
-  await write(other, "channel second\n");
-  await write(page, "channel first\n");
-  await Promise.all([page.reload(), other.reload()]);
-  await expect(source(page)).toHaveText("channel first");
-  await expect(source(other)).toHaveText("channel second");
+/** Leaves the browser as the first release left it, and loads the page. */
+async function upgrade(page: Page): Promise<void> {
+  await page.evaluate((stored) => {
+    sessionStorage.clear();
+    Object.assign(localStorage, stored.localStorage);
+    Object.assign(sessionStorage, stored.sessionStorage);
+  }, VERSION_1);
+  await page.reload();
+}
+
+async function expectShop(page: Page): Promise<void> {
+  await expect(page.locator("#files button")).toHaveText(["shop.ecsp", "parts/till.csp", "spare.csp"]);
+  await expect(page.getByLabel("Encoding of termination")).toHaveValue("sig");
+  const texts = {
+    "shop.ecsp": '-- café ✓ 𝔸\ntermination signal\ninclude "parts/till.csp"\nassert Till [F= SKIP\n',
+    "parts/till.csp": "Till = SKIP [] STOP\n",
+    "spare.csp": "-- never included\n",
+  };
+  for (const [name, text] of Object.entries(texts)) {
+    await page.locator("#files button", { hasText: name }).click();
+    expect((await saved(page, "Save the source"))[1]).toBe(text);
+  }
+}
+
+test("a link that the first release made opens whole", async ({ page, site }) => {
+  await page.goto(site + VERSION_1.link);
+  await expectShop(page);
+});
+
+test("all that the first release kept opens whole, and is left as it is", async ({ page }) => {
+  await upgrade(page);
+  await expect(source(page)).toHaveText("channel unedited");
+  await reopen(page, "shop.ecsp");
+  await expectShop(page);
+  await write(page, "-- changed\n");
+  await press(page, "New");
+  expect(await page.evaluate(() => Object.fromEntries(Object.entries(localStorage)))).toMatchObject(
+    VERSION_1.localStorage,
+  );
+});
+
+test("a tab of the first release may write over a record, and both versions survive", async ({ page }) => {
+  await write(page, "channel mine\n");
+  await page.evaluate((record) => {
+    const key = Object.keys(localStorage).find((it) => it.startsWith("tocspm.work.")) ?? "";
+    localStorage.setItem(key, record);
+  }, RECORD_1);
+  await press(page, "New");
+  await expect(await ownWork(page)).toHaveText([/channel mine/, /^old.ecsp/]);
+});
+
+test("what is kept now is still a record of version 1", async ({ page }) => {
+  await write(page, "channel mine\n");
+  const records = await page.evaluate(() =>
+    Object.values(localStorage).map((it) => JSON.parse(it as string) as unknown),
+  );
+  const project = { script: { name: "welcome.ecsp", text: "channel mine\n" }, includes: [], encodings: [] };
+  expect(records).toEqual([{ version: 1, saved: expect.any(Number), edited: true, project }]);
 });
 
 for (const form of ["link", "record"]) {
@@ -68,7 +106,7 @@ for (const form of ["link", "record"]) {
       await page.goto(site + LINK_1);
     } else {
       await page.evaluate((record) => {
-        localStorage.clear();
+        sessionStorage.clear();
         localStorage.setItem("tocspm.work.1-2", record);
       }, RECORD_1);
       await page.reload();

@@ -93,6 +93,11 @@ impl Costs {
         sheet
     }
 
+    /// The parts of the text, for a caller that lays them out itself.
+    pub(crate) fn parts(&self) -> Value {
+        json!({"searches": self.searches(), "sizes": self.sizes(), "remarks": self.remarks(), "advice": self.advice()})
+    }
+
     fn route_to_json(&self, route: &Route) -> Value {
         let run = |run: &Run| {
             let mut object = run.finding.to_json();

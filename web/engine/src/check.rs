@@ -1,27 +1,38 @@
 //! Verdicts, told one at a time.
 
-use crate::tell;
+use crate::host::tell;
 use serde_json::{Value, json};
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use tocspm::{Diagnostics, Finding, Input, News, Options};
 
-pub fn question(finding: &Finding) -> Value {
-    json!({"file": finding.file(), "line": finding.line, "text": finding.text, "print": finding.is_print()})
+/// The assertions and `print`s of a script, in order.
+pub fn questions(input: &Input) -> Result<Vec<Value>, Diagnostics> {
+    let options = Options::default();
+    // What starts while the flag is set ends at once.
+    options.watch.cancel.store(true, Relaxed);
+    let mut questions = Vec::new();
+    tocspm::check_with(input, &options, |news| {
+        if let News::Starting(it) = news {
+            questions.push(json!({"file": it.file(), "line": it.line, "text": it.text, "print": it.is_print()}));
+        }
+    })?;
+    Ok(questions)
 }
 
-/// Skips the assertions and `print`s that an earlier worker has dealt with.
-pub fn check(input: &Input, options: &Options, skip: usize) -> Result<Value, Diagnostics> {
-    let mut done = 0;
+/// Answers the questions whose indices are `wanted`, and passes over the rest.
+pub fn check(input: &Input, options: &Options, wanted: Range<usize>) -> Result<Value, Diagnostics> {
+    tell(json!({ "questions": questions(input)? }));
+    let mut index = 0;
     tocspm::check_with(input, options, |news| match news {
-        // What starts while the flag is set ends at once.
-        News::Starting(_) if done < skip => options.watch.cancel.store(true, Relaxed),
-        News::Starting(finding) => tell(json!({ "starting": question(finding) })),
+        News::Starting(_) if wanted.contains(&index) => tell(json!({ "starting": index })),
+        News::Starting(_) => options.watch.cancel.store(true, Relaxed),
         News::Found(finding) => {
-            if done >= skip {
+            if wanted.contains(&index) {
                 tell(json!({ "found": evidence(finding) }));
             }
             options.watch.cancel.store(false, Relaxed);
-            done += 1;
+            index += 1;
         }
         _ => {}
     })?;

@@ -3,24 +3,15 @@
 #![cfg(target_family = "wasm")]
 
 mod check;
+mod host;
+mod step;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
-use tocspm::{Diagnostics, Encoding, Input, Options, Probe};
+use tocspm::{Diagnostics, Encoding, Input, Options};
 use wasm_bindgen::prelude::wasm_bindgen;
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(js_name = postMessage)]
-    fn post_message(json: &str);
-}
-
-/// Tells the page something before the answer is ready.
-fn tell(news: Value) {
-    post_message(&json!({ "news": news }).to_string());
-}
 
 #[derive(Deserialize)]
 struct File {
@@ -42,28 +33,22 @@ struct Request {
 enum Task {
     Encodings,
     Translate,
-    Check { skip: usize },
+    Check { from: usize, to: Option<usize> },
     Graph { process: String, minimise: bool },
-    Step { start: Start, undone: usize, moves: Vec<usize> },
+    Step(step::Walk),
     Compare,
 }
 
-#[derive(Deserialize)]
-#[serde(untagged)]
-enum Start {
-    Process(String),
-    /// The end of the counterexample to the assertion with this index.
-    Counterexample(usize),
-}
-
+/// Answers the worker's request. It takes and gives nothing, so that the worker can call it with no glue between.
 #[wasm_bindgen]
-pub fn answer(request: &str) -> String {
-    let reply = match serde_json::from_str(request).map(|request| perform(&request)) {
+pub fn serve() {
+    host::lend_stacks();
+    let reply = match serde_json::from_str(&host::request()).map(|request| perform(&request)) {
         Ok(Ok(answer)) => json!({ "answer": answer }),
         Ok(Err(errors)) => json!({ "refusal": errors.to_string() }),
         Err(error) => json!({ "refusal": error.to_string() }),
     };
-    reply.to_string()
+    host::post_message(&reply.to_string());
 }
 
 fn perform(request: &Request) -> Result<Value, Diagnostics> {
@@ -74,18 +59,10 @@ fn perform(request: &Request) -> Result<Value, Diagnostics> {
             Encoding::all().map(describe).collect()
         }
         Task::Translate => translate(&input, &options),
-        Task::Check { skip } => check::check(&input, &options, *skip)?,
+        Task::Check { from, to } => check::check(&input, &options, *from..to.unwrap_or(usize::MAX))?,
         Task::Graph { process, minimise } => json!(tocspm::draw(&input, &options, process, *minimise)?),
-        Task::Step { start, undone, moves } => {
-            let walk = |probe: &mut Probe| walk(probe, *undone, moves);
-            match start {
-                Start::Process(process) => tocspm::probe(&input, &options, process, walk)??,
-                Start::Counterexample(index) => {
-                    json!(tocspm::probe_counterexample(&input, &options, *index, walk)?.transpose()?)
-                }
-            }
-        }
-        Task::Compare => serde_json::from_str(&tocspm::costs(&input, &options)?.json()).unwrap_or_default(),
+        Task::Step(walk) => step::step(&input, &options, walk)?,
+        Task::Compare => tocspm::costs(&input, &options)?.parts(),
     })
 }
 
@@ -94,7 +71,7 @@ impl Request {
         Input::with_includes(&self.script.name, self.script.text.as_str(), |path| {
             let mut files = self.includes.iter().chain([&self.script]);
             let found = files.find(|file| tidied(Path::new(&file.name)) == tidied(path));
-            found.map(|file| file.text.clone().into_bytes()).ok_or("choose Open to add that file".to_owned())
+            found.map(|file| file.text.clone().into_bytes()).ok_or("add it under Files".to_owned())
         })
     }
 
@@ -103,7 +80,7 @@ impl Request {
         options.encodings = Encoding::all().filter(|it| self.encodings.iter().any(|name| name == it.name())).collect();
         options.max_memory = Some(self.mebibytes << 20);
         options.threads = Some(1);
-        options.watch.progress = Some(Arc::new(|progress| tell(json!({ "states": progress.states }))));
+        options.watch.progress = Some(Arc::new(|progress| host::tell(json!({ "states": progress.states }))));
         options
     }
 }
@@ -114,22 +91,11 @@ fn tidied(path: &Path) -> PathBuf {
 
 /// A script that cannot be translated may still have assertions to check.
 fn translate(input: &Input, options: &Options) -> Value {
-    let assertions = tocspm::assertions(input, options).ok();
-    let assertions = assertions.map(|all| all.iter().map(check::question).collect::<Value>());
+    let questions = check::questions(input).ok();
     let (output, links, messages) = match tocspm::translate(input, options) {
         Ok(done) => (Some(String::from_utf8_lossy(&done.bytes).into_owned()), done.links(input), done.warnings),
         Err(errors) => (None, Vec::new(), errors),
     };
     let messages: Vec<_> = messages.iter().collect();
-    json!({"output": output, "links": links, "messages": messages, "assertions": assertions})
-}
-
-fn walk(probe: &mut Probe, undone: usize, moves: &[usize]) -> Result<Value, Diagnostics> {
-    for _ in 0..undone {
-        probe.back();
-    }
-    for &index in moves {
-        probe.step(index)?;
-    }
-    Ok(json!(probe.position()))
+    json!({"output": output, "links": links, "messages": messages, "questions": questions})
 }
