@@ -8,6 +8,7 @@ const PHRASES: [string, string][] = [
   ["try --minimise, ", "try “merge like states”, or "],
   [", or raise --max-states and write .dot", ""],
   ["`--encoding table`", "`table` in the menu under the translation"],
+  ["`tocspm check` decides it", "Check decides it"],
   ["Cheapest: --encoding ", "Cheapest: "],
   ["; `--plain` checks by that rule", "; `tocspm check --plain` checks by that rule"],
   ["`--first-order` makes", "`tocspm translate --first-order` makes"],

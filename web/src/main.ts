@@ -75,14 +75,14 @@ function showStanding(): void {
   }
 }
 
-function keep(): void {
-  work.keep();
+function showChange(): void {
   moveOn(work.stamp?.key);
   showStanding();
 }
 
 function edited(): void {
-  keep();
+  work.keep();
+  showChange();
   tools.clear();
   translateAfter(TYPING_PAUSE_MS);
 }
@@ -124,8 +124,8 @@ async function translate(signal: AbortSignal): Promise<void> {
 
 function showEncodings(): void {
   offerEncodings(encodings, work.project.encodings, (names) => {
-    work.project.encodings = names;
-    keep();
+    work.setEncodings(names);
+    showChange();
     translateAfter(0);
   });
 }

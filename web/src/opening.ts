@@ -58,11 +58,16 @@ export async function readFolder(files: File[]): Promise<SourceFile[]> {
   return [...scripts, ...(await Promise.all(others.map(readFile)))];
 }
 
+/** Whether a file, going by the end of its name, may be the one at `path`. A script may include a namesake of its own. */
+function mayBe(file: SourceFile, path: string): boolean {
+  return baseName(path) === baseName(file.name) && !includedPaths(file).map(tidied).includes(tidied(path));
+}
+
 /** One that no other includes. A `.csp` beside an `.ecsp` is most likely its translation. */
 function likeliestScript(opened: SourceFile[]): SourceFile | undefined {
-  const included = new Set(opened.flatMap(includedPaths).map(baseName));
+  const paths = opened.flatMap(includedPaths);
   const merits = (file: SourceFile): number[] => [
-    Number(!included.has(baseName(file.name))),
+    Number(!paths.some((path) => mayBe(file, path))),
     Number(file.name.endsWith(".ecsp")),
     includedPaths(file).length,
     -file.name.split("/").length,
@@ -82,9 +87,12 @@ function relative(folder: string, path: string): string {
 
 /** Of `paths`, the one that a file without a folder must be. Where it could be either of two, nothing is guessed. */
 function onlyPath(file: SourceFile, paths: string[], opened: SourceFile[]): string | undefined {
-  const fitting = new Set(paths.filter((path) => baseName(path) === file.name).map(tidied));
-  const hasNamesake = opened.some((other) => other !== file && other.name === file.name);
-  return fitting.size === 1 && !hasNamesake ? Array.from(fitting)[0] : undefined;
+  const fitting = new Set(paths.filter((path) => mayBe(file, path)).map(tidied));
+  return fitting.size === 1 && !hasNamesake(file, opened) ? Array.from(fitting)[0] : undefined;
+}
+
+function hasNamesake(file: SourceFile, opened: SourceFile[]): boolean {
+  return opened.some((other) => other !== file && other.name === file.name);
 }
 
 /** Adds a file, under another name if its own is taken. */
@@ -93,18 +101,22 @@ function withExtra(project: Project, { name, text }: SourceFile): Project {
   return withFile(project, { name: unusedName(name, taken), text });
 }
 
+/** What to call `file`, one of the `others` that were opened with a script. */
+function nameBeside(script: SourceFile, file: SourceFile, others: SourceFile[]): string {
+  if (folderOf(file.name) !== "") return relative(folderOf(script.name), file.name);
+  // Of two files with one name, neither may pass for the one in the script's own folder.
+  if (hasNamesake(file, others)) return unusedName(file.name, [file.name]);
+  return onlyPath(file, [script, ...others].flatMap(includedPaths), others) ?? file.name;
+}
+
 /** A project of the files. If its script is the open one again, it keeps the includes that did not come with it. */
 export function projectOf(opened: SourceFile[], current: Project): Project | null {
   const script = likeliestScript(opened);
   if (!script) return null;
-  const paths = opened.flatMap(includedPaths);
   let project: Project = { script: { name: baseName(script.name), text: script.text }, includes: [], encodings: [] };
-  for (const file of opened.filter((other) => other !== script)) {
-    const hasNamesake = opened.some((other) => other !== file && other.name === file.name);
-    const own = relative(folderOf(script.name), file.name);
-    // Of two files with one name and no folder, neither may pass for the one beside the script.
-    const name = hasNamesake ? unusedName(own, [own]) : (onlyPath(file, paths, opened) ?? own);
-    project = withExtra(project, { name, text: file.text });
+  const others = opened.filter((file) => file !== script);
+  for (const file of others) {
+    project = withExtra(project, { name: nameBeside(script, file, others), text: file.text });
   }
   if (project.script.name !== current.script.name) return project;
   const lacking = current.includes.filter(({ name }) => !fileNamed(project, name));
@@ -123,7 +135,7 @@ function places(project: Project, opened: SourceFile[]): string[] {
 export function areParts(project: Project, opened: SourceFile[]): boolean {
   const { used, missing } = survey(project);
   const included = [...Array.from(used, ({ name }) => name).slice(1), ...missing, ...opened.flatMap(includedPaths)];
-  return opened.every(({ name }) => included.map(baseName).includes(name));
+  return opened.every((file) => included.some((path) => mayBe(file, path)));
 }
 
 export interface Addition {
@@ -144,7 +156,7 @@ export function addition(project: Project, opened: SourceFile[]): Addition {
       const old = fileNamed(project, path);
       if (old && old.text !== file.text) result.replaced.push(path);
       result.project = withFile(result.project, { name: path, text: file.text });
-    } else if (paths.map(baseName).includes(file.name)) {
+    } else if (paths.some((other) => mayBe(file, other))) {
       result.ambiguous.push(file.name);
     } else {
       result.project = withExtra(result.project, file);

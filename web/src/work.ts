@@ -61,6 +61,13 @@ export class Work implements Tab {
     this.remembered();
   }
 
+  /** To try encodings on an example is only to look at it. */
+  setEncodings(names: string[]): void {
+    this.project.encodings = names;
+    if (this.stamp || this.isAtRisk) this.keep();
+    else this.remembered();
+  }
+
   /** Keeps it again if need be, and says whether it can now be closed with nothing lost. */
   secure(): boolean {
     // A tab of the first release writes to any record.

@@ -54,7 +54,9 @@ test("to choose the usual encoding by name applies it", async ({ page }) => {
 
 test("a translation's advice names the menu", async ({ page }) => {
   await write(page, "channel tock, a\nTimed(\\ _ @ 0) { P = a -> P }\nassert RUN({a}) [F= P :[timewise]\n");
-  await expect(page.locator("#problems")).toContainText("`table` in the menu under the translation");
+  await expect(page.locator("#problems")).toContainText(
+    "Check decides it, and `table` in the menu under the translation",
+  );
 });
 
 test("the keyboard reaches every tool", async ({ page }) => {

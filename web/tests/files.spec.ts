@@ -51,6 +51,17 @@ test("an include that is opened again replaces only itself, and a script keeps i
   await expect(tabs(page)).toHaveText(["main.ecsp", "parts/p.csp"]);
 });
 
+test("a script may include a file of its own name", async ({ page }) => {
+  const script = 'include "parts/main.ecsp"\nprint N\n';
+  await choose(page, "Open", { "main.ecsp": script });
+  await expect(tabs(page)).toHaveText(["main.ecsp"]);
+  await choose(page, "Open", { "main.ecsp": "N = 7\n" });
+  await expect(tabs(page)).toHaveText(["main.ecsp", "parts/main.ecsp"]);
+  await choose(page, "Open", { "main.ecsp": script.replace("print N", "print 6 * N") });
+  await expect(source(page)).toContainText("6 * N");
+  await expectReport(page, "= 42");
+});
+
 test("a saved translation is not taken for the script, and is marked as unused", async ({ page }) => {
   await choose(page, "Open", { "main.csp": "channel translated\n", "main.ecsp": MAIN, "p.csp": "P = a -> P\n" });
   await expectList(page, "script main.ecsp", "unused main.csp", "included parts/p.csp");
@@ -60,7 +71,8 @@ test("a saved translation is not taken for the script, and is marked as unused",
   await expect(page.locator("#unused")).toBeVisible();
 });
 
-test("two includes of one name are told apart by their folders", async ({ page }) => {
+test("two includes of one name are told apart by their folders", async ({ page, browserName }) => {
+  test.skip(browserName === "firefox", "Playwright cannot choose a folder in Firefox");
   const files = { "main.ecsp": TWO_DEFS, "b/defs.csp": "B = 2\n", "a/defs.csp": "A = 1\n", "notes.pdf": "" };
   await choose(page, "Open folder", files);
   await expect(tabs(page)).toHaveCount(3);

@@ -90,6 +90,7 @@ test("files and a link are kept though they are not edited, and only once", asyn
     await choose(page, "Open", { "opened.csp": "channel opened\n" });
     await expect(source(page)).toHaveText("channel opened");
     await page.locator("#scripts").selectOption("skip.ecsp");
+    await page.getByLabel("Encoding of termination").selectOption("sig");
     await press(page, "New");
   }
   const other = await newTab(page);
@@ -108,7 +109,8 @@ test("Back returns to a link, and Forward to what was made of it", async ({ page
   await expect(source(page)).toHaveText("channel changed");
   await page.goBack();
   await expect(source(page)).toHaveText("channel linked");
-  await page.goForward();
+  // In Firefox, `goForward` waits for a load that a change of fragment does not make.
+  await page.evaluate(() => history.forward());
   await expect(source(page)).toHaveText("channel changed");
 });
 
