@@ -1,12 +1,13 @@
-// Bundles the page into dist/, with the examples and the module that `build` has left in generated/.
+// Bundles the page into dist/, with the examples, and the module and its notices that `build` has left in generated/.
 
 import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
+import { npmNotices } from "./notices.js";
 
 const MAX_COMPRESSED = 2 << 20;
-const common = { bundle: true, minify: true, target: "es2022" };
+const common = /** @type {const} */ ({ bundle: true, minify: true, metafile: true, target: "es2022" });
 
 /**
  * @param {string} folder
@@ -40,7 +41,11 @@ const logOverride = /** @type {const} */ ({ "duplicate-object-key": "silent" });
 const worker = await build({ ...common, entryPoints: ["src/worker.ts"], write: false, logOverride });
 const constants = { WORKER_SOURCE: worker.outputFiles[0]?.text, ENGINE_FILE: engineFile, EXAMPLES: examples };
 const define = Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)]));
-await build({ ...common, entryPoints: ["src/main.ts", "src/style.css"], outdir: "dist", format: "esm", define });
+const entryPoints = ["src/main.ts", "src/style.css"];
+const main = await build({ ...common, entryPoints, outdir: "dist", format: "esm", define });
+
+const crates = readFileSync("generated/crate-notices", "utf8");
+writeFileSync("dist/THIRD-PARTY-NOTICES", crates + npmNotices([worker.metafile, main.metafile]));
 
 const size = readdirSync("dist").reduce((sum, name) => sum + gzipSync(readFileSync(`dist/${name}`)).length, 0);
 console.log(`web/dist is ${String(size >> 10)} KiB in gzip, of ${String(MAX_COMPRESSED >> 10)} allowed`);
