@@ -46,6 +46,7 @@ impl Tree {
 }
 
 /// How far from a node to prefetch: about a hundred nodes, so that they arrive before a pass does.
+#[cfg(target_arch = "x86_64")]
 const PREFETCH_BYTES: isize = 6 << 10;
 
 /// A long script's tree does not fit in a core's cache, and a pass visits parents first, which is not the order in
