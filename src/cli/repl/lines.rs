@@ -32,17 +32,22 @@ pub enum Choices {
 }
 
 impl Lines {
-    /// Ctrl-C sets `cancel`.
-    pub fn open(cancel: Arc<AtomicBool>) -> Result<Self, Diagnostics> {
+    /// `None` if the input is not a terminal.
+    pub fn of_terminal() -> Result<Option<Self>, Diagnostics> {
         if !io::stdin().is_terminal() {
-            return Pipe::open(cancel).map(Self::Pipe);
+            return Ok(None);
         }
         let config =
             Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY).map_err(failure)?;
         let (mut editor, history) = (Editor::with_config(config.build()).map_err(failure)?, history_file());
         // The prompt works without a history.
         history.iter().for_each(|file| _ = editor.load_history(file));
-        Ok(Self::Terminal { editor: Box::new(editor), history })
+        Ok(Some(Self::Terminal { editor: Box::new(editor), history }))
+    }
+
+    /// Ctrl-C sets `cancel`.
+    pub fn of_pipe(cancel: Arc<AtomicBool>) -> Result<Self, Diagnostics> {
+        Pipe::open(cancel).map(Self::Pipe)
     }
 
     pub fn is_terminal(&self) -> bool {

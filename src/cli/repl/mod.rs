@@ -39,10 +39,15 @@ pub fn run(args: &Repl, messages: Messages) -> Result<Status, Diagnostics> {
     if args.file.as_deref().is_some_and(read::is_dash) {
         return Err(Diagnostics::error("`repl` reads its commands from standard input, and the script from a file"));
     }
+    // The line editor takes Ctrl-C for itself when it is made, so it must come before the monitor's handler.
+    let typed = Lines::of_terminal()?;
     let monitor = Monitor::start();
     let options = Options { watch: monitor.watch.clone(), ..args.language.options(&args.limits) };
     let session = Session::new(load(args, &options, messages)?, options);
-    let mut lines = Lines::open(monitor.watch.cancel.clone())?;
+    let mut lines = match typed {
+        Some(lines) => lines,
+        None => Lines::of_pipe(monitor.watch.cancel.clone())?,
+    };
     let mut prompt = Prompt { args, messages, monitor, session, refuted: None };
     if lines.is_terminal() {
         terminal::print("Type an expression, a definition or an assertion. :help lists the commands.\n")?;
