@@ -72,7 +72,8 @@ fn a_variable_has_the_value_that_its_own_binder_gave_it() {
     });
     for_all(300, cases, |(Text(text), first, second)| {
         let found = script(text).json();
-        prop_assert_eq!(found["prints"][0]["value"].as_str(), Some(&*format!("({first}, {second})")), "{}", found);
+        let expected = format!("({first}, {second})");
+        prop_assert_eq!(found["prints"][0]["value"].as_str(), Some(expected.as_str()), "{}", found);
         Ok(())
     });
 }
