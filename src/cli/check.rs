@@ -7,7 +7,7 @@ use super::read::Loaded;
 use super::sweep::Runner;
 use super::terminal::{self, Messages};
 use super::verdicts::{follow, print_json};
-use super::write::{Inputs, write};
+use super::write::{Inputs, write_picture};
 use crate::commands::{self, Diagnostics, Findings, Input, Listener, News, Options, Sweep};
 use std::time::Instant;
 
@@ -107,9 +107,5 @@ fn report_unloaded(args: &Check, errors: &Diagnostics) {
 
 fn draw(args: &Check, chart: impl FnOnce() -> Option<String>, messages: Messages) -> Result<(), Diagnostics> {
     let Some(path) = &args.svg else { return Ok(()) };
-    match chart() {
-        Some(chart) => write(path, chart.as_bytes())?,
-        None => messages.say(&Diagnostics::warning(format!("no counterexample, so {} is not written", path.display()))),
-    }
-    Ok(())
+    write_picture(path, chart(), "counterexample", messages)
 }

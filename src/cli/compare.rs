@@ -5,7 +5,7 @@ use super::args::{Compare, Sheet};
 use super::sweep::Runner;
 use super::terminal::{self, Messages};
 use super::verdicts::follow;
-use super::write::{Inputs, write};
+use super::write::{Inputs, write_picture};
 use crate::commands::{self, Comparison, Diagnostics, Input, Listener, Options, Sweep, Swept};
 
 pub fn run(args: &Compare, messages: Messages) -> Result<Status, Diagnostics> {
@@ -23,10 +23,7 @@ pub fn run(args: &Compare, messages: Messages) -> Result<Status, Diagnostics> {
     }
     let swept = job.over(&sweep, costs)?;
     if let Some(path) = &args.svg {
-        match swept.plot() {
-            Some(plot) => write(path, plot.as_bytes())?,
-            None => messages.say(&Diagnostics::warning(format!("no results, so {} is not written", path.display()))),
-        }
+        write_picture(path, swept.plot(), "results", messages)?;
     }
     Ok(swept.verdict(Comparison::verdict).into())
 }

@@ -3,7 +3,7 @@
 mod attributes;
 
 use super::read::{is_dash, reason};
-use super::terminal;
+use super::terminal::{self, Messages};
 use crate::commands::Diagnostics;
 use rustc_hash::FxHashSet;
 use std::fs::{self, File, OpenOptions};
@@ -70,6 +70,15 @@ pub fn identity(path: &Path) -> PathBuf {
 /// Makes an output. `-` is standard output. A hard link to an older output keeps the older bytes.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Diagnostics> {
     write_with(path, bytes, replace)
+}
+
+/// Writes the picture of `--svg`, or warns that there is no `subject` for one.
+pub fn write_picture(path: &Path, svg: Option<String>, subject: &str, messages: Messages) -> Result<(), Diagnostics> {
+    match svg {
+        Some(svg) => write(path, svg.as_bytes())?,
+        None => messages.say(&Diagnostics::warning(format!("no {subject}, so {} is not written", path.display()))),
+    }
+    Ok(())
 }
 
 /// As `write`, for a file of the user's own, which must stay the file that it was under each of its names.

@@ -19,6 +19,10 @@ impl Span {
         Self { start: self.start, end: last.end.max(self.start) }
     }
 
+    pub fn holds(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

@@ -51,6 +51,23 @@ fn formula(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
     }
 }
 
+/// `outcomes` is twice the number of assertions in a script.
+#[track_caller]
+fn assert_verdicts_kept(cases: u32, scripts: impl Strategy<Value = Text>, outcomes: usize, max_states: u64) {
+    let seen = RefCell::new(HashSet::new());
+    for_all(cases, scripts, |Text(text)| {
+        let expected = script(&text).verdicts();
+        prop_assert!(expected.iter().all(|verdict| [Verdict::Pass, Verdict::Fail].contains(verdict)));
+        // Nested counts multiply the states of a monitor, which is compiled whole.
+        let found = script(script(&text).translated()).plain().with(|it| it.max_states = Some(max_states)).verdicts();
+        prop_assume!(!found.contains(&Verdict::Undecided));
+        prop_assert_eq!(&found, &expected);
+        seen.borrow_mut().extend(expected.into_iter().map(|verdict| verdict == Verdict::Pass).enumerate());
+        Ok(())
+    });
+    assert_eq!(seen.borrow().len(), outcomes, "each assertion must both pass and fail");
+}
+
 #[test]
 fn each_requirement_keeps_its_verdict() {
     let scripts = Dice::for_terms(5, 3).prop_map(|mut dice| {
@@ -62,18 +79,7 @@ fn each_requirement_keeps_its_verdict() {
         }
         Text(text)
     });
-    let seen = RefCell::new(HashSet::new());
-    for_all(30, scripts, |Text(text)| {
-        let expected = script(&text).verdicts();
-        prop_assert!(expected.iter().all(|verdict| [Verdict::Pass, Verdict::Fail].contains(verdict)));
-        // Nested counts multiply the states of a monitor, which is compiled whole.
-        let found = script(script(&text).translated()).plain().with(|it| it.max_states = Some(3_000)).verdicts();
-        prop_assume!(!found.contains(&Verdict::Undecided));
-        prop_assert_eq!(&found, &expected);
-        seen.borrow_mut().extend(expected.into_iter().map(|verdict| verdict == Verdict::Pass).enumerate());
-        Ok(())
-    });
-    assert_eq!(seen.borrow().len(), 10, "each assertion must both pass and fail");
+    assert_verdicts_kept(30, scripts, 10, 3_000);
 }
 
 /// Clauses of the shapes that get monitors or probes of their own.
@@ -113,17 +119,7 @@ fn a_specification_that_is_split_keeps_its_verdict() {
         }
         Text(text)
     });
-    let seen = RefCell::new(HashSet::new());
-    for_all(60, scripts, |Text(text)| {
-        let expected = script(&text).verdicts();
-        prop_assert!(expected.iter().all(|verdict| [Verdict::Pass, Verdict::Fail].contains(verdict)));
-        let found = script(script(&text).translated()).plain().with(|it| it.max_states = Some(5_000)).verdicts();
-        prop_assume!(!found.contains(&Verdict::Undecided));
-        prop_assert_eq!(&found, &expected);
-        seen.borrow_mut().extend(expected.into_iter().map(|verdict| verdict == Verdict::Pass).enumerate());
-        Ok(())
-    });
-    assert_eq!(seen.borrow().len(), 8, "each assertion must both pass and fail");
+    assert_verdicts_kept(60, scripts, 8, 5_000);
 }
 
 const KETTLE: &str = "channel tock, on, boil

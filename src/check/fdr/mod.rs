@@ -93,9 +93,9 @@ impl Holder {
             let name = match decl.kind {
                 // Other declarations may stand between the clauses of a function.
                 DeclKind::Function(clauses) => {
-                    clauses.iter().find(|it| holds(it.name.span.to(it.body.span), text)).map(|it| it.name)
+                    clauses.iter().find(|it| it.name.span.to(it.body.span).holds(text)).map(|it| it.name)
                 }
-                _ if !holds(decl.span, text) => None,
+                _ if !decl.span.holds(text) => None,
                 DeclKind::Assert(_) => {
                     holder = Self { name: "this assertion".to_owned(), span: text, text };
                     None
@@ -114,10 +114,6 @@ impl Holder {
         let note = Diagnostic::note(self.span, message);
         if self.span == self.text { note } else { note.related(self.text, label) }
     }
-}
-
-fn holds(outer: Span, inner: Span) -> bool {
-    outer.start <= inner.start && inner.end <= outer.end
 }
 
 /// The most notes of one kind. To name the definition of each takes a look at every declaration.

@@ -1,5 +1,6 @@
 //! How the costs grow over a sweep, as tables and as a plot.
 
+use super::tables::shared_label;
 use super::{Costs, Route};
 use crate::commands::Swept;
 #[cfg(feature = "cli")]
@@ -83,12 +84,8 @@ impl Swept<Costs> {
     }
 }
 
-/// As the rows of one comparison are labelled.
 fn label(class: &Class) -> String {
-    match class.len() - 1 {
-        0 => class[0].to_owned(),
-        more => format!("{} (+{more})", class[0]),
-    }
+    shared_label(class[0], class.len() - 1)
 }
 
 /// A plot stands alone, so its legend names each encoding of a line where there is room.

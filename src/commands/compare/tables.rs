@@ -21,6 +21,11 @@ const COLUMNS: [&str; 12] = [
     "events",
 ];
 
+/// `inline (+2)` stands for two more encodings as well.
+pub(super) fn shared_label(name: &str, more: usize) -> String {
+    if more == 0 { name.to_owned() } else { format!("{name} (+{more})") }
+}
+
 impl Route {
     /// A total of a route that a limit has cut off is only a lower bound.
     pub(super) fn total(&self, count: u64) -> String {
@@ -37,12 +42,8 @@ impl Route {
 }
 
 impl Costs {
-    /// `inline (+2)` is a row that two more encodings share.
     fn label(&self, route: &Route) -> String {
-        match self.sharing(route).count() {
-            0 => route.name.clone(),
-            more => format!("{} (+{more})", route.name),
-        }
+        shared_label(&route.name, self.sharing(route).count())
     }
 
     /// A group of rows for each assertion, and one for their totals.

@@ -92,7 +92,7 @@ impl<'s, 'a> Survey<'s, 'a> {
         let (mut tests, mut delays_show) = (Vec::new(), false);
         for &part in &parts {
             // In an assertion's own text these operators are untimed, even in a section.
-            let is_asserted = process.span.start <= part.span.start && part.span.end <= process.span.end;
+            let is_asserted = process.span.holds(part.span);
             let shares_tock = self.script.names.section(part).is_some() && !is_asserted;
             if let Kind::Compose(Op::Prioritised, ..) | Kind::Replicated(Op::Prioritised, ..) = part.kind {
                 tests.push(part);
