@@ -2,8 +2,8 @@
 
 use crate::analysis::{Dialect, analyse};
 use crate::commands::{self, Diagnostics, Input, Options};
+use crate::limits::stack::with_stack;
 use crate::source::{self, Diagnostic, Files, Severity, Source};
-use crate::stack::with_stack;
 use crate::syntax::{self, Tree};
 use std::path::Path;
 

@@ -21,20 +21,21 @@ mod check;
 #[cfg(feature = "cli")]
 #[allow(clippy::disallowed_methods, clippy::disallowed_types)]
 mod cli;
+mod collections;
 mod commands;
 mod eval;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod host;
 mod ide;
+mod limits;
 mod lower;
+mod lts;
 mod machine;
 #[cfg(test)]
 #[path = "../tests/common/property.rs"]
 mod property;
 mod source;
-mod stack;
 mod syntax;
 
 pub use check::Progress;
@@ -47,11 +48,11 @@ pub use commands::{
     Place, Position, Probe, Step, Translated, Verdict, Watch, assertions, check, check_with, costs, diagnose, draw,
     format, probe, probe_counterexample, translate, validate,
 };
-pub use lower::Encoding;
 /// For the page's engine. It is no part of the library's interface.
 #[cfg(target_family = "wasm")]
 #[doc(hidden)]
-pub use stack::set_stack_switch;
+pub use limits::stack::set_stack_switch;
+pub use lower::Encoding;
 pub use syntax::Termination;
 
 /// Runs the example of that page.

@@ -90,9 +90,9 @@ impl<'a> Expansion<'_, 'a> {
         match (expr.kind, self.names.target(name).filter(|id| self.observing.contains_key(id))) {
             (Kind::Let(decls, body), _) => {
                 let inner = self.enter(decls, scope);
-                crate::stack::grow(|| self.part(body, &inner))
+                crate::limits::stack::grow(|| self.part(body, &inner))
             }
-            (_, Some(id)) => crate::stack::grow(|| self.call(expr, id, arguments, scope)),
+            (_, Some(id)) => crate::limits::stack::grow(|| self.call(expr, id, arguments, scope)),
             _ => self.tree.map(expr, &mut |child| self.part(child, scope)),
         }
     }
@@ -161,7 +161,7 @@ impl<'a> Expansion<'_, 'a> {
         let Some(scope) = scope else { return expr };
         let is_used = expr.contains(|name| self.names.target(name).is_some_and(|id| scope.names.contains(&id)));
         let node = |kind| self.tree.expr(expr.span, kind);
-        crate::stack::grow(|| match scope.binder {
+        crate::limits::stack::grow(|| match scope.binder {
             _ if !is_used => self.closed(expr, &scope.outer),
             Binder::Definitions(decls) => self.closed(node(Kind::Let(decls, expr)), &scope.outer),
             Binder::Call(parameters, arguments) => {

@@ -1,59 +1,38 @@
 //! Search, refinement and counterexamples.
 
-mod along;
-mod archive;
-mod beam;
-mod bounds;
 mod claims;
-mod closure;
-mod divergence;
+mod compare;
+mod driver;
 mod explain;
 mod fdr;
-mod graphs;
-mod kin;
-mod monitor;
-mod peers;
-mod pending;
+mod outcome;
 mod probe;
-mod product;
-mod properties;
-mod queries;
-mod reduced;
-mod refinement;
-mod report;
 mod request;
-mod retrace;
-mod sat;
-mod schedule;
 mod search;
-mod short_names;
-#[cfg(test)]
-mod shortcut_tests;
-mod stopped_time;
-mod strategy;
-mod table;
 #[cfg(test)]
 mod tests;
-mod timed_claims;
-mod timewise;
-mod words;
 
-pub use crate::eval::{Halt, Limit, Limits, Progress};
+pub use crate::eval::Halt;
+pub use crate::limits::Limit;
+pub use crate::limits::Limits;
+pub use crate::limits::Progress;
+pub use compare::{Observable, Sameness};
+pub use explain::short_names::declared_names;
 pub use fdr::Translated;
-pub use graphs::{Observable, Sameness};
+pub use outcome::*;
 pub use probe::{Run, Transition};
-pub use report::*;
 pub use request::BRIEF;
-pub use short_names::declared_names;
 
 use crate::analysis::{Builtin, Script};
-use crate::eval::{Budget, Eval, Evaluator, IndexMap, Term};
-use crate::host::{Instant, resident};
+use crate::collections::IndexMap;
+use crate::eval::{Eval, Evaluator, Term};
+use crate::limits::Budget;
+use crate::limits::host::{Instant, resident};
 use crate::machine::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
-use schedule::Schedule;
-use short_names::ShortNames;
+use driver::slices::Schedule;
+use explain::short_names::ShortNames;
 use std::cell::OnceCell;
 use std::rc::Rc;
 

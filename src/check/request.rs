@@ -3,10 +3,10 @@
 //! Terms and machines are kept, since a script's assertions share most of theirs. They must never cost a verdict.
 
 use super::Checker;
-use crate::eval::{Budget, Eval, Evaluator, Halt, Limit, unless_abandoned};
-use crate::host::{self, Instant};
+use crate::eval::{Eval, Evaluator, Halt};
+use crate::limits::host::Instant;
+use crate::limits::{Budget, Limit, host, stack, unless_abandoned};
 use crate::source::Span;
-use crate::stack;
 use std::time::Duration;
 
 /// After an error, more terms than this are not worth keeping.

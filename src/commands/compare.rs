@@ -10,7 +10,7 @@ use super::sheet::Sheet;
 use super::translate::lowered;
 use super::{Diagnostics, Finding, Input, Listener, News, Options, Swept, Verdict};
 use crate::analysis::Script;
-use crate::host::Instant;
+use crate::limits::host::Instant;
 use crate::lower::{self, Encoding, Feature, Translation};
 use crate::syntax::Tree;
 

@@ -4,8 +4,8 @@ use super::evaluate::with_definition;
 use super::text::printable;
 use super::{Diagnostics, Input, Options};
 use crate::analysis::{Binding, Meaning, Script};
+use crate::limits::stack::{unless_exhausted, with_stack};
 use crate::source::Span;
-use crate::stack::{unless_exhausted, with_stack};
 use crate::syntax::{Decl, DeclKind, Kind, Tree, parse_expression};
 
 impl Input {

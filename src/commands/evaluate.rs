@@ -4,8 +4,8 @@ use super::check::Judge;
 use super::findings::Kind;
 use super::{Diagnostics, Finding, Input, Options};
 use crate::analysis;
+use crate::limits::stack::with_stack;
 use crate::source::{Diagnostic, Span};
-use crate::stack::with_stack;
 use crate::syntax::{Decl, DeclKind, E, Tree};
 use std::ops::Range;
 

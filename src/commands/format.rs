@@ -1,8 +1,8 @@
 //! `fmt`: one file's text, laid out.
 
 use super::Diagnostics;
+use crate::limits::stack::{Exhausted, unless_exhausted, with_stack};
 use crate::source::{MAX_FILE_BYTES, Source, decode, encode_like};
-use crate::stack::{Exhausted, unless_exhausted, with_stack};
 use crate::syntax;
 
 /// Lays out one file, and keeps its comments, line ends and character set. `name` stands for it in messages.

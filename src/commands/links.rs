@@ -3,8 +3,8 @@
 //! A translation keeps the names that the source declares and the order of its assertions, so those tie the two.
 
 use super::{Input, Translated};
+use crate::limits::stack::with_stack;
 use crate::source::{Source, Span};
-use crate::stack::with_stack;
 use crate::syntax::{Decl, DeclKind, Tree, in_scope, parse};
 use rustc_hash::FxHashMap;
 use serde::Serialize;

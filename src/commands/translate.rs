@@ -5,7 +5,7 @@ use super::{Diagnostics, Input, Options};
 use crate::analysis::{Builtin, Script};
 use crate::check::{BRIEF, Checker, Exploration};
 use crate::eval::Halt;
-use crate::host::Instant;
+use crate::limits::host::Instant;
 use crate::lower::{self, Encoding, Translation};
 use crate::source::{Diagnostic, Severity};
 use crate::syntax::{Kind, Tree};

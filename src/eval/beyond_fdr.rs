@@ -1,8 +1,9 @@
 //! What evaluation has done that FDR has a rule against. It changes no value: `check/fdr` makes notes of it.
 
 use super::value::Value;
-use super::{Evaluator, IndexMap, IndexSet, Term};
+use super::{Evaluator, Term};
 use crate::analysis::{BindingId, Builtin, Meaning, Script};
+use crate::collections::{IndexMap, IndexSet};
 use crate::source::Span;
 use crate::syntax::{DeclKind, E, in_scope};
 

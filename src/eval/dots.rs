@@ -2,10 +2,11 @@
 
 use super::packed::Numbering;
 use super::value::{Dot, Env, List, SetForm, Value};
-use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Growing, Halt, Limit, fault, mistyped};
+use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
+use crate::limits::stack::grow;
+use crate::limits::{Growing, Limit};
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::rc::Rc;

@@ -2,8 +2,9 @@
 
 use super::dots::remainder;
 use super::value::{Env, Value};
-use super::{Eval, Evaluator, Event, IndexSet, fault, mistyped};
+use super::{Eval, Evaluator, Event, fault, mistyped};
 use crate::analysis::Builtin;
+use crate::collections::IndexSet;
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};

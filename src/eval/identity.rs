@@ -8,7 +8,8 @@
 use super::captures::Key;
 use super::code::Frame;
 use super::value::{Env, Value};
-use super::{CIRCULAR, Eval, Evaluator, Halt, Limit, Node, Term};
+use super::{CIRCULAR, Eval, Evaluator, Halt, Node, Term};
+use crate::limits::Limit;
 use crate::source::Span;
 use crate::syntax::{E, Kind};
 

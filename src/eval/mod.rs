@@ -4,7 +4,6 @@
 //! value with no thunk inside, which alone may be hashed or compared.
 
 mod actions;
-mod alarm;
 mod beyond_fdr;
 mod builtins;
 mod calls;
@@ -14,10 +13,8 @@ mod compile;
 mod dots;
 mod force;
 mod formula;
-mod growth;
 mod identity;
 mod library;
-mod limits;
 mod list;
 mod maps;
 mod operators;
@@ -34,26 +31,23 @@ mod term;
 mod timed;
 mod value;
 
+pub use crate::lts::Event;
 pub use actions::Query;
-pub use alarm::STEPS as STEPS_IN_A_POLL;
 pub use beyond_fdr::{BeyondFdr, is_fdr_integer};
 pub use formula::{Conjunct, Formula, Observation};
-pub use growth::Growing;
-pub use limits::{Budget, Limit, Limits, Progress, abandon, left_after, unless_abandoned};
 pub use operators::arithmetic;
-pub use term::{CallId, Event, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
+pub use term::{CallId, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
 
 use crate::analysis::{BindingId, Builtin, Names, Script};
+use crate::collections::IndexMap;
+use crate::limits::stack;
+use crate::limits::{Budget, Growing, Limit, Progress, alarm};
 use crate::source::{Diagnostic, Span};
-use crate::stack;
 use crate::syntax::E;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use tables::{ByNode, Constants};
 use value::{Env, List};
-
-pub type IndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
-pub type IndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
 
 /// Why work ended without an answer.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Equality, order and hashing. They are for deep values only, and the order is FDR's order of enumeration.
 
 use super::value::{List, Map, MapValues, Value};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;

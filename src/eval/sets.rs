@@ -2,9 +2,10 @@
 
 use super::dots::remainder;
 use super::value::{List, Map, SetForm, Symbolic, Value};
-use super::{Eval, Evaluator, Halt, Limit, fault, mistyped};
+use super::{Eval, Evaluator, Halt, fault, mistyped};
+use crate::limits::Limit;
+use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use std::rc::Rc;
 
 /// A symbolic set up to this size is listed when it is joined to another or becomes part of a key.

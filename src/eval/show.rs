@@ -3,9 +3,10 @@
 use super::calls::Title;
 use super::term::Node;
 use super::value::{Callee, SetForm, Symbolic, Value};
-use super::{Eval, Evaluator, Halt, Limit, abandon};
+use super::{Eval, Evaluator, Halt};
+use crate::limits::stack::grow;
+use crate::limits::{Limit, abandon};
 use crate::source::Span;
-use crate::stack::grow;
 
 /// Messages cut a value off after about this many bytes.
 const BRIEF: usize = 160;

@@ -1,6 +1,8 @@
 //! Process terms. Equal terms are one term, so a state is a number.
 
-use super::{Growing, IndexMap, IndexSet};
+use crate::collections::{IndexMap, IndexSet};
+use crate::limits::Growing;
+use crate::lts::Event;
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -10,10 +12,6 @@ pub struct Term(pub(super) u32);
 /// A named process with its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CallId(pub(super) u32);
-
-/// Numbered from 1 in the order in which evaluation met them. `machine` uses 0 for ✓.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Event(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EventSet(u32);

@@ -3,8 +3,8 @@
 use super::packed::{Numbering, Packed};
 use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::analysis::{BindingId, Builtin};
+use crate::limits::stack::grow;
 use crate::source::Span;
-use crate::stack::grow;
 use crate::syntax::{Clause, E};
 use hashbrown::HashTable;
 use smallvec::SmallVec;

@@ -2,8 +2,8 @@
 
 use crate::analysis::{self, Binding, BindingId, Meaning, Names, Survey};
 use crate::commands::{Diagnostics, Input, Options};
+use crate::limits::stack::with_stack;
 use crate::source::{Source, Span};
-use crate::stack::with_stack;
 use crate::syntax::{Decl, DeclKind, E, Kind, Tree, each_decl, in_scope};
 use rustc_hash::FxHashSet;
 

@@ -1,8 +1,8 @@
 //! A script as the prompt has it: the file, and then the definitions that were typed.
 
 use crate::commands::{self, Diagnostics, Finding, Input, Options};
+use crate::limits::stack::with_stack;
 use crate::source::{Source, Span};
-use crate::stack::with_stack;
 use crate::syntax::{Decl, DeclKind, Tree, in_scope, parse, parse_expression};
 
 /// Stands for typed text in messages.

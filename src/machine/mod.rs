@@ -3,59 +3,24 @@
 //! A process compiles to *leaves*, which are explicit graphs made by the rules for terms, and to *rules*, each of which
 //! says which leaves move together. A state is the leaves' states, packed into words.
 
-mod after;
-mod bisim;
-mod chaos;
-mod chase;
-mod compiled;
-mod compiler;
-mod cycles;
-mod deadlock;
-mod exploration;
-mod fault_trace;
-mod fuse;
-mod kept;
-mod label;
-mod leaf;
-mod lts;
-mod minimise;
-mod mode;
-mod moves;
-mod names;
-mod network;
-mod normal;
-mod on_demand;
-mod operator;
-mod rules;
-mod set_tests;
-mod simplify;
+mod compile;
+mod packed;
+mod reduce;
+mod semantics;
 mod space;
-mod start;
-mod states;
-mod stepper;
-mod stubborn;
-mod threads;
-mod transform;
-mod twins;
-mod watched;
 
-pub use bisim::{Bisimulation, reduce, reduce_strongly};
-pub use compiled::{Field, Machine, Rule, Successors};
-pub use fuse::Fused;
-pub use kept::Transformed;
-pub use label::{Label, LabelKind};
-pub use lts::Lts;
-pub use mode::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Mode};
-pub use names::StateNames;
-pub use normal::{Normal, NormalNode, Normalisation, is_subset};
+pub use compile::kept::Transformed;
+pub use compile::mode::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Mode};
+pub use packed::{Field, Machine, Rule, Successors};
+pub use reduce::composition::Fused;
+pub use reduce::stubborn::{Preserved, Stubborn, StubbornScratch};
+pub use semantics::names::StateNames;
+pub use semantics::stepper::Stepper;
 pub use space::Space;
-pub use states::{StateSet, hash};
-pub use stepper::Stepper;
-pub use stubborn::{Preserved, Stubborn, StubbornScratch};
 
 use crate::eval::{Eval, Evaluator, Term};
 use crate::source::Span;
-use compiler::{Compiler, Known, Work};
+use compile::compiler::{Compiler, Known, Work};
 
 /// The machine of `root`. `span` is where to report a fault that has no better place.
 pub fn compile(evaluator: &mut Evaluator, kept: &mut Transformed, root: Term, mode: Mode, span: Span) -> Eval<Machine> {

@@ -2,7 +2,7 @@
 
 use super::Tree;
 use super::tree::*;
-use crate::stack::grow;
+use crate::limits::stack::grow;
 
 pub type Change<'c, 'a> = &'c mut dyn FnMut(E<'a>) -> E<'a>;
 

@@ -1,7 +1,7 @@
 //! Visits the expressions directly inside a node, patterns and declared names among them, in the order of the text.
 
 use super::tree::*;
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use smallvec::SmallVec;
 
 impl<'a> Expr<'a> {

@@ -3,7 +3,7 @@
 use super::calls::{Callee, callee, patterns, process_clauses};
 use super::language::*;
 use crate::analysis::{Access, Asked, BindingId, Builtin, Meaning, Script};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::*;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};

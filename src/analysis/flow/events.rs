@@ -260,7 +260,7 @@ fn remembered<T: Clone>(
         return known.clone();
     }
     known.borrow_mut().insert(id, unknown.clone());
-    let found = if crate::stack::remaining() < 1 << 20 { unknown } else { work() };
+    let found = if crate::limits::stack::remaining() < 1 << 20 { unknown } else { work() };
     known.borrow_mut().insert(id, found.clone());
     found
 }

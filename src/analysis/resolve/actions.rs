@@ -2,8 +2,8 @@
 
 use super::Resolver;
 use crate::analysis::{Binding, BindingId, Meaning};
+use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use crate::syntax::*;
 
 impl<'a> Resolver<'a> {

@@ -2,8 +2,8 @@
 
 use super::Resolver;
 use crate::analysis::{Access, BindingId, Builtin};
+use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use crate::syntax::precedence::Level;
 use crate::syntax::*;
 

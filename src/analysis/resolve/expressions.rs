@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::menus::Menu;
 use crate::analysis::{BindingId, Builtin, Meaning};
+use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use crate::syntax::*;
 
 impl<'a> Resolver<'a> {

@@ -2,8 +2,8 @@
 
 use super::{Resolver, is_qualified};
 use crate::analysis::Meaning;
+use crate::limits::stack::grow;
 use crate::source::Diagnostic;
-use crate::stack::grow;
 use crate::syntax::*;
 
 impl<'a> Resolver<'a> {

@@ -3,7 +3,7 @@
 use super::store::*;
 use super::{Inference, Splitting, Typing};
 use crate::analysis::{BindingId, Meaning};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
 

@@ -3,8 +3,8 @@
 use super::store::*;
 use super::{Inference, Instance, Splitting, Typing, groups};
 use crate::analysis::{Binding, BindingId, Meaning};
+use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use crate::syntax::*;
 use smallvec::SmallVec;
 

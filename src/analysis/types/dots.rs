@@ -4,7 +4,7 @@
 
 use super::store::*;
 use super::unify::{Clash, Splitting, Unified};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 
 /// What a variable at the end of a dotted value stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]

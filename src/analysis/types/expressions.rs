@@ -3,8 +3,8 @@
 use super::store::*;
 use super::{Inference, Splitting};
 use crate::analysis::Builtin;
+use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
-use crate::stack::grow;
 use crate::syntax::precedence::Level;
 use crate::syntax::*;
 

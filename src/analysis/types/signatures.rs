@@ -3,8 +3,8 @@
 use super::store::*;
 use super::{Inference, Typing};
 use crate::analysis::{BindingId, Meaning};
+use crate::limits::stack::grow;
 use crate::source::Diagnostic;
-use crate::stack::grow;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,6 @@
 //! Types as a graph of nodes, with generalisation by levels.
 
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::Tree;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -1,7 +1,7 @@
 //! Unification and constraints. The first type is always the expected one.
 
 use super::store::*;
-use crate::stack::grow;
+use crate::limits::stack::grow;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Clash {

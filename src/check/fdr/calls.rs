@@ -5,9 +5,11 @@
 
 use super::{Checked, one_at_each_place};
 use crate::analysis::Builtin;
-use crate::eval::{CallId, Eval, Evaluator, Halt, Hiding, IndexMap, Limit, Node, STEPS_IN_A_POLL, Term};
-use crate::host::{Instant, resident};
-use crate::machine::Lts;
+use crate::collections::IndexMap;
+use crate::eval::{CallId, Eval, Evaluator, Halt, Hiding, Node, Term};
+use crate::limits::host::{Instant, resident};
+use crate::limits::{Limit, STEPS_IN_A_POLL};
+use crate::lts::Lts;
 use crate::source::Diagnostic;
 use std::time::Duration;
 

@@ -3,7 +3,8 @@
 use super::calls::WrittenCalls;
 use super::{Holder, MOST_OF_A_KIND, Translated};
 use crate::analysis::Builtin;
-use crate::eval::{Evaluator, IndexSet, Node};
+use crate::collections::IndexSet;
+use crate::eval::{Evaluator, Node};
 use crate::source::{Diagnostic, Span};
 
 pub fn notes(evaluator: &Evaluator, calls: &WrittenCalls, translated: &Translated) -> Vec<Diagnostic> {

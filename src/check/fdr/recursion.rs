@@ -2,7 +2,9 @@
 
 use super::calls::{Lasting, Operand, WrittenCalls};
 use super::one_at_each_place;
-use crate::eval::{Budget, Evaluator, IndexMap, Limits, Node};
+use crate::collections::IndexMap;
+use crate::eval::{Evaluator, Node};
+use crate::limits::{Budget, Limits};
 use crate::source::Diagnostic;
 use crate::syntax::E;
 

@@ -5,7 +5,8 @@
 
 use super::{Checked, Holder, one_at_each_place};
 use crate::analysis::{BindingId, Builtin, Meaning, dependencies};
-use crate::eval::{Evaluator, IndexMap, IndexSet};
+use crate::collections::{IndexMap, IndexSet};
+use crate::eval::Evaluator;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::E;
 

@@ -2,11 +2,12 @@
 
 mod replay;
 
-use super::words::Words;
+use super::explain::labels::Words;
 use super::{Checker, Component, Halt, Label, Status};
 use crate::eval::{Eval, Evaluator, Node, Term};
-use crate::host::Instant;
-use crate::machine::{self, Equivalence, Mode, Stepper};
+use crate::limits::host::Instant;
+use crate::lts;
+use crate::machine::{Equivalence, Mode, Stepper};
 use crate::source::Span;
 use crate::syntax::E;
 use rustc_hash::FxHashMap;
@@ -25,10 +26,10 @@ pub struct Run<'c, 'a> {
 
 struct Visit {
     /// A τ for the first state.
-    reached_by: machine::Label,
+    reached_by: lts::Label,
     state: Term,
     /// Events first, in the order of their declarations.
-    transitions: Vec<(machine::Label, Term)>,
+    transitions: Vec<(lts::Label, Term)>,
     parts: Vec<Part>,
 }
 
@@ -68,7 +69,7 @@ impl<'a> Checker<'a> {
         }
         let first = stepper.start(&mut self.evaluator, process)?;
         let mut run = Run { evaluator: &mut self.evaluator, stepper, span, visits: Vec::new() };
-        run.enter(machine::Label::TAU, first)?;
+        run.enter(lts::Label::TAU, first)?;
         Ok(run)
     }
 }
@@ -122,12 +123,12 @@ impl Run<'_, '_> {
         &self.visits[self.visits.len() - 1]
     }
 
-    fn told(&self, label: machine::Label) -> Transition {
+    fn told(&self, label: lts::Label) -> Transition {
         let words = Words(self.evaluator);
         Transition { label: words.label(label), hidden: label.revealed().map(|hidden| words.label(hidden)) }
     }
 
-    fn enter(&mut self, reached_by: machine::Label, state: Term) -> Eval<()> {
+    fn enter(&mut self, reached_by: lts::Label, state: Term) -> Eval<()> {
         let mut transitions = self.stepper.transitions(self.evaluator, state)?;
         let words = Words(self.evaluator);
         transitions.sort_by(|a, b| words.order(a.0, b.0));
@@ -137,7 +138,7 @@ impl Run<'_, '_> {
     }
 
     /// The components of `state`, which keep the names that they have in the present state.
-    fn parts(&self, reached_by: machine::Label, state: Term) -> Vec<Part> {
+    fn parts(&self, reached_by: lts::Label, state: Term) -> Vec<Part> {
         let known: FxHashMap<&[usize], &Part> =
             self.visits.last().iter().flat_map(|visit| &visit.parts).map(|it| (&it.path[..], it)).collect();
         let terms = &self.evaluator.terms;
@@ -167,7 +168,7 @@ impl Run<'_, '_> {
     }
 
     /// The named process that `state` is, looking through hiding and the like. `entry` is the step that led to it.
-    fn name(&self, mut state: Term, entry: Option<(Term, machine::Label)>) -> Option<String> {
+    fn name(&self, mut state: Term, entry: Option<(Term, lts::Label)>) -> Option<String> {
         let names = self.stepper.names();
         loop {
             let call = match entry {

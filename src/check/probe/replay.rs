@@ -3,12 +3,14 @@
 //! A counterexample comes from a compiled machine, whose τs need not be those of the rules: compression removes some.
 //! So the run is searched for, with any τs between the known steps.
 
-use super::super::strategy::searching;
-use super::super::words::Words;
 use super::super::{Checker, Counterexample, Ending, Halt, Label, Step};
 use super::Run;
-use crate::eval::{Eval, IndexMap, Limit, Term, fault};
-use crate::machine;
+use crate::check::driver::searching;
+use crate::check::explain::labels::Words;
+use crate::collections::IndexMap;
+use crate::eval::{Eval, Term, fault};
+use crate::limits::Limit;
+use crate::lts;
 use crate::syntax::{Assertion, Claim, Model, Termination};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -102,7 +104,7 @@ impl Run<'_, '_> {
     fn follow(&mut self, steps: &[Wanted], with_hidden: bool, is_end: impl Fn(&Offers) -> bool) -> Eval<bool> {
         let is_signal = self.evaluator.script.termination == Termination::Signal;
         // For each state and number of steps done: the entry before it, and the label between if there is one.
-        let mut seen = IndexMap::<(Term, usize), (usize, Option<machine::Label>)>::default();
+        let mut seen = IndexMap::<(Term, usize), (usize, Option<lts::Label>)>::default();
         seen.insert((self.now().state, 0), (0, None));
         // The furthest along comes first, and among those the first to be found.
         let mut queue = BinaryHeap::from([(0, Reverse(0))]);
@@ -151,7 +153,7 @@ impl Run<'_, '_> {
     }
 
     /// Takes the steps that lead to the entry at `end`, or none if one of them meets an error.
-    fn take(&mut self, seen: &IndexMap<(Term, usize), (usize, Option<machine::Label>)>, mut end: usize) -> Eval<()> {
+    fn take(&mut self, seen: &IndexMap<(Term, usize), (usize, Option<lts::Label>)>, mut end: usize) -> Eval<()> {
         let mut path = Vec::new();
         while let Some((&(state, _), &(before, label))) = seen.get_index(end).filter(|_| end > 0) {
             path.extend(label.map(|label| (label, state)));

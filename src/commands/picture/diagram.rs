@@ -5,7 +5,7 @@ use super::canvas::{self, Anchor, Canvas};
 use crate::check::{Graph, Label};
 use crate::commands::Diagnostics;
 use crate::commands::text::{counted, printable, wrapped_within};
-use crate::stack::with_stack;
+use crate::limits::stack::with_stack;
 use layout::core::base::Orientation::TopToBottom;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::Point;

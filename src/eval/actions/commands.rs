@@ -2,8 +2,9 @@
 
 use super::store::Store;
 use super::{Results, System};
+use crate::collections::IndexSet;
 use crate::eval::value::{Env, Local, Value};
-use crate::eval::{Eval, Evaluator, IndexSet, mistyped};
+use crate::eval::{Eval, Evaluator, mistyped};
 use crate::syntax::{Command, CommandKind, E};
 
 impl<'a> Evaluator<'a> {

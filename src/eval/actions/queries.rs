@@ -2,8 +2,10 @@
 
 use super::store::Store;
 use super::{Results, System};
+use crate::collections::IndexMap;
 use crate::eval::value::Env;
-use crate::eval::{Eval, Evaluator, Event, Halt, IndexMap, Node, Progress, mistyped};
+use crate::eval::{Eval, Evaluator, Event, Halt, Node, mistyped};
+use crate::limits::Progress;
 use crate::syntax::E;
 use std::rc::Rc;
 

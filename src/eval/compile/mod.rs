@@ -14,10 +14,11 @@ mod processes;
 
 use super::code::{Code, Frame, Run, Scope, Unit, as_bool, as_int, as_process, run};
 use super::value::{Env, Local, Value};
-use super::{Eval, Evaluator, Event, EventSet, IndexMap, Term, mistyped};
+use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::analysis::Names;
+use crate::collections::IndexMap;
+use crate::limits::stack::grow;
 use crate::source::Span;
-use crate::stack::grow;
 use crate::syntax::E;
 use std::rc::Rc;
 

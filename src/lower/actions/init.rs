@@ -12,8 +12,8 @@
 use super::arrays::variable_and_index;
 use super::system::{Constant, System};
 use crate::analysis::{Builtin, Meaning, Sizes};
+use crate::limits::stack::grow;
 use crate::lower::output::Helper;
-use crate::stack::grow;
 use crate::syntax::*;
 
 /// An array that may lack entries while `init` runs.

@@ -40,7 +40,7 @@ impl<'a> Survey<'_, 'a> {
     }
 
     fn is_false_at_tocks(&self, formula: E<'a>) -> bool {
-        let is_false = |part| crate::stack::grow(|| self.is_false_at_tocks(part));
+        let is_false = |part| crate::limits::stack::grow(|| self.is_false_at_tocks(part));
         match formula.kind {
             Kind::Bool(value) => !value,
             Kind::Binary(Binary::And, left, right) => is_false(left) || is_false(right),

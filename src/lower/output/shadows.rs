@@ -68,8 +68,8 @@ impl<'a> Scopes<'_, 'a> {
             }
             Kind::Let(decls, body) => {
                 decls.iter().flat_map(Decl::declared).for_each(|name| self.expr(name));
-                decls.iter().for_each(|decl| crate::stack::grow(|| self.decl(decl)));
-                crate::stack::grow(|| self.expr(body));
+                decls.iter().for_each(|decl| crate::limits::stack::grow(|| self.decl(decl)));
+                crate::limits::stack::grow(|| self.expr(body));
             }
             _ => expr.each_child(&mut |part| self.expr(part)),
         }

@@ -72,7 +72,7 @@ impl<'r, 's, 'a> Finder<'r, 's, 'a> {
     }
 
     pub fn has_one_at_most(&mut self, set: E<'a>) -> bool {
-        crate::stack::grow(|| match set.kind {
+        crate::limits::stack::grow(|| match set.kind {
             Kind::Listed(Shape::Set, items, stmts) => {
                 items.len() <= 1 && stmts.iter().all(|stmt| matches!(stmt, Stmt::Filter(_)))
             }
@@ -97,7 +97,7 @@ impl<'r, 's, 'a> Finder<'r, 's, 'a> {
         if let Some(set) = self.menus.global(self.b, self.survey, set) {
             return Some(Family::Set(set));
         }
-        let parts = crate::stack::grow(|| match set.kind {
+        let parts = crate::limits::stack::grow(|| match set.kind {
             Kind::If(_, yes, no) => Some(vec![Family::Either(vec![self.set(yes)?, self.set(no)?])]),
             Kind::Listed(Shape::Set, events, []) => Some(events.iter().map(|event| self.event(event)).collect()),
             Kind::Listed(Shape::Productions, items, []) => items.iter().map(|item| self.productions(item)).collect(),

@@ -5,7 +5,7 @@ use super::survey::Survey;
 use super::views::Traffic;
 use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Timer};
 use crate::analysis::flow::Solution;
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::*;
 
 /// The first phase of a call is written out where it is made, so calls that double at each level must stop somewhere.

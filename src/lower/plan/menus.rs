@@ -3,8 +3,8 @@
 use super::survey::Survey;
 use crate::analysis::Meaning;
 use crate::analysis::core::{NodeId, PlaceId, Process, Role, patterns, process_clauses};
+use crate::limits::stack::grow;
 use crate::lower::output::{Builder, is_global};
-use crate::stack::grow;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 

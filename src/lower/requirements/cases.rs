@@ -12,8 +12,8 @@
 use super::fold;
 use super::observers::{bound_by, text};
 use crate::analysis::{Builtin, Script};
+use crate::limits::stack::grow;
 use crate::lower::output::Builder;
-use crate::stack::grow;
 use crate::syntax::*;
 use std::collections::BTreeSet;
 

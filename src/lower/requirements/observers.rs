@@ -162,7 +162,7 @@ impl<'s, 'a> Observers<'s, 'a> {
         let outer = self.scope.len();
         self.scope.extend(stmts);
         let outer_body = self.body.replace(body.id);
-        let body = crate::stack::grow(|| self.read(body));
+        let body = crate::limits::stack::grow(|| self.read(body));
         self.body = outer_body;
         self.scope.truncate(outer);
         body

@@ -2,9 +2,9 @@
 
 use super::writer::Writer;
 use crate::analysis::core::{NodeId, Operands, Process, Role};
+use crate::limits::stack::grow;
 use crate::lower::options::{ReadinessEncoding, TimeEncoding};
 use crate::source::Diagnostic;
-use crate::stack::grow;
 
 impl Writer<'_, '_> {
     /// `id` goes through phases whatever the encoding. That is a fallback if it has a choice that `restart` would take.

@@ -3,12 +3,12 @@
 use super::writer::{At, Writer};
 use crate::analysis::core::{NodeId, Operands, PlaceId, Process};
 use crate::analysis::{Builtin, Sizes};
+use crate::limits::stack::grow;
 use crate::lower::options::TimeEncoding;
 use crate::lower::output::{Helper, is_unchanged};
 use crate::lower::plan::{Ending, Form};
 use crate::lower::translation::refusal_of;
 use crate::source::Diagnostic;
-use crate::stack::grow;
 use crate::syntax::*;
 
 /// Writes one operand.

@@ -3,9 +3,10 @@
 mod source;
 mod waves;
 
-use super::twins::Twins;
-use super::{Label, Lts, Machine, StateSet, threads};
-use crate::eval::{Budget, Limit};
+use super::Machine;
+use super::reduce::symmetry::Twins;
+use crate::limits::{Budget, Limit, threads};
+use crate::lts::{Label, Lts, StateSet};
 use source::Source;
 use std::ops::Range;
 use waves::{PIECE, Piece};

@@ -1,7 +1,8 @@
 //! The machine that a graph is explored from, and the states that have been found.
 
-use crate::machine::twins::Twins;
-use crate::machine::{Label, Machine, StateSet, Successors};
+use crate::lts::{Label, StateSet};
+use crate::machine::reduce::symmetry::Twins;
+use crate::machine::{Machine, Successors};
 
 pub struct Source<'m> {
     pub machine: &'m Machine,

@@ -4,8 +4,9 @@
 //! one thread numbers those that are new, piece by piece, and the threads turn the pieces into rows.
 
 use super::source::Source;
-use crate::eval::{Budget, Limit};
-use crate::machine::{Label, Lts, StateSet, Successors, threads};
+use crate::limits::{Budget, Limit, threads};
+use crate::lts::{Label, Lts, StateSet};
+use crate::machine::Successors;
 use std::ops::Range;
 
 /// About how many transitions a piece has. Its targets should fit in a core's own cache.

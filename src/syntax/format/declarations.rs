@@ -2,7 +2,7 @@
 
 use super::gaps::Break;
 use super::{Doc, Formatter};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::token::Token;
 use crate::syntax::*;
 use pretty::DocAllocator;

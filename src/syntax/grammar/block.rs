@@ -1,8 +1,8 @@
 //! A run of declarations, and going on after one that cannot be read.
 
 use super::{Cursor, Fault, Grammar, Rule, Token, by_hand, position};
+use crate::limits::stack::grow;
 use crate::source::Diagnostic;
-use crate::stack::grow;
 use crate::syntax::*;
 use chumsky::prelude::*;
 

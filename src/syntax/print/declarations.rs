@@ -2,7 +2,7 @@
 
 use super::expressions::{Around, leftmost};
 use super::{Arena, Doc, Printer, render};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::*;
 use pretty::DocAllocator;
 

@@ -1,7 +1,7 @@
 //! Expressions, with the brackets that FDR needs, and those without which a reader would misread them.
 
 use super::{Doc, Printer};
-use crate::stack::grow;
+use crate::limits::stack::grow;
 use crate::syntax::precedence::{Grouping, Level};
 use crate::syntax::*;
 use pretty::DocAllocator;

@@ -2,8 +2,8 @@
 
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, PlaceId, Process};
+use crate::limits::stack::grow;
 use crate::lower::signals::writer::Writer;
-use crate::stack::grow;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
 

@@ -17,11 +17,11 @@ use super::layout::{Key, Layout, Slot};
 use super::moves::Moves;
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, PlaceId, Process};
+use crate::limits::stack::grow;
 use crate::lower::output::Helper;
 use crate::lower::plan::Flat;
 use crate::lower::signals::definitions::Groups;
 use crate::lower::signals::writer::{At, Owner, Writer};
-use crate::stack::grow;
 use crate::syntax::*;
 
 /// A timer round a choice. `[>` has no `units`, and a deadline has nothing `next`.

@@ -5,9 +5,9 @@
 
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Process};
+use crate::limits::stack::grow;
 use crate::lower::output::Helper;
 use crate::lower::signals::writer::{At, Writer};
-use crate::stack::grow;
 use crate::syntax::*;
 
 /// A branch up to its restart, and what follows each of its restarts.

@@ -4,11 +4,11 @@
 
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Operands, Process, Timer, Wrapper};
+use crate::limits::stack::grow;
 use crate::lower::output::Helper;
 use crate::lower::plan::{Depth, operand_depth};
 use crate::lower::signals::writer::{At, Writer};
 use crate::lower::termination::side_ends_alone;
-use crate::stack::grow;
 use crate::syntax::*;
 
 impl<'a> Writer<'_, 'a> {

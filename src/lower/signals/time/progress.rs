@@ -4,8 +4,8 @@
 //! before any `tock`, so it only multiplies the interleavings. Without the priority, time could pass before it.
 
 use crate::analysis::core::{NodeId, Operands, Process};
+use crate::limits::stack::grow;
 use crate::lower::signals::writer::{At, Writer};
-use crate::stack::grow;
 use crate::syntax::*;
 
 impl<'a> Writer<'_, 'a> {

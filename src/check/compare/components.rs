@@ -1,0 +1,165 @@
+//! Proves two processes alike by comparing their components, so that the product is never explored.
+//!
+//! A machine is leaves, and rules that say which leaves move together. A move is *local* if its leaf may always take
+//! it alone, unseen: a τ, or an event that is hidden however far above. If two machines have the same rules apart from
+//! their local moves, and their leaves are branching bisimilar in pairs with the local moves as τs, then so are the
+//! machines. Divergence is kept, so a leaf can become stable whenever its twin is. That extends the proof to a rule
+//! under priority, provided that it waits for every local move.
+
+use super::{Sameness, Side, are_bisimilar};
+use crate::check::Checker;
+use crate::collections::IndexSet;
+use crate::eval::Event;
+use crate::lts::{Label, LabelKind, Lts};
+use crate::machine::Machine;
+use crate::syntax::E;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+/// A leaf, and one of its uses.
+type Move = (u32, u32);
+
+/// The leaves that move together, each with its own label.
+type Parts = BTreeSet<(u32, Label)>;
+
+/// A machine in labels that mean the same in both scripts.
+struct Outline {
+    /// What each rule shows, who takes part, and if it is under priority what else it waits for than local moves.
+    rules: BTreeSet<(Label, Parts, Option<BTreeSet<Parts>>)>,
+    leaves: Vec<Lts>,
+}
+
+impl<'a> Checker<'a> {
+    /// As `compare`, but it can only prove the two alike, and then gives the states of the components of `right`.
+    /// `None` says nothing: not even that there is no error.
+    pub fn compare_components<'b>(
+        &mut self,
+        left: E<'a>,
+        other: &mut Checker<'b>,
+        right: E<'b>,
+        how: Sameness,
+    ) -> Option<u64> {
+        let (left, right) =
+            (Side::new(self, left, how.urgent[0], true).ok()?, Side::new(other, right, how.urgent[1], false).ok()?);
+        let count = left.machine.components.len();
+        if count == 1 || count != right.machine.components.len() {
+            return None;
+        }
+        let mut texts = IndexSet::default();
+        let (ours, theirs) = (Outline::of(&left, &mut texts)?, Outline::of(&right, &mut texts)?);
+        if ours.rules != theirs.rules {
+            return None;
+        }
+        for (one, twin) in ours.leaves.iter().zip(&theirs.leaves) {
+            if !are_bisimilar([(one, false), (twin, false)], &left.checker.evaluator.budget).ok()? {
+                return None;
+            }
+        }
+        Some(theirs.leaves.iter().map(|leaf| leaf.states() as u64).sum())
+    }
+}
+
+impl Outline {
+    /// `None` for a machine that the proof does not cover. `texts` numbers the labels of both sides.
+    fn of(side: &Side, texts: &mut IndexSet<String>) -> Option<Self> {
+        let machine = &*side.machine;
+        if machine.components.iter().any(|component| component.slot.is_some()) {
+            return None;
+        }
+        // The label of a test of several events does not say which are left.
+        let mut uses = machine.components.iter().flat_map(|component| component.leaf.uses.iter());
+        if uses.any(|it| it.label.parts().is_some_and(|(kind, _)| kind != LabelKind::Event)) {
+            return None;
+        }
+        let mut shared = |label: Label| {
+            let text = match label.parts() {
+                Some((_, event)) => side.checker.evaluator.event_text(event),
+                None if label == Label::TICK => return label,
+                None => "τ".to_owned(),
+            };
+            Label::event(Event(texts.insert_full(text).0 as u32 + 1))
+        };
+        let blockers = blockers(machine)?;
+        let local = local_moves(machine, &blockers);
+
+        // A move that is in no rule never happens, and gets no label.
+        let mut labels: FxHashMap<Move, Label> = local.iter().map(|&local| (local, Label::TAU)).collect();
+        let mut taken = FxHashSet::default();
+        for &(leaf, at) in machine.rules.iter().chain(machine.premises.iter().flatten()).flat_map(|rule| &rule.parts) {
+            if labels.contains_key(&(leaf, at)) {
+                continue;
+            }
+            let label = shared(machine.components[leaf as usize].leaf.uses[at as usize].label);
+            // The rules may treat two moves differently, so one label must not stand for both.
+            if !taken.insert((leaf, label)) {
+                return None;
+            }
+            labels.insert((leaf, at), label);
+        }
+        let parts = |moves: &[Move]| -> Parts { moves.iter().map(|part| (part.0, labels[part])).collect() };
+        let is_local = |moves: &[Move]| moves.iter().all(|part| local.contains(part));
+
+        let mut rules = BTreeSet::new();
+        for (rule, blockers) in machine.rules.iter().zip(&blockers).filter(|(rule, _)| !is_local(&rule.parts)) {
+            let waits =
+                blockers.as_ref().map(|all| all.iter().filter(|it| !is_local(it)).map(|it| parts(it)).collect());
+            let shown = if rule.label.is_visible() { shared(rule.label) } else { Label::TAU };
+            rules.insert((shown, parts(&rule.parts), waits));
+        }
+        let leaves = (0..machine.components.len() as u32).map(|leaf| relabelled(machine, leaf, &labels));
+        let outline = Self { rules, leaves: leaves.collect::<Option<_>>()? };
+        (!side.checker.is_signal() || outline.ends_only_when_idle()).then_some(outline)
+    }
+
+    /// Whether the machine can do nothing else when it can terminate. Only then may ✓ as a signal be read as an event.
+    fn ends_only_when_idle(&self) -> bool {
+        let is_idle = |leaf: &Lts, state: u32| leaf.row(state).iter().all(|edge| edge.0 == Label::TICK);
+        let ends_idle = |leaf: &Lts| leaf.all().all(|(state, label, _)| label != Label::TICK || is_idle(leaf, state));
+        !self.rules.iter().any(|rule| rule.0 == Label::TICK) || self.leaves.iter().all(ends_idle)
+    }
+}
+
+/// For each rule that is under priority, the joint moves that hold it back. `None` if any rule has a premise of another
+/// kind, as a test does, or priority within priority.
+fn blockers(machine: &Machine) -> Option<Vec<Option<BTreeSet<&[Move]>>>> {
+    let mut found = Vec::new();
+    for rule in &machine.rules {
+        let mut moves = BTreeSet::new();
+        for &(group, is_needed) in &rule.premises {
+            let group = &machine.premises[group as usize];
+            if is_needed || group.iter().any(|other| !other.premises.is_empty()) {
+                return None;
+            }
+            moves.extend(group.iter().map(|other| &other.parts[..]));
+        }
+        found.push((!rule.premises.is_empty()).then_some(moves));
+    }
+    Some(found)
+}
+
+/// The moves that are only ever taken alone, unseen and unhindered, and that every rule under priority waits for.
+fn local_moves(machine: &Machine, blockers: &[Option<BTreeSet<&[Move]>>]) -> FxHashSet<Move> {
+    let (mut local, mut others) = (FxHashSet::default(), FxHashSet::default());
+    for rule in &machine.rules {
+        match rule.parts[..] {
+            [only] if !rule.label.is_visible() && rule.premises.is_empty() => _ = local.insert(only),
+            _ => others.extend(rule.parts.iter().copied()),
+        }
+    }
+    for moves in blockers.iter().flatten() {
+        others.extend(moves.iter().filter(|joint| joint.len() > 1).copied().flatten());
+        local.retain(|&only| moves.contains(&[only][..]));
+    }
+    local.retain(|only| !others.contains(only));
+    local
+}
+
+fn relabelled(machine: &Machine, leaf: u32, labels: &FxHashMap<Move, Label>) -> Option<Lts> {
+    let graph = &machine.components[leaf as usize].leaf.lts;
+    let (mut relabelled, mut row) = (Lts::default(), Vec::new());
+    for state in 0..graph.states() as u32 {
+        row.extend(graph.row(state).iter().filter_map(|&(at, next)| Some((*labels.get(&(leaf, at))?, next))));
+        relabelled.set_row(state, &mut row).ok()?;
+    }
+    Some(relabelled)
+}

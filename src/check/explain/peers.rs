@@ -1,0 +1,75 @@
+//! Who was offering, and who was not, when a test was answered.
+
+use super::Explainer;
+use crate::check::outcome::Peer;
+use crate::check::search::product::Hop;
+use crate::eval::{Node, Term};
+use crate::lts::Label;
+use std::collections::{BTreeMap, BTreeSet};
+
+impl Explainer<'_, '_> {
+    /// Each by the number of its leaf. `None` unless the hop is a test whose peers are all leaves of their own.
+    pub fn peers(&self, hop: &Hop) -> Option<Vec<Peer>> {
+        let meaning = |&(leaf, at): &(u32, u32)| &self.machine.components[leaf as usize].leaf.uses[at as usize];
+        let rule = self.machine.rules.get(hop.rule as usize)?;
+        let question = rule.parts.iter().map(meaning).find(|it| it.via.is_empty())?.label.tested()?;
+        // A premise of a test is about the rules by which its peers would perform the events.
+        let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+        for &(group, offers) in &rule.premises {
+            for offer in &self.machine.premises[group as usize] {
+                let parts = offer.parts.iter().filter(|part| meaning(part).via.is_empty());
+                let parts = parts.map(|part| (part.0 as usize, meaning(part).label));
+                let (willing, unwilling): (Vec<_>, Vec<_>) =
+                    parts.partition(|&(leaf, event)| self.can_perform(leaf, event, &hop.from));
+                if offers == unwilling.is_empty() {
+                    for (leaf, event) in if offers { willing } else { unwilling } {
+                        found.entry((leaf, offers)).or_default().insert(event);
+                    }
+                }
+            }
+        }
+        let asked: BTreeSet<_> = self.words.0.asked(question).iter().copied().map(Label::event).collect();
+        let peer = |((component, offers), events): ((usize, bool), BTreeSet<Label>)| Peer {
+            component,
+            offers,
+            is_all: events == asked,
+            is_about_to: !offers && self.is_about_to_offer(component, &events, &hop.from),
+            events: self.words.all(events),
+        };
+        Some(found.into_iter().map(peer).collect())
+    }
+
+    pub fn can_perform(&self, leaf: usize, event: Label, state: &[u64]) -> bool {
+        self.is_running(leaf, state) && self.edges(leaf, self.own_state(leaf, state)).any(|(label, _)| label == event)
+    }
+
+    fn is_about_to_offer(&self, leaf: usize, events: &BTreeSet<Label>, state: &[u64]) -> bool {
+        let (own, terms) = (self.own_state(leaf, state), &self.machine.components[leaf].leaf.terms);
+        let pausing = |state: u32| terms.get(state as usize).map_or(0, |&term| self.pausing_prefixes(term));
+        // Any other τ, such as that of `|~|`, leaves no fewer prefixes that have still to take theirs.
+        let mut after_pause =
+            self.edges(leaf, own).filter(|&(label, next)| label == Label::TAU && pausing(next) < pausing(own));
+        self.is_running(leaf, state)
+            && after_pause.any(|(_, next)| self.edges(leaf, next).any(|(label, _)| events.contains(&label)))
+    }
+
+    /// How many prefixes of a state have not yet taken their τ.
+    fn pausing_prefixes(&self, state: Term) -> usize {
+        let (mut count, mut pending) = (0, vec![state]);
+        while let Some(term) = pending.pop() {
+            let node = self.words.0.terms.node(term);
+            count += usize::from(matches!(node, Node::Prefix(_)));
+            pending.extend(node.running());
+        }
+        count
+    }
+
+    fn own_state(&self, leaf: usize, state: &[u64]) -> u32 {
+        self.machine.components[leaf].field.get::<0>(state) as u32
+    }
+
+    fn edges(&self, leaf: usize, own_state: u32) -> impl Iterator<Item = (Label, u32)> {
+        let leaf = &self.machine.components[leaf].leaf;
+        leaf.lts.row(own_state).iter().map(|edge| (leaf.uses[edge.0 as usize].label, edge.1))
+    }
+}

@@ -1,0 +1,145 @@
+//! What one assertion's compressions leave for the next: their graphs, and which of them a limit cut off.
+
+use crate::eval::Term;
+use crate::limits::host::{Instant, resident};
+use crate::limits::{Budget, Limit};
+use crate::lts::Lts;
+use crate::machine::{Effort, Equivalence, Mode};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::Hash;
+use std::rc::Rc;
+
+const KEPT_TRANSITIONS: usize = 1 << 24;
+
+pub type Key = (Term, Mode);
+
+/// A script's assertions tend to share their compressed parts.
+#[derive(Default)]
+pub struct Transformed {
+    graphs: FxHashMap<Key, Made>,
+    transitions: usize,
+    pub cut_off: CutOff<Key>,
+    /// Those that were too large for the effort of their mode.
+    put_off: FxHashSet<Key>,
+}
+
+/// The work that a limit has stopped.
+pub struct CutOff<K> {
+    /// Each with the limit, and how much of it was left when the work began.
+    known: FxHashMap<K, (Limit, u64)>,
+    /// Whether any has met a limit since `take_blame` was last called.
+    is_to_blame: bool,
+    /// Whether any has been turned away unbegun since `take_refusal` was.
+    has_refused: bool,
+}
+
+impl<K> Default for CutOff<K> {
+    fn default() -> Self {
+        Self { known: FxHashMap::default(), is_to_blame: false, has_refused: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct Made {
+    pub graph: Rc<Lts>,
+    /// The compiler's equivalence once it had made the graph, and the coarsest that it had relied on.
+    pub equivalence: Equivalence,
+    pub used: Option<Equivalence>,
+}
+
+impl Transformed {
+    /// A graph from an earlier round serves in every later one.
+    pub fn get(&self, (term, mode): Key) -> Option<Made> {
+        let in_round = |round| Mode { effort: mode.effort.map(|effort| Effort { round, ..effort }), ..mode };
+        let mut rounds = 0..=mode.effort.map_or(0, |effort| effort.round);
+        rounds.find_map(|round| self.graphs.get(&(term, in_round(round)))).cloned()
+    }
+
+    pub fn is_put_off(&self, key: Key) -> bool {
+        self.put_off.contains(&key)
+    }
+
+    pub fn put_off(&mut self, key: Key) {
+        self.put_off.insert(key);
+    }
+
+    pub fn keep(&mut self, key: Key, made: Made) {
+        if self.transitions > KEPT_TRANSITIONS {
+            self.drop_graphs();
+        }
+        self.transitions += made.graph.transitions();
+        self.graphs.insert(key, made);
+    }
+
+    pub fn drop_graphs(&mut self) {
+        (self.graphs, self.transitions) = Default::default();
+    }
+}
+
+impl<K: Hash + Eq> CutOff<K> {
+    pub fn take_blame(&mut self) -> bool {
+        std::mem::take(&mut self.is_to_blame)
+    }
+
+    pub fn take_refusal(&mut self) -> bool {
+        std::mem::take(&mut self.has_refused)
+    }
+
+    /// Runs `compress`, unless a limit has cut it off before and there is hardly more room now.
+    pub fn attempt(
+        &mut self,
+        key: K,
+        budget: &Budget,
+        compress: impl FnOnce() -> Result<Lts, Limit>,
+    ) -> Result<Lts, Limit> {
+        let is_hopeless = |&&(limit, had): &&(Limit, u64)| room(limit, budget).is_some_and(|has| has <= had + had / 4);
+        if let Some(&(limit, _)) = self.known.get(&key).filter(is_hopeless) {
+            self.is_to_blame = true;
+            self.has_refused = true;
+            return Err(limit);
+        }
+        let rooms = [Limit::States, Limit::Time, Limit::Memory].map(|limit| (limit, room(limit, budget)));
+        compress().inspect_err(|&met| {
+            // The time may have run out by a count of steps, which says nothing of the deadline.
+            let is_spent = met != Limit::Time || room(met, budget) == Some(0);
+            if let Some(&(_, Some(had))) = rooms.iter().find(|(limit, _)| *limit == met && is_spent) {
+                self.known.insert(key, (met, had));
+                self.is_to_blame = true;
+            }
+        })
+    }
+}
+
+/// What is left of a limit, in states, microseconds or bytes.
+fn room(limit: Limit, budget: &Budget) -> Option<u64> {
+    let limits = &budget.limits;
+    match limit {
+        Limit::States => limits.max_states,
+        Limit::Time => limits.deadline.map(|end| end.saturating_duration_since(Instant::now()).as_micros() as u64),
+        Limit::Memory => limits.max_memory.map(|most| most.saturating_sub(resident())),
+        Limit::Cancelled | Limit::Depth => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::Limits;
+
+    #[test]
+    fn work_is_begun_again_only_with_more_room_or_after_an_interrupt() {
+        let mut cut_off = CutOff::default();
+        let mut is_begun = |key, max_states, limit| {
+            let (budget, mut begun) =
+                (Budget::new(Limits { max_states: Some(max_states), ..Limits::default() }), false);
+            let ended = cut_off.attempt(key, &budget, || {
+                begun = true;
+                Err(limit)
+            });
+            assert_eq!(ended.err(), Some(limit));
+            begun
+        };
+        assert_eq!([100, 100, 200, 50].map(|most| is_begun('P', most, Limit::States)), [true, false, true, false]);
+        assert!(is_begun('Q', 100, Limit::Cancelled) && is_begun('Q', 100, Limit::Cancelled));
+    }
+}

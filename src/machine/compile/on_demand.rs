@@ -1,0 +1,166 @@
+//! Leaves that are huge or infinite alone, explored only as far as their partners take them.
+//!
+//! Such a leaf is suspended with some states unexplored, and the machine is built with what there is. A *trial* search
+//! then shows which of those states can be reached. They are explored, and so it goes on until none can. The machine
+//! that is left has every state and transition of the process, so nothing else need know.
+//!
+//! A leaf may instead be large but finite, in a far larger system. So a trial costs at most a share of what the leaves
+//! have, and if that does not suffice, they are explored as far again.
+
+use super::exploration::Exploration;
+use crate::collections::IndexMap;
+use crate::eval::{Eval, Halt, Term};
+use crate::limits::Limit;
+use crate::lts::StateSet;
+use crate::machine::packed::Leaf;
+use crate::machine::{Compiler, Machine, Successors};
+use crate::source::Diagnostic;
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// A trial may follow one transition for this many steps of evaluation, and this many in any case.
+const STEPS_FOR_A_TRANSITION: u64 = 4;
+const FREE_TRANSITIONS: u64 = 1 << 12;
+
+/// What a trial found of one leaf.
+#[derive(Default)]
+struct Demand {
+    /// The states that were reached and have no row.
+    wanted: BTreeSet<u32>,
+    /// Those that have one.
+    used: FxHashSet<u32>,
+}
+
+impl Machine {
+    pub fn is_whole(&self) -> bool {
+        self.components.iter().all(|component| component.leaf.is_whole())
+    }
+}
+
+impl Compiler<'_, '_> {
+    pub fn suspend(&mut self, root: Term, leaf: Exploration) -> Eval<Leaf> {
+        let snapshot = leaf.snapshot(&self.evaluator.budget);
+        let snapshot = snapshot.map_err(|limit| self.growing(limit, leaf.name, leaf.states.len()))?;
+        self.work.on_demand.suspended.insert(root, leaf);
+        Ok(snapshot)
+    }
+
+    /// Explores further the leaves whose unexplored states `machine` may reach, and says whether there were any.
+    pub fn meet_demand(&mut self, machine: &Machine) -> Eval<bool> {
+        if machine.is_whole() {
+            return Ok(false);
+        }
+        let (demands, is_complete) = self.trial(machine).map_err(|limit| {
+            let largest = self.work.on_demand.suspended.values().max_by_key(|leaf| leaf.states.len());
+            largest.map_or_else(
+                || Halt::at_limit(limit, self.span, "this process was still being compiled"),
+                |leaf| self.growing(limit, leaf.name, leaf.states.len()),
+            )
+        })?;
+        if is_complete && demands.values().all(|demand| demand.wanted.is_empty()) {
+            return Ok(false);
+        }
+        for (root, demand) in demands {
+            if !is_complete || !demand.wanted.is_empty() {
+                self.resume(root, demand, is_complete)?;
+            }
+        }
+        self.work.on_demand.rounds += 1;
+        Ok(true)
+    }
+
+    /// By the term of each leaf that is not whole, and whether the trial saw all that can be reached.
+    fn trial(&self, machine: &Machine) -> Result<(IndexMap<Term, Demand>, bool), Limit> {
+        let (mut demands, mut partial, mut work) = (IndexMap::<Term, Demand>::default(), Vec::new(), 0);
+        for component in machine.components.iter().filter(|component| !component.leaf.is_whole()) {
+            let root = self.work.leaves.iter().find(|(_, leaf)| Arc::ptr_eq(leaf, &component.leaf)).map(|it| *it.0);
+            let root = root.expect("the machine was built from the present leaves");
+            work += self.work.on_demand.suspended.get(&root).map_or(0, |leaf| leaf.work);
+            let entry = demands.entry(root);
+            partial.push((component, entry.index()));
+            entry.or_default();
+        }
+        let (mut states, mut next) = (StateSet::new(machine.words()), Successors::default());
+        let (mut at, mut transitions) = (0, 0);
+        states.insert(&vec![0; machine.words()]);
+        while at < states.count() {
+            match self.evaluator.budget.visit_adding(at, states.count(), &[&states]) {
+                Ok(()) if transitions <= FREE_TRANSITIONS + work / STEPS_FOR_A_TRANSITION => {}
+                Ok(()) | Err(Limit::States) => return Ok((demands, false)),
+                Err(limit) => return Err(limit),
+            }
+            let (state, mut is_known) = (states.get(at as u32), true);
+            for &(component, place) in &partial {
+                let (own, demand) = (component.field.get::<0>(state) as u32, &mut demands[place]);
+                if component.leaf.unexplored[own as usize] {
+                    demand.wanted.insert(own);
+                    is_known = false;
+                } else {
+                    demand.used.insert(own);
+                }
+            }
+            if is_known {
+                machine.successors::<0>(state, &mut next);
+                transitions += next.labels().len() as u64;
+                for target in next.states().chunks(machine.words()) {
+                    states.insert(target);
+                }
+            }
+            at += 1;
+        }
+        Ok((demands, true))
+    }
+
+    /// Explores what is wanted, and then breadth first from there. It goes as far again as has proved useful, so that a
+    /// long chain of states takes few rounds.
+    fn resume(&mut self, root: Term, demand: Demand, is_complete: bool) -> Eval<()> {
+        let Some(mut leaf) = self.work.on_demand.suspended.swap_remove(&root) else {
+            self.explore_whole(root);
+            return Ok(());
+        };
+        let goal = leaf.explored + demand.wanted.len() + if is_complete { demand.used.len() } else { leaf.explored };
+        let mut pending = std::collections::VecDeque::from_iter(demand.wanted);
+        let mut oldest = 0;
+        while !leaf.is_whole() && leaf.explored < goal {
+            let state = pending.pop_front().unwrap_or_else(|| {
+                oldest += 1;
+                oldest - 1
+            });
+            if leaf.lts.has_row(state) {
+                continue;
+            }
+            if !self.explore_state(&mut leaf, state)? || !leaf.slots.is_empty() {
+                self.explore_whole(root);
+                return Ok(());
+            }
+            pending.extend(leaf.lts.row(state).iter().map(|edge| edge.1).filter(|&next| !leaf.lts.has_row(next)));
+        }
+        let leaf = if leaf.is_whole() { leaf.into_leaf() } else { self.suspend(root, leaf)? };
+        self.work.leaves.insert(root, Arc::new(leaf));
+        Ok(())
+    }
+
+    fn explore_whole(&mut self, root: Term) {
+        self.work.on_demand.whole.insert(root);
+        self.work.leaves.remove(&root);
+    }
+
+    /// A slot may have gained labels, so all that was made from them is made again.
+    pub fn forget_slots(&mut self) {
+        self.work.slots.current.clear();
+        self.work.moves.clear();
+        self.work.leaves.retain(|_, leaf| leaf.slots.is_empty());
+    }
+
+    /// Says that FDR would not manage a component as `check` has.
+    pub fn beyond_fdr(&self) -> Option<Diagnostic> {
+        let leaf = self.work.on_demand.suspended.values().max_by_key(|leaf| leaf.states.len())?;
+        let name = leaf.name.and_then(|id| self.evaluator.definition(id));
+        let who = name.map_or("a component".to_owned(), |name| format!("`{}`", name.name()));
+        let message =
+            format!("{who} is large or infinite by itself, so it was explored only as far as its partners take it");
+        let hint = "FDR compiles each component whole, and may never finish; `--plain` checks by that rule";
+        Some(Diagnostic::note(name.map_or(self.span, |name| name.span), message).hint(hint))
+    }
+}

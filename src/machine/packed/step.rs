@@ -1,0 +1,197 @@
+//! The successors of a packed state.
+
+use super::{Entry, Field, Group, Lead, Machine, Packed, Part, Rest, SEVERAL, STRIDE, Successors};
+use crate::limits::{abandon, left_after};
+use std::ops::Range;
+
+/// If the successors of one state have more words than this, memory is measured first.
+const MANY_WORDS: usize = 1 << 17;
+
+/// May copy more than `range`.
+#[inline(always)]
+fn copy_over<T: Copy>(from: &[T], range: Range<usize>, to: &mut [T]) {
+    if range.end - range.start <= STRIDE {
+        to[..STRIDE].copy_from_slice(&from[range.start..range.start + STRIDE]);
+    } else {
+        to[..range.len()].copy_from_slice(&from[range]);
+    }
+}
+
+impl Lead {
+    #[inline(always)]
+    fn entries_and_solos<const N: usize>(&self, state: &[u64]) -> [Range<usize>; 2] {
+        let ends = &self.starts[self.field.get::<N>(state) as usize..][..2];
+        [ends[0][0] as usize..ends[1][0] as usize, ends[0][1] as usize..ends[1][1] as usize]
+    }
+}
+
+impl Machine {
+    /// One state's successors can fill the memory, if it is very wide or if many leaves each have a choice of moves.
+    #[inline(always)]
+    fn expect_room(&self, successors: usize, width: usize) {
+        if successors.saturating_mul(width) > MANY_WORDS {
+            self.measure_room(successors, width);
+        }
+    }
+
+    #[cold]
+    fn measure_room(&self, successors: usize, width: usize) {
+        // Each has a state, a label, a rule and an entry. The buffers double, and the caller takes a copy.
+        let bytes = (successors as u64).saturating_mul(3 * 8 * (width as u64 + 2));
+        if let Some(Err(limit)) = self.max_memory.map(|most| left_after(bytes, most)) {
+            abandon(limit);
+        }
+    }
+
+    #[inline(always)]
+    fn cell<const N: usize>(&self, part: &Part, state: &[u64]) -> u32 {
+        self.cells[part.column as usize + part.field.get::<N>(state) as usize]
+    }
+
+    #[inline(always)]
+    fn parts_of(&self, rule: &Packed) -> &[Part] {
+        &self.parts[rule.parts.start as usize..rule.parts.end as usize]
+    }
+
+    /// Bits of `state` that belong to no leaf are copied.
+    #[inline(always)]
+    pub fn successors<const N: usize>(&self, state: &[u64], out: &mut Successors) {
+        if let Some(lone) = &self.lone {
+            return lone.successors::<N>(&self.components[0], state, out);
+        }
+        let state = if N == 0 { state } else { &state[..N] };
+        let width = state.len();
+        if N == 0 {
+            self.expect_room(self.busiest, width);
+        }
+        out.begin(self.busiest + STRIDE, width);
+        let (mut count, mut led) = (0, 0);
+        let (states, labels, rules) = (&mut out.states[..], &mut out.labels[..], &mut out.rules[..]);
+        let candidates = &mut out.candidates[..];
+        for lead in &self.leads {
+            let [entries, solos] = lead.entries_and_solos::<N>(state);
+            let (entered, alone) = (entries.end - entries.start, solos.end - solos.start);
+            copy_over(&self.entries, entries, &mut candidates[led..]);
+            led += entered;
+            if lead.has_solos {
+                copy_over(&self.solos.labels, solos.clone(), &mut labels[count..]);
+                copy_over(&self.solos.rules, solos.clone(), &mut rules[count..]);
+                if N == 1 && alone <= STRIDE {
+                    let (flips, word) = (&self.solos.flips[solos.start..solos.start + STRIDE], state[0]);
+                    let flips: [_; STRIDE] = std::array::from_fn(|at| word ^ flips[at]);
+                    states[count..count + STRIDE].copy_from_slice(&flips);
+                } else {
+                    for (next, flip) in states[count * width..].chunks_exact_mut(width).zip(&self.solos.flips[solos]) {
+                        next.copy_from_slice(state);
+                        next[lead.field.word::<N>()] ^= flip;
+                    }
+                }
+                count += alone;
+            }
+        }
+        // A wide state is too dear to make for a rule that may not be enabled.
+        if N == 0 {
+            let mut kept = 0;
+            for at in 0..led {
+                let entry = candidates[at];
+                candidates[kept] = entry;
+                kept += usize::from(self.cell::<N>(&self.packed[entry.0 as usize].second, state) != 0);
+            }
+            led = kept;
+        }
+        // A rule with no third part is made whether or not it is enabled, and then counted if it is.
+        let mut left = 0;
+        for at in 0..led {
+            let (number, flip) = candidates[at];
+            let (rule, next) = (&self.packed[number as usize], &mut states[count * width..][..width]);
+            let cell = self.cell::<N>(&rule.second, state);
+            next.copy_from_slice(state);
+            rule.leader.flip::<N>(next, flip.into());
+            rule.second.field.flip::<N>(next, cell.wrapping_sub(SEVERAL + 1).into());
+            (labels[count], rules[count], candidates[left]) = (rule.label, number, (number, flip));
+            count += usize::from((cell != 0) & rule.is_pair);
+            left += usize::from((cell != 0) & !rule.is_pair);
+        }
+        out.count = count;
+        (0..left).for_each(|at| self.add_move::<N>(out.candidates[at], state, out));
+    }
+
+    /// Given that the rule's leader and its second part are enabled.
+    #[inline(never)]
+    fn add_move<const N: usize>(&self, (number, flip): Entry, state: &[u64], out: &mut Successors) {
+        let (rule, state) = (&self.packed[number as usize], if N == 0 { state } else { &state[..N] });
+        if self.is_enabled::<N>(rule, state, out) {
+            let next = out.push(state, rule.label, number);
+            rule.leader.flip::<N>(next, flip.into());
+            self.step::<N>(&rule.second, state, next);
+            self.parts_of(rule).iter().for_each(|part| self.step::<N>(part, state, next));
+            rule.rest.iter().for_each(|rest| self.finish(rest, state, out));
+        }
+    }
+
+    #[inline(always)]
+    fn step<const N: usize>(&self, part: &Part, state: &[u64], next: &mut [u64]) {
+        part.field.flip::<N>(next, (self.cell::<N>(part, state) - SEVERAL - 1).into());
+    }
+
+    /// Given that its leader and its second part are.
+    #[inline(always)]
+    fn is_enabled<const N: usize>(&self, rule: &Packed, state: &[u64], out: &mut Successors) -> bool {
+        self.parts_of(rule).iter().all(|part| self.cell::<N>(part, state) != 0)
+            && rule.rest.as_ref().is_none_or(|rest| self.allows(rest, state, out))
+    }
+
+    fn searched(&self, (leaf, at): (u32, u32), state: &[u64]) -> (Field, &[(u32, u32)]) {
+        let component = &self.components[leaf as usize];
+        (component.field, component.leaf.lts.labelled(component.field.get::<0>(state) as u32, at))
+    }
+
+    fn allows(&self, rest: &Rest, state: &[u64], out: &mut Successors) -> bool {
+        rest.checked.iter().all(|part| self.cell::<0>(part, state) != 0)
+            && (rest.checked.len() == rest.searched.len()
+                || rest.searched.iter().all(|&part| !self.searched(part, state).1.is_empty()))
+            && rest.premises.iter().all(|&(group, wanted)| self.any_enabled(group as usize, state, out) == wanted)
+    }
+
+    fn any_enabled(&self, group: usize, state: &[u64], out: &mut Successors) -> bool {
+        out.tried.resize(self.groups.len(), 0);
+        if out.tried[group] & !1 != out.turn {
+            let mut enabled = |number: u32| {
+                let rule = &self.packed[number as usize];
+                self.cell::<0>(&rule.second, state) != 0 && self.is_enabled::<0>(rule, state, out)
+            };
+            let found = match &self.groups[group] {
+                Group::Few(rules) => rules.clone().any(enabled),
+                Group::Led(leads) => {
+                    leads.iter().map(|lead| lead.entries_and_solos::<0>(state)).any(|[entries, solos]| {
+                        !solos.is_empty() || self.entries[entries].iter().any(|rule| enabled(rule.0))
+                    })
+                }
+            };
+            out.tried[group] = out.turn | u64::from(found);
+        }
+        out.tried[group] & 1 == 1
+    }
+
+    /// Turns the last transition into all that its rule leads to.
+    fn finish(&self, rest: &Rest, state: &[u64], out: &mut Successors) {
+        let (first, width) = (out.count - 1, state.len());
+        for &part in &rest.searched {
+            let ((field, moves), size) = (self.searched(part, state), out.count - first);
+            self.expect_room(size.saturating_mul(moves.len()), width);
+            (first..first + size * (moves.len() - 1)).for_each(|at| out.repeat(at));
+            for (copy, &(_, to)) in out.states[first * width..].chunks_mut(size * width).zip(moves) {
+                copy.chunks_mut(width).for_each(|next| field.flip::<0>(next, field.get::<0>(state) ^ u64::from(to)));
+            }
+        }
+        for next in out.states[first * width..out.count * width].chunks_mut(width) {
+            rest.resets.iter().for_each(|field| field.flip::<0>(next, field.get::<0>(next)));
+            for &(chase, leaf) in &rest.chased {
+                let field = self.components[leaf as usize].field;
+                if field.get::<0>(next) != field.get::<0>(state) {
+                    self.chases[chase as usize].run(&self.components, leaf, next);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Partial-order reduction by stubborn sets, over the rules of a machine. docs/checker.md has the proofs.
+//!
+//! Take a set of leaves, and call a rule *theirs* if one of them could do its part of it now. The set is *closed* when
+//! each such rule that is enabled has all of its leaves in the set, and each that is not is held up by a leaf in the
+//! set. No other rule can then move those leaves before one of their enabled rules does, and the two kinds commute. So
+//! a search may follow only their enabled rules.
+
+use crate::limits::{Budget, Limit};
+use crate::lts::Label;
+use crate::machine::{Machine, Successors};
+
+/// How many rules may be looked at in a state, for each of its transitions and each leaf, and in any case. A component
+/// with very many would otherwise cost far more than the states that it saves.
+const LOOKS: usize = 16;
+const FREE_LOOKS: usize = 1 << 10;
+
+/// What the reduced graph must keep.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Preserved {
+    /// The states with no transition.
+    Deadlocks,
+    /// Traces, stable states and divergences. Only τs that lie on no cycle of τs may stand for a state's transitions.
+    Behaviours,
+}
+
+pub struct Stubborn {
+    /// By leaf and use.
+    rules: Vec<Vec<Vec<u32>>>,
+    /// By rule: whether it may be among those that are followed, when others are not.
+    may_lead: Vec<bool>,
+}
+
+#[derive(Default)]
+pub struct StubbornScratch {
+    /// By rule: how many of the state's transitions it has.
+    transitions: Vec<u32>,
+    /// By leaf: the last attempt that included it, and the last that started from it.
+    included: Vec<u64>,
+    started: Vec<u64>,
+    attempts: u64,
+    /// How many more rules may be looked at in this state.
+    looks: usize,
+    leaves: Vec<u32>,
+    best: Vec<u32>,
+}
+
+impl Stubborn {
+    /// `None` if nothing can be left out. A premise, a reset or a chase makes a rule depend on more than its parts.
+    pub fn new(machine: &Machine, preserved: Preserved, budget: &Budget) -> Result<Option<Self>, Limit> {
+        let is_local = machine.rules.iter().all(|rule| rule.premises.is_empty() && rule.resets.is_empty());
+        if !is_local || !machine.can_fuse() {
+            return Ok(None);
+        }
+        let may_lead: Vec<_> = match preserved {
+            Preserved::Deadlocks => vec![true; machine.rules.len()],
+            Preserved::Behaviours => {
+                let cyclic = machine.cyclic_rules(|label: Label| !label.is_visible(), budget)?;
+                machine.rules.iter().zip(cyclic).map(|(rule, cyclic)| rule.label.is_tau() && !cyclic).collect()
+            }
+        };
+        let mut rules: Vec<_> = machine.components.iter().map(|it| vec![Vec::new(); it.leaf.uses.len()]).collect();
+        for (number, rule) in (0..).zip(&machine.rules) {
+            rule.parts.iter().for_each(|&(leaf, at)| rules[leaf as usize][at as usize].push(number));
+        }
+        Ok(may_lead.contains(&true).then_some(Self { rules, may_lead }))
+    }
+
+    /// Calls `omit` with the place of each transition of `state` that need not be followed. Which those are depends on
+    /// the state alone.
+    pub fn reduce(
+        &self,
+        machine: &Machine,
+        (state, next): (&[u64], &Successors),
+        scratch: &mut StubbornScratch,
+        mut omit: impl FnMut(usize),
+    ) {
+        scratch.transitions.resize(machine.rules.len(), 0);
+        scratch.included.resize(machine.components.len(), 0);
+        scratch.started.resize(machine.components.len(), 0);
+        next.rules().iter().for_each(|&rule| scratch.transitions[rule as usize] += 1);
+        scratch.looks = FREE_LOOKS + LOOKS * (next.rules().len() + machine.components.len());
+        let leaf_of = |rule: u32| machine.rules[rule as usize].parts[0].0 as usize;
+        let (before, mut fewest) = (scratch.attempts, next.rules().len() as u32);
+        for &rule in next.rules().iter().filter(|&&rule| self.may_lead[rule as usize]) {
+            if fewest > 1
+                && scratch.started[leaf_of(rule)] <= before
+                && let Some(count) = self.close(machine, state, leaf_of(rule), (before, fewest), scratch)
+            {
+                fewest = count;
+                std::mem::swap(&mut scratch.best, &mut scratch.leaves);
+            }
+        }
+        next.rules().iter().for_each(|&rule| scratch.transitions[rule as usize] = 0);
+        if fewest < next.rules().len() as u32 {
+            scratch.attempts += 1;
+            scratch.best.iter().for_each(|&leaf| scratch.included[leaf as usize] = scratch.attempts);
+            let is_omitted = |&at: &usize| scratch.included[leaf_of(next.rules()[at])] != scratch.attempts;
+            (0..next.rules().len()).filter(is_omitted).for_each(&mut omit);
+        }
+    }
+
+    /// Puts a closed set with `first` in `scratch.leaves`, and gives the number of its transitions if that is less than
+    /// `fewest`. Attempts after `before` were made on this state.
+    fn close(
+        &self,
+        machine: &Machine,
+        state: &[u64],
+        first: usize,
+        (before, fewest): (u64, u32),
+        scratch: &mut StubbornScratch,
+    ) -> Option<u32> {
+        scratch.attempts += 1;
+        let StubbornScratch { transitions, included, started, leaves, attempts: attempt, looks, .. } = scratch;
+        (included[first], started[first]) = (*attempt, *attempt);
+        leaves.clear();
+        leaves.push(first as u32);
+        let place = |leaf: u32| {
+            let component = &machine.components[leaf as usize];
+            (&component.leaf.lts, component.field.get::<0>(state) as u32)
+        };
+        let (mut done, mut count) = (0, 0);
+        while let Some(&leaf) = leaves.get(done) {
+            // That leaf's own set has been tried, and this one would hardly be smaller.
+            if done > 0 && started[leaf as usize] > before {
+                return None;
+            }
+            let (lts, own) = place(leaf);
+            for same in lts.row(own).chunk_by(|a, b| a.0 == b.0) {
+                for &rule in &self.rules[leaf as usize][same[0].0 as usize] {
+                    *looks = looks.checked_sub(1)?;
+                    let parts = &machine.rules[rule as usize].parts[..];
+                    let needed = if transitions[rule as usize] > 0 {
+                        count += if parts[0].0 == leaf { transitions[rule as usize] } else { 0 };
+                        if count >= fewest || !self.may_lead[rule as usize] {
+                            return None;
+                        }
+                        parts
+                    } else {
+                        let holds_up =
+                            |&&(leaf, at): &&(u32, u32)| place(leaf).0.labelled(place(leaf).1, at).is_empty();
+                        let is_included = |part: &&(u32, u32)| included[part.0 as usize] == *attempt;
+                        let blocker = parts.iter().filter(|part| part.0 != leaf).filter(is_included).find(holds_up);
+                        std::slice::from_ref(blocker.or_else(|| parts.iter().find(holds_up))?)
+                    };
+                    for &(other, _) in needed {
+                        if std::mem::replace(&mut included[other as usize], *attempt) != *attempt {
+                            leaves.push(other);
+                        }
+                    }
+                }
+            }
+            done += 1;
+        }
+        Some(count)
+    }
+}

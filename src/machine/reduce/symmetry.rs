@@ -1,0 +1,109 @@
+//! Components that can take each other's places, as those of `||| i : S @ P` can when `P` does not mention `i`.
+//!
+//! If swapping two copies of a leaf leaves each set of rules as it was, then it maps the machine's graph onto itself,
+//! and a state is strongly bisimilar to its image. Swaps with one member of a class give every order of the class. So a
+//! compression needs only the states in which each class is sorted, which are up to n! times fewer.
+
+use crate::lts::Label;
+use crate::machine::Machine;
+use crate::machine::packed::{Field, Rule};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+/// How many classes a leaf is tried against, among those that look like it.
+const MOST_TRIES: usize = 8;
+
+/// Each class has two fields or more.
+#[derive(Default)]
+pub struct Twins(Vec<Vec<Field>>);
+
+/// A rule, with the set that it is in: the machine's own, or a group that premises are about.
+type Filed<'m> = (usize, &'m Rule);
+
+impl Twins {
+    /// For the graph in which each τ is the same, whatever it stands for.
+    pub fn of(machine: &Machine) -> Self {
+        let components = &machine.components;
+        // A chase picks a τ by the order of the leaves.
+        if !machine.chases.is_empty() {
+            return Self::default();
+        }
+        let mut rules_of: Vec<Vec<Filed>> = vec![Vec::new(); components.len()];
+        for (set, rules) in std::iter::once(&machine.rules).chain(&machine.premises).enumerate() {
+            for rule in rules {
+                rule.leaves().for_each(|leaf| rules_of[leaf as usize].push((set, rule)));
+            }
+        }
+        let mut lookalikes = FxHashMap::<_, Vec<Vec<u32>>>::default();
+        for (leaf, (component, rules)) in (0..).zip(components.iter().zip(&rules_of)) {
+            let labels = rules.iter().map(|(set, rule)| FxBuildHasher.hash_one((set, rule.label.plain())));
+            let classes =
+                lookalikes.entry((Arc::as_ptr(&component.leaf), labels.fold(0, u64::wrapping_add))).or_default();
+            match classes.iter_mut().take(MOST_TRIES).find(|class| can_swap(&rules_of, class[0], leaf)) {
+                Some(class) => class.push(leaf),
+                None => classes.push(vec![leaf]),
+            }
+        }
+        let moves = |class: &Vec<u32>| class.len() > 1 && components[class[0] as usize].leaf.lts.states() > 1;
+        let fields = |class: Vec<u32>| class.into_iter().map(|leaf| components[leaf as usize].field).collect();
+        Self(lookalikes.into_values().flatten().filter(moves).map(fields).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Puts the states of each class in order.
+    pub fn sort(&self, state: &mut [u64]) {
+        for class in &self.0 {
+            // By insertion, since a move changes few of them.
+            for end in 1..class.len() {
+                for pair in class[..=end].windows(2).rev() {
+                    let (left, right) = (pair[0].get::<0>(state), pair[1].get::<0>(state));
+                    if left <= right {
+                        break;
+                    }
+                    pair.iter().for_each(|field| field.flip::<0>(state, left ^ right));
+                }
+            }
+        }
+    }
+}
+
+/// All that a rule does, with its leaves renamed.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Effect {
+    set: usize,
+    label: Label,
+    parts: SmallVec<[(u32, u32); 3]>,
+    premises: SmallVec<[(u32, bool); 2]>,
+    resets: Vec<u32>,
+}
+
+fn can_swap(rules_of: &[Vec<Filed>], a: u32, b: u32) -> bool {
+    let effects = |rename: &dyn Fn(u32) -> u32| {
+        let effect = |&(set, rule): &Filed| {
+            let mut parts: SmallVec<_> = rule.parts.iter().map(|&(leaf, by)| (rename(leaf), by)).collect();
+            let mut resets: Vec<_> = rule.resets.iter().cloned().flatten().map(rename).collect();
+            parts.sort_unstable();
+            resets.sort_unstable();
+            Effect { set, label: rule.label.plain(), parts, premises: rule.premises.clone(), resets }
+        };
+        let mut all: Vec<_> = rules_of[a as usize].iter().chain(&rules_of[b as usize]).map(effect).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    };
+    let swapped = |leaf| {
+        if leaf == a {
+            b
+        } else if leaf == b {
+            a
+        } else {
+            leaf
+        }
+    };
+    effects(&|leaf| leaf) == effects(&swapped)
+}

@@ -1,0 +1,52 @@
+//! The named processes that states are. One state may be several: `P(0)` is `Q` if `P(n) = if n == 0 then Q else …`.
+
+use crate::eval::{CallId, Node, Term, Terms};
+use crate::limits::Growing;
+use crate::lts::Label;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// For each state, the calls that start in it.
+#[derive(Default)]
+pub struct StateNames {
+    latest: FxHashMap<Term, CallId>,
+    /// The others, oldest first. Only an explanation reads them.
+    earlier: Vec<(Term, CallId)>,
+}
+
+impl StateNames {
+    pub fn add(&mut self, state: Term, call: CallId) {
+        let replaced = self.latest.insert(state, call);
+        self.earlier.extend(replaced.filter(|&other| other != call).map(|other| (state, other)));
+    }
+
+    /// One of the calls, for where it is not known how the state was reached.
+    pub fn any(&self, state: Term) -> Option<CallId> {
+        self.latest.get(&state).copied()
+    }
+
+    /// The call that the state `from` made, as it went by `label` to `state`.
+    pub fn entered(&self, terms: &Terms, from: Term, label: Label, state: Term) -> Option<CallId> {
+        let earlier = self.earlier.iter().filter(|(other, _)| *other == state).map(|&(_, call)| call);
+        let calls: Vec<_> = earlier.chain(self.any(state)).collect();
+        let event = label.revealed().unwrap_or(label).as_event();
+        let (mut pending, mut seen) = (vec![from], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            match terms.node(term) {
+                _ if !seen.insert(term) => {}
+                Node::Call(call) if calls.contains(call) => return Some(*call),
+                Node::Offer(_, branches) => {
+                    pending.extend(branches.iter().filter(|branch| Some(branch.0) == event).map(|branch| branch.1));
+                }
+                node => pending.extend(node.running().chain(node.waiting())),
+            }
+        }
+        // A call that only leads to another is added after it, so the oldest is true however the state was reached.
+        calls.first().copied()
+    }
+}
+
+impl Growing for StateNames {
+    fn next_step(&self) -> usize {
+        self.latest.next_step()
+    }
+}

@@ -1,0 +1,138 @@
+//! Starting a term: unfolding the calls whose moves are needed at once. A state is a started term.
+
+use crate::eval::{CallId, Eval, Halt, Node, Term};
+use crate::machine::{Compiler, Equivalence};
+use crate::source::Diagnostic;
+use smallvec::SmallVec;
+
+impl Compiler<'_, '_> {
+    #[inline]
+    pub fn start(&mut self, term: Term) -> Eval<Term> {
+        if let Some(&Some(known)) = self.work.started.get(term.index()) {
+            return Ok(known);
+        }
+        self.deeper(|this| this.start_afresh(term))
+    }
+
+    pub fn has_started(&self, term: Term) -> bool {
+        matches!(self.work.started.get(term.index()), Some(Some(_)))
+    }
+
+    fn start_afresh(&mut self, term: Term) -> Eval<Term> {
+        let started = match self.evaluator.terms.node(term).clone() {
+            Node::Call(id) => self.start_call(id)?,
+            Node::Fault(fault) => return Err(self.evaluator.raise(fault)),
+            // A prefix skips its τ unless something can see it.
+            Node::Prefix(offer) => {
+                let slow = self.mode.observed || self.mode.every_tau || self.known.watched.contains(&term);
+                return Ok(if slow { term } else { offer });
+            }
+            Node::Chaos(events) => self.chaos(term, events)?,
+            // A choice among no events is one state with STOP.
+            Node::Offer(None, branches) if branches.is_empty() => Term::STOP,
+            Node::After { tock, history, span, p } => self.after(term, p, tock, &history, span)?,
+            Node::Transform(transform, span, p) => self.transform(term, transform, span, p)?,
+            // The commonest state has nothing to start, and nothing to note.
+            Node::Offer(..) => return Ok(term),
+            // Any other operator starts when its running operands do.
+            node => {
+                self.note(term, &node);
+                let operands = node.running().map(|p| self.start(p)).collect::<Eval<SmallVec<[_; 4]>>>()?;
+                if operands.is_empty() {
+                    return Ok(term);
+                }
+                if node.running().eq(operands.iter().copied()) {
+                    term
+                } else {
+                    self.evaluator.terms.make(node.with_running(&operands))
+                }
+            }
+        };
+        self.work.started.resize(self.work.started.len().max(term.index() + 1), None);
+        self.work.started[term.index()] = Some(started);
+        Ok(started)
+    }
+
+    /// Records the operators that `compile` must know of, since they can see more than traces and failures.
+    fn note(&mut self, term: Term, node: &Node) {
+        match *node {
+            Node::Test(question, ..) => drop(self.work.tests.insert(question)),
+            Node::Parallel(..) if self.evaluator.script.uses_readiness => self.work.parallels.push(term),
+            Node::Rename(renaming, _) => drop(self.work.renamings.insert(renaming)),
+            Node::Priority(ranking, p) => {
+                self.work.priorities.entry(ranking).or_default().push(p);
+                self.narrow(Equivalence::Weak);
+                if !ranking.allows_tests {
+                    self.work.ranked_at = self.evaluator.terms.ranked_at(ranking);
+                }
+            }
+            // Nothing about these bears on how the rest of the process is compiled.
+            Node::Stop
+            | Node::Skip
+            | Node::Done
+            | Node::Div
+            | Node::TimedStop(_)
+            | Node::TimedSkip(_)
+            | Node::Call(_)
+            | Node::Fault(_)
+            | Node::Chaos(_)
+            | Node::Prefix(_)
+            | Node::Offer(..)
+            | Node::Delay(..)
+            | Node::Internal(_)
+            | Node::External(..)
+            | Node::Interrupt(..)
+            | Node::Sliding(..)
+            | Node::Timeout { .. }
+            | Node::Deadline { .. }
+            | Node::Elapsed(_)
+            | Node::After { .. }
+            | Node::Sequence(..)
+            | Node::Throw(..)
+            | Node::Hide(..)
+            | Node::Parallel(..)
+            | Node::Transform(..)
+            | Node::Store(..)
+            | Node::Chase(_)
+            | Node::State(..)
+            | Node::Slot(_) => {}
+        }
+    }
+
+    fn start_call(&mut self, id: CallId) -> Eval<Term> {
+        let (at, is_new) = self.work.unfolding.insert_full(id);
+        if !is_new {
+            return Err(self.unguarded(at));
+        }
+        let definition = self.evaluator.definition(id);
+        if let Some(name) = definition {
+            let calls = self.work.calls.entry(name.id).or_insert((0, id));
+            *calls = (calls.0 + 1, id);
+        }
+        let started = self.evaluator.unfold(id).and_then(|body| self.start(body));
+        let depth = self.work.unfolding.len();
+        self.work.unfolding.pop();
+        match (started, definition) {
+            (Ok(started), Some(_)) if started > Term::DIV => {
+                self.work.names.add(started, id);
+                Ok(started)
+            }
+            (Err(halt), Some(name)) if depth > 10_000 && halt.diagnostic.hint.is_none() => {
+                let Some(limit) = halt.limit else { return Err(halt) };
+                let mut halt = Halt::at_limit(limit, name.span, &format!("`{}` was still calling itself", name.name()));
+                halt.diagnostic.hint = Some("this looks like unguarded recursion: put an event before the call".into());
+                Err(halt)
+            }
+            (started, _) => started,
+        }
+    }
+
+    fn unguarded(&self, from: usize) -> Box<Halt> {
+        let named = |&id: &CallId| Some((self.evaluator.definition(id)?.span, self.evaluator.call_text(id)?));
+        let mut cycle = self.work.unfolding[from..].iter().filter_map(named);
+        let (span, name) = cycle.next().unwrap_or((self.span, "this process".into()));
+        let message = format!("unguarded recursion: `{name}` calls itself before it takes any step");
+        let diagnostic = Diagnostic::error(span, message).hint("put an event or an internal choice before the call");
+        Halt::fault(cycle.take(8).fold(diagnostic, |all, (span, name)| all.related(span, format!("through `{name}`"))))
+    }
+}
