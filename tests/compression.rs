@@ -69,7 +69,7 @@ fn threads_do_not_change_a_graph() {
 }
 
 #[test]
-fn twins_and_fusing_take_turns_until_either_ends() {
+fn symmetry_serves_in_a_large_compression_and_beside_other_components() {
     let text = "transparent sbisim, wbisim\nchannel a, b, c, d\nchannel on, off : {1..15}\n\
                 W = a -> b -> c -> d -> W\nT(i) = on.i -> off.i -> T(i)\n\
                 assert sbisim(||| i : {1..50} @ W) :[deadlock free]\n\

@@ -23,18 +23,18 @@ pub use outcome::*;
 pub use probe::{Run, Transition};
 pub use request::BRIEF;
 
-use crate::analysis::{Builtin, Script};
+use crate::analysis::Script;
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Evaluator, Term};
 use crate::limits::Budget;
 use crate::limits::host::{Instant, resident};
-use crate::machine::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Machine, Mode, Transformed, compile};
+use crate::machine::{EAGER_STEPS, Equivalence, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
-use driver::slices::Schedule;
+use driver::Tuning;
 use explain::short_names::ShortNames;
 use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// How many machines are kept for later assertions.
 const KEPT_MACHINES: usize = 4;
@@ -47,7 +47,7 @@ const COUNTING_POLLS: u64 = 2_000;
 pub struct Checker<'a> {
     evaluator: Evaluator<'a>,
     /// The most recently used is last.
-    machines: IndexMap<(Term, Mode), Rc<Machine>>,
+    machines: IndexMap<(Term, Mode), Arc<Machine>>,
     transformed: Transformed,
     inline_states: usize,
     every_tau: bool,
@@ -60,9 +60,8 @@ pub struct Checker<'a> {
     /// The processes of the present assertion, and the assertions so far, for the notes about FDR.
     subjects: Vec<fdr::Subject<'a>>,
     checked: Vec<fdr::Checked<'a>>,
-    fusing: Fusing,
     progress: Progress,
-    schedule: Schedule,
+    tuning: Tuning,
     /// What the assertion that is being decided has found, if it has no bound of its own.
     least_bound: Option<u64>,
     short_names: OnceCell<ShortNames>,
@@ -73,12 +72,10 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(script: &'a Script<'a>, limits: Limits) -> Self {
-        let (evaluator, (machines, transformed, fusing, progress)) =
-            (Evaluator::new(script, Budget::new(limits)), Default::default());
         Self {
-            evaluator,
-            machines,
-            transformed,
+            evaluator: Evaluator::new(script, Budget::new(limits)),
+            machines: IndexMap::default(),
+            transformed: Transformed::default(),
             inline_states: 200,
             every_tau: false,
             // What would hang FDR must not pass as plain CSPM.
@@ -88,9 +85,8 @@ impl<'a> Checker<'a> {
             notes: Vec::new(),
             subjects: Vec::new(),
             checked: Vec::new(),
-            fusing,
-            progress,
-            schedule: Schedule::default(),
+            progress: Progress::default(),
+            tuning: Tuning::default(),
             least_bound: None,
             short_names: OnceCell::new(),
             is_used: false,
@@ -115,7 +111,7 @@ impl<'a> Checker<'a> {
             this.progress = Progress::default();
             this.notes.clear();
             this.subjects.clear();
-            let found = this.refute(span, assertion)?;
+            let found = claims::refute(this, span, assertion)?;
             found.map(|found| this.fit_to_print(found, span)).transpose()
         });
         self.is_reducing = false;
@@ -172,23 +168,8 @@ impl<'a> Checker<'a> {
             eager_steps: self.eager_steps,
             marks_delays: false,
             inline_states: self.inline_states,
-            fusing: self.fusing,
-            effort: None,
+            compression: None,
         }
-    }
-
-    /// What a reduced search first spends on compression. `None` in a script that can tell a process from its
-    /// compression, or that needs whole graphs in any case.
-    fn first_effort(&self) -> Option<Effort> {
-        use Builtin::{Chase, ChaseNoCache, Deter, FailureWatchdog, TraceWatchdog};
-        let script = self.evaluator.script;
-        if !self.is_reducing
-            || script.uses_readiness
-            || script.names.mentions(&[Chase, ChaseNoCache, Deter, FailureWatchdog, TraceWatchdog])
-        {
-            return None;
-        }
-        Some(Effort { first: self.schedule.compression, round: 0, adding: Adding::Nothing })
     }
 
     /// The term and the mode of a machine that is still kept.
@@ -196,14 +177,24 @@ impl<'a> Checker<'a> {
         self.machines.iter().find(|(_, kept)| std::ptr::eq(&***kept, machine)).map(|(&source, _)| source)
     }
 
-    fn machine(&mut self, term: Term, mode: Mode, span: Span) -> Eval<Rc<Machine>> {
+    fn machine(&mut self, term: Term, mode: Mode, span: Span) -> Eval<Arc<Machine>> {
         let machine = match self.machines.shift_remove(&(term, mode)) {
             Some(known) => known,
-            None => Rc::new(compile(&mut self.evaluator, &mut self.transformed, term, mode, span)?),
+            None => Arc::new(compile(&mut self.evaluator, &mut self.transformed, term, mode, span)?),
         };
         self.notes.extend(machine.note.clone().filter(|note| self.notes.iter().all(|known| known.span != note.span)));
         self.machines.drain(..self.machines.len().saturating_sub(KEPT_MACHINES - 1));
         self.machines.insert((term, mode), machine.clone());
         Ok(machine)
     }
+}
+
+/// Blames the process at `span` for a limit.
+fn searching(limit: Limit, span: Span) -> Box<Halt> {
+    Halt::at_limit(limit, span, "this process still had states to visit")
+}
+
+/// Blames the specification at `span`.
+fn normalising(limit: Limit, span: Span) -> Box<Halt> {
+    Halt::at_limit(limit, span, "the normal form of this specification was still growing")
 }

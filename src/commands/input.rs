@@ -101,6 +101,7 @@ impl Options {
             deadline: self.deadline(),
             cancel: Some(self.watch.cancel.clone()),
             progress: self.watch.progress.clone(),
+            heuristics: crate::limits::Heuristics::default(),
         }
     }
 

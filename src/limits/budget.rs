@@ -1,5 +1,6 @@
 //! What a caller allows the checker to spend.
 
+use super::heuristics::Heuristics;
 use super::host::{Instant, release_heap, resident};
 use super::stack::Exhausted;
 use super::{Growing, alarm, stack};
@@ -21,6 +22,7 @@ pub struct Limits {
     pub cancel: Option<Arc<AtomicBool>>,
     /// Called about ten times a second during long work, from any thread.
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub heuristics: Heuristics,
 }
 
 /// How far a check has got.

@@ -1,15 +1,17 @@
-//! Sharing a pass over a graph between threads.
+//! Sharing a pass over states or transitions between threads.
 
 use super::{Budget, Limit};
 use std::sync::Mutex;
 
 /// A thread takes about as long to start as a pass over this many transitions.
-pub const LEAST_SHARE: usize = 1 << 15;
+const LEAST_SHARE: usize = 1 << 15;
+const MOST: usize = 1024;
 
+/// How many threads the caller allows.
 pub fn most(budget: &Budget) -> usize {
     match budget.limits.threads {
         0 => std::thread::available_parallelism().map_or(1, usize::from),
-        threads => threads,
+        threads => threads.min(MOST),
     }
 }
 

@@ -78,43 +78,11 @@ impl<L: Copy + Ord> Lts<L> {
         Ok(())
     }
 
-    pub fn clear(&mut self) {
-        self.spans.clear();
-        self.edges.clear();
-    }
-
-    /// Adds a state whose targets are still to be renumbered, after which `sort_rows` is due. Leaves `row` empty.
+    /// Adds a state whose row keeps the order that it is given in, so `labelled` cannot serve. Leaves `row` empty.
     pub fn push_unsorted(&mut self, row: &mut Vec<(L, u32)>) -> Result<(), Limit> {
         let start = self.edges.len() as u32;
         self.edges.append(row);
         self.spans.push((start, self.edges.len().try_into().map_err(|_| Limit::Memory)?));
-        Ok(())
-    }
-
-    /// The rows must have been added in order.
-    pub fn sort_rows(&mut self) {
-        let mut kept = 0;
-        for span in &mut self.spans {
-            let (start, end, first) = (span.0 as usize, span.1 as usize, kept);
-            self.edges[start..end].sort_unstable();
-            for at in start..end {
-                if kept == first || self.edges[kept - 1] != self.edges[at] {
-                    self.edges[kept] = self.edges[at];
-                    kept += 1;
-                }
-            }
-            *span = (first as u32, kept as u32);
-        }
-        self.edges.truncate(kept);
-    }
-
-    /// Adds the rows of `more` as those of new states. Their targets stay as they are.
-    pub fn append(&mut self, more: &Self, budget: &Budget) -> Result<(), Limit> {
-        let shift = self.edges.len() as u32;
-        u32::try_from(self.edges.len() + more.edges.len()).map_err(|_| Limit::Memory)?;
-        budget.allow(&[self])?;
-        self.spans.extend(more.spans.iter().map(|&(start, end)| (start + shift, end + shift)));
-        self.edges.extend_from_slice(&more.edges);
         Ok(())
     }
 
@@ -150,75 +118,6 @@ impl<L: Copy + Ord> Lts<L> {
             lts.set_row(lts.states() as u32, &mut row)?;
         }
         Ok((lts, keys))
-    }
-
-    /// The strongly connected component of each state, by the transitions that are wanted.
-    /// Those transitions never lead to a component with a higher number.
-    /// petgraph would recurse, or need a second copy of the graph.
-    pub fn components(&self, wanted: impl Fn(u32, L) -> bool, budget: &Budget) -> Result<Vec<u32>, Limit> {
-        // Tarjan's algorithm, with one number for each state. That is 0, then the least time of visit that the state is
-        // known to reach, and at last the complement of its component.
-        budget.claim(4 * self.states())?;
-        let (mut low, mut time, mut found) = (vec![0u32; self.states()], 0, 0u32);
-        let (mut path, mut open) = (Vec::new(), Vec::new());
-        for root in 0..self.states() as u32 {
-            let mut next = Some(root).filter(|&root| low[root as usize] == 0);
-            loop {
-                if let Some(state) = next.take() {
-                    time += 1;
-                    budget.visit_adding(time as usize, 0, &[&path, &open])?;
-                    low[state as usize] = time;
-                    path.push((state, time, self.row(state)));
-                }
-                let Some(&mut (state, visited, ref mut row)) = path.last_mut() else { break };
-                while let [(label, target), rest @ ..] = *row {
-                    if wanted(state, *label) {
-                        if low[*target as usize] == 0 {
-                            next = Some(*target);
-                            break;
-                        }
-                        low[state as usize] = low[state as usize].min(low[*target as usize]);
-                    }
-                    *row = rest;
-                }
-                if next.is_none() {
-                    path.pop();
-                    open.push(state);
-                    if low[state as usize] == visited {
-                        while let Some(member) = open.pop_if(|member| low[*member as usize] >= visited) {
-                            low[member as usize] = !found;
-                        }
-                        found += 1;
-                    }
-                }
-            }
-        }
-        Ok(low.into_iter().map(|component| !component).collect())
-    }
-
-    /// A shortest path to a state that is a goal, as each label with the state that it leads to.
-    pub fn path(
-        &self,
-        from: u32,
-        wanted: impl Fn(u32, L) -> bool,
-        is_goal: impl Fn(u32) -> bool,
-    ) -> Option<Vec<(L, u32)>> {
-        let mut came: crate::collections::IndexMap<u32, Option<(usize, L)>> = [(from, None)].into_iter().collect();
-        let mut at = 0;
-        while !is_goal(*came.get_index(at)?.0) {
-            let state = *came.get_index(at)?.0;
-            for &(label, next) in self.row(state).iter().filter(|edge| wanted(state, edge.0)) {
-                came.entry(next).or_insert(Some((at, label)));
-            }
-            at += 1;
-        }
-        let mut path = Vec::new();
-        while let (&state, &Some((before, label))) = came.get_index(at)? {
-            path.push((label, state));
-            at = before;
-        }
-        path.reverse();
-        Some(path)
     }
 }
 

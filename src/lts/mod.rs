@@ -1,13 +1,19 @@
 //! Labelled transition systems over numbered labels. Nothing here knows of a script or of the evaluator.
 
 mod bisim;
+mod components;
 mod graph;
 mod label;
+mod lazy;
 mod normal;
 mod numbering;
+mod paths;
+pub mod table;
 
 pub use bisim::{Bisimulation, reduce, reduce_strongly};
 pub use graph::Lts;
 pub use label::{Event, Label, LabelKind};
+pub use lazy::{Generator, LazyLts};
 pub use normal::{Normal, NormalNode, Normalisation, is_subset};
-pub use numbering::{StateSet, hash};
+pub use numbering::NumberedStates;
+pub use paths::Lasso;

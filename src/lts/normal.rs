@@ -1,9 +1,9 @@
 //! Normal forms, built on demand by the subset construction. A node is a set of states.
 
+use super::LazyLts;
 use super::{Label, LabelKind};
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};
-use crate::machine::Space;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Normalisation {
@@ -50,7 +50,7 @@ pub fn is_subset(small: &[Label], large: &[Label]) -> bool {
 
 /// Node 0 is the first.
 pub struct Normal<'m> {
-    space: Space<'m>,
+    graph: LazyLts<'m>,
     normalisation: Normalisation,
     sets: IndexSet<Box<[u32]>>,
     nodes: Vec<Option<NormalNode>>,
@@ -64,9 +64,9 @@ pub struct Normal<'m> {
 }
 
 impl<'m> Normal<'m> {
-    pub fn new(space: Space<'m>, normalisation: Normalisation, budget: &Budget) -> Result<Self, Limit> {
+    pub fn new(graph: LazyLts<'m>, normalisation: Normalisation, budget: &Budget) -> Result<Self, Limit> {
         let (sets, nodes, alone, marks) = Default::default();
-        let mut normal = Self { space, normalisation, sets, nodes, alone, marks, closures: 0, turns: 0, work: 0 };
+        let mut normal = Self { graph, normalisation, sets, nodes, alone, marks, closures: 0, turns: 0, work: 0 };
         normal.node_of(vec![0], budget)?;
         Ok(normal)
     }
@@ -100,7 +100,7 @@ impl<'m> Normal<'m> {
     }
 
     fn fresh_node(&mut self, node: u32, budget: &Budget) -> Result<NormalNode, Limit> {
-        let (states, lts) = (self.sets[node as usize].clone(), &self.space.lts);
+        let (states, lts) = (self.sets[node as usize].clone(), &self.graph.lts);
         let visible = |&state: &u32| &lts.row(state)[..lts.row(state).len() - lts.taus(state).len()];
         let count = states.iter().map(|state| visible(state).len()).sum();
         budget.claim(count * size_of::<(Label, u32)>())?;
@@ -123,7 +123,7 @@ impl<'m> Normal<'m> {
         }
         let diverges = match self.normalisation {
             Normalisation::Witness => acceptances.is_empty(),
-            _ => states.iter().any(|&state| self.space.diverges(state)),
+            _ => states.iter().any(|&state| self.graph.diverges(state)),
         };
         let mut edges = Vec::new();
         for same in moves.chunk_by(|a, b| a.0 == b.0) {
@@ -137,7 +137,7 @@ impl<'m> Normal<'m> {
             }
             if let Some(event) = label.as_event().filter(|_| self.normalisation == Normalisation::Offers) {
                 let (offering, others) =
-                    states.iter().partition(|&&state| !self.space.lts.labelled(state, label).is_empty());
+                    states.iter().partition(|&&state| !self.graph.lts.labelled(state, label).is_empty());
                 for (kind, part) in [(LabelKind::Offer, offering), (LabelKind::NotOffer, others)] {
                     if !Vec::is_empty(&part) {
                         edges.push((Label::of(kind, event), self.node_of(part, budget)?));
@@ -151,7 +151,7 @@ impl<'m> Normal<'m> {
 
     /// The node of those stable states of `node` whose acceptances are at the places `kept`.
     pub fn restrict(&mut self, node: u32, kept: &[u32], budget: &Budget) -> Result<u32, Limit> {
-        let (lts, acceptances) = (&self.space.lts, self.get(node).map_or(&[][..], |node| &node.acceptances));
+        let (lts, acceptances) = (&self.graph.lts, self.get(node).map_or(&[][..], |node| &node.acceptances));
         let is_kept = |&state: &u32| {
             lts.is_stable(state)
                 && kept.iter().any(|&at| lts.initials(state).eq(acceptances[at as usize].iter().copied()))
@@ -162,7 +162,7 @@ impl<'m> Normal<'m> {
 
     /// Leaves out each state that τs reach from another.
     fn outermost(&mut self, mut states: Vec<u32>, budget: &Budget) -> Result<Vec<u32>, Limit> {
-        let lts = &self.space.lts;
+        let lts = &self.graph.lts;
         let next =
             states.iter().flat_map(|&state| lts.taus(state).iter().map(|tau| tau.1).filter(move |&to| to != state));
         let reached = self.close(next.collect(), budget)?;
@@ -174,8 +174,8 @@ impl<'m> Normal<'m> {
         if self.normalisation == Normalisation::Witness {
             states.truncate(1);
         }
-        budget.claim(8 * self.space.count().saturating_sub(self.alone.len()))?;
-        self.alone.resize(self.space.count(), None);
+        budget.claim(8 * self.graph.count().saturating_sub(self.alone.len()))?;
+        self.alone.resize(self.graph.count(), None);
         let only = if let [only] = states[..] { Some(only as usize) } else { None };
         if let Some(known) = only.and_then(|only| self.alone[only]) {
             return Ok(known);
@@ -192,9 +192,9 @@ impl<'m> Normal<'m> {
 
     /// Says whether this closure had not yet met the state.
     fn mark(&mut self, state: u32, budget: &Budget) -> Result<bool, Limit> {
-        if self.marks.len() < self.space.count() {
-            budget.claim(8 * (self.space.count() - self.marks.len()))?;
-            self.marks.resize(self.space.count(), 0);
+        if self.marks.len() < self.graph.count() {
+            budget.claim(8 * (self.graph.count() - self.marks.len()))?;
+            self.marks.resize(self.graph.count(), 0);
         }
         if std::mem::replace(&mut self.marks[state as usize], self.closures) == self.closures {
             return Ok(false);
@@ -202,7 +202,7 @@ impl<'m> Normal<'m> {
         self.work += 1;
         self.turns += 1;
         budget.visit_adding(self.turns, self.count(), &[&self.sets, &self.nodes, &self.alone, &self.marks])?;
-        self.space.visit(state, budget).map(|()| true)
+        self.graph.visit(state, budget).map(|()| true)
     }
 
     /// Sorted.
@@ -212,7 +212,7 @@ impl<'m> Normal<'m> {
         while let Some(state) = pending.pop() {
             if self.mark(state, budget)? {
                 closed.push(state);
-                pending.extend(self.space.lts.taus(state).iter().map(|tau| tau.1));
+                pending.extend(self.graph.lts.taus(state).iter().map(|tau| tau.1));
             }
         }
         closed.sort_unstable();
@@ -223,14 +223,14 @@ impl<'m> Normal<'m> {
     pub fn chase(&mut self, mut state: u32, budget: &Budget) -> Result<u32, Limit> {
         self.closures += 1;
         while self.mark(state, budget)?
-            && let Some(tau) = self.space.lts.taus(state).first()
+            && let Some(tau) = self.graph.lts.taus(state).first()
         {
             state = tau.1;
         }
         Ok(state)
     }
 
-    pub fn space(&mut self) -> &mut Space<'m> {
-        &mut self.space
+    pub fn graph(&mut self) -> &mut LazyLts<'m> {
+        &mut self.graph
     }
 }

@@ -1,41 +1,46 @@
-//! Packed states, hashed and numbered.
+//! Numbers for packed states, as the states of a graph need.
 
-use crate::limits::Growing;
+use super::table::{BATCH, Buckets, Probe, Table, hash};
+use crate::limits::{Budget, Growing, Limit};
 
-const FREE: u64 = u64::MAX;
+/// An entry of the index has a state's number in these bits, and the top half of its hash in the others.
 const NUMBER: u64 = u32::MAX as u64;
 
-/// The hash of a state's first word and its others. Its top bits are the best.
-#[inline(always)]
-pub fn hash(first: u64, others: &[u64]) -> u64 {
-    let mix = |hash: u64, word: &u64| {
-        let product = u128::from(hash ^ word ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    others.iter().fold(mix(0, &first), mix).wrapping_mul(0xd6e8_feb8_6659_fd93)
-}
-
-/// States are numbered in the order in which they were added. The table is by linear probing, since a library's cannot
-/// be asked to fetch ahead.
-pub struct StateSet {
+/// Packed states of one width, numbered in the order in which they were added.
+pub struct NumberedStates {
     width: usize,
     count: u32,
     words: Vec<u64>,
-    /// The top half of a state's hash, and its number.
-    slots: Vec<u64>,
+    index: Table,
 }
 
-impl Growing for StateSet {
-    fn next_step(&self) -> usize {
-        // The slots are doubled when five eighths are taken.
-        let is_nearly_full = self.count() * 16 > self.slots.len() * 9;
-        self.words.next_step() + if is_nearly_full { 2 * size_of_val(&self.slots[..]) } else { 0 }
-    }
+/// What the index goes by. The table takes its marks from the lower half, so that must come from the upper too.
+#[inline(always)]
+fn hash_of_entry(entry: u64) -> u64 {
+    let top = entry & !NUMBER;
+    top | top >> 16 & NUMBER
 }
 
-impl StateSet {
-    pub fn new(width: usize) -> Self {
-        Self { width, count: 0, words: Vec::new(), slots: vec![FREE; 16] }
+#[inline(always)]
+fn hash_of_state(state: &[u64]) -> u64 {
+    hash_of_entry(hash(state[0], &state[1..]))
+}
+
+/// Looks for `state` among `words`, which are those of all the states so far.
+#[inline(always)]
+fn find(index: &Buckets<1>, words: &[u64], state: &[u64], hash: u64) -> Probe {
+    index.find(hash, |entry| {
+        let start = (entry[0] & NUMBER) as usize * state.len();
+        entry[0] ^ hash <= NUMBER && words[start..][..state.len()].iter().zip(state).all(|(a, b)| a == b)
+    })
+}
+
+impl NumberedStates {
+    /// With `first` as state 0.
+    pub fn new(first: &[u64], budget: &Budget) -> Result<Self, Limit> {
+        let mut states = Self { width: first.len(), count: 0, words: Vec::new(), index: Table::new(1, 0) };
+        states.insert(first, budget)?;
+        Ok(states)
     }
 
     pub fn count(&self) -> usize {
@@ -46,117 +51,82 @@ impl StateSet {
         &self.words[number as usize * self.width..][..self.width]
     }
 
-    /// Those of every state, in order.
-    pub fn words(&self) -> &[u64] {
-        &self.words
+    pub fn number(&mut self, state: &[u64]) -> Option<u32> {
+        let mut index = self.index.open::<1>();
+        match find(&index, &self.words, state, hash_of_state(state)) {
+            Probe::Found(slot) => Some(*index.first_word(slot) as u32),
+            Probe::Vacant(_) => None,
+        }
     }
 
-    pub fn clear(&mut self) {
-        self.count = 0;
-        self.words.clear();
-        self.slots.fill(FREE);
+    /// The state's number. A new state has the number that `count` gave before.
+    pub fn insert(&mut self, state: &[u64], budget: &Budget) -> Result<u32, Limit> {
+        let mut number = 0;
+        self.insert_all(state, budget, |found| number = found)?;
+        Ok(number)
     }
 
+    /// Calls `numbered` with the number of each state in turn. It is faster than to insert them one by one.
     #[inline]
-    pub fn number(&self, state: &[u64]) -> Option<u32> {
-        let slot = self.slots[self.find(state, hash(state[0], &state[1..]))];
-        (slot != FREE).then_some(slot as u32)
-    }
-
-    /// Where to start looking, given a hash or a slot.
-    fn home(&self, hash: u64) -> usize {
-        ((hash & !NUMBER) >> (self.slots.len() as u64 - 1).leading_zeros()) as usize
-    }
-
-    fn after(&self, at: usize) -> usize {
-        (at + 1) & (self.slots.len() - 1)
-    }
-
-    /// The slot of a state, or the free one where it would go.
-    #[inline]
-    fn find(&self, state: &[u64], hash: u64) -> usize {
-        let is_state = |slot: u64| self.get(slot as u32).iter().zip(state).all(|(a, b)| a == b);
-        let mut at = self.home(hash);
-        while self.slots[at] != FREE && !(self.slots[at] ^ hash <= NUMBER && is_state(self.slots[at])) {
-            at = self.after(at);
-        }
-        at
-    }
-
-    fn put(&mut self, slot: u64) {
-        let mut at = self.home(slot);
-        while self.slots[at] != FREE {
-            at = self.after(at);
-        }
-        self.slots[at] = slot;
-    }
-
-    /// Reads where these states would be, so that the cache misses of inserting them overlap.
-    pub fn approach(&self, states: &[u64]) {
-        let slots = states.chunks_exact(self.width).map(|state| self.slots[self.home(hash(state[0], &state[1..]))]);
-        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
-    }
-
-    /// The state's number, and whether it is new.
-    #[inline]
-    pub fn insert(&mut self, state: &[u64]) -> (u32, bool) {
-        let hash = hash(state[0], &state[1..]);
-        let at = self.find(state, hash);
-        if self.slots[at] != FREE {
-            return (self.slots[at] as u32, false);
-        }
-        self.slots[at] = hash & !NUMBER | u64::from(self.count);
-        self.words.extend_from_slice(state);
-        self.count += 1;
-        if self.count() * 8 > self.slots.len() * 5 {
-            let larger = vec![FREE; 2 * self.slots.len()];
-            let old = std::mem::replace(&mut self.slots, larger);
-            old.into_iter().filter(|&slot| slot != FREE).for_each(|slot| self.put(slot));
-        }
-        (self.count - 1, true)
-    }
-
-    /// Takes out the state that was added last.
-    pub fn pop(&mut self) {
-        let last = self.get(self.count - 1);
-        let mut at = self.find(last, hash(last[0], &last[1..]));
-        self.slots[at] = FREE;
-        self.count -= 1;
-        self.words.truncate(self.count() * self.width);
-        // Those that follow may have been pushed past it.
-        loop {
-            at = self.after(at);
-            match std::mem::replace(&mut self.slots[at], FREE) {
-                FREE => return,
-                slot => self.put(slot),
+    pub fn insert_all(&mut self, states: &[u64], budget: &Budget, mut numbered: impl FnMut(u32)) -> Result<(), Limit> {
+        let mut hashes = [0; BATCH];
+        for batch in states.chunks(BATCH * self.width) {
+            self.index.reserve::<1>(|entry| hash_of_entry(entry[0]), budget)?;
+            let mut index = self.index.open::<1>();
+            let batch = batch.chunks_exact(self.width);
+            index.prefetch(batch.clone().zip(&mut hashes).map(|(state, hash)| {
+                *hash = hash_of_state(state);
+                *hash
+            }));
+            for (state, &hash) in batch.zip(&hashes) {
+                match find(&index, &self.words, state, hash) {
+                    Probe::Found(slot) => numbered(*index.first_word(slot) as u32),
+                    Probe::Vacant(bucket) => {
+                        index.put(bucket, &[hash & !NUMBER | u64::from(self.count)], hash);
+                        self.words.extend_from_slice(state);
+                        numbered(self.count);
+                        self.count = self.count.checked_add(1).ok_or(Limit::Memory)?;
+                    }
+                }
             }
         }
+        Ok(())
+    }
+}
+
+/// The index asks for its own memory.
+impl Growing for NumberedStates {
+    fn next_step(&self) -> usize {
+        self.words.next_step()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::StateSet;
+    use super::NumberedStates;
     use crate::collections::IndexSet;
+    use crate::limits::Budget;
     use crate::property::for_all;
     use proptest::collection::vec;
     use proptest::prelude::*;
 
     #[test]
-    fn states_keep_their_numbers_while_others_come_and_go() {
-        // Each round adds some states, and then takes off a few of the newest, or now and then very many.
-        let round = (vec([0..3u64, 0..2000], 0..40), prop_oneof![199 => 0..=20usize, 1 => 0..3000usize]);
-        for_all(6, vec(round, 0..1000), |rounds| {
-            let (mut set, mut model) = (StateSet::new(2), IndexSet::default());
-            for (added, taken) in rounds {
-                for state in added {
-                    let (number, is_new) = model.insert_full(state);
-                    prop_assert_eq!(set.insert(&state), (number as u32, is_new));
+    fn states_are_numbered_in_the_order_in_which_they_first_came() {
+        let budget = Budget::new(Default::default());
+        for_all(6, vec(vec([0..3u64, 0..20_000], 0..200), 0..300), |batches| {
+            let mut states = NumberedStates::new(&[0, 0], &budget).unwrap();
+            let mut model = IndexSet::from_iter([[0, 0]]);
+            for batch in batches {
+                for state in &batch {
+                    prop_assert_eq!(states.number(state), model.get_index_of(state).map(|at| at as u32));
                 }
-                for _ in 0..taken.min(model.len()) {
-                    prop_assert_eq!(set.get(set.count() as u32 - 1), model.pop().unwrap());
-                    set.pop();
+                let mut numbers = Vec::new();
+                states.insert_all(batch.as_flattened(), &budget, |number| numbers.push(number)).unwrap();
+                for (state, number) in batch.into_iter().zip(numbers) {
+                    prop_assert_eq!(number as usize, model.insert_full(state).0);
+                    prop_assert_eq!(states.get(number), state);
                 }
+                prop_assert_eq!(states.count(), model.len());
             }
             Ok(())
         });

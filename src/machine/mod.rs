@@ -7,16 +7,14 @@ mod compile;
 mod packed;
 mod reduce;
 mod semantics;
-mod space;
 
 pub use compile::kept::Transformed;
-pub use compile::mode::{Adding, EAGER_STEPS, Effort, Equivalence, Fusing, Mode};
+pub use compile::mode::{Adding, CompressionBudget, EAGER_STEPS, Equivalence, Mode};
 pub use packed::{Field, Machine, Rule, Successors};
-pub use reduce::composition::Fused;
+pub use reduce::composition::Composition;
 pub use reduce::stubborn::{Preserved, Stubborn, StubbornScratch};
 pub use semantics::names::StateNames;
 pub use semantics::stepper::Stepper;
-pub use space::Space;
 
 use crate::eval::{Eval, Evaluator, Term};
 use crate::source::Span;
@@ -51,7 +49,7 @@ fn compile_knowing(
         let knew_all = mode.observed
             || tested.is_subset(&known.tested) && watched.is_subset(&known.watched) && ranked.is_subset(&known.ranked);
         if knew_all && work.used.is_none_or(|used| used <= equivalence) {
-            (machine.names, machine.has_put_off) = (work.names, !work.put_off.is_empty());
+            (machine.names, machine.has_deferred) = (work.names, !work.deferred.is_empty());
             machine.rankings = work.priorities.into_keys().collect();
             return Ok((machine, known));
         }

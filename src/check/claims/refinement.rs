@@ -1,20 +1,126 @@
-//! Refinement and determinism: observers whose tag is a node of a normal form.
+//! Refinement in every model, as FDR decides it: the monitor is the specification's normal form.
 
-use crate::check::explain::labels::Words;
+use super::Refutation;
+use super::implementation::{Implementation, clock_of, subject_term};
+use super::timed::timewise;
+use crate::check::driver::{self, Question};
+use crate::check::explain::Refused;
+use crate::check::explain::labels::LabelPrinter;
 use crate::check::outcome::Ending;
-use crate::check::search::product::{Cycles, IGNORED, Observer, Seen, Sight, Supplied, is_stable};
+use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, is_stable};
+use crate::check::{Checker, normalising, searching};
+use crate::eval::{Eval, Evaluator, Halt, Node, Term};
 use crate::limits::{Budget, Limit};
-use crate::lts::{Bisimulation, Label, LabelKind, Lts, Normal, NormalNode, Normalisation, is_subset, reduce};
-use crate::machine::{Preserved, Space};
-use crate::syntax::{Model, Reading};
+use crate::lts::{Bisimulation, Label, LabelKind, LazyLts, Lts, Normal, NormalNode, Normalisation, is_subset, reduce};
+use crate::machine::{Equivalence, Machine, Mode, Preserved};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::{Assertion, E, Model, Reading};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::sync::Arc;
 
-/// A specification up to this size is explored whole and reduced before it is normalised.
-const REDUCED_STATES: usize = 300_000;
-/// A normal form that takes no more work than this is built in advance, so that a tag has few bits.
+/// A specification up to this size is explored whole and minimised before it is normalised.
+const MINIMISED_STATES: usize = 300_000;
+/// A normal form that takes no more work than this is built in advance, so that the monitor's state has few bits.
 const EAGER_WORK: usize = 200_000;
 
-/// What is compared beside traces.
+pub fn refute<'a>(
+    checker: &mut Checker<'a>,
+    assertion: &Assertion<'a>,
+    spec: E<'a>,
+    imp: E<'a>,
+    model: Model,
+    reading: Option<Reading>,
+) -> Refutation {
+    let clock = clock_of(checker, assertion)?;
+    let observed = reading == Some(Reading::Readiness);
+    let refused = match model {
+        Model::T | Model::F | Model::FD | Model::Cffd => clock.map_or(Refused::Never, Refused::Before),
+        Model::R | Model::RD => Refused::BeforeEach,
+        Model::V | Model::VD => Refused::BeforeLast,
+    };
+    let equivalence = if is_finer_than_failures(model) { Equivalence::Weak } else { Equivalence::Failures };
+    let mode = Mode { observed, ..checker.mode(equivalence) };
+    // A timewise refinement goes on to explore the whole process.
+    let compression = driver::first_compression_budget(checker).filter(|_| reading != Some(Reading::Timewise));
+    let spec_clock = clock.filter(|_| reading == Some(Reading::Timed));
+    let spec_machine = compile_side(checker, assertion, spec, spec_clock, model, mode)?;
+    let machine = compile_side(checker, assertion, imp, clock, model, Mode { compression, ..mode })?;
+
+    let is_signal = checker.is_signal();
+    let comparing = Comparing { model, reading, clock, spec_signals: is_signal, imp_signals: is_signal };
+    let budget = &checker.evaluator.budget;
+    let monitor = LazyLts::new(spec_machine.relabelled(if observed { Label::plain } else { Label::outward }), budget)
+        .and_then(|graph| Refinement::new(graph, comparing, budget));
+    let mut monitor = monitor.map_err(|limit| normalising(limit, spec.span))?;
+
+    let question = Question { machine: &machine, refused, span: imp.span, spec_span: spec.span };
+    if let Some(mut found) = driver::refute(checker, question, &mut monitor)? {
+        found.traces_only = model == Model::T && matches!(reading, None | Some(Reading::Timewise));
+        return Ok(Some(found));
+    }
+    if model == Model::F && reading == Some(Reading::Timewise) && clock.is_some() {
+        return timewise::refute(Implementation { checker, machine, clock, span: imp.span }, &monitor, &monitor.normal);
+    }
+    Ok(None)
+}
+
+/// Whether the model sees what is refused before an event.
+fn is_finer_than_failures(model: Model) -> bool {
+    match model {
+        Model::T | Model::F | Model::FD | Model::Cffd => false,
+        Model::R | Model::RD | Model::V | Model::VD => true,
+    }
+}
+
+fn compile_side<'a>(
+    checker: &mut Checker<'a>,
+    assertion: &Assertion<'a>,
+    process: E<'a>,
+    clock: Option<Label>,
+    model: Model,
+    mode: Mode,
+) -> Eval<Arc<Machine>> {
+    let mut term = subject_term(checker, assertion, process, clock)?;
+    if is_finer_than_failures(model) && checker.is_signal() {
+        // These models see all that a stable state offers, so a state that can terminate must not be stable.
+        term = checker.evaluator.terms.make(Node::Sequence(term, Term::SKIP));
+    }
+    let machine = checker.machine(term, mode, process.span)?;
+    if mode.observed {
+        refuse_open_set_test(&checker.evaluator, &machine, process.span)?;
+    }
+    Ok(machine)
+}
+
+/// The readiness-testing models have tests of single events only.
+pub fn refuse_open_set_test(evaluator: &Evaluator, machine: &Machine, span: Span) -> Eval<()> {
+    let set_tested = |label: Label| label.tested().filter(|&question| evaluator.several(question).is_some());
+    if machine.rules.iter().all(|rule| set_tested(rule.label).is_none()) {
+        return Ok(());
+    }
+    let graph = LazyLts::whole(machine.relabelled(Label::plain), &evaluator.budget);
+    let graph = graph.map_err(|limit| searching(limit, span))?;
+    let Some(question) = graph.lts.all().find_map(|(_, label, _)| set_tested(label)) else { return Ok(()) };
+    let message = format!(
+        "a test of `{}` is still open here, and `:[readiness]` observes tests of one event only",
+        evaluator.event_text(question)
+    );
+    Err(Halt::fault(Diagnostic::error(span, message).hint("settle it with `closed`, or ask with `ready any`")))
+}
+
+/// How two processes are compared.
+#[derive(Clone, Copy)]
+pub struct Comparing {
+    pub model: Model,
+    pub reading: Option<Reading>,
+    pub clock: Option<Label>,
+    /// Whether termination is a signal in the specification, and in the implementation.
+    pub spec_signals: bool,
+    pub imp_signals: bool,
+}
+
+/// Where refusals are compared, beside traces.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Refusals {
     None,
@@ -28,295 +134,263 @@ enum Refusals {
     Timed(Label),
 }
 
+impl Comparing {
+    fn refusals(self) -> Refusals {
+        match (self.reading, self.clock) {
+            (Some(Reading::Timed), Some(tock)) => Refusals::Timed(tock),
+            (Some(Reading::Timewise), _) => Refusals::None,
+            (Some(Reading::Timed | Reading::Readiness) | None, _) => match self.model {
+                Model::T => Refusals::None,
+                Model::F | Model::FD | Model::Cffd => Refusals::Failures,
+                Model::V | Model::VD => Refusals::Revivals,
+                Model::R | Model::RD => Refusals::Testing,
+            },
+        }
+    }
+
+    /// Whether traces also have tests, and say what is and is not offered.
+    fn sees_offers(self) -> bool {
+        self.reading == Some(Reading::Readiness)
+    }
+
+    fn normal_form<'m>(self, spec: LazyLts<'m>, budget: &Budget) -> Result<Normal<'m>, Limit> {
+        Normal::new(spec, if self.sees_offers() { Normalisation::Offers } else { Normalisation::Subsets }, budget)
+    }
+
+    fn minimised<'m>(self, spec: LazyLts, budget: &Budget) -> Result<LazyLts<'m>, Limit> {
+        let bisimulation = if self.sees_offers() { Bisimulation::Strong } else { Bisimulation::Branching };
+        Ok(LazyLts::of_graph(reduce(spec.into_graph(), bisimulation, budget)?))
+    }
+}
+
+/// The bits that a node of `normal` needs. It builds the whole form if that is small.
+pub fn node_bits(normal: &mut Normal, budget: &Budget) -> Result<u32, Limit> {
+    let is_whole = normal.expand_all(EAGER_WORK, budget)?;
+    Ok(if is_whole { normal.count().next_power_of_two().ilog2() } else { u32::BITS })
+}
+
+/// Its state is a node of the specification's normal form.
 pub struct Refinement<'m> {
-    pub normal: Normal<'m>,
-    bits: u32,
+    normal: Normal<'m>,
+    comparing: Comparing,
     refusals: Refusals,
-    model: Model,
-    offers: bool,
+    bits: u32,
     /// The `tock` that a timewise specification does not see.
     unseen: Option<Label>,
-    /// Whether termination is a signal in the specification, and in the implementation.
-    signal: [bool; 2],
-    /// By a node and the places of some of its acceptances.
+    /// By a node and the places of some of its acceptances: the node of just those stable states.
     restricted: FxHashMap<Box<[u32]>, u32>,
-    /// Whether the specification has been explored and reduced.
-    is_whole: bool,
-}
-
-fn reduced<'m>(spec: Space, offers: bool, budget: &Budget) -> Result<Space<'m>, Limit> {
-    let bisimulation = if offers { Bisimulation::Strong } else { Bisimulation::Branching };
-    Ok(Space::of_graph(reduce(spec.into_graph(), bisimulation, budget)?))
-}
-
-fn tag_bits(normal: &mut Normal, budget: &Budget) -> Result<u32, Limit> {
-    let whole = normal.expand_all(EAGER_WORK, budget)?;
-    Ok(if whole { normal.count().next_power_of_two().ilog2() } else { u32::BITS })
+    /// Whether the specification has been explored and minimised.
+    is_minimised: bool,
+    generation: u32,
 }
 
 impl<'m> Refinement<'m> {
-    pub fn new(
-        mut spec: Space<'m>,
-        (model, reading): (Model, Option<Reading>),
-        tock: Option<Label>,
-        signal: [bool; 2],
-        budget: &Budget,
-    ) -> Result<Self, Limit> {
-        let offers = reading == Some(Reading::Readiness);
-        let is_whole = spec.explore(REDUCED_STATES.max(spec.count()), budget)?;
-        if is_whole {
-            spec = reduced(spec, offers, budget)?;
+    pub fn new(mut spec: LazyLts<'m>, comparing: Comparing, budget: &Budget) -> Result<Self, Limit> {
+        let is_minimised = spec.explore(MINIMISED_STATES.max(spec.count()), budget)?;
+        if is_minimised {
+            spec = comparing.minimised(spec, budget)?;
         }
-        let refusals = match (model, reading, tock) {
-            (_, Some(Reading::Timed), Some(tock)) => Refusals::Timed(tock),
-            (Model::T, ..) | (_, Some(Reading::Timewise), _) => Refusals::None,
-            (Model::F | Model::FD | Model::Cffd, ..) => Refusals::Failures,
-            (Model::V | Model::VD, ..) => Refusals::Revivals,
-            (Model::R | Model::RD, ..) => Refusals::Testing,
-        };
-        let mut normal =
-            Normal::new(spec, if offers { Normalisation::Offers } else { Normalisation::Subsets }, budget)?;
-        let bits = match refusals {
-            Refusals::None | Refusals::Failures | Refusals::Revivals if is_whole => tag_bits(&mut normal, budget)?,
-            _ => u32::BITS,
-        };
-        let unseen = tock.filter(|_| reading == Some(Reading::Timewise));
-        Ok(Self { normal, bits, refusals, model, offers, unseen, signal, restricted: FxHashMap::default(), is_whole })
+        let mut normal = comparing.normal_form(spec, budget)?;
+        let refusals = comparing.refusals();
+        // To restrict a node makes another, so there is no telling how many there will be.
+        let restricts = matches!(refusals, Refusals::Testing | Refusals::Timed(_));
+        let bits = if is_minimised && !restricts { node_bits(&mut normal, budget)? } else { u32::BITS };
+        let unseen = comparing.clock.filter(|_| comparing.reading == Some(Reading::Timewise));
+        let restricted = FxHashMap::default();
+        Ok(Self { normal, comparing, refusals, bits, unseen, restricted, is_minimised, generation: 0 })
     }
 
-    /// The acceptances of a node, counting the one that signal termination adds.
+    /// The minimal acceptances of a node, counting the one that signal termination adds.
     fn required<'n>(&self, node: &'n NormalNode) -> impl Iterator<Item = &'n [Label]> {
-        let ends = self.signal[0] && node.after(Label::TICK).is_some();
-        node.minimal()
-            .filter(move |labels| !(ends && labels.contains(&Label::TICK)))
-            .chain(ends.then_some(&[Label::TICK][..]))
+        let signals = self.comparing.spec_signals && node.after(Label::TICK).is_some();
+        let others = node.minimal().filter(move |labels| !(signals && labels.contains(&Label::TICK)));
+        others.chain(signals.then_some(&[Label::TICK][..]))
     }
 
-    /// The least that a state can settle on.
-    fn acceptance<'s>(&self, labels: &[Label], sight: &'s mut Sight) -> Option<&'s [Label]> {
-        if self.signal[1] && labels.contains(&Label::TICK) {
+    /// The least that a state of the implementation can settle on.
+    fn acceptance<'s>(&self, labels: &[Label], step: &'s mut MonitorStep) -> Option<&'s [Label]> {
+        if self.comparing.imp_signals && labels.contains(&Label::TICK) {
             return Some(&[Label::TICK]);
         }
-        is_stable(labels).then(|| sight.initials(labels))
+        is_stable(labels).then(|| step.initials(labels))
     }
 
-    /// What is left of a node when the state's refusal has been seen before its next event. `None` if that is nothing.
-    fn refusing(&self, tag: u32, node: &NormalNode, initials: &[Label]) -> Result<Option<&NormalNode>, Seen> {
-        let kept = (0..node.acceptances.len() as u32).filter(|&at| is_subset(&node.acceptances[at as usize], initials));
-        let key: smallvec::SmallVec<[u32; 8]> = [tag].into_iter().chain(kept).collect();
+    /// What is left of a node once it has refused all but `initials`. `None` if it cannot.
+    fn refusing(&self, state: u32, node: &NormalNode, initials: &[Label]) -> Result<Option<&NormalNode>, Answer> {
+        let mut key = SmallVec::<[u32; 8]>::from_slice(&[state]);
+        key.extend((0..).zip(&node.acceptances).filter(|(_, labels)| is_subset(labels, initials)).map(|(at, _)| at));
         if key.len() == 1 {
             return Ok(None);
         }
-        let node = self.restricted.get(&key[..]).ok_or_else(|| Seen::Needs(key.to_vec()))?;
+        let node = self.restricted.get(&key[..]).ok_or_else(|| Answer::Unknown(key.to_vec()))?;
         Ok(self.normal.get(*node))
     }
 
-    /// The node whose edge each visible label follows.
+    /// For each visible label, the node whose edge it follows. That is a restricted one if a refusal is seen before it.
     fn sources<'n>(
         &'n self,
-        (tag, node): (u32, &'n NormalNode),
+        state: u32,
+        node: &'n NormalNode,
         labels: &[Label],
-        sight: &mut Sight,
-    ) -> Result<impl Fn(Label) -> Option<&'n NormalNode> + use<'n, 'm>, Seen> {
-        let narrowed = match self.refusals {
-            Refusals::Timed(tock) if labels.contains(&tock) => self.refusing(tag, node, sight.initials(labels))?,
+        step: &mut MonitorStep,
+    ) -> Result<impl Fn(Label) -> Option<&'n NormalNode> + use<'n, 'm>, Answer> {
+        let restricted = match self.refusals {
+            Refusals::Timed(tock) if labels.contains(&tock) => self.refusing(state, node, step.initials(labels))?,
             Refusals::Testing if is_stable(labels) => {
-                Some(self.refusing(tag, node, sight.initials(labels))?.ok_or(Seen::Wrong(None))?)
+                let restricted = self.refusing(state, node, step.initials(labels))?;
+                Some(restricted.ok_or(Answer::Violated(None))?)
             }
-            _ => Some(node),
+            Refusals::None | Refusals::Failures | Refusals::Revivals | Refusals::Testing | Refusals::Timed(_) => {
+                Some(node)
+            }
         };
-        Ok(
-            move |label| {
-                if matches!(self.refusals, Refusals::Timed(tock) if tock != label) { Some(node) } else { narrowed }
-            },
-        )
+        Ok(move |label| {
+            let is_event_in_timed_trace = matches!(self.refusals, Refusals::Timed(tock) if tock != label);
+            if is_event_in_timed_trace { Some(node) } else { restricted }
+        })
     }
 
-    /// One observation of what is offered that narrows the node. Any others follow in later steps.
-    fn observe(&self, tag: u32, node: &NormalNode, labels: &[Label], sight: &mut Sight) -> Seen {
-        let (initials, mut narrowing) = (sight.initials(labels), None);
+    /// Compares what is refused at the end of a trace.
+    fn judge_failures(&self, node: &NormalNode, accepts: &[Label]) -> Answer {
+        if !self.required(node).any(|required| is_subset(required, accepts)) {
+            return Answer::Violated(None);
+        }
+        if self.refusals == Refusals::Revivals {
+            let revives =
+                |label| node.acceptances.iter().any(|theirs| theirs.contains(label) && is_subset(theirs, accepts));
+            if let Some(&label) = accepts.iter().find(|label| !revives(label)) {
+                return Answer::Violated(Some(label));
+            }
+        }
+        Answer::Allowed
+    }
+
+    /// Makes one observation of what is offered that narrows the node. Any others follow in later steps.
+    fn observe_offers(&self, state: u32, node: &NormalNode, labels: &[Label], step: &mut MonitorStep) -> Answer {
+        let initials = step.initials(labels);
+        let mut narrowing = None;
         for event in node.initials().filter_map(Label::as_event) {
             let is_offered = initials.binary_search(&Label::event(event)).is_ok();
             let label = Label::of(if is_offered { LabelKind::Offer } else { LabelKind::NotOffer }, event);
-            let Some(after) = node.after(label) else { return Seen::Wrong(Some(label)) };
-            narrowing = narrowing.or((after != tag).then_some((label, after.into())));
+            let Some(after) = node.after(label) else { return Answer::Violated(Some(label)) };
+            if narrowing.is_none() && after != state {
+                narrowing = Some((label, after.into()));
+            }
         }
-        sight.observation = narrowing;
-        Seen::Fine
+        step.observation = narrowing;
+        Answer::Allowed
+    }
+
+    /// A large specification is normalised as it stands, which is quickest if the claim soon fails. It is also explored
+    /// further, in step with that work, since to minimise it first is quickest if the claim holds.
+    /// This says whether it has now been minimised.
+    fn catch_up(&mut self, budget: &Budget) -> Result<bool, Limit> {
+        let work = self.normal.work;
+        let spec = self.normal.graph();
+        if self.is_minimised || work / 4 <= spec.count() || !spec.explore(work / 2, budget)? {
+            return Ok(false);
+        }
+        let spec = std::mem::replace(spec, LazyLts::of_graph(Lts::default()));
+        self.normal = self.comparing.normal_form(self.comparing.minimised(spec, budget)?, budget)?;
+        self.is_minimised = true;
+        self.restricted.clear();
+        self.generation += 1;
+        Ok(true)
     }
 }
 
-impl Observer for Refinement<'_> {
-    fn tag_bits(&self) -> u32 {
+impl Monitor for Refinement<'_> {
+    fn state_bits(&self) -> u32 {
         self.bits
     }
 
-    fn watch(&self, tag: u64, labels: &[Label], sight: &mut Sight) -> Seen {
-        let Some(node) = self.normal.get(tag as u32) else { return Seen::Needs(vec![tag as u32]) };
-        if node.diverges && matches!(self.model, Model::FD | Model::RD | Model::VD) {
-            sight.tags.resize(labels.len(), IGNORED);
-            return Seen::Fine;
+    fn step(&self, state: u64, labels: &[Label], step: &mut MonitorStep) -> Answer {
+        let state = state as u32;
+        let Some(node) = self.normal.get(state) else { return Answer::Unknown(vec![state]) };
+        // After a divergence these models allow anything.
+        if node.diverges && matches!(self.comparing.model, Model::FD | Model::RD | Model::VD) {
+            step.next.resize(labels.len(), IGNORED);
+            return Answer::Allowed;
         }
-        let source = match self.sources((tag as u32, node), labels, sight) {
+        let source = match self.sources(state, node, labels, step) {
             Ok(source) => source,
-            Err(seen) => return seen,
+            Err(answer) => return answer,
         };
+        let sees_offers = self.comparing.sees_offers();
         let after = |label: Label| {
-            let is_seen = if self.offers { !label.is_tau() } else { label.is_visible() && Some(label) != self.unseen };
-            if is_seen { source(label).and_then(|node| node.after(label)) } else { Some(tag as u32) }
+            let is_seen = if sees_offers { !label.is_tau() } else { label.is_visible() && Some(label) != self.unseen };
+            if is_seen { source(label)?.after(label) } else { Some(state) }
         };
         for &label in labels {
-            // The least, so that the counterexample does not depend on how the rules are filed.
-            let forbidden = || labels.iter().copied().filter(|&label| after(label).is_none()).min();
-            let Some(after) = after(label) else { return Seen::Wrong(forbidden()) };
-            sight.tags.push(after.into());
+            let Some(next) = after(label) else {
+                // The least, so that the counterexample does not depend on how the rules are filed.
+                return Answer::Violated(labels.iter().copied().filter(|&label| after(label).is_none()).min());
+            };
+            step.next.push(next.into());
         }
         if matches!(self.refusals, Refusals::Failures | Refusals::Revivals)
-            && let Some(accepts) = self.acceptance(labels, sight)
+            && let Some(accepts) = self.acceptance(labels, step)
+            && let violated @ Answer::Violated(_) = self.judge_failures(node, accepts)
         {
-            if !self.required(node).any(|required| is_subset(required, accepts)) {
-                return Seen::Wrong(None);
-            }
-            let revives =
-                |label| node.acceptances.iter().any(|theirs| theirs.contains(label) && is_subset(theirs, accepts));
-            if let Some(&label) = accepts.iter().find(|label| self.refusals == Refusals::Revivals && !revives(label)) {
-                return Seen::Wrong(Some(label));
-            }
+            return violated;
         }
-        if self.offers { self.observe(tag as u32, node, labels, sight) } else { Seen::Fine }
+        if sees_offers { self.observe_offers(state, node, labels, step) } else { Answer::Allowed }
     }
 
-    fn supply(&mut self, need: &[u32], budget: &Budget) -> Result<Supplied, Limit> {
-        // A large specification is normalised as it stands, which is quickest if the claim soon fails. It is also
-        // explored further, in step with that work, since reducing it first is quickest if the claim holds.
-        let (work, spec) = (self.normal.work, self.normal.space());
-        if !self.is_whole && work / 4 > spec.count() && spec.explore(work / 2, budget)? {
-            let spec = std::mem::replace(spec, Space::of_graph(Lts::default()));
-            let (spec, form) = (
-                reduced(spec, self.offers, budget)?,
-                if self.offers { Normalisation::Offers } else { Normalisation::Subsets },
-            );
-            (self.normal, self.is_whole) = (Normal::new(spec, form, budget)?, true);
-            self.restricted.clear();
-            return Ok(Supplied::Afresh);
+    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Ending {
+        let node = self.normal.get(state as u32).expect("the violation was found at this node");
+        let mut step = MonitorStep::default();
+        let Some(forbidden) = forbidden else {
+            let accepts = printer.all(self.acceptance(labels, &mut step).into_iter().flatten().copied());
+            let mut required: Vec<_> = self.required(node).map(|labels| printer.all(labels.iter().copied())).collect();
+            required.sort();
+            return Ending::Refuses { accepts, required };
+        };
+        let source = self.sources(state as u32, node, labels, &mut step).ok().and_then(|source| source(forbidden));
+        let edges = source.iter().flat_map(|node| &node.edges).map(|edge| edge.0);
+        let mut allowed: Vec<_> = edges.filter(|label| label.is_visible() || label.tested().is_some()).collect();
+        if allowed.contains(&forbidden) {
+            // A revival: the event is possible, but not where so much is refused.
+            let initials = step.initials(labels);
+            allowed = node.acceptances.iter().filter(|theirs| is_subset(theirs, initials)).flatten().copied().collect();
         }
-        let mut node = need[0];
-        if need.len() > 1 {
-            node = self.normal.restrict(node, &need[1..], budget)?;
-            self.restricted.insert(need.into(), node);
-        }
-        self.normal.expand(node, budget).map(|_| Supplied::AsAsked)
-    }
-
-    fn nodes(&self) -> usize {
-        self.normal.count()
+        Ending::Forbidden { allowed: printer.all(allowed) }
     }
 
     fn cycles(&self) -> Cycles {
-        match self.model {
+        match self.comparing.model {
             Model::T | Model::F | Model::R | Model::V => Cycles::None,
-            _ if self.offers => Cycles::Taus,
+            Model::FD | Model::RD | Model::VD | Model::Cffd if self.comparing.sees_offers() => Cycles::Taus,
             Model::FD | Model::RD | Model::VD | Model::Cffd => Cycles::Silent,
         }
     }
 
-    fn needs(&self) -> Option<Preserved> {
-        (!self.offers).then_some(Preserved::Behaviours)
+    fn forbids_cycles_at(&self, state: u64) -> bool {
+        self.normal.get(state as u32).is_some_and(|node| !node.diverges)
     }
 
-    fn minds_cycles(&self, tag: u64) -> bool {
-        self.normal.get(tag as u32).is_some_and(|node| !node.diverges)
-    }
-
-    fn ending(&self, tag: u64, labels: &[Label], step: Option<Label>, words: &Words) -> Ending {
-        let (node, mut sight) =
-            (self.normal.get(tag as u32).expect("the fault was seen at this node"), Sight::default());
-        let Some(step) = step else {
-            let accepts = words.all(self.acceptance(labels, &mut sight).into_iter().flatten().copied());
-            let mut required: Vec<_> = self.required(node).map(|labels| words.all(labels.iter().copied())).collect();
-            required.sort();
-            return Ending::Refuses { accepts, required };
-        };
-        let source = self.sources((tag as u32, node), labels, &mut sight).ok().and_then(|source| source(step));
-        let is_move = |label: &Label| label.is_visible() || label.tested().is_some();
-        let mut allowed: Vec<_> =
-            source.iter().flat_map(|node| &node.edges).map(|edge| edge.0).filter(is_move).collect();
-        if allowed.contains(&step) {
-            // A revival: the event is possible, but not where so much is refused.
-            let initials = sight.initials(labels);
-            allowed = node.acceptances.iter().filter(|theirs| is_subset(theirs, initials)).flatten().copied().collect();
+    /// A request is a node, and then the places of the acceptances that it is to be restricted to, if any.
+    fn supply(&mut self, request: &Request, budget: &Budget) -> Result<(), Limit> {
+        if self.catch_up(budget)? {
+            return Ok(());
         }
-        Ending::Forbidden { allowed: words.all(allowed) }
-    }
-}
-
-/// A process is deterministic if, after each trace, every stable state offers just what a witness for the trace does.
-pub struct Determinism<'m> {
-    normal: Normal<'m>,
-    bits: u32,
-    signal: bool,
-    cycles: Cycles,
-}
-
-impl<'m> Determinism<'m> {
-    /// Where divergence is allowed there may be no stable witness, and the whole normal form has to serve.
-    pub fn new(
-        space: Space<'m>,
-        may_diverge: bool,
-        cycles: Cycles,
-        signal: bool,
-        budget: &Budget,
-    ) -> Result<Self, Limit> {
-        let mut normal =
-            Normal::new(space, if may_diverge { Normalisation::Subsets } else { Normalisation::Witness }, budget)?;
-        Ok(Self { bits: tag_bits(&mut normal, budget)?, normal, signal, cycles })
-    }
-
-    /// An event that can be both performed and refused after this trace.
-    fn doubtful(&self, node: &NormalNode, labels: &[Label], sight: &mut Sight) -> Option<Label> {
-        let initials = sight.initials(labels);
-        let ends = self.signal && initials.first() == Some(&Label::TICK);
-        let refused =
-            |&label: &Label| if ends { label != Label::TICK } else { initials.binary_search(&label).is_err() };
-        let surplus = initials.iter().copied().find(|&label| node.after(label).is_none());
-        surplus.or_else(|| node.initials().find(refused).filter(|_| ends || is_stable(labels)))
-    }
-}
-
-impl Observer for Determinism<'_> {
-    fn tag_bits(&self) -> u32 {
-        self.bits
-    }
-
-    fn watch(&self, tag: u64, labels: &[Label], sight: &mut Sight) -> Seen {
-        let Some(node) = self.normal.get(tag as u32) else { return Seen::Needs(vec![tag as u32]) };
-        // With a witness that diverges, all that is left is to find that divergence.
-        let is_lost = node.diverges && self.cycles == Cycles::Silent;
-        if !is_lost && self.doubtful(node, labels, sight).is_some() {
-            return Seen::Wrong(None);
+        let mut node = request[0];
+        if request.len() > 1 {
+            node = self.normal.restrict(node, &request[1..], budget)?;
+            self.restricted.insert(request[..].into(), node);
         }
-        let after = |&label: &Label| match label.is_visible() {
-            true => node.after(label).filter(|_| !is_lost).map_or(IGNORED, u64::from),
-            false => tag,
-        };
-        sight.tags.extend(labels.iter().map(after));
-        Seen::Fine
+        self.normal.expand(node, budget).map(drop)
     }
 
-    fn supply(&mut self, need: &[u32], budget: &Budget) -> Result<Supplied, Limit> {
-        self.normal.expand(need[0], budget).map(|_| Supplied::AsAsked)
+    fn generation(&self) -> u32 {
+        self.generation
     }
 
-    fn cycles(&self) -> Cycles {
-        self.cycles
+    fn normal_nodes(&self) -> usize {
+        self.normal.count()
     }
 
     fn needs(&self) -> Option<Preserved> {
-        Some(Preserved::Behaviours)
-    }
-
-    fn ending(&self, tag: u64, labels: &[Label], _: Option<Label>, words: &Words) -> Ending {
-        let doubtful = self.normal.get(tag as u32).and_then(|node| self.doubtful(node, labels, &mut Sight::default()));
-        Ending::Nondeterministic { event: words.label(doubtful.expect("the fault was seen here")) }
+        (!self.comparing.sees_offers()).then_some(Preserved::Behaviours)
     }
 }

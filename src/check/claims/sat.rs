@@ -1,22 +1,43 @@
 //! `P sat S`: Schneider 1990, section 4.1, for specifications that a finite monitor can follow.
 //!
 //! A timed trace may report any part of what a tock refused. So for each conjunct of `S` the monitor remembers every
-//! state that its observers can be in, and a step is a fault if it makes the conjunct false in one of them.
+//! state that its observers can be in, and a step is forbidden if it makes the conjunct false in one of them.
 
-use super::timed_monitor::{Monitor, TimedStep};
-use crate::check::explain::labels::Words;
+use super::Refutation;
+use super::automaton::{Automaton, AutomatonMonitor, TimedStep};
+use super::implementation::PropertyClaim;
+use crate::check::explain::labels::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::collections::IndexSet;
-use crate::eval::{Conjunct, Event, Formula, Observation, arithmetic};
+use crate::eval::{Conjunct, Event, Formula, Observation, arithmetic, fault};
 use crate::limits::{Budget, Limit};
 use crate::lts::Label;
 use crate::source::Span;
-use crate::syntax::{Binary, Unary};
+use crate::syntax::{Binary, E, Unary};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
+
+pub fn refute<'a>(claim: PropertyClaim<'_, 'a>, spec: E<'a>) -> Refutation {
+    let mut process = claim.compile()?;
+    let evaluator = &mut process.checker.evaluator;
+    let conjuncts = evaluator.conjuncts(spec, &process.machine.alphabet(), process.clock.and_then(Label::as_event))?;
+    let asked: FxHashSet<_> =
+        conjuncts.iter().flat_map(Conjunct::refusals).map(|event| evaluator.event_text(event)).collect();
+    let mut monitor = AutomatonMonitor::new(Satisfaction { conjuncts, breaches: Vec::new() }, process.clock);
+    let mut found = process.search(&mut monitor)?;
+    if let Some(span) = monitor.automaton.breaches.iter().find_map(|(_, breach)| breach.division) {
+        return fault(span, "division by zero");
+    }
+    // The others have no bearing on the claim, and would split a stretch of time into many lines.
+    for refused in found.iter_mut().flat_map(|found| &mut found.steps).flat_map(|step| &mut step.refused) {
+        refused.retain(|event| asked.contains(event));
+    }
+    Ok(found)
+}
 
 /// What one observer remembers.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Cell {
+enum Cell {
     Number(i64),
     /// The values that the output of a `follows` still owes. `None` once it has failed to follow.
     Owed(Option<Vec<i64>>),
@@ -38,7 +59,8 @@ struct Breach {
     division: Option<Span>,
 }
 
-pub struct Satisfaction {
+/// Follows every conjunct, and records where one was false.
+struct Satisfaction {
     conjuncts: Vec<Conjunct>,
     /// Each with the memory and the step, as `Satisfaction::place` gives them.
     breaches: Vec<((Memory, Vec<Label>), Breach)>,
@@ -48,15 +70,6 @@ pub struct Satisfaction {
 type Memory = Vec<BTreeSet<Vec<Cell>>>;
 
 impl Satisfaction {
-    pub fn new(conjuncts: Vec<Conjunct>) -> Self {
-        Self { conjuncts, breaches: Vec::new() }
-    }
-
-    /// Where the specification divided by zero, if it did.
-    pub fn division_by_zero(&self) -> Option<Span> {
-        self.breaches.iter().find_map(|(_, breach)| breach.division)
-    }
-
     /// A tock offers itself, so it is told from any event.
     fn place(memory: &Memory, step: TimedStep) -> (Memory, Vec<Label>) {
         match step {
@@ -159,8 +172,8 @@ fn value_of(formula: &Formula, observed: &[i64]) -> Result<i64, Span> {
     })
 }
 
-impl Monitor for Satisfaction {
-    type Memory = Memory;
+impl Automaton for Satisfaction {
+    type State = Memory;
 
     fn first(&self) -> Memory {
         let cell = |(_, observer): &(String, Observation)| match observer {
@@ -171,7 +184,8 @@ impl Monitor for Satisfaction {
     }
 
     fn after(&mut self, memory: &Memory, step: TimedStep, budget: &Budget) -> Result<Option<Memory>, Limit> {
-        let (mut after, mut turn) = (Memory::new(), 0);
+        let mut after = Memory::new();
+        let mut turn = 0;
         for (at, (conjunct, states)) in self.conjuncts.iter().zip(memory).enumerate() {
             let mut next = BTreeSet::new();
             for report in reports(conjunct, step, budget)? {
@@ -195,9 +209,9 @@ impl Monitor for Satisfaction {
         Ok(Some(after))
     }
 
-    fn ending(&self, memory: &Memory, step: TimedStep, _: &Words) -> Ending {
+    fn violation(&self, memory: &Memory, step: TimedStep, _: &LabelPrinter) -> Ending {
         let place = Self::place(memory, step);
-        let (_, breach) = self.breaches.iter().find(|(at, _)| *at == place).expect("the fault was found here");
+        let (_, breach) = self.breaches.iter().find(|(at, _)| *at == place).expect("the violation was found here");
         let conjunct = &self.conjuncts[breach.conjunct];
         let mut observers = IndexSet::default();
         for ((text, observer), &value) in conjunct.observers.iter().zip(&breach.values) {

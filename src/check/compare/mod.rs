@@ -5,20 +5,21 @@ mod observed;
 
 pub use observed::Observable;
 
-use super::claims::refinement::Refinement;
-use super::driver::{NORMALISING, searching};
-use super::explain::labels::Words;
+use super::claims::{Comparing, Refinement};
+use super::driver::{self, Question};
+use super::explain::labels::LabelPrinter;
 use super::explain::{Explainer, Refused};
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
+use super::{normalising, searching};
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Halt, fault};
 use crate::limits::{Budget, Limit, unless_abandoned};
-use crate::lts::{Bisimulation, Label, Lts, reduce, reduce_strongly};
-use crate::machine::{Equivalence, Machine, Mode, Space};
+use crate::lts::{Bisimulation, Label, LazyLts, Lts, reduce, reduce_strongly};
+use crate::machine::{Equivalence, Machine, Mode};
 use crate::source::Span;
 use crate::syntax::{E, Model};
 use rustc_hash::FxHashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// How two processes are compared. They must have the same traces and stable failures.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,13 +32,13 @@ pub struct Sameness {
 /// One of two processes that are compared.
 struct Side<'s, 'a> {
     checker: &'s mut Checker<'a>,
-    machine: Rc<Machine>,
+    machine: Arc<Machine>,
     span: Span,
     is_left: bool,
 }
 
 impl<'a> Checker<'a> {
-    fn whole(&mut self, process: E<'a>, urgent: bool, mode: Mode) -> Eval<Rc<Machine>> {
+    fn whole(&mut self, process: E<'a>, urgent: bool, mode: Mode) -> Eval<Arc<Machine>> {
         let mut term = self.evaluator.top_process(process)?;
         if urgent {
             let Some(tock) = self.evaluator.top_tock()? else {
@@ -72,18 +73,17 @@ impl<'a> Checker<'a> {
         // The caller may put the graph in any context, so compressions are held to what priority allows.
         let observed = how.keep_tests && self.evaluator.script.uses_readiness;
         let machine = self.whole(process, how.urgent, Mode { observed, ..self.mode(Equivalence::Weak) })?;
-        let (mut space, budget) =
-            (Space::new(&machine, if how.keep_tests { Label::plain } else { Label::outward }), &self.evaluator.budget);
-        let reduced = space
-            .explore(usize::MAX, budget)
-            .and_then(|_| how.minimise.then(|| reduce_strongly(&space.lts, budget)).transpose());
-        let reduced = reduced.map_err(|limit| searching(limit, process.span))?;
+        let budget = &self.evaluator.budget;
+        let halt = |limit| searching(limit, process.span);
+        let relabel = if how.keep_tests { Label::plain } else { Label::outward };
+        let space = LazyLts::whole(machine.relabelled(relabel), budget).map_err(halt)?;
+        let reduced = how.minimise.then(|| reduce_strongly(&space.lts, budget)).transpose().map_err(halt)?;
         let (lts, explainer) = (
             reduced.as_ref().map_or(&space.lts, |r| &r.0),
-            Explainer { words: Words(&self.evaluator), machine: &machine, refused: Refused::Never },
+            Explainer { printer: LabelPrinter(&self.evaluator), machine: &machine, refused: Refused::Never },
         );
         let mut labels: IndexSet<_> = lts.all().map(|edge| edge.1).collect();
-        labels.sort_by(|&a, &b| explainer.words.order(a, b));
+        labels.sort_by(|&a, &b| explainer.printer.order(a, b));
         // Numbered afresh, so that the graph does not depend on the order in which evaluation met its events.
         let sorted = Lts::unfold(0, budget, |&state, row| {
             row.extend(lts.row(state).iter().filter_map(|(label, next)| Some((labels.get_index_of(label)?, *next))));
@@ -102,7 +102,7 @@ impl<'a> Checker<'a> {
         };
         Ok(Graph {
             variables: states.iter().map(variables).collect(),
-            labels: labels.iter().map(|&label| explainer.words.label(label)).collect(),
+            labels: labels.iter().map(|&label| explainer.printer.label(label)).collect(),
             rows: (0..sorted.states() as u32)
                 .map(|state| sorted.row(state).iter().map(|&(l, next)| (l, next as usize)).collect())
                 .collect(),
@@ -160,7 +160,7 @@ impl<'s, 'a> Side<'s, 'a> {
     }
 
     /// The graph of `other`, whose events are matched with this side's by their text.
-    fn graph_of<'m>(&mut self, other: &'m Side) -> Result<Space<'m>, (bool, Halt)> {
+    fn graph_of<'m>(&mut self, other: &'m Side) -> Result<LazyLts<'m>, (bool, Halt)> {
         let (ours, theirs) = (&mut self.checker.evaluator, &other.checker.evaluator);
         let events = self.machine.rules.iter().filter_map(|rule| rule.label.as_event()).collect::<IndexSet<_>>();
         let mut by_text: FxHashMap<_, _> = events.into_iter().map(|event| (ours.event_text(event), event)).collect();
@@ -172,10 +172,9 @@ impl<'s, 'a> Side<'s, 'a> {
         })
     }
 
-    fn explored(&self, relabel: impl FnMut(Label) -> Label) -> Result<Space<'_>, (bool, Halt)> {
-        let mut space = Space::new(&self.machine, relabel);
-        space.explore(usize::MAX, &self.checker.evaluator.budget).map_err(|limit| self.stopped(limit))?;
-        Ok(space)
+    fn explored(&self, relabel: impl FnMut(Label) -> Label) -> Result<LazyLts<'_>, (bool, Halt)> {
+        LazyLts::whole(self.machine.relabelled(relabel), &self.checker.evaluator.budget)
+            .map_err(|limit| self.stopped(limit))
     }
 
     fn stopped(&self, limit: Limit) -> (bool, Halt) {
@@ -203,10 +202,18 @@ impl<'s, 'a> Side<'s, 'a> {
     ) -> Result<Option<Counterexample>, (bool, Halt)> {
         let space = self.graph_of(spec)?;
         *states = space.count() as u64;
-        let (signal, budget) = ([spec.checker.is_signal(), self.checker.is_signal()], &spec.checker.evaluator.budget);
-        let halt = |limit: Limit| (spec.is_left, *Halt::at_limit(limit, spec.span, NORMALISING));
-        let mut observer = Refinement::new(space, (model, None), None, signal, budget).map_err(halt)?;
-        let found = self.checker.search(&self.machine, &mut observer, Refused::Never, [self.span; 2]);
+        let comparing = Comparing {
+            model,
+            reading: None,
+            clock: None,
+            spec_signals: spec.checker.is_signal(),
+            imp_signals: self.checker.is_signal(),
+        };
+        let monitor = Refinement::new(space, comparing, &spec.checker.evaluator.budget);
+        let mut monitor = monitor.map_err(|limit| (spec.is_left, *normalising(limit, spec.span)))?;
+        let question =
+            Question { machine: &self.machine, refused: Refused::Never, span: self.span, spec_span: self.span };
+        let found = driver::refute(self.checker, question, &mut monitor);
         found
             .and_then(|found| found.map(|found| self.checker.fit_to_print(found, self.span)).transpose())
             .map_err(|halt| (self.is_left, *halt))

@@ -3,13 +3,14 @@
 //! Only traces are compared. The plain process may have states of its own that only take τs, and tell no offers.
 
 use super::are_bisimilar;
-use crate::check::driver::searching;
+use crate::check::claims::refuse_open_set_test;
+use crate::check::searching;
 use crate::check::{Checker, Comparison, Counterexample, Difference, Ending, Exploration, Graph, Label, Step};
 use crate::collections::{IndexMap, IndexSet};
 use crate::eval::{Event, Halt};
 use crate::limits::{Budget, Limit};
-use crate::lts::{self, Bisimulation, Lts, Normal, Normalisation, reduce};
-use crate::machine::{Equivalence, Mode, Space};
+use crate::lts::{self, Bisimulation, LazyLts, Lts, Normal, Normalisation, reduce};
+use crate::machine::{Equivalence, Mode};
 use crate::syntax::E;
 
 /// A process of the other script, in whose traces events stand for tests and offers.
@@ -70,7 +71,7 @@ impl<'a> Checker<'a> {
     pub fn expect_observable(&mut self, process: E<'a>) -> Result<(), Halt> {
         self.request(process.span, |this| {
             let machine = this.whole(process, false, Mode { observed: true, ..this.mode(Equivalence::Weak) })?;
-            this.refuse_open_set_test(&machine, process.span)
+            refuse_open_set_test(&this.evaluator, &machine, process.span)
         })
     }
 }
@@ -135,7 +136,7 @@ fn difference(
     }
     let normal = |lts| {
         let reduced = reduce(lts, Bisimulation::Branching, budget)?;
-        Normal::new(Space::of_graph(reduced), Normalisation::Subsets, budget)
+        Normal::new(LazyLts::of_graph(reduced), Normalisation::Subsets, budget)
     };
     let (mut left, mut right) = (normal(left)?, normal(right)?);
 

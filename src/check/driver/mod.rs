@@ -1,67 +1,86 @@
-//! From a machine and an observer to a verdict: which search is run, and how its result is told.
+//! The driver: given a machine and a monitor, it chooses which searches and reductions to try, and for how long.
+//!
+//! The [search](super::search) knows of no reduction, and no reduction knows of the search. They meet only here.
 
-pub mod along;
-pub mod beam;
-pub mod portfolio;
-pub mod slices;
+mod exhaustive;
+mod portfolio;
+mod pruning;
+mod rounds;
+mod tuning;
 
-use super::driver::portfolio::Reduced;
+pub use rounds::first_compression_budget;
+pub use tuning::Tuning;
+
 use super::explain::Refused;
-use super::search::breadth_first::{Search, Searched};
-use super::search::product::Observer;
-use super::{Checker, Counterexample};
+use super::outcome::Counterexample;
+use super::search::{Monitor, Path, SearchOptions, Status};
+use super::{Checker, normalising, searching};
 use crate::eval::{Eval, Halt};
 use crate::limits::Limit;
 use crate::machine::Machine;
 use crate::source::Span;
+use exhaustive::Exhaustive;
+use portfolio::Portfolio;
+use std::sync::Arc;
 
-pub const NORMALISING: &str = "the normal form of this specification was still growing";
 const TRY_REDUCING: &str = "`--reduce` may decide it, by visiting fewer states";
 
-impl Checker<'_> {
-    /// The spans are those of the specification and of the process.
-    pub(super) fn search(
-        &mut self,
-        machine: &Machine,
-        observer: &mut dyn Observer,
-        refused: Refused,
-        spans: [Span; 2],
-    ) -> Eval<Option<Counterexample>> {
-        let found = match observer.needs().filter(|_| self.is_reducing) {
-            Some(preserved) => Reduced::new(self, preserved, refused, spans[1]).refute(machine, observer),
-            None => self.full_search(machine, observer, refused, spans[1]),
-        };
-        found.map_err(|limit| {
-            if observer.nodes() as u64 > self.progress.states / 4 + 1000 {
-                Halt::at_limit(limit, spans[0], NORMALISING)
-            } else {
-                let mut halt = searching(limit, spans[1]);
-                let is_too_large = matches!(limit, Limit::States | Limit::Memory | Limit::Time);
-                let can_reduce = !self.is_reducing && observer.needs().is_some() && machine.components.len() > 1;
-                halt.diagnostic.hint = (is_too_large && can_reduce).then(|| TRY_REDUCING.to_owned());
-                halt
-            }
-        })
-    }
+/// What is to be searched, and how to report on it.
+#[derive(Clone, Copy)]
+pub struct Question<'q> {
+    pub machine: &'q Arc<Machine>,
+    /// The steps of a counterexample that are shown with their refusals.
+    pub refused: Refused,
+    /// Where the process is written.
+    pub span: Span,
+    /// Where the specification is, or else the process again.
+    pub spec_span: Span,
+}
 
-    fn full_search(
-        &mut self,
-        machine: &Machine,
-        observer: &mut dyn Observer,
-        refused: Refused,
-        span: Span,
-    ) -> Result<Option<Counterexample>, Limit> {
-        let (budget, fusing, progress) = (&self.evaluator.budget, Some(self.fusing), &mut self.progress);
-        let mut search =
-            Search { machine, budget, fusing, reduction: None, interlude: None, is_faulty: false, progress };
-        match search.run(observer)? {
-            Searched::Sound => Ok(None),
-            Searched::Faulty(trail) => Ok(Some(self.tell(machine, trail, observer, refused, span))),
-            Searched::Stopped => unreachable!("only an interlude stops a search"),
+/// A violation, and the machine that it is a path of. A reduced search may have compiled the process again.
+struct Found {
+    machine: Arc<Machine>,
+    path: Path,
+}
+
+/// A counterexample, if the monitor can find a violation in the machine.
+pub fn refute(checker: &mut Checker, question: Question, monitor: &mut dyn Monitor) -> Eval<Option<Counterexample>> {
+    let found = match monitor.needs().filter(|_| checker.is_reducing) {
+        Some(preserved) => Portfolio::new(checker, question, monitor, preserved).run(),
+        None => search_in_full(checker, question.machine, monitor),
+    };
+    let found = found.map_err(|limit| blame(limit, checker, question, monitor))?;
+    Ok(found
+        .map(|Found { machine, path }| checker.explain_path(&machine, path, monitor, question.refused, question.span)))
+}
+
+/// It visits every state, or finds a shortest path to a violation.
+fn search_in_full(
+    checker: &mut Checker,
+    machine: &Arc<Machine>,
+    monitor: &mut dyn Monitor,
+) -> Result<Option<Found>, Limit> {
+    let budget = &checker.evaluator.budget;
+    let mut search = Exhaustive::new(machine.clone(), monitor, None, SearchOptions::default(), checker.tuning, budget)?;
+    loop {
+        match search.advance(monitor, budget, &mut checker.progress)? {
+            Status::Unfinished => {}
+            Status::Holds => return Ok(None),
+            Status::Violated(path) => return Ok(Some(Found { machine: search.machine, path })),
         }
     }
 }
 
-pub fn searching(limit: Limit, span: Span) -> Box<Halt> {
-    Halt::at_limit(limit, span, "this process still had states to visit")
+/// Says whether it was the specification or the process that was too large.
+fn blame(limit: Limit, checker: &Checker, question: Question, monitor: &dyn Monitor) -> Box<Halt> {
+    if monitor.normal_nodes() as u64 > checker.progress.states / 4 + 1000 {
+        return normalising(limit, question.spec_span);
+    }
+    let mut halt = searching(limit, question.span);
+    let is_too_large = matches!(limit, Limit::States | Limit::Memory | Limit::Time);
+    let can_reduce = !checker.is_reducing && monitor.needs().is_some() && question.machine.components.len() > 1;
+    if is_too_large && can_reduce {
+        halt.diagnostic.hint = Some(TRY_REDUCING.to_owned());
+    }
+    halt
 }

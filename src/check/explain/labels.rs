@@ -6,9 +6,9 @@ use crate::lts::{Label, LabelKind};
 use std::cmp::Ordering;
 
 /// Turns labels into text.
-pub struct Words<'w, 'a>(pub &'w Evaluator<'a>);
+pub struct LabelPrinter<'w, 'a>(pub &'w Evaluator<'a>);
 
-impl Words<'_, '_> {
+impl LabelPrinter<'_, '_> {
     pub fn label(&self, label: Label) -> outcome::Label {
         let Some((kind, event)) = label.parts() else {
             return if label == Label::TICK { outcome::Label::Tick } else { outcome::Label::Tau };

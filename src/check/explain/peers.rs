@@ -2,16 +2,16 @@
 
 use super::Explainer;
 use crate::check::outcome::Peer;
-use crate::check::search::product::Hop;
+use crate::check::search::Transition;
 use crate::eval::{Node, Term};
 use crate::lts::Label;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Explainer<'_, '_> {
-    /// Each by the number of its leaf. `None` unless the hop is a test whose peers are all leaves of their own.
-    pub fn peers(&self, hop: &Hop) -> Option<Vec<Peer>> {
+    /// Each by the number of its leaf. `None` unless the transition is a test whose peers are all leaves of their own.
+    pub fn peers(&self, transition: &Transition) -> Option<Vec<Peer>> {
         let meaning = |&(leaf, at): &(u32, u32)| &self.machine.components[leaf as usize].leaf.uses[at as usize];
-        let rule = self.machine.rules.get(hop.rule as usize)?;
+        let rule = self.machine.rules.get(transition.rule as usize)?;
         let question = rule.parts.iter().map(meaning).find(|it| it.via.is_empty())?.label.tested()?;
         // A premise of a test is about the rules by which its peers would perform the events.
         let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
@@ -20,7 +20,7 @@ impl Explainer<'_, '_> {
                 let parts = offer.parts.iter().filter(|part| meaning(part).via.is_empty());
                 let parts = parts.map(|part| (part.0 as usize, meaning(part).label));
                 let (willing, unwilling): (Vec<_>, Vec<_>) =
-                    parts.partition(|&(leaf, event)| self.can_perform(leaf, event, &hop.from));
+                    parts.partition(|&(leaf, event)| self.can_perform(leaf, event, &transition.from));
                 if offers == unwilling.is_empty() {
                     for (leaf, event) in if offers { willing } else { unwilling } {
                         found.entry((leaf, offers)).or_default().insert(event);
@@ -28,13 +28,13 @@ impl Explainer<'_, '_> {
                 }
             }
         }
-        let asked: BTreeSet<_> = self.words.0.asked(question).iter().copied().map(Label::event).collect();
+        let asked: BTreeSet<_> = self.printer.0.asked(question).iter().copied().map(Label::event).collect();
         let peer = |((component, offers), events): ((usize, bool), BTreeSet<Label>)| Peer {
             component,
             offers,
             is_all: events == asked,
-            is_about_to: !offers && self.is_about_to_offer(component, &events, &hop.from),
-            events: self.words.all(events),
+            is_about_to: !offers && self.is_about_to_offer(component, &events, &transition.from),
+            events: self.printer.all(events),
         };
         Some(found.into_iter().map(peer).collect())
     }
@@ -57,7 +57,7 @@ impl Explainer<'_, '_> {
     fn pausing_prefixes(&self, state: Term) -> usize {
         let (mut count, mut pending) = (0, vec![state]);
         while let Some(term) = pending.pop() {
-            let node = self.words.0.terms.node(term);
+            let node = self.printer.0.terms.node(term);
             count += usize::from(matches!(node, Node::Prefix(_)));
             pending.extend(node.running());
         }

@@ -8,9 +8,9 @@ use crate::machine::Rule;
 
 impl Explainer<'_, '_> {
     pub fn expired_deadlines(&self, state: &[u64]) -> Vec<Deadline> {
-        let (source, mut found) = (self.words.0.script.source, Vec::new());
+        let (source, mut found) = (self.printer.0.script.source, Vec::new());
         for (leaf, term) in self.running_terms(state) {
-            if let Node::Deadline { units: 0, until_end, span, .. } = *self.words.0.terms.node(term) {
+            if let Node::Deadline { units: 0, until_end, span, .. } = *self.printer.0.terms.node(term) {
                 let place = source.place(span);
                 found.push(Deadline {
                     file: place.file.path.clone(),
@@ -28,14 +28,14 @@ impl Explainer<'_, '_> {
 
     /// Each `urgent` under which one of its events is possible.
     pub fn urgencies(&self, state: &[u64]) -> Vec<Urgency> {
-        let (terms, source) = (&self.words.0.terms, self.words.0.script.source);
+        let (terms, source) = (&self.printer.0.terms, self.printer.0.script.source);
         let mut found = Vec::new();
         for &ranking in self.machine.rankings.iter().filter(|ranking| ranking.allows_tests) {
             let &[(tock, above)] = terms.ranks(ranking) else { continue };
             let mut events = self.outranking(ranking, tock, state);
             events.retain(|label| label.as_event().is_some_and(|event| terms.contains(above, event)));
             if !events.is_empty() {
-                let (span, events) = (terms.ranked_at(ranking), self.words.all(events));
+                let (span, events) = (terms.ranked_at(ranking), self.printer.all(events));
                 let place = source.place(span);
                 found.push(Urgency { file: place.file.path.clone(), line: place.line, events });
             }
@@ -53,7 +53,7 @@ impl Explainer<'_, '_> {
             events.extend(rivals.filter(|rival| self.is_enabled(rival, state)).map(|rival| rival.label));
         }
         for (leaf, term) in self.running_terms(state) {
-            if matches!(*self.words.0.terms.node(term), Node::Priority(own, _) if own == ranking) {
+            if matches!(*self.printer.0.terms.node(term), Node::Priority(own, _) if own == ranking) {
                 let uses = self.machine.components[leaf].leaf.uses.iter().map(|meaning| meaning.label);
                 events.extend(uses.filter(|&label| self.can_perform(leaf, label, state)));
             }
@@ -78,7 +78,7 @@ impl Explainer<'_, '_> {
         let mut found: Vec<_> = leaves.filter_map(|leaf| Some((leaf, self.term(leaf, state)?))).collect();
         let mut at = 0;
         while let Some(&(leaf, term)) = found.get(at) {
-            found.extend(self.words.0.terms.node(term).running().map(|operand| (leaf, operand)));
+            found.extend(self.printer.0.terms.node(term).running().map(|operand| (leaf, operand)));
             at += 1;
         }
         found

@@ -48,8 +48,12 @@ fn cycles(calls: &WrittenCalls, followed: fn(Operand) -> bool, wanted: fn(Operan
         }
     }
     let cycle = |(operator, through, operand): Edge| {
-        let is_open = |from: u32, how| followed(how) && component[from as usize] == component[operator as usize];
-        let path = graph.path(operand, is_open, |vertex| vertex == operator)?;
+        let is_open = |from: u32, how, _| followed(how) && component[from as usize] == component[operator as usize];
+        let path = if operand == operator {
+            Vec::new()
+        } else {
+            graph.path_through(operand, &is_open, &|_, _, vertex| vertex == operator)?
+        };
         let vertices = [operand].into_iter().chain(path.into_iter().map(|(_, vertex)| vertex)).collect();
         Some(Cycle { through, vertices })
     };

@@ -2,7 +2,7 @@
 
 mod replay;
 
-use super::explain::labels::Words;
+use super::explain::labels::LabelPrinter;
 use super::{Checker, Component, Halt, Label, Status};
 use crate::eval::{Eval, Evaluator, Node, Term};
 use crate::limits::host::Instant;
@@ -124,13 +124,13 @@ impl Run<'_, '_> {
     }
 
     fn told(&self, label: lts::Label) -> Transition {
-        let words = Words(self.evaluator);
+        let words = LabelPrinter(self.evaluator);
         Transition { label: words.label(label), hidden: label.revealed().map(|hidden| words.label(hidden)) }
     }
 
     fn enter(&mut self, reached_by: lts::Label, state: Term) -> Eval<()> {
         let mut transitions = self.stepper.transitions(self.evaluator, state)?;
-        let words = Words(self.evaluator);
+        let words = LabelPrinter(self.evaluator);
         transitions.sort_by(|a, b| words.order(a.0, b.0));
         let parts = self.parts(reached_by, state);
         self.visits.push(Visit { reached_by, state, transitions, parts });
@@ -187,7 +187,7 @@ impl Run<'_, '_> {
     fn component(&mut self, Part { name, state, state_name, .. }: Part) -> Component {
         // A fault that lies ahead is reported when the step to it is taken.
         let transitions = self.stepper.transitions(self.evaluator, state).unwrap_or_default();
-        let waiting_for = Words(self.evaluator).all(transitions.iter().map(|(label, _)| label.outward()));
+        let waiting_for = LabelPrinter(self.evaluator).all(transitions.iter().map(|(label, _)| label.outward()));
         let status = if state == Term::DONE { Status::Terminated } else { Status::Running };
         Component { name, state: state_name, waiting_for, status }
     }

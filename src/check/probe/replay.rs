@@ -5,8 +5,9 @@
 
 use super::super::{Checker, Counterexample, Ending, Halt, Label, Step};
 use super::Run;
-use crate::check::driver::searching;
-use crate::check::explain::labels::Words;
+use crate::check::claims::{clock_of, subject_term};
+use crate::check::explain::labels::LabelPrinter;
+use crate::check::searching;
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Term, fault};
 use crate::limits::Limit;
@@ -68,8 +69,8 @@ impl<'a> Checker<'a> {
 
     fn replayed(&mut self, assertion: &Assertion<'a>, found: &Counterexample) -> Eval<Run<'_, 'a>> {
         let (Claim::Refines { imp: process, .. } | Claim::Has { process, .. }) = assertion.claim;
-        let tock = self.tock(assertion)?;
-        let term = self.subject(assertion, process, tock)?;
+        let tock = clock_of(self, assertion)?;
+        let term = subject_term(self, assertion, process, tock)?;
         let is_signal = self.evaluator.script.termination == Termination::Signal;
         // In these models the check ran `P ; SKIP`, whose hidden ✓ is no step of `P`.
         let is_fine =
@@ -114,7 +115,7 @@ impl Run<'_, '_> {
             let counted = counted.and(if seen.len() > MOST_STATES { Err(Limit::States) } else { Ok(()) });
             counted.map_err(|limit| searching(limit, self.span))?;
             let transitions = self.stepper.transitions(self.evaluator, state)?;
-            let words = Words(self.evaluator);
+            let words = LabelPrinter(self.evaluator);
             let labels: Vec<_> = transitions.iter().map(|&(label, _)| words.label(label)).collect();
             let offers = Offers { labels: &labels, is_signal };
             if done == steps.len() && is_end(&offers) {

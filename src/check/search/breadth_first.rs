@@ -1,441 +1,324 @@
 //! Breadth-first search of a product, a layer at a time, on any number of threads.
 //!
 //! A layer is always finished, and every choice among its states takes the least, so the result does not depend on the
-//! threads. No state has a parent pointer: a counterexample is found by walking back through the layers. They are kept
-//! only while they are small, and a larger search that fails is run again to keep them.
+//! threads. The layers are archived only while they are small. A larger search that finds a violation runs again to
+//! archive them, so that one which finds none never pays for a counterexample.
 
 use super::archive::Archive;
-use super::divergence::{Divergence, Least};
-use super::kin::Kin;
-use super::pending::Pending;
-use super::product::{Flaw, Hop, Observer, Product, Scratch, Seen, Supplied, Trail};
-use super::table::{BATCH, Table};
-use crate::check::driver::slices::Spent;
-use crate::limits::{Budget, Limit, Progress};
-use crate::lts::Label;
-use crate::machine::{Fused, Fusing, Machine, Stubborn};
+use super::divergence::{CycleSearch, Paused, lasso_from};
+use super::entry::EntryFormat;
+use super::layer::{Layer, LayerTask, Rejected, Worker};
+use super::monitor::Monitor;
+use super::path::{Path, PathEnd};
+use super::product::{Product, Pruning};
+use super::visited::Visited;
+use crate::limits::{Budget, Limit, Progress, threads};
+use crate::machine::Machine;
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Entries in a piece of a layer, which is what a thread takes at a time.
-const PIECE: usize = 512;
-/// Words of successors that a thread gathers before it merges them, and bounds on the entries before it looks them up.
-const GATHERED: usize = 1024;
-const LEAST_PENDING: usize = 1 << 10;
-const MOST_PENDING: usize = 1 << 20;
-/// Words of layers that the first run keeps.
-const KEPT: usize = 1 << 17;
-
-/// A reduction goes on while it leaves out more than one transition for this many that it follows.
-const WORTH_REDUCING: u64 = 16;
-
-/// The search for cycles makes way for an interlude if it starts from this few states, and has done this much work.
+/// Words of states that are archived before a violation is known.
+const ARCHIVED_WORDS: usize = 1 << 17;
+/// The search for cycles may pause if it starts from this few states, since they are then cheap to put in order.
 const FEW_SUSPECTS: usize = 1 << 14;
+/// The transitions that it follows before its first pause. Each later stretch is as long as all before it.
 const FIRST_PAUSE: u64 = 1 << 18;
 
-type Layer = Vec<Vec<u64>>;
-
-/// A state at fault. A fault with no further step sorts first, since its counterexample is shorter.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Fault {
-    has_step: bool,
-    state: Vec<u64>,
-    /// `None` if the state starts a forbidden cycle.
-    seen: Option<Option<Label>>,
+/// What the caller can choose about a search.
+#[derive(Clone, Copy, Default)]
+pub struct SearchOptions {
+    /// Whether there is known to be a violation, so that the layers are worth archiving from the start.
+    pub expects_violation: bool,
+    /// Whether `advance` should also return during a long search for cycles, which can reach most states from a few.
+    pub may_pause: bool,
 }
 
-enum Swept {
-    Sound,
-    /// The first fault, and the layers before it if they were kept.
-    Faulty(Fault, Option<Vec<Archive>>),
-    /// There are enough states to pay for fusing.
-    Large(Fusing),
-    /// The observer has changed what its tags mean, so the states so far are of no use.
-    Afresh,
-    Stopped,
+/// Where a search stands.
+pub enum Status {
+    Unfinished,
+    Holds,
+    Violated(Path),
 }
 
-pub enum Searched {
-    Sound,
-    Faulty(Trail),
-    /// By its interlude, with no result.
-    Stopped,
+/// A measure of effort that is the same on every run and at any number of threads.
+#[derive(Clone, Copy, Default)]
+pub struct Work {
+    pub states: u64,
+    pub transitions: u64,
 }
 
-/// What an interlude tells the search to do.
-pub enum Then {
-    GoOn,
-    /// As after `Supplied::Afresh`.
-    StartAgain,
-    Stop,
-}
-
-/// Other work, which takes turns with a search. It is told of the states so far, and of about how many transitions the
-/// search will have followed by the next turn. Neither depends on the threads.
-pub type Interlude<'i> = dyn FnMut(Spent, &mut dyn Observer) -> Result<Then, Limit> + 'i;
-
-pub struct Search<'s, 'i> {
-    pub machine: &'s Machine,
-    pub budget: &'s Budget,
-    /// `None` once the machine has been fused.
-    pub fusing: Option<Fusing>,
-    pub reduction: Option<&'s Stubborn>,
-    pub interlude: Option<&'s mut Interlude<'i>>,
-    /// Whether there is known to be a fault, so that the layers are worth keeping from the start.
-    pub is_faulty: bool,
-    /// The totals so far, which outlast a limit.
-    pub progress: &'s mut Progress,
-}
-
-impl Search<'_, '_> {
-    pub fn run(&mut self, observer: &mut dyn Observer) -> Result<Searched, Limit> {
-        match Product::new(self.machine, observer).width {
-            1 => self.run_at_width::<1>(observer),
-            2 => self.run_at_width::<2>(observer),
-            3 => self.run_at_width::<3>(observer),
-            _ => self.run_at_width::<0>(observer),
-        }
-    }
-
-    fn run_at_width<const N: usize>(&mut self, observer: &mut dyn Observer) -> Result<Searched, Limit> {
-        let mut divergence = Divergence::new(self.machine, observer.cycles(), self.budget)?;
-        let mut keep = if self.is_faulty { usize::MAX } else { KEPT };
-        let (fault, layers) = loop {
-            match self.sweep::<N>(observer, &mut divergence, keep)? {
-                Swept::Sound => return Ok(Searched::Sound),
-                Swept::Stopped => return Ok(Searched::Stopped),
-                Swept::Afresh => {}
-                Swept::Faulty(fault, Some(layers)) => break (fault, layers),
-                Swept::Faulty(_, None) => (keep, self.interlude) = (usize::MAX, None),
-                Swept::Large(fusing) => return self.run_fused(fusing, observer),
-            }
-        };
-        let product = self.product(observer);
-        let mut hops = self.walk_back::<N>(product, layers, fault.state.clone())?;
-        let flaw = match fault.seen {
-            Some(step) => Flaw::Seen(step),
-            None => Flaw::Cycle(divergence.add_lasso(&fault.state, &mut hops, self.budget)?),
-        };
-        Ok(Searched::Faulty(Trail { hops, flaw }))
-    }
-
-    fn product<'p>(&'p self, observer: &'p dyn Observer) -> Product<'p> {
-        Product { reduction: self.reduction, ..Product::new(self.machine, observer) }
-    }
-
-    fn run_fused(&mut self, fusing: Fusing, observer: &mut dyn Observer) -> Result<Searched, Limit> {
-        let fused = Fused::new(self.machine, fusing, self.budget)?;
-        let mut search = Search {
-            machine: &fused.machine,
-            budget: self.budget,
-            fusing: None,
-            reduction: None,
-            interlude: self.interlude.take(),
-            is_faulty: self.is_faulty,
-            progress: self.progress,
-        };
-        let mut trail = match search.run(observer)? {
-            Searched::Faulty(trail) => trail,
-            other @ (Searched::Sound | Searched::Stopped) => return Ok(other),
-        };
-        let [together, apart] = [&fused.machine, self.machine].map(|machine| Product::new(machine, observer));
-        for state in trail.hops.iter_mut().flat_map(|hop| [&mut hop.from, &mut hop.to]) {
-            let packed = std::mem::replace(state, vec![0; apart.width]);
-            fused.take_apart(&packed, self.machine, state);
-            apart.tag.flip::<0>(state, together.tag.get::<0>(&packed));
-        }
-        Ok(Searched::Faulty(trail))
-    }
-
-    fn pause(&mut self, transitions: u64, observer: &mut dyn Observer) -> Result<Then, Limit> {
-        match &mut self.interlude {
-            Some(interlude) => interlude(Spent { states: self.progress.states, transitions }, observer),
-            None => Ok(Then::GoOn),
-        }
-    }
-
-    /// Keeps the layers unless they come to more than `keep` words.
-    fn sweep<const N: usize>(
-        &mut self,
-        observer: &mut dyn Observer,
-        divergence: &mut Divergence,
-        keep: usize,
-    ) -> Result<Swept, Limit> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if self.budget.limits.threads == 0 { cores() } else { self.budget.limits.threads.min(1024) };
-        let width = Product::new(self.machine, observer).width;
-        let kin = Kin::new(self.machine.spare(observer.tag_bits()));
-        let (table, states) = (Table::new(width, kin, threads), AtomicU64::new(1));
-        let mut workers: Vec<_> = (0..threads).map(|_| Worker::default()).collect();
-        let (mut layer, mut kept) = (vec![table.start::<N>(self.budget)?], Some(Vec::new()));
-        *self.progress = Progress { searching: true, states: 1, transitions: 0, depth: 0 };
-        let mut expanded = 0;
-        while !layer.is_empty() {
-            // One layer can be most of the work, so the interlude counts it in advance.
-            let Progress { states: found, transitions, .. } = *self.progress;
-            let coming = (found - expanded).saturating_mul(transitions.div_ceil(expanded.max(1)));
-            expanded = found;
-            match self.pause(transitions + divergence.work() + coming, observer)? {
-                Then::GoOn => {}
-                Then::StartAgain => return Ok(Swept::Afresh),
-                Then::Stop => return Ok(Swept::Stopped),
-            }
-            // A reduction that leaves out little costs more than it saves, and stands in the way of fusing.
-            let omitted: u64 = workers.iter().map(|worker| worker.scratch.omitted).sum();
-            if let Some(fusing) = self.fusing
-                && omitted <= self.progress.transitions / WORTH_REDUCING
-                && self.progress.states > fusing.after
-                && self.machine.can_fuse()
-            {
-                return Ok(Swept::Large(fusing));
-            }
-            let mut deferred: Option<Layer> = None;
-            while deferred.as_ref().is_none_or(|deferred| !deferred.is_empty()) {
-                let round = Round {
-                    product: self.product(observer),
-                    pieces: deferred.as_ref().unwrap_or(&layer),
-                    taken: AtomicUsize::new(0),
-                    threads,
-                    most_unsettled: self
-                        .budget
-                        .limits
-                        .max_states
-                        .map_or(usize::MAX, |most| most_unsettled(most, threads)),
-                    table: &table,
-                    states: &states,
-                    cyclic: divergence.rules(),
-                    budget: self.budget,
-                    progress: *self.progress,
-                };
-                let done = round.share::<N>(&mut workers);
-                self.progress.states = states.load(Relaxed);
-                self.progress.transitions = workers.iter().map(|worker| worker.transitions).sum();
-                done?;
-                let needs: BTreeSet<_> =
-                    workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.needs)).collect();
-                for need in needs {
-                    if observer.supply(&need, self.budget)? == Supplied::Afresh {
-                        return Ok(Swept::Afresh);
-                    }
-                }
-                deferred = Some(workers.iter_mut().flat_map(|worker| worker.deferred.drain(..)).collect());
-            }
-            let mut fault = workers.iter_mut().filter_map(|worker| worker.fault.take()).min();
-            if fault.as_ref().is_none_or(|fault| fault.has_step) {
-                let mut suspects: Layer = workers.iter_mut().flat_map(|worker| worker.suspects.drain(..)).collect();
-                // A few states can lead to most of the others. In order, they are paused at the same point on every run.
-                let may_pause = self.interlude.is_some() && sort_if_few(&mut suspects, width);
-                let cycling = loop {
-                    let most = if may_pause { (2 * divergence.work()).max(FIRST_PAUSE) } else { u64::MAX };
-                    match divergence.least(&suspects, width, most, self.budget)? {
-                        Least::Found(cycling) => break cycling,
-                        Least::Paused => {}
-                    }
-                    match self.pause(self.progress.transitions + 2 * divergence.work(), observer)? {
-                        Then::GoOn => {}
-                        Then::StartAgain => return Ok(Swept::Afresh),
-                        Then::Stop => return Ok(Swept::Stopped),
-                    }
-                };
-                fault = cycling.map(|state| Fault { has_step: false, state: state.to_vec(), seen: None }).or(fault);
-            }
-            if let Some(fault) = fault {
-                return Ok(Swept::Faulty(fault, kept));
-            }
-            let next = workers.iter_mut().flat_map(|worker| worker.next.drain(..)).filter(|piece| !piece.is_empty());
-            let done = std::mem::replace(&mut layer, next.collect());
-            kept = kept.filter(|_| (self.progress.states as usize).saturating_mul(width) <= keep);
-            if let Some(kept) = &mut kept {
-                kept.push(Archive::of(done, width, kin, self.budget)?);
-            }
-            self.progress.depth += 1;
-        }
-        Ok(Swept::Sound)
-    }
-
-    fn walk_back<const N: usize>(
-        &self,
-        product: Product,
-        layers: Vec<Archive>,
-        mut goal: Vec<u64>,
-    ) -> Result<Vec<Hop>, Limit> {
-        let (mut hops, mut scratch, width) = (Vec::new(), Scratch::default(), product.width);
-        self.budget.claim(layers.len() * (size_of::<Hop>() + 2 * width * size_of::<u64>()))?;
-        hops.reserve_exact(layers.len() + 1);
-        for layer in layers.into_iter().rev() {
-            let (mut states, mut turn, mut least) = (layer.states(width), 0, None::<Hop>);
-            while let Some(state) = states.advance() {
-                turn += 1;
-                if turn % PIECE == 0 {
-                    self.budget.poll(*self.progress)?;
-                }
-                self.budget.heed_alarm()?;
-                if least.as_ref().is_none_or(|hop| *state < *hop.from) {
-                    product.expand::<N>(state, &mut scratch);
-                    let at = scratch.next.states().chunks(width).position(|next| next.iter().eq(&goal));
-                    least = at.map(|at| Hop::of(state, &scratch.next, at)).or(least);
-                }
-            }
-            let hop = least.expect("every state was reached from the layer before");
-            goal.clone_from(&hop.from);
-            hops.push(hop);
-        }
-        hops.reverse();
-        Ok(hops)
+impl Work {
+    pub fn and(self, more: Self) -> Self {
+        Self { states: self.states + more.states, transitions: self.transitions.saturating_add(more.transitions) }
     }
 }
 
-/// With this many for each thread, a search passes its limit on states by at most a twentieth.
-fn most_unsettled(max_states: u64, threads: usize) -> usize {
-    usize::try_from(max_states / 20).map_or(usize::MAX, |share| (share / threads).max(1))
+/// A search that is under way. Each call of [`Search::advance`] must be given the same monitor.
+pub struct Search {
+    machine: Arc<Machine>,
+    pruning: Option<Box<dyn Pruning>>,
+    options: SearchOptions,
+    /// What this has learnt holds for any monitor's states, so it outlasts a restart.
+    cycles: CycleSearch,
+    frontier: Frontier,
 }
 
-/// Says whether they were few.
-fn sort_if_few(states: &mut Layer, width: usize) -> bool {
-    if states.iter().map(Vec::len).sum::<usize>() > FEW_SUSPECTS * width {
-        return false;
-    }
-    let mut all: Vec<_> = states.iter().flat_map(|piece| piece.chunks(width)).collect();
-    all.sort_unstable();
-    let sorted = all.concat();
-    *states = if sorted.is_empty() { Vec::new() } else { vec![sorted] };
-    true
-}
-
-/// What the threads share while they work through some pieces of one layer.
-struct Round<'r> {
-    product: Product<'r>,
-    pieces: &'r Layer,
-    taken: AtomicUsize,
-    threads: usize,
-    /// How many successors a thread may hold before they are looked up and counted.
-    most_unsettled: usize,
-    table: &'r Table,
-    states: &'r AtomicU64,
-    /// By rule. Empty if no cycle is of interest.
-    cyclic: &'r [bool],
-    budget: &'r Budget,
+/// All that a search forgets when it starts again.
+struct Frontier {
+    /// That of the monitor.
+    generation: u32,
+    visited: Visited,
+    workers: Vec<Worker>,
+    /// The entries of the states that are `progress.depth` steps from the first.
+    layer: Layer,
+    /// The layers before it, unless they grew too large.
+    archive: Option<Archive>,
+    /// `Some` once the layer has been expanded.
+    findings: Option<Findings>,
+    /// How many states are in the layers before it.
+    expanded: u64,
     progress: Progress,
 }
 
-/// Aligned so that two threads never write to one cache line.
-#[derive(Default)]
-#[repr(align(128))]
-struct Worker {
-    scratch: Scratch,
-    gathered: Vec<u64>,
-    pending: Pending,
-    /// How many successors have gone into `pending`.
-    unsettled: usize,
-    next: Layer,
-    deferred: Layer,
-    needs: BTreeSet<Vec<u32>>,
-    /// States that may start a forbidden cycle.
+/// What is wrong, or may be, in a layer.
+struct Findings {
+    rejected: Option<Rejected>,
+    /// The states that may start a forbidden cycle.
     suspects: Layer,
-    fault: Option<Fault>,
-    transitions: u64,
+    /// Whether those are in order, so that a pause comes at the same point on every run.
+    is_sorted: bool,
 }
 
-/// The last piece, or a new one if that is full.
-fn open_piece(layer: &mut Layer, width: usize) -> &mut Vec<u64> {
-    match layer.last() {
-        None => layer.push(Vec::new()),
-        Some(last) if last.len() + BATCH * width > PIECE * width => layer.push(Vec::with_capacity(PIECE * width)),
-        Some(_) => {}
+/// The state that a counterexample leads to.
+enum Goal {
+    Rejected(Rejected),
+    StartsCycle(Vec<u64>),
+}
+
+impl Search {
+    pub fn new(
+        machine: Arc<Machine>,
+        monitor: &dyn Monitor,
+        pruning: Option<Box<dyn Pruning>>,
+        options: SearchOptions,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let cycles = CycleSearch::new(machine.clone(), monitor.cycles(), budget)?;
+        let frontier = Frontier::new(&machine, monitor, pruning.as_deref(), budget)?;
+        Ok(Self { machine, pruning, options, cycles, frontier })
     }
-    layer.last_mut().expect("there is now a piece")
-}
 
-impl Round<'_> {
-    fn share<const N: usize>(&self, workers: &mut [Worker]) -> Result<(), Limit> {
-        let work = |worker: &mut Worker| {
-            // After a limit, the other threads find nothing left to take.
-            self.work::<N>(worker).inspect_err(|_| self.taken.store(self.pieces.len(), Relaxed))
+    /// The totals so far. They are up to date after a limit too.
+    pub fn progress(&self) -> Progress {
+        self.frontier.progress
+    }
+
+    /// How many transitions the pruning has left out.
+    pub fn omitted(&self) -> u64 {
+        let prunings = self.frontier.workers.iter().filter_map(|worker| worker.expansion.pruning.as_ref());
+        prunings.map(|pruning| pruning.omitted()).sum()
+    }
+
+    /// About what will have been done by the end of the next `advance`, which can be most of all the work.
+    pub fn work_ahead(&self) -> Work {
+        let Progress { states, transitions, .. } = self.frontier.progress;
+        let coming = match self.frontier.findings {
+            Some(_) => self.cycles.work(),
+            None => {
+                let branching = transitions.div_ceil(self.frontier.expanded.max(1));
+                (states - self.frontier.expanded).saturating_mul(branching)
+            }
         };
-        let (own, others) = workers.split_at_mut(1);
-        if self.pieces.len() < 3 {
-            return work(&mut own[0]);
-        }
-        std::thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let start = |worker| std::thread::Builder::new().spawn_scoped(scope, || work(worker)).ok();
-            let threads: Vec<_> = others.iter_mut().take(self.pieces.len() / 2).filter_map(start).collect();
-            let done = work(&mut own[0]);
-            threads
-                .into_iter()
-                .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .fold(done, Result::and)
-        })
+        Work { states, transitions: transitions + self.cycles.work() + coming }
     }
 
-    fn work<const N: usize>(&self, worker: &mut Worker) -> Result<(), Limit> {
-        let width = if N == 0 { self.product.width } else { N };
-        // Enough for several look-ups to fall on each page of the table, and little beside it.
-        let share = self.progress.states as usize / (64 * self.threads);
-        worker.pending.make_room(share.clamp(LEAST_PENDING, MOST_PENDING).next_power_of_two(), width, self.budget)?;
-        let (kin, mut state) = (self.table.kin, vec![0; width]);
-        let state = &mut state[..width];
-        while let Some(piece) = self.pieces.get(self.taken.fetch_add(1, Relaxed)) {
-            self.budget.poll(Progress { states: self.states.load(Relaxed), ..self.progress })?;
-            for entry in piece.chunks_exact(width) {
-                state.copy_from_slice(entry);
-                for first in kin.members(entry[0]) {
-                    state[0] = first;
-                    match self.product.expand::<N>(state, &mut worker.scratch) {
-                        Seen::Fine => self.follow::<N>(state, worker)?,
-                        Seen::Needs(need) => {
-                            worker.needs.insert(need);
-                            open_piece(&mut worker.deferred, width)
-                                .extend([kin.enter(first)].iter().chain(&state[1..]));
-                        }
-                        Seen::Wrong(step) => {
-                            let fault = Fault { has_step: step.is_some(), state: state.to_vec(), seen: Some(step) };
-                            worker.fault = worker.fault.take().into_iter().chain([fault]).min();
-                        }
-                    }
-                }
-            }
+    /// Searches one more layer.
+    pub fn advance(&mut self, monitor: &mut dyn Monitor, budget: &Budget) -> Result<Status, Limit> {
+        if self.frontier.generation != monitor.generation() {
+            self.restart(monitor, budget)?;
         }
-        self.merge::<N>(worker)?;
-        worker.unsettled = 0;
-        self.flush::<N>(&mut worker.pending, &mut worker.next)
+        match self.frontier.visited.width {
+            1 => self.advance_at_width::<1>(monitor, budget),
+            2 => self.advance_at_width::<2>(monitor, budget),
+            3 => self.advance_at_width::<3>(monitor, budget),
+            _ => self.advance_at_width::<0>(monitor, budget),
+        }
     }
 
-    #[inline(always)]
-    fn follow<const N: usize>(&self, state: &[u64], worker: &mut Worker) -> Result<(), Limit> {
-        let next = &worker.scratch.next;
-        worker.transitions += next.labels().len() as u64;
-        if !self.cyclic.is_empty()
-            && next.rules().iter().any(|&rule| self.cyclic.get(rule as usize) == Some(&true))
-            && self.product.observer.minds_cycles(self.product.tag.get::<N>(state))
-        {
-            open_piece(&mut worker.suspects, state.len()).extend_from_slice(state);
-        }
-        worker.gathered.extend_from_slice(next.states());
-        if worker.gathered.len() < GATHERED { Ok(()) } else { self.merge::<N>(worker) }
-    }
-
-    fn merge<const N: usize>(&self, worker: &mut Worker) -> Result<(), Limit> {
-        let width = self.product.width;
-        let batch = self.most_unsettled.min(LEAST_PENDING / 4);
-        for states in worker.gathered.chunks(batch * width) {
-            self.budget.heed_alarm()?;
-            if worker.pending.room() * width < states.len() || worker.unsettled + batch > self.most_unsettled {
-                worker.unsettled = 0;
-                self.flush::<N>(&mut worker.pending, &mut worker.next)?;
-            }
-            worker.unsettled += batch;
-            worker.pending.add::<N>(self.table, states);
-        }
-        worker.gathered.clear();
+    fn restart(&mut self, monitor: &dyn Monitor, budget: &Budget) -> Result<(), Limit> {
+        self.frontier = Frontier::new(&self.machine, monitor, self.pruning.as_deref(), budget)?;
         Ok(())
     }
 
-    fn flush<const N: usize>(&self, pending: &mut Pending, next: &mut Layer) -> Result<(), Limit> {
-        let (fresh, width) = (pending.settle::<N>(self.table, self.budget)?, self.product.width);
-        fresh.chunks(BATCH * width).for_each(|entries| open_piece(next, width).extend_from_slice(entries));
-        let added =
-            fresh.iter().step_by(width).map(|&word| u64::from(self.table.kin.states_in(word).count_ones())).sum();
-        self.budget.admit((self.states.fetch_add(added, Relaxed) + added) as usize)
+    /// `N` is the width of a state, or 0 if that is not a constant.
+    fn advance_at_width<const N: usize>(
+        &mut self,
+        monitor: &mut dyn Monitor,
+        budget: &Budget,
+    ) -> Result<Status, Limit> {
+        let findings = match self.frontier.findings.take() {
+            Some(findings) => findings,
+            None => {
+                self.frontier.expand::<N>(&self.machine, monitor, self.cycles.rules(), budget)?;
+                if self.frontier.generation != monitor.generation() {
+                    self.restart(monitor, budget)?;
+                    return Ok(Status::Unfinished);
+                }
+                self.frontier.take_findings(self.options.may_pause)
+            }
+        };
+        let Ok(cycling) = self.least_cycling(&findings, budget)? else {
+            self.frontier.findings = Some(findings);
+            return Ok(Status::Unfinished);
+        };
+        match cycling.map(Goal::StartsCycle).or(findings.rejected.map(Goal::Rejected)) {
+            Some(goal) => self.counterexample::<N>(goal, monitor, budget),
+            None => {
+                let most = if self.options.expects_violation { usize::MAX } else { ARCHIVED_WORDS };
+                self.frontier.next_layer(most, budget)?;
+                Ok(if self.frontier.layer.is_empty() { Status::Holds } else { Status::Unfinished })
+            }
+        }
+    }
+
+    /// The least state of the layer that leads to a forbidden cycle, unless a shorter counterexample is known.
+    fn least_cycling(
+        &mut self,
+        findings: &Findings,
+        budget: &Budget,
+    ) -> Result<Result<Option<Vec<u64>>, Paused>, Limit> {
+        if findings.rejected.as_ref().is_some_and(|rejected| !rejected.has_step) {
+            return Ok(Ok(None));
+        }
+        let pause_at = if findings.is_sorted { (2 * self.cycles.work()).max(FIRST_PAUSE) } else { u64::MAX };
+        self.cycles.least(&findings.suspects, self.frontier.visited.width, pause_at, budget)
+    }
+
+    fn counterexample<const N: usize>(
+        &mut self,
+        goal: Goal,
+        monitor: &mut dyn Monitor,
+        budget: &Budget,
+    ) -> Result<Status, Limit> {
+        let Some(archive) = self.frontier.archive.take() else { return self.run_again(monitor, budget) };
+        let product = Product::new(&self.machine, monitor);
+        let expansion = &mut self.frontier.workers[0].expansion;
+        let (Goal::Rejected(Rejected { state, .. }) | Goal::StartsCycle(state)) = &goal;
+        let transitions = archive.way_to::<N>(state, product, expansion, budget, self.frontier.progress)?;
+        let path = match goal {
+            Goal::Rejected(Rejected { state, label, .. }) => {
+                Path { transitions, end: PathEnd::Forbidden { monitor_state: product.monitor_state(&state), label } }
+            }
+            Goal::StartsCycle(_) => lasso_from(&self.machine, transitions, monitor.cycles(), budget)?,
+        };
+        Ok(Status::Violated(path))
+    }
+
+    /// Searches to the end once more, archiving every layer.
+    fn run_again(&mut self, monitor: &mut dyn Monitor, budget: &Budget) -> Result<Status, Limit> {
+        self.options.expects_violation = true;
+        self.restart(monitor, budget)?;
+        loop {
+            let status = self.advance(monitor, budget)?;
+            if !matches!(status, Status::Unfinished) {
+                return Ok(status);
+            }
+        }
+    }
+}
+
+impl Frontier {
+    fn new(
+        machine: &Machine,
+        monitor: &dyn Monitor,
+        pruning: Option<&dyn Pruning>,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let threads = threads::most(budget);
+        let format = EntryFormat::new(machine.spare(monitor.state_bits()));
+        let visited = Visited::new(Product::new(machine, monitor).width, format, threads);
+        Ok(Self {
+            generation: monitor.generation(),
+            layer: vec![visited.start(budget)?],
+            visited,
+            workers: (0..threads).map(|_| Worker::new(pruning)).collect(),
+            archive: Some(Archive::default()),
+            findings: None,
+            expanded: 0,
+            progress: Progress { searching: true, states: 1, transitions: 0, depth: 0 },
+        })
+    }
+
+    /// Expands each state of the layer, and again those that the monitor could not yet judge. It stops early if the
+    /// monitor numbers its states afresh.
+    fn expand<const N: usize>(
+        &mut self,
+        machine: &Machine,
+        monitor: &mut dyn Monitor,
+        cyclic: &[bool],
+        budget: &Budget,
+    ) -> Result<(), Limit> {
+        self.expanded = self.progress.states;
+        let states = AtomicU64::new(self.progress.states);
+        let mut deferred: Option<Layer> = None;
+        while deferred.as_ref().is_none_or(|deferred| !deferred.is_empty()) {
+            let task = LayerTask {
+                product: Product::new(machine, monitor),
+                pieces: deferred.as_ref().unwrap_or(&self.layer),
+                visited: &self.visited,
+                states: &states,
+                cyclic,
+                budget,
+                progress: self.progress,
+                threads: self.workers.len(),
+            };
+            let done = task.run::<N>(&mut self.workers);
+            self.progress.states = states.load(Relaxed);
+            self.progress.transitions = self.workers.iter().map(|worker| worker.transitions).sum();
+            done?;
+
+            let mut requests = BTreeSet::new();
+            for worker in &mut self.workers {
+                requests.append(&mut worker.requests);
+            }
+            for request in requests {
+                monitor.supply(&request, budget)?;
+                if monitor.generation() != self.generation {
+                    return Ok(());
+                }
+            }
+            deferred = Some(self.workers.iter_mut().flat_map(|worker| worker.deferred.drain(..)).collect());
+        }
+        Ok(())
+    }
+
+    fn take_findings(&mut self, may_pause: bool) -> Findings {
+        let width = self.visited.width;
+        let rejected = self.workers.iter_mut().filter_map(|worker| worker.rejected.take()).min();
+        let mut suspects: Layer = self.workers.iter_mut().flat_map(|worker| worker.suspects.drain(..)).collect();
+        let words: usize = suspects.iter().map(Vec::len).sum();
+        let is_sorted = may_pause && (1..=FEW_SUSPECTS * width).contains(&words);
+        if is_sorted {
+            let mut all: Vec<_> = suspects.iter().flat_map(|piece| piece.chunks(width)).collect();
+            all.sort_unstable();
+            suspects = vec![all.concat()];
+        }
+        Findings { rejected, suspects, is_sorted }
+    }
+
+    /// The archive is dropped if the states come to more than `most_words`.
+    fn next_layer(&mut self, most_words: usize, budget: &Budget) -> Result<(), Limit> {
+        let pieces = self.workers.iter_mut().flat_map(|worker| worker.next.drain(..));
+        let next = pieces.filter(|piece| !piece.is_empty()).collect();
+        let done = std::mem::replace(&mut self.layer, next);
+        if (self.progress.states as usize).saturating_mul(self.visited.width) > most_words {
+            self.archive = None;
+        }
+        if let Some(archive) = &mut self.archive {
+            archive.push(done, self.visited.width, self.visited.format, budget)?;
+        }
+        self.progress.depth += 1;
+        Ok(())
     }
 }

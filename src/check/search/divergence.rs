@@ -1,218 +1,303 @@
 //! Depth-first search for the cycles that a claim forbids. It follows only the rules that could lie on one.
+//!
+//! A monitor's state does not change on such a cycle, so the states here are the machine's alone.
 
-use super::kin::Kin;
-use super::product::{Cycles, Hop};
-use super::table::Slots;
-use crate::limits::{Budget, Limit};
-use crate::lts::{Label, Lts, StateSet};
+use super::entry::EntryFormat;
+use super::monitor::Cycles;
+use super::path::{Path, PathEnd, Transition, transitions_along};
+use super::visited::StateSet;
+use crate::limits::{Budget, Growing, Limit};
+use crate::lts::table::{BATCH, hash};
+use crate::lts::{Generator, Label, LazyLts};
 use crate::machine::{Machine, Successors};
+use hashbrown::HashTable;
+use std::sync::Arc;
 
-pub enum Least<'s> {
-    Found(Option<&'s [u64]>),
-    /// To be asked again. What is known of the states that lead to no cycle stays.
-    Paused,
-}
+/// The search has done the work that it was allowed, and is to be asked again. It keeps what it has learnt.
+pub struct Paused;
 
-/// States here have no tags. All but those of a lasso are held as entries of one state each.
-pub struct Divergence<'m> {
-    machine: &'m Machine,
+/// The transitions that may be on a forbidden cycle.
+struct CyclicSteps {
     cycles: Cycles,
     /// By rule. Empty if there can be no such cycle.
-    cyclic: Vec<bool>,
-    width: usize,
-    kin: Kin,
-    /// The states that lead to no cycle.
-    ending: Slots,
-    /// The search's path. After a cycle is found it stays, since all of it leads there.
-    path: StateSet,
-    /// The states yet to be tried, and for each state on the path how many words of them belong to those before it.
-    pending: Vec<u64>,
-    below: Vec<usize>,
+    rules: Vec<bool>,
+    /// All the transitions of the last state that was expanded.
     next: Successors,
-    steps: Vec<u64>,
-    visited: usize,
-    /// The transitions of the states that were visited, and how many there may be before a pause.
-    work: u64,
-    most_work: u64,
 }
 
-impl<'m> Divergence<'m> {
-    pub fn new(machine: &'m Machine, cycles: Cycles, budget: &Budget) -> Result<Self, Limit> {
-        let wanted = |label: Label| match cycles {
+impl CyclicSteps {
+    fn new(machine: &Machine, cycles: Cycles, budget: &Budget) -> Result<Self, Limit> {
+        let is_wanted = |label: Label| match cycles {
             Cycles::None => false,
             Cycles::Taus => label.is_tau(),
             Cycles::Silent => !label.is_visible(),
             Cycles::Idle(tock) => !label.is_visible() || label == tock,
         };
-        let cyclic =
-            Some(machine.cyclic_rules(wanted, budget)?).filter(|rules| rules.contains(&true)).unwrap_or_default();
-        let (width, (pending, below, next, steps)) = (machine.words(), Default::default());
-        let kin = Kin::new(machine.spare(0));
-        let (ending, path) = (Slots::new(width, kin, 0), StateSet::new(width));
+        let mut rules = machine.cyclic_rules(is_wanted, budget)?;
+        if !rules.contains(&true) {
+            rules.clear();
+        }
+        Ok(Self { cycles, rules, next: Successors::default() })
+    }
+
+    /// Their places in `self.next`.
+    fn places(&self) -> impl Iterator<Item = usize> {
+        let labels = self.next.labels();
+        let is_idle = || labels.iter().all(|&label| !label.is_visible() || self.cycles == Cycles::Idle(label));
+        let is_cyclic = move |&at: &usize| {
+            let rule = self.next.rules()[at];
+            self.rules[rule as usize] && (!labels[at].is_visible() || is_idle())
+        };
+        (0..labels.len()).filter(is_cyclic)
+    }
+}
+
+/// The states from the root of a depth-first search to the one that it is at.
+#[derive(Default)]
+struct Stack {
+    words: Vec<u64>,
+    /// The hash of each state, and where it starts in `words`.
+    index: HashTable<(u64, usize)>,
+}
+
+impl Stack {
+    /// Says whether it was pushed, which it is not if it is here already.
+    fn push(&mut self, state: &[u64]) -> bool {
+        let own = hash(state[0], &state[1..]);
+        let is_same = |&(theirs, start): &(u64, usize)| theirs == own && self.words[start..][..state.len()] == *state;
+        if self.index.find(own, is_same).is_some() {
+            return false;
+        }
+        self.index.insert_unique(own, (own, self.words.len()), |entry| entry.0);
+        self.words.extend_from_slice(state);
+        true
+    }
+
+    fn top(&self, width: usize) -> &[u64] {
+        &self.words[self.words.len() - width..]
+    }
+
+    fn pop(&mut self, width: usize) {
+        let start = self.words.len() - width;
+        let own = hash(self.words[start], &self.words[start + 1..]);
+        if let Ok(entry) = self.index.find_entry(own, |entry| entry.1 == start) {
+            entry.remove();
+        }
+        self.words.truncate(start);
+    }
+}
+
+impl Growing for Stack {
+    fn next_step(&self) -> usize {
+        self.words.next_step() + self.index.next_step()
+    }
+}
+
+/// Finds which states lead to a forbidden cycle, and remembers the answers. It holds each state as an entry of its own.
+pub struct CycleSearch {
+    machine: Arc<Machine>,
+    steps: CyclicSteps,
+    format: EntryFormat,
+    /// The states that lead to no cycle.
+    finished: StateSet,
+    /// After a cycle is found this stays, since all of it leads there.
+    stack: Stack,
+    /// The states yet to be tried.
+    untried: Vec<u64>,
+    /// For each state that this root has put on the stack, how many words of `untried` belong to those before it.
+    heights: Vec<usize>,
+    /// A buffer for one state's targets.
+    targets: Vec<u64>,
+    visited: usize,
+    /// The transitions of the states that were visited.
+    work: u64,
+}
+
+impl CycleSearch {
+    pub fn new(machine: Arc<Machine>, cycles: Cycles, budget: &Budget) -> Result<Self, Limit> {
+        let format = EntryFormat::new(machine.spare(0));
         Ok(Self {
+            steps: CyclicSteps::new(&machine, cycles, budget)?,
+            format,
+            finished: StateSet::new(machine.words(), format, 0),
             machine,
-            cycles,
-            cyclic,
-            width,
-            kin,
-            ending,
-            path,
-            pending,
-            below,
-            next,
-            steps,
+            stack: Stack::default(),
+            untried: Vec::new(),
+            heights: Vec::new(),
+            targets: Vec::new(),
             visited: 0,
             work: 0,
-            most_work: 0,
         })
     }
 
+    /// By rule: whether it may be on a forbidden cycle. Empty if none may.
     pub fn rules(&self) -> &[bool] {
-        &self.cyclic
+        &self.steps.rules
     }
 
     pub fn work(&self) -> u64 {
         self.work
     }
 
-    fn add_bare(&self, state: &[u64], states: &mut Vec<u64>) {
-        states.extend(self.machine.strip(state));
-    }
-
-    /// The least of `suspects` from which a cycle can be reached. They are `width` words each.
-    pub fn least<'s>(
+    /// The least of `suspects` from which a cycle can be reached. They are states of a product, of `width` words each.
+    pub fn least(
         &mut self,
-        suspects: &'s [Vec<u64>],
+        suspects: &[Vec<u64>],
         width: usize,
-        most_work: u64,
+        pause_at: u64,
         budget: &Budget,
-    ) -> Result<Least<'s>, Limit> {
-        self.most_work = most_work;
-        match self.width {
-            _ if suspects.is_empty() => Ok(Least::Found(None)),
-            1 => self.least_at_width::<1>(suspects, width, budget),
-            2 => self.least_at_width::<2>(suspects, width, budget),
-            3 => self.least_at_width::<3>(suspects, width, budget),
-            _ => self.least_at_width::<0>(suspects, width, budget),
+    ) -> Result<Result<Option<Vec<u64>>, Paused>, Limit> {
+        match self.machine.words() {
+            1 => self.least_at_width::<1>(suspects, width, pause_at, budget),
+            2 => self.least_at_width::<2>(suspects, width, pause_at, budget),
+            3 => self.least_at_width::<3>(suspects, width, pause_at, budget),
+            _ => self.least_at_width::<0>(suspects, width, pause_at, budget),
         }
     }
 
-    fn least_at_width<'s, const N: usize>(
+    /// `N` is the width of the machine's states, or 0 if that is not a constant.
+    fn least_at_width<const N: usize>(
         &mut self,
-        suspects: &'s [Vec<u64>],
+        suspects: &[Vec<u64>],
         width: usize,
+        pause_at: u64,
         budget: &Budget,
-    ) -> Result<Least<'s>, Limit> {
-        let (mut least, mut bare, mut unknown) = (None, Vec::new(), Vec::new());
-        for piece in suspects.iter().flat_map(|piece| piece.chunks(64 * width)) {
-            bare.clear();
-            piece.chunks(width).for_each(|suspect| self.add_bare(suspect, &mut bare));
-            bare.chunks_mut(self.width).for_each(|state| state[0] = self.kin.enter(state[0]));
-            self.ending.each_absent::<N>(&bare, |at| unknown.push(at));
+    ) -> Result<Result<Option<Vec<u64>>, Paused>, Limit> {
+        let words = self.machine.words();
+        let mut least: Option<&[u64]> = None;
+        let mut roots = Vec::new();
+        let mut unknown = Vec::new();
+        for batch in suspects.iter().flat_map(|piece| piece.chunks(BATCH * width)) {
+            roots.clear();
+            for suspect in batch.chunks(width) {
+                roots.extend(self.machine.strip(suspect));
+            }
+            for root in roots.chunks_mut(words) {
+                root[0] = self.format.pack(root[0]);
+            }
+            self.finished.each_absent::<N>(&roots, |at| unknown.push(at));
             for at in unknown.drain(..) {
-                let suspect = &piece[at * width..][..width];
-                if least.is_none_or(|least| suspect < least) {
-                    match self.finds_cycle::<N>(&bare[at * self.width..][..self.width], budget)? {
-                        Some(true) => least = Some(suspect),
-                        Some(false) => {}
-                        None => return Ok(Least::Paused),
-                    }
+                let suspect = &batch[at * width..][..width];
+                if least.is_some_and(|least| least <= suspect) {
+                    continue;
+                }
+                match self.leads_to_cycle::<N>(&roots[at * words..][..words], pause_at, budget)? {
+                    Ok(true) => least = Some(suspect),
+                    Ok(false) => {}
+                    Err(Paused) => return Ok(Err(Paused)),
                 }
             }
         }
-        Ok(Least::Found(least))
+        Ok(Ok(least.map(<[u64]>::to_vec)))
     }
 
-    /// The places in `self.next` of the transitions that may be on a cycle.
-    fn cyclic_steps(&self) -> impl Iterator<Item = usize> {
-        let labels = self.next.labels();
-        let is_idle = || labels.iter().all(|&label| !label.is_visible() || self.cycles == Cycles::Idle(label));
-        let is_cyclic =
-            move |&at: &usize| self.cyclic[self.next.rules()[at] as usize] && (!labels[at].is_visible() || is_idle());
-        (0..labels.len()).filter(is_cyclic)
-    }
-
-    /// `None` if it is time for a pause.
-    fn finds_cycle<const N: usize>(&mut self, root: &[u64], budget: &Budget) -> Result<Option<bool>, Limit> {
-        let (width, mut steps) = (if N == 0 { self.width } else { N }, std::mem::take(&mut self.steps));
-        self.below.clear();
-        self.pending.clear();
-        self.pending.extend_from_slice(root);
-        while !(self.pending.is_empty() && self.below.is_empty()) {
-            if self.below.last() == Some(&self.pending.len()) {
-                self.below.pop();
-                self.ending.insert::<N>(self.path.get(self.path.count() as u32 - 1), budget, |_, _| {})?;
-                self.path.pop();
+    fn leads_to_cycle<const N: usize>(
+        &mut self,
+        root: &[u64],
+        pause_at: u64,
+        budget: &Budget,
+    ) -> Result<Result<bool, Paused>, Limit> {
+        let width = if N == 0 { self.machine.words() } else { N };
+        self.heights.clear();
+        self.untried.clear();
+        self.untried.extend_from_slice(root);
+        while !(self.untried.is_empty() && self.heights.is_empty()) {
+            if self.heights.last() == Some(&self.untried.len()) {
+                self.heights.pop();
+                self.finished.insert::<N>(self.stack.top(width), budget, |_, _| {})?;
+                self.stack.pop(width);
                 continue;
             }
-            let (top, mut is_open) = (self.pending.len() - width, false);
-            self.ending.each_absent::<N>(&self.pending[top..], |_| is_open = true);
-            if !is_open {
-                self.pending.truncate(top);
-                continue;
-            } else if !self.path.insert(&self.pending[top..]).1 {
-                return Ok(Some(true));
-            } else if self.work > self.most_work {
-                // The states on the path are still open, and would be taken for ones that lead to a cycle.
-                self.visited = self.visited.saturating_sub(self.path.count() - 1);
-                self.path.clear();
-                return Ok(None);
+            let top = self.untried.len() - width;
+            let mut is_finished = true;
+            self.finished.each_absent::<N>(&self.untried[top..], |_| is_finished = false);
+            if is_finished {
+                self.untried.truncate(top);
+            } else if !self.stack.push(&self.untried[top..]) {
+                return Ok(Ok(true));
+            } else if self.work > pause_at {
+                // The states on the stack are still open, and would be taken for ones that lead to a cycle.
+                self.visited = self.visited.saturating_sub(self.stack.index.len() - 1);
+                self.stack = Stack::default();
+                return Ok(Err(Paused));
+            } else {
+                self.expand::<N>(top, budget)?;
             }
-            self.pending[top] = self.kin.members(self.pending[top]).sum();
-            self.machine.successors::<N>(&self.pending[top..], &mut self.next);
-            self.pending.truncate(top);
-            self.below.push(top);
-            steps.clear();
-            self.cyclic_steps().for_each(|at| steps.extend_from_slice(self.next.state(at)));
-            steps.iter_mut().step_by(width).for_each(|word| *word = self.kin.enter(*word));
-            self.ending.each_absent::<N>(&steps, |at| self.pending.extend_from_slice(&steps[at * width..][..width]));
-            self.visited += 1;
-            self.work += self.next.labels().len() as u64;
-            budget.admit(self.visited)?;
-            budget.visit_adding(self.visited, self.path.count(), &[&self.path, &self.pending, &self.below])?;
         }
-        self.steps = steps;
-        Ok(Some(false))
+        Ok(Ok(false))
     }
 
-    /// Adds a short way from `root` to a cycle and round it, and gives the place of the cycle's first hop.
-    pub fn add_lasso(&mut self, root: &[u64], hops: &mut Vec<Hop>, budget: &Budget) -> Result<usize, Limit> {
-        let (mut states, mut bare) = (StateSet::new(self.width), Vec::new());
-        self.add_bare(root, &mut bare);
-        states.insert(&bare);
-        // Breadth first, twice as far each time, until what has been seen holds a cycle.
-        let (mut graph, mut row) = (Lts::default(), Vec::new());
-        let (graph, component) = loop {
-            let goal = 2 * graph.states() + 64;
-            while graph.states() < goal.min(states.count()) {
-                self.machine.successors::<0>(states.get(graph.states() as u32), &mut self.next);
-                row.extend(self.cyclic_steps().map(|at| (at, states.insert(self.next.state(at)).0)));
-                budget.visit_adding(graph.states(), 0, &[&graph, &states])?;
-                graph.set_row(graph.states() as u32, &mut row)?;
-            }
-            budget.claim(graph.bytes())?;
-            let mut seen = graph.clone();
-            (graph.states()..states.count()).try_for_each(|state| seen.set_row(state as u32, &mut row))?;
-            let component = seen.components(|_, _| true, budget)?;
-            if graph.states() == states.count()
-                || seen.all().any(|(from, _, to)| component[from as usize] == component[to as usize])
-            {
-                break (seen, component);
-            }
-        };
-        let is_on_cycle =
-            |state: u32| graph.row(state).iter().any(|edge| component[edge.1 as usize] == component[state as usize]);
-        let mut path = graph.path(0, |_, _| true, is_on_cycle).unwrap_or_default();
-        let (entry, first) = (path.last().map_or(0, |step| step.1), hops.len() + path.len());
-        let closing = |state: u32| graph.row(state).iter().find(|edge| edge.1 == entry);
-        path.extend(graph.path(entry, |_, _| true, |state| closing(state).is_some()).unwrap_or_default());
-        path.extend(closing(path.last().map_or(0, |step| step.1)));
-        let mut state = 0;
-        for (at, next) in path {
-            self.machine.successors::<0>(states.get(state), &mut self.next);
-            hops.push(Hop::of(states.get(state), &self.next, at));
-            state = next;
+    /// Replaces the last untried state, which starts at `top`, with its targets that are not finished.
+    #[inline(always)]
+    fn expand<const N: usize>(&mut self, top: usize, budget: &Budget) -> Result<(), Limit> {
+        let width = if N == 0 { self.machine.words() } else { N };
+        // The entry has one member.
+        self.untried[top] = self.format.unpack(self.untried[top]).sum();
+        self.machine.successors::<N>(&self.untried[top..], &mut self.steps.next);
+        self.untried.truncate(top);
+        self.heights.push(top);
+
+        self.targets.clear();
+        for at in self.steps.places() {
+            self.targets.extend_from_slice(self.steps.next.state(at));
         }
-        Ok(first)
+        for first_word in self.targets.iter_mut().step_by(width) {
+            *first_word = self.format.pack(*first_word);
+        }
+        let targets = &self.targets;
+        self.finished.each_absent::<N>(targets, |at| self.untried.extend_from_slice(&targets[at * width..][..width]));
+
+        self.visited += 1;
+        self.work += self.steps.next.labels().len() as u64;
+        budget.admit(self.visited)?;
+        budget.visit_adding(self.visited, self.stack.index.len(), &[&self.stack, &self.untried, &self.heights])
     }
+}
+
+/// The part of a machine that its cyclic steps reach from one state.
+struct CyclicPart<'m> {
+    machine: &'m Machine,
+    root: Vec<u64>,
+    steps: CyclicSteps,
+}
+
+impl Generator for CyclicPart<'_> {
+    fn first(&self) -> Vec<u64> {
+        self.root.clone()
+    }
+
+    fn add_successors(&mut self, state: &[u64], labels: &mut Vec<Label>, targets: &mut Vec<u64>) {
+        self.machine.successors::<0>(state, &mut self.steps.next);
+        for at in self.steps.places() {
+            labels.push(self.steps.next.labels()[at]);
+            targets.extend_from_slice(self.steps.next.state(at));
+        }
+    }
+}
+
+/// Extends a run by a short way to one of `cycles` and round it. There must be one ahead of its last state.
+pub fn lasso_from(
+    machine: &Machine,
+    mut transitions: Vec<Transition>,
+    cycles: Cycles,
+    budget: &Budget,
+) -> Result<Path, Limit> {
+    let root = transitions.last().map_or_else(|| machine.first_state(), |last| last.to.clone());
+    let steps = CyclicSteps::new(machine, cycles, budget)?;
+    let mut graph = LazyLts::new(CyclicPart { machine, root, steps }, budget)?;
+    // Breadth first, twice as far each time, until what has been seen holds a cycle.
+    let lasso = loop {
+        let is_whole = graph.explore(2 * graph.count() + 64, budget)?;
+        let known = graph.known_part(budget)?;
+        let component = known.components(|_, _| true, budget)?;
+        // States are numbered breadth first, so the first on a cycle is the nearest.
+        let on_cycle = known.all().find(|&(from, _, to)| component[from as usize] == component[to as usize]);
+        if let Some(lasso) = on_cycle.and_then(|(entry, ..)| known.lasso(entry, &|_, _, _| true, &[])) {
+            break lasso;
+        }
+        assert!(!is_whole, "a cycle was found from this state");
+    };
+    let end = PathEnd::Cycle(transitions.len() + lasso.cycle_from);
+    transitions.extend(transitions_along(machine, &graph, &lasso.steps));
+    Ok(Path { transitions, end })
 }

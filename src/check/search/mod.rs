@@ -1,9 +1,23 @@
-//! The search.
+//! The search: it visits the states of a machine beside a monitor, until it finds a violation or has seen them all.
+//!
+//! It only searches. Which machine to search, and what to do between its layers, is the [driver](super::driver)'s choice.
 
-pub mod archive;
-pub mod breadth_first;
-pub mod divergence;
-pub mod kin;
-pub mod pending;
-pub mod product;
-pub mod table;
+mod archive;
+mod beam;
+mod breadth_first;
+mod divergence;
+mod entry;
+mod layer;
+mod monitor;
+mod path;
+mod pending;
+mod product;
+mod replay;
+mod visited;
+
+pub use beam::Beams;
+pub use breadth_first::{Search, SearchOptions, Status, Work};
+pub use monitor::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, bits_for, is_stable};
+pub use path::{Path, PathEnd, Transition, transitions_along};
+pub use product::{Product, Pruning};
+pub use replay::replay;

@@ -2,10 +2,10 @@
 
 pub mod shortcuts;
 
+use super::driver::Tuning;
 use super::{Checker, Counterexample, Ending, Exploration, Graph, Label, Limits, Verdict};
 use crate::analysis::{Dialect, analyse};
 use crate::limits::stack::with_stack;
-use crate::machine::Fusing;
 use crate::property::{self as common, Text, for_all};
 use crate::source::Source;
 use crate::syntax::Tree;
@@ -87,6 +87,10 @@ pub(super) fn is_behaviour(graph: &Graph, found: &Counterexample) -> bool {
     states.iter().any(|&state| found.ending != Ending::Deadlock || graph.rows[state].is_empty())
 }
 
+fn composing(large: u64, cluster_states: usize) -> Tuning {
+    Tuning { large, cluster_states, ..Tuning::default() }
+}
+
 /// Clusters of a few states leave several of them, and those of many leave one.
 fn fusing_changes_nothing(features: Features, termination: &str) {
     let [passed, failed] = [0, 0].map(AtomicUsize::new);
@@ -105,7 +109,7 @@ fn fusing_changes_nothing(features: Features, termination: &str) {
             let limits = Limits { threads: 1, max_states: Some(3000), ..Limits::default() };
             let checker = |after, states| Checker {
                 inline_states: 0,
-                fusing: Fusing { after, states },
+                tuning: composing(after, states),
                 ..Checker::new(&script, limits.clone())
             };
             let (mut plain, mut fused) = (checker(u64::MAX, 0), [4, 16, 1024].map(|states| checker(0, states)));
@@ -144,7 +148,7 @@ fn fused_leaves_give_the_same_states_and_true_counterexamples() {
 
 /// The assertions share compressed parts, and allow them different compressions.
 #[test]
-fn a_result_depends_neither_on_earlier_assertions_nor_on_fusing_in_compressions() {
+fn a_result_depends_neither_on_earlier_assertions_nor_on_composition() {
     let claims = [
         "C :[deadlock free [F]]",
         "P [FD= C",
@@ -171,7 +175,7 @@ fn a_result_depends_neither_on_earlier_assertions_nor_on_fusing_in_compressions(
             let (tree, source) = (Tree::default(), Source::of_text("test.ecsp", text.clone()));
             let script = analyse(&tree, &source, Dialect::default()).unwrap_or_else(|e| panic!("{text}\n{e:?}"));
             let checker = || Checker::new(&script, Limits { threads: 1, max_states: Some(3000), ..Limits::default() });
-            let (mut shared, mut fused) = (checker(), Checker { fusing: Fusing { after: 0, states: 16 }, ..checker() });
+            let (mut shared, mut fused) = (checker(), Checker { tuning: composing(0, 16), ..checker() });
             for (at, (span, assertion)) in shared.assertions().into_iter().enumerate() {
                 let [alone, shared, fused] =
                     [&mut checker(), &mut shared, &mut fused].map(|checker| checker.decide(span, assertion));

@@ -2,9 +2,9 @@
 
 use super::{is_behaviour, random};
 use crate::analysis::{Dialect, analyse};
-use crate::check::driver::slices::Schedule;
+use crate::check::driver::Tuning;
 use crate::check::{Checker, Exploration, Limits, Verdict};
-use crate::machine::{Equivalence, Fusing};
+use crate::machine::Equivalence;
 use crate::property::{Text, for_all};
 use crate::source::Source;
 use crate::syntax::Tree;
@@ -93,15 +93,17 @@ fn partial_order_reduction_keeps_every_verdict() {
 }
 
 /// A reduced search that takes every process for a large one.
-fn reducing(schedule: Schedule) -> impl Fn(&mut Checker, bool) {
+fn reducing(tuning: Tuning) -> impl Fn(&mut Checker, bool) {
     move |checker, is_on| {
-        (checker.reduces_all, checker.inline_states, checker.fusing) = (is_on, 0, Fusing { after: 0, states: 16 });
-        checker.schedule = schedule;
+        checker.reduces_all = is_on;
+        checker.inline_states = 0;
+        checker.tuning = tuning;
     }
 }
 
 /// No round of compression is ever due, and the first beams are too small to find anything.
-const IDLE: Schedule = Schedule { compression: u64::MAX, first_round: u64::MAX, beam: 1 };
+const IDLE: Tuning =
+    Tuning { large: 0, cluster_states: 16, compression: u64::MAX, first_round: u64::MAX, first_beam: 1 };
 
 #[test]
 fn a_simplified_machine_keeps_every_verdict() {
@@ -111,7 +113,7 @@ fn a_simplified_machine_keeps_every_verdict() {
 
 #[test]
 fn a_beam_finds_only_real_faults() {
-    agree(Features::default(), three_in_parallel, reducing(Schedule { beam: 1 << 12, ..IDLE }), States::Fewer);
+    agree(Features::default(), three_in_parallel, reducing(Tuning { first_beam: 1 << 12, ..IDLE }), States::Fewer);
 }
 
 /// Under a priority there is no other reduction, so the fewer states are the work of these compressions.
@@ -121,9 +123,9 @@ fn added_compressions_keep_every_verdict() {
         let (inner, set, other) = (three_in_parallel(random), random.set(), random.network(1));
         format!("prioritise((({inner}) [| {set} |] {other}) \\ {{{}}}, <{{a}}, {{b, c}}>)", random.event())
     };
-    let schedule = Schedule { compression: 16, first_round: 1, ..IDLE };
-    agree(Features { priority: true, ..Features::default() }, process, reducing(schedule), States::Fewer);
-    agree(Features { timed: true, ..Features::default() }, three_in_parallel, reducing(schedule), States::Fewer);
+    let tuning = Tuning { compression: 16, first_round: 1, ..IDLE };
+    agree(Features { priority: true, ..Features::default() }, process, reducing(tuning), States::Fewer);
+    agree(Features { timed: true, ..Features::default() }, three_in_parallel, reducing(tuning), States::Fewer);
 }
 
 #[test]
@@ -133,8 +135,8 @@ fn a_compression_that_is_put_off_changes_no_verdict() {
         let (p, set, q) = (three_in_parallel(random), random.set(), random.network(1));
         format!("{outer}({inner}({p}) [| {set} |] {q})")
     };
-    let schedule = Schedule { compression: 2, first_round: 1, ..IDLE };
-    agree(Features { priority: true, ..Features::default() }, process, reducing(schedule), States::Any);
+    let tuning = Tuning { compression: 2, first_round: 1, ..IDLE };
+    agree(Features { priority: true, ..Features::default() }, process, reducing(tuning), States::Any);
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! Bisimulation quotients.
 
 mod buckets;
-mod delay;
 mod partition;
 mod rounds;
 mod signatures;
@@ -11,21 +10,17 @@ mod worklist;
 
 use super::{Label, Lts};
 use crate::limits::{Budget, Limit, threads};
-use buckets::Buckets;
 use partition::Partition;
 use rounds::Rounds;
 
 /// How many rounds may move few states. Together they cost about as much as setting up a worklist.
 const THIN_ROUNDS: usize = 8;
-/// Delay signatures can be quadratic, so larger graphs stop at branching bisimulation.
-const MOST_FOR_DELAY: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bisimulation {
     Strong,
-    /// These two keep divergent states apart from others.
+    /// It keeps divergent states apart from others.
     Branching,
-    Delay,
 }
 
 /// The quotient. The graph may be most of the memory in use, so it is given up as soon as it can be.
@@ -34,12 +29,7 @@ pub fn reduce(lts: Lts, bisimulation: Bisimulation, budget: &Budget) -> Result<L
         return Ok(reduce_strongly(&lts, budget)?.0);
     }
     let (acyclic, root) = without_tau_cycles(lts, budget)?;
-    let reduced = merge(&acyclic, root, &blocks(&acyclic, true, budget)?, Bisimulation::Branching, budget)?.0;
-    if bisimulation == Bisimulation::Branching || reduced.states() > MOST_FOR_DELAY {
-        return Ok(reduced);
-    }
-    let (acyclic, root) = without_tau_cycles(reduced, budget)?;
-    Ok(merge(&acyclic, root, &delay::blocks(&acyclic, budget)?, Bisimulation::Delay, budget)?.0)
+    Ok(merge(&acyclic, root, &blocks(&acyclic, true, budget)?, Bisimulation::Branching, budget)?.0)
 }
 
 /// The quotient, and for each of its states one that it stands for.
@@ -111,14 +101,14 @@ fn merge(
 ) -> Result<(Lts, Vec<u32>), Limit> {
     // A block goes by its least member, so that the result does not depend on the order in which blocks split.
     budget.claim(size_of_val(block))?;
-    let (mut least, states) = (vec![0; block.len()], 0..block.len() as u32);
-    states.clone().rev().for_each(|state| least[block[state as usize] as usize] = state);
+    let mut least = vec![0; block.len()];
+    for state in (0..block.len() as u32).rev() {
+        least[block[state as usize] as usize] = state;
+    }
     let name = |state: u32| least[block[state as usize] as usize];
-    // That member has no τ inside its block, and so has all of the block's moves, but for delay bisimulation.
-    let speakers = states.filter(|&state| bisimulation == Bisimulation::Delay || name(state) == state);
-    let speakers = Buckets::new(block.len(), || speakers.clone().map(|state| (name(state), state)), budget)?;
+    // That member has no τ inside its block, and so has all of the block's moves.
     let (merged, names) = Lts::unfold(name(root), budget, |&own, row| {
-        for &(label, next) in speakers.get(own).iter().flat_map(|&state| lts.row(state)) {
+        for &(label, next) in lts.row(own) {
             let is_inert = bisimulation != Bisimulation::Strong && label.is_tau() && name(next) == own;
             row.extend((!is_inert).then(|| (if label == Label::DIVERGES { Label::TAU } else { label }, name(next))));
         }

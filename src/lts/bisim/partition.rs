@@ -28,15 +28,6 @@ struct Block {
 
 impl Partition {
     /// One block, with every state marked.
-    pub fn new(states: u32) -> Self {
-        Self {
-            order: (0..states).collect(),
-            places: (0..states).map(|at| Place { block: 0, at }).collect(),
-            blocks: vec![Block { start: 0, unmarked: states, end: states }],
-            waiting: [0].into(),
-        }
-    }
-
     /// With the block of each state and the size of each block, and no state marked.
     pub fn of(block: &[u32], sizes: &[u32]) -> Self {
         let (mut blocks, mut start) = (Vec::with_capacity(sizes.len()), 0);

@@ -32,7 +32,7 @@ fn bisimilar(mut rows: Rows, bisimulation: Bisimulation) -> Vec<Vec<bool>> {
                 later[q].iter().copied().filter(|_| is_weak).chain([q]).any(|r| {
                     let answers = rows[r].iter().any(|edge| edge.0 == label && alike[after][edge.1]);
                     let stays = is_weak && label.is_tau() && alike[after][r];
-                    (answers || stays) && (bisimulation == Bisimulation::Delay || alike[p][r])
+                    (answers || stays) && alike[p][r]
                 })
             })
         };
@@ -62,7 +62,7 @@ fn a_quotient_is_bisimilar_to_its_graph_and_has_no_two_states_alike() {
             Ok(())
         });
         let graph = graph.unwrap().0;
-        for bisimulation in [Bisimulation::Strong, Bisimulation::Branching, Bisimulation::Delay] {
+        for bisimulation in [Bisimulation::Strong, Bisimulation::Branching] {
             let quotient = reduce(graph.clone(), bisimulation, &budget).unwrap();
             let first = graph.states();
             let mut rows = vec![Vec::new(); first + quotient.states()];

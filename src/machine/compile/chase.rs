@@ -4,9 +4,9 @@
 use crate::eval::{Eval, Halt, Node, Term};
 use crate::limits::stack::grow;
 use crate::limits::{Budget, Limit};
-use crate::lts::{Label, Lts, Normal, Normalisation};
+use crate::lts::{Label, LazyLts, Lts, Normal, Normalisation};
 use crate::machine::packed::Rule;
-use crate::machine::{Compiler, EAGER_STEPS, Space, Successors};
+use crate::machine::{Compiler, EAGER_STEPS, Successors};
 use crate::source::Span;
 
 /// The steps of evaluation that take as long as to explore one transition of a state one word wide.
@@ -26,7 +26,8 @@ impl Compiler<'_, '_> {
             return Ok(None);
         }
         let most = self.mode.eager_steps.min(EAGER_STEPS) / STEPS_FOR_A_WORD / machine.words() as u64;
-        match chased_graph(Space::new(&machine, Label::plain), most as usize, budget) {
+        let graph = LazyLts::new(machine.relabelled(Label::plain), budget).map_err(halt)?;
+        match chased_graph(graph, most as usize, budget) {
             Ok(_) => return Ok(None),
             Err(Limit::States) => {}
             Err(limit) => return Err(halt(limit)),
@@ -59,16 +60,16 @@ impl Compiler<'_, '_> {
 }
 
 /// Where the τs never end, the result diverges. It is `Limit::States` to need more than `most` transitions.
-pub fn chased_graph(space: Space, most: usize, budget: &Budget) -> Result<Lts, Limit> {
+pub fn chased_graph(space: LazyLts, most: usize, budget: &Budget) -> Result<Lts, Limit> {
     let mut normal = Normal::new(space, Normalisation::Witness, budget)?;
     let graph = Lts::unfold(normal.chase(0, budget)?, budget, |&state, row| {
-        if !normal.space().lts.is_stable(state) {
+        if !normal.graph().lts.is_stable(state) {
             row.push((Label::TAU, state));
             return Ok(());
         }
-        for (label, next) in normal.space().lts.row(state).to_vec() {
+        for (label, next) in normal.graph().lts.row(state).to_vec() {
             row.push((label, normal.chase(next, budget)?));
-            if normal.space().lts.transitions() > most {
+            if normal.graph().lts.transitions() > most {
                 return Err(Limit::States);
             }
         }

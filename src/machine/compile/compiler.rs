@@ -57,7 +57,7 @@ pub struct Work {
     pub graphs: Vec<(Rc<Lts>, bool)>,
     pub transforming: FxHashSet<Term>,
     /// The compressions that were left out, as too large for the mode's effort.
-    pub put_off: FxHashSet<Term>,
+    pub deferred: FxHashSet<Term>,
     /// The coarsest equivalence that was relied on.
     pub used: Option<Equivalence>,
     /// The last `prioritise`, `chase` or the like.

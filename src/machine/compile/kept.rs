@@ -4,7 +4,7 @@ use crate::eval::Term;
 use crate::limits::host::{Instant, resident};
 use crate::limits::{Budget, Limit};
 use crate::lts::Lts;
-use crate::machine::{Effort, Equivalence, Mode};
+use crate::machine::{CompressionBudget, Equivalence, Mode};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
 use std::rc::Rc;
@@ -16,11 +16,12 @@ pub type Key = (Term, Mode);
 /// A script's assertions tend to share their compressed parts.
 #[derive(Default)]
 pub struct Transformed {
-    graphs: FxHashMap<Key, Made>,
+    /// Each with the budget of states that it was made within, which its key then lacks.
+    graphs: FxHashMap<Key, (u64, Made)>,
     transitions: usize,
     pub cut_off: CutOff<Key>,
-    /// Those that were too large for the effort of their mode.
-    put_off: FxHashSet<Key>,
+    /// Those that were too large for the budget of their mode.
+    deferred: FxHashSet<Key>,
 }
 
 /// The work that a limit has stopped.
@@ -48,19 +49,19 @@ pub struct Made {
 }
 
 impl Transformed {
-    /// A graph from an earlier round serves in every later one.
-    pub fn get(&self, (term, mode): Key) -> Option<Made> {
-        let in_round = |round| Mode { effort: mode.effort.map(|effort| Effort { round, ..effort }), ..mode };
-        let mut rounds = 0..=mode.effort.map_or(0, |effort| effort.round);
-        rounds.find_map(|round| self.graphs.get(&(term, in_round(round)))).cloned()
+    /// A graph that a smaller budget sufficed for serves too. One from a larger does not, or a result would depend on
+    /// the assertions before it.
+    pub fn get(&self, key: Key) -> Option<Made> {
+        let (key, states) = without_budget(key);
+        self.graphs.get(&key).filter(|(needed, _)| *needed <= states).map(|(_, made)| made.clone())
     }
 
-    pub fn is_put_off(&self, key: Key) -> bool {
-        self.put_off.contains(&key)
+    pub fn is_deferred(&self, key: Key) -> bool {
+        self.deferred.contains(&key)
     }
 
-    pub fn put_off(&mut self, key: Key) {
-        self.put_off.insert(key);
+    pub fn defer(&mut self, key: Key) {
+        self.deferred.insert(key);
     }
 
     pub fn keep(&mut self, key: Key, made: Made) {
@@ -68,12 +69,19 @@ impl Transformed {
             self.drop_graphs();
         }
         self.transitions += made.graph.transitions();
-        self.graphs.insert(key, made);
+        let (key, states) = without_budget(key);
+        self.graphs.insert(key, (states, made));
     }
 
     pub fn drop_graphs(&mut self) {
         (self.graphs, self.transitions) = Default::default();
     }
+}
+
+/// The key with no states in its budget, and the states that it had.
+fn without_budget((term, mode): Key) -> (Key, u64) {
+    let compression = mode.compression.map(|budget| CompressionBudget { states: 0, ..budget });
+    ((term, Mode { compression, ..mode }), mode.compression.map_or(0, |budget| budget.states))
 }
 
 impl<K: Hash + Eq> CutOff<K> {

@@ -4,11 +4,11 @@
 //! product of small graphs. One that passes the limit of the round, or saves little, is left out.
 
 use super::operator::Static;
-use super::transform::whole_graph;
 use crate::eval::{Eval, Halt, Node, Term, Transform};
 use crate::limits::Limit;
 use crate::lts::{Bisimulation, reduce};
-use crate::machine::{Adding, Compiler, Equivalence, Mode};
+use crate::machine::reduce::symmetry::graph_up_to_symmetry;
+use crate::machine::{Adding, Compiler, Equivalence};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -25,7 +25,7 @@ enum Position {
 impl Compiler<'_, '_> {
     /// A term that is equivalent to `root`, with as many compressions as the mode asks for.
     pub fn minimised(&mut self, root: Term) -> Eval<Term> {
-        let position = match self.mode.effort.map(|effort| effort.adding) {
+        let position = match self.mode.compression.map(|budget| budget.adding) {
             None | Some(Adding::Nothing) => return Ok(root),
             Some(Adding::Parts) => Position::Inner,
             Some(Adding::Whole) => Position::Outermost,
@@ -73,14 +73,14 @@ impl Compiler<'_, '_> {
     fn quotient(&mut self, written: Term, rebuilt: Term) -> Eval<Option<Term>> {
         // `rebuilt` numbers its graphs afresh in each compilation, so it cannot be the key.
         let key = self.evaluator.terms.make(Node::Transform(Transform::WeakBisim, Span::default(), written));
-        let mode = Mode { effort: self.mode.effort.map(|effort| effort.adding(Adding::Parts)), ..self.mode };
+        let mode = self.mode.adding(Adding::Parts);
         if self.rely_on(Equivalence::Weak) != Equivalence::Weak {
             return Ok(None);
         }
         if let Some(state) = self.kept_state((key, mode), false) {
             return Ok(Some(state));
         }
-        if self.kept.is_put_off((key, mode)) {
+        if self.kept.is_deferred((key, mode)) {
             return Ok(None);
         }
         let machine = self.machine_so_far(rebuilt, true)?;
@@ -89,13 +89,13 @@ impl Compiler<'_, '_> {
             return Ok(None);
         }
         let work = |budget: &_| {
-            let whole = whole_graph(&machine, Bisimulation::Branching, Some(mode.fusing), budget)?;
+            let whole = graph_up_to_symmetry(&machine, budget)?;
             let before = whole.states();
             let least = reduce(whole, Bisimulation::Branching, budget)?;
             // One large leaf is slower to search than the network that it came from, and has no independent steps.
             if least.states() < before - before / 8 { Ok(least) } else { Err(Limit::States) }
         };
-        match self.within_effort((key, mode), work) {
+        match self.within_compression_budget((key, mode), work) {
             Ok(Some(graph)) => Ok(Some(self.keep_graph((key, mode), Rc::new(graph), false))),
             Ok(None) | Err(Limit::Memory) => Ok(None),
             Err(limit) => Err(Halt::at_limit(limit, self.span, "this process still had states to visit")),

@@ -24,20 +24,18 @@ pub struct Mode {
     pub inline_states: usize,
     /// A leaf with partners that takes more steps of evaluation than this is explored on demand.
     pub eager_steps: u64,
-    pub fusing: Fusing,
     /// `None` for just the compressions that the script asks for, whatever they cost.
-    pub effort: Option<Effort>,
+    pub compression: Option<CompressionBudget>,
 }
 
-/// What a reduced search spends on compression. It compiles the process again, in later rounds, while it goes on.
+/// What may be spent on compression. One that needs more is *deferred*: it is left out, which changes no verdict.
 ///
 /// This is only for scripts in which no operator can tell a process from its compression: those with no test, `chase`
 /// or `deter`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Effort {
-    /// The most states that one compression may explore in round 0.
-    pub first: u64,
-    pub round: u32,
+pub struct CompressionBudget {
+    /// The most states that one compression may explore.
+    pub states: u64,
     pub adding: Adding,
 }
 
@@ -51,30 +49,12 @@ pub enum Adding {
     Whole,
 }
 
-impl Effort {
-    /// The most states that one compression may explore. Each round allows four times as many.
-    pub fn states(self) -> u64 {
-        self.first.saturating_mul(4u64.saturating_pow(self.round))
-    }
-
+impl Mode {
+    /// The same, but with these compressions added, if it has a budget for any.
     pub fn adding(self, adding: Adding) -> Self {
-        Self { adding, ..self }
+        Self { compression: self.compression.map(|budget| CompressionBudget { adding, ..budget }), ..self }
     }
 }
 
 /// About a tenth of a second.
 pub const EAGER_STEPS: u64 = 1 << 21;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Fusing {
-    /// A search or a compression that gets past this many states starts again, with the machine's leaves fused.
-    pub after: u64,
-    /// The most states of a cluster.
-    pub states: usize,
-}
-
-impl Default for Fusing {
-    fn default() -> Self {
-        Self { after: 1 << 14, states: 1 << 10 }
-    }
-}

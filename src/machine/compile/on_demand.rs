@@ -11,7 +11,7 @@ use super::exploration::Exploration;
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Halt, Term};
 use crate::limits::Limit;
-use crate::lts::StateSet;
+use crate::lts::NumberedStates;
 use crate::machine::packed::Leaf;
 use crate::machine::{Compiler, Machine, Successors};
 use crate::source::Diagnostic;
@@ -81,9 +81,9 @@ impl Compiler<'_, '_> {
             partial.push((component, entry.index()));
             entry.or_default();
         }
-        let (mut states, mut next) = (StateSet::new(machine.words()), Successors::default());
+        let mut states = NumberedStates::new(&machine.first_state(), &self.evaluator.budget)?;
+        let mut next = Successors::default();
         let (mut at, mut transitions) = (0, 0);
-        states.insert(&vec![0; machine.words()]);
         while at < states.count() {
             match self.evaluator.budget.visit_adding(at, states.count(), &[&states]) {
                 Ok(()) if transitions <= FREE_TRANSITIONS + work / STEPS_FOR_A_TRANSITION => {}
@@ -103,9 +103,7 @@ impl Compiler<'_, '_> {
             if is_known {
                 machine.successors::<0>(state, &mut next);
                 transitions += next.labels().len() as u64;
-                for target in next.states().chunks(machine.words()) {
-                    states.insert(target);
-                }
+                states.insert_all(next.states(), &self.evaluator.budget, drop)?;
             }
             at += 1;
         }

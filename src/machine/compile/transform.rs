@@ -4,15 +4,14 @@ use super::chase::chased_graph;
 use super::kept::{Key, Made};
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Event, Halt, Node, Term, Transform, fault};
+use crate::limits::Heuristic;
 use crate::limits::{Budget, Limit};
+use crate::lts::LazyLts;
 use crate::lts::{Bisimulation, Label, Lts, Normal, NormalNode, Normalisation, reduce};
-use crate::machine::reduce::symmetry::Twins;
-use crate::machine::{Adding, Compiler, Effort, Equivalence, Fused, Fusing, Machine, Mode, Space};
+use crate::machine::reduce::symmetry::graph_up_to_symmetry;
+use crate::machine::{Adding, Compiler, Equivalence, Machine, Mode};
 use crate::source::Span;
 use std::rc::Rc;
-
-/// How many states two ways of exploring one process may each reach before one is chosen.
-const RACE: usize = 1 << 22;
 
 /// The work of normalising that takes about as long as to explore and reduce one state.
 const WORK_FOR_A_STATE: usize = 64;
@@ -36,7 +35,7 @@ impl Compiler<'_, '_> {
             Transform::Diamond | Transform::Normal => Some(Equivalence::Failures),
             Transform::Chase | Transform::Deter | Transform::Watchdog { .. } => None,
         };
-        let mode = Mode { effort: self.mode.effort.map(|effort| effort.adding(Adding::Nothing)), ..self.mode };
+        let mode = self.mode.adding(Adding::Nothing);
         if let Some(state) = self.kept_state((whole, mode), equivalence.is_none()) {
             return Ok(state);
         }
@@ -68,21 +67,25 @@ impl Compiler<'_, '_> {
             {
                 return self.start(p);
             }
-            Some(wanted) if mode.effort.is_some() => {
+            Some(wanted) if mode.compression.is_some() && self.may_defer() => {
                 let equivalence = self.rely_on(wanted);
                 let work = |budget: &_| compress(&machine, transform, equivalence, mode, budget);
                 // If a part of it was too large, the whole would hardly be smaller.
-                let is_hopeless = self.kept.is_put_off((whole, mode)) || self.runs_put_off(p);
-                let graph = if is_hopeless { None } else { self.within_effort((whole, mode), work).map_err(halt)? };
+                let is_hopeless = self.kept.is_deferred((whole, mode)) || self.runs_deferred(p);
+                let graph = if is_hopeless {
+                    None
+                } else {
+                    self.within_compression_budget((whole, mode), work).map_err(halt)?
+                };
                 let Some(graph) = graph else {
-                    self.work.put_off.insert(whole);
+                    self.work.deferred.insert(whole);
                     return self.start(p);
                 };
                 Ok(graph)
             }
             Some(wanted) => {
                 let (equivalence, budget) = (self.rely_on(wanted), &self.evaluator.budget);
-                let work = || compress(&machine, transform, equivalence, mode, budget);
+                let work = || compress(&machine, transform, equivalence, Mode { compression: None, ..mode }, budget);
                 if self.is_self_contained(mode) {
                     self.kept.cut_off.attempt((whole, mode), budget, work)
                 } else {
@@ -92,7 +95,8 @@ impl Compiler<'_, '_> {
             None => {
                 machine.rules.iter().try_for_each(|rule| self.refuse_open_test(rule.label, span))?;
                 self.work.ranked_at = span;
-                let (space, budget) = (Space::new(&machine, Label::plain), &self.evaluator.budget);
+                let budget = &self.evaluator.budget;
+                let space = LazyLts::new(machine.relabelled(Label::plain), budget).map_err(halt)?;
                 match transform {
                     Transform::Watchdog { failures, events, bark } => {
                         watchdog(space, failures, self.evaluator.terms.members(events), bark, budget)
@@ -109,11 +113,15 @@ impl Compiler<'_, '_> {
         Ok(self.keep_graph((whole, mode), Rc::new(graph.map_err(halt)?), equivalence.is_none()))
     }
 
+    fn may_defer(&self) -> bool {
+        self.evaluator.budget.limits.heuristics.start(Heuristic::DeferredCompressions)
+    }
+
     /// Whether `root` runs a compression that was put off, from its start.
-    fn runs_put_off(&self, root: Term) -> bool {
+    fn runs_deferred(&self, root: Term) -> bool {
         let (mut seen, mut at) = (IndexSet::from_iter([root]), 0);
         while let Some(&term) = seen.get_index(at) {
-            if self.work.put_off.contains(&term) {
+            if self.work.deferred.contains(&term) {
                 return true;
             }
             match self.evaluator.terms.node(term) {
@@ -126,19 +134,19 @@ impl Compiler<'_, '_> {
     }
 
     /// `None` if the work needs more states than the mode's effort allows.
-    pub fn within_effort(
+    pub fn within_compression_budget(
         &mut self,
         key: Key,
         work: impl FnOnce(&Budget) -> Result<Lts, Limit>,
     ) -> Result<Option<Lts>, Limit> {
         let general = self.evaluator.budget.limits.max_states;
-        let most = general.into_iter().chain(key.1.effort.map(Effort::states)).min();
+        let most = general.into_iter().chain(key.1.compression.map(|budget| budget.states)).min();
         self.evaluator.budget.limits.max_states = most;
         let graph = work(&self.evaluator.budget);
         self.evaluator.budget.limits.max_states = general;
         if matches!(graph, Err(Limit::States)) {
             if self.is_self_contained(key.1) {
-                self.kept.put_off(key);
+                self.kept.defer(key);
             }
             return Ok(None);
         }
@@ -174,46 +182,6 @@ impl Compiler<'_, '_> {
     }
 }
 
-/// A graph that is bisimilar to the machine's, as `bisimulation` asks or more finely.
-pub fn whole_graph(
-    machine: &Machine,
-    bisimulation: Bisimulation,
-    fusing: Option<Fusing>,
-    budget: &Budget,
-) -> Result<Lts, Limit> {
-    let twins = Twins::of(machine);
-    let (has_twins, fusing) = (!twins.is_empty(), fusing.filter(|_| machine.can_fuse()));
-    let mut space = Space::up_to(machine, twins);
-    let is_whole = space.explore(fusing.map_or(usize::MAX, |fusing| fusing.after as usize), budget)?;
-    let smaller = match fusing.filter(|_| !is_whole) {
-        None => return Ok(space.into_graph()),
-        Some(fusing) if machine.can_simplify() => machine.simplified(bisimulation, Label::plain, fusing, budget)?,
-        Some(fusing) => Fused::new(machine, fusing, budget)?.machine,
-    };
-    if !has_twins {
-        return whole_graph(&smaller, bisimulation, None, budget);
-    }
-    // Fusing parts the twins, and either may save exponentially more than the other, so they take turns.
-    let mut rival = Space::new(&smaller, Label::plain);
-    let most = budget.limits.max_states.map_or(RACE, |limit| RACE.min(limit as usize / 2));
-    while space.count() <= most / 2 {
-        let turn = 2 * space.count();
-        if space.explore(turn, budget)? {
-            return Ok(space.into_graph());
-        }
-        if rival.explore(turn, budget)? {
-            return Ok(rival.into_graph());
-        }
-    }
-    // The one with fewer states waiting is likely to be nearer its end.
-    if rival.count() > 1 && rival.waiting() < space.waiting() {
-        std::mem::swap(&mut space, &mut rival);
-    }
-    drop(rival);
-    space.explore(usize::MAX, budget)?;
-    Ok(space.into_graph())
-}
-
 fn compress(
     machine: &Machine,
     transform: Transform,
@@ -221,18 +189,18 @@ fn compress(
     mode: Mode,
     budget: &Budget,
 ) -> Result<Lts, Limit> {
-    let bisimulation = if equivalence == Equivalence::Strong { Bisimulation::Strong } else { Bisimulation::Delay };
-    let reduced = reduce(whole_graph(machine, bisimulation, Some(mode.fusing), budget)?, bisimulation, budget)?;
+    let bisimulation = if equivalence == Equivalence::Strong { Bisimulation::Strong } else { Bisimulation::Branching };
+    let reduced = reduce(graph_up_to_symmetry(machine, budget)?, bisimulation, budget)?;
     if equivalence != Equivalence::Failures {
         return Ok(reduced);
     }
     // A normal form can be exponentially larger, and then is no compression.
     let form = if transform == Transform::Diamond { Normalisation::Diamond } else { Normalisation::Subsets };
     budget.claim(reduced.bytes())?;
-    let mut normal = Normal::new(Space::of_graph(reduced.clone()), form, budget)?;
+    let mut normal = Normal::new(LazyLts::of_graph(reduced.clone()), form, budget)?;
     let worth = 100_000 + 50 * reduced.transitions();
     let allowed =
-        mode.effort.map_or(worth, |effort| worth.min((effort.states() as usize).saturating_mul(WORK_FOR_A_STATE)));
+        mode.compression.map_or(worth, |budget| worth.min((budget.states as usize).saturating_mul(WORK_FOR_A_STATE)));
     match normal.expand_all(allowed, budget).and_then(|all| all.then(|| graph_of(&mut normal, budget)).transpose()) {
         // A later round may finish it.
         Ok(None) if allowed < worth => Err(Limit::States),
@@ -269,7 +237,7 @@ fn graph_of(normal: &mut Normal, budget: &Budget) -> Result<Lts, Limit> {
 
 /// Follows a process's traces, and barks after any of `events` that the process could not do. With `failures` it may
 /// also offer just a set that the process could not refuse, so that a peer that can refuse it deadlocks.
-fn watchdog(space: Space, failures: bool, events: &[Event], bark: Event, budget: &Budget) -> Result<Lts, Limit> {
+fn watchdog(space: LazyLts, failures: bool, events: &[Event], bark: Event, budget: &Budget) -> Result<Lts, Limit> {
     let mut normal = Normal::new(space, Normalisation::Subsets, budget)?;
     let graph = Lts::unfold(Place::Node(0), budget, |place, row| {
         let (Place::Node(at) | Place::Offering(at, _)) = *place else {

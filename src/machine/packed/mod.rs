@@ -6,8 +6,8 @@
 mod chase;
 mod component;
 mod cycles;
+mod generator;
 mod layout;
-mod lone;
 mod network;
 mod rule;
 mod step;
@@ -26,7 +26,6 @@ use crate::limits::{Budget, Limit};
 use crate::lts::Label;
 use crate::source::Diagnostic;
 use layout::Layout;
-use lone::Lone;
 use std::ops::Range;
 use successors::Entry;
 
@@ -125,14 +124,12 @@ pub struct Machine {
     /// Advice on how it was compiled.
     pub note: Option<Diagnostic>,
     /// Whether a compression that the script asks for was too large for the mode's effort.
-    pub has_put_off: bool,
+    pub has_deferred: bool,
     /// The named process that a state of a leaf is.
     pub names: StateNames,
     /// Those of its priorities.
     pub rankings: Vec<Ranking>,
     layout: Layout,
-    /// If it has this, it needs none of the rest.
-    lone: Option<Lone>,
     /// `rules` in the same order, and then the rules of the groups.
     packed: Vec<Packed>,
     parts: Vec<Part>,
@@ -157,7 +154,6 @@ struct Column {
 
 impl Machine {
     pub(super) fn new(network: Network, rules: Vec<Rule>, budget: &Budget) -> Result<Self, Limit> {
-        let lone = Lone::of(&network, &rules);
         let (mut layout, mut components) = (Layout(vec![0]), network.leaves);
         for component in &mut components {
             component.field = layout.place(component.leaf.lts.states().next_power_of_two().ilog2());
@@ -172,11 +168,10 @@ impl Machine {
             premises: Vec::new(),
             chases,
             note: None,
-            has_put_off: false,
+            has_deferred: false,
             names: StateNames::default(),
             rankings: Vec::new(),
             layout,
-            lone,
             packed,
             parts,
             cells,
@@ -187,9 +182,7 @@ impl Machine {
             groups,
             max_memory: budget.limits.max_memory,
         };
-        if machine.lone.is_none() {
-            machine.file_all(&rules, &network.groups, budget)?;
-        }
+        machine.file_all(&rules, &network.groups, budget)?;
         (machine.rules, machine.premises) = (rules, network.groups);
         Ok(machine)
     }

@@ -56,9 +56,6 @@ impl Machine {
     /// Bits of `state` that belong to no leaf are copied.
     #[inline(always)]
     pub fn successors<const N: usize>(&self, state: &[u64], out: &mut Successors) {
-        if let Some(lone) = &self.lone {
-            return lone.successors::<N>(&self.components[0], state, out);
-        }
         let state = if N == 0 { state } else { &state[..N] };
         let width = state.len();
         if N == 0 {

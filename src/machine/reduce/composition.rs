@@ -7,8 +7,8 @@
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, Lts};
+use crate::machine::Machine;
 use crate::machine::packed::{Component, Field, Leaf, Network, Rule, Use};
-use crate::machine::{Fusing, Machine};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -19,8 +19,8 @@ const MOST_LEAVES: usize = 64;
 /// A rule with more parts, such as a `tock`, says little about which leaves belong together.
 const FEW_PARTS: usize = 8;
 
-pub struct Fused {
-    pub machine: Machine,
+pub struct Composition {
+    pub machine: Arc<Machine>,
     clusters: Vec<Members>,
 }
 
@@ -200,19 +200,17 @@ fn clusters(machine: &Machine, all: &[&Rule], most: usize, budget: &Budget) -> R
     Ok(done)
 }
 
-impl Machine {
+impl Composition {
     /// A chase moves leaves that are no parts of the rule, which a cluster would not foresee.
-    pub fn can_fuse(&self) -> bool {
-        self.components.len() > 1 && self.chases.is_empty()
+    pub fn applies_to(machine: &Machine) -> bool {
+        machine.components.len() > 1 && machine.chases.is_empty()
     }
-}
 
-impl Fused {
-    pub fn new(machine: &Machine, fusing: Fusing, budget: &Budget) -> Result<Self, Limit> {
+    pub fn new(machine: &Machine, cluster_states: usize, budget: &Budget) -> Result<Self, Limit> {
         let all: Vec<_> = machine.rules.iter().chain(machine.premises.iter().flatten()).collect();
         let bare = |rule: &&Rule| Rule { parts: SmallVec::new(), resets: Vec::new(), ..(*rule).clone() };
         let (mut rules, mut leaves, mut members): (Vec<_>, _, _) = (all.iter().map(bare).collect(), vec![], vec![]);
-        for (number, cluster) in (0..).zip(clusters(machine, &all, fusing.states, budget)?) {
+        for (number, cluster) in (0..).zip(clusters(machine, &all, cluster_states, budget)?) {
             cluster.rules.iter().for_each(|(&rule, &at)| rules[rule as usize].parts.push((number, at)));
             // Nothing is told of a fused state until it has been taken apart, so its uses need no meaning.
             let meaning = Use { label: Label::TAU, ranked: false, via: [].into(), resets: [].into() };
@@ -230,17 +228,19 @@ impl Fused {
         let mut of_groups = rules.split_off(machine.rules.len()).into_iter();
         let groups = machine.premises.iter().map(|group| of_groups.by_ref().take(group.len()).collect()).collect();
         Ok(Self {
-            machine: Machine::new(Network { leaves, groups, chases: Vec::new() }, rules, budget)?,
+            machine: Arc::new(Machine::new(Network { leaves, groups, chases: Vec::new() }, rules, budget)?),
             clusters: members,
         })
     }
 
-    /// Adds the leaves' states to `apart`, a state of `original` in which they are all at their start.
-    pub fn take_apart(&self, state: &[u64], original: &Machine, apart: &mut [u64]) {
+    /// The state of `original`, which this was made from, that one of its own stands for.
+    pub fn original_state(&self, state: &[u64], original: &Machine) -> Vec<u64> {
+        let mut apart = original.first_state();
         for (component, members) in self.machine.components.iter().zip(&self.clusters) {
             for (&leaf, &at) in members.leaves.iter().zip(members.of(component.field.get::<0>(state) as u32)) {
-                original.components[leaf as usize].field.flip::<0>(apart, at.into());
+                original.components[leaf as usize].field.flip::<0>(&mut apart, at.into());
             }
         }
+        apart
     }
 }

@@ -1,7 +1,17 @@
-//! Smaller machines and state spaces.
+//! Reductions. Each stands alone: it takes a machine, and knows nothing of the search or of the others' turns.
+//!
+//! | File | Gives | Preserves | A path |
+//! |---|---|---|---|
+//! | `composition` | a machine with fewer, larger components | every state and transition | is replayed in the original |
+//! | `stubborn` | fewer transitions from each state | [`Preserved`](stubborn::Preserved) | is one of the original |
+//! | `quotient` | a machine with minimised components | bisimilarity | only shows that the original has one |
+//! | `symmetry` | a graph of representatives | strong bisimilarity | is never asked for |
+//! | `local_deadlock` | a proof, or nothing | | |
+//!
+//! A compression uses `symmetry`. `check/driver` chooses among the others.
 
 pub mod composition;
-pub mod local_deadlock;
-pub mod quotient;
+mod local_deadlock;
+mod quotient;
 pub mod stubborn;
 pub mod symmetry;

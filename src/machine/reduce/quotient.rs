@@ -1,14 +1,14 @@
 //! Compression that nobody asked for: a smaller machine that is bisimilar to a given one.
 //!
 //! Bisimulation is a congruence for rules with no premise, so each leaf can be replaced by its quotient. A step that is
-//! hidden and needs no other leaf is then a τ. Fusing leaves makes more steps so, and the two take turns while that
+//! hidden and needs no other leaf is then a τ. Composing leaves makes more steps so, and the two take turns while that
 //! leaves fewer leaves. The result has no names, so it serves for a graph or a pass, but not for a counterexample.
 
 use crate::eval::Event;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Bisimulation, Label, Lts, reduce};
 use crate::machine::packed::{Component, Leaf, Network, Rule};
-use crate::machine::{Fused, Fusing, Machine};
+use crate::machine::{Composition, Machine};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,26 +26,23 @@ fn context(rule: &Rule, leaf: u32) -> Context {
 }
 
 impl Machine {
-    pub fn can_simplify(&self) -> bool {
+    pub fn has_quotient(&self) -> bool {
         let work: usize = self.rules.iter().map(|rule| rule.parts.len().pow(2)).sum();
-        self.can_fuse() && work <= MOST_CONTEXTS && self.rules.iter().all(|rule| rule.premises.is_empty())
+        Composition::applies_to(self) && work <= MOST_CONTEXTS && self.rules.iter().all(|rule| rule.premises.is_empty())
     }
 
-    /// A machine that is strongly bisimilar to this one, or branching bisimilar for any other `bisimulation`, once the
-    /// labels have been changed by `relabel`.
-    pub fn simplified(
+    /// A machine that is branching bisimilar to this one, once the labels have been changed by `relabel`.
+    pub fn quotient(
         &self,
-        bisimulation: Bisimulation,
         relabel: impl Fn(Label) -> Label,
-        fusing: Fusing,
+        cluster_states: usize,
         budget: &Budget,
     ) -> Result<Machine, Limit> {
-        let bisimulation = if bisimulation == Bisimulation::Strong { bisimulation } else { Bisimulation::Branching };
         let rules = self.rules.iter().map(|rule| Rule { label: relabel(rule.label), ..rule.clone() }).collect();
-        let mut machine = with_least_leaves(&self.components, rules, bisimulation, budget)?;
+        let mut machine = with_least_leaves(&self.components, rules, budget)?;
         loop {
-            let fused = Fused::new(&machine, fusing, budget)?.machine;
-            let next = with_least_leaves(&fused.components, fused.rules, bisimulation, budget)?;
+            let fused = Composition::new(&machine, cluster_states, budget)?.machine;
+            let next = with_least_leaves(&fused.components, fused.rules.clone(), budget)?;
             if next.components.len() == 1 || next.components.len() == machine.components.len() {
                 return Ok(next);
             }
@@ -54,12 +51,7 @@ impl Machine {
     }
 }
 
-fn with_least_leaves(
-    old: &[Component],
-    rules: Vec<Rule>,
-    bisimulation: Bisimulation,
-    budget: &Budget,
-) -> Result<Machine, Limit> {
+fn with_least_leaves(old: &[Component], rules: Vec<Rule>, budget: &Budget) -> Result<Machine, Limit> {
     // By leaf and use, the rules that are left.
     let mut users: Vec<_> = old.iter().map(|component| vec![Vec::new(); component.leaf.uses.len()]).collect();
     for (number, rule) in rules.iter().enumerate() {
@@ -80,7 +72,7 @@ fn with_least_leaves(
             names.push((!own.is_empty()).then_some(first));
         }
         let silent = firsts.get(&[(Label::TAU, Vec::new(), Vec::new())][..]).copied();
-        let lts = quotient(&component.leaf.lts, &names, silent, bisimulation, budget)?;
+        let lts = quotient(&component.leaf.lts, &names, silent, budget)?;
         let mut is_used = vec![false; names.len()];
         lts.all().for_each(|(_, at, _)| is_used[at as usize] = true);
         for (own, _) in users.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
@@ -94,19 +86,13 @@ fn with_least_leaves(
 }
 
 /// Each use becomes its name, or goes if it has none. The use `silent` is a τ.
-fn quotient(
-    lts: &Lts<u32>,
-    names: &[Option<u32>],
-    silent: Option<u32>,
-    bisimulation: Bisimulation,
-    budget: &Budget,
-) -> Result<Lts<u32>, Limit> {
+fn quotient(lts: &Lts<u32>, names: &[Option<u32>], silent: Option<u32>, budget: &Budget) -> Result<Lts<u32>, Limit> {
     let label = |at: u32| if Some(at) == silent { Label::TAU } else { Label::event(Event(at + 1)) };
     let (graph, _) = Lts::unfold(0, budget, |&state, row| {
         row.extend(lts.row(state).iter().filter_map(|&(at, next)| Some((label(names[at as usize]?), next))));
         Ok(())
     })?;
-    let (graph, mut least, mut row) = (reduce(graph, bisimulation, budget)?, Lts::default(), Vec::new());
+    let (graph, mut least, mut row) = (reduce(graph, Bisimulation::Branching, budget)?, Lts::default(), Vec::new());
     for state in 0..graph.states() as u32 {
         let name = |label: Label| label.as_event().map(|event| event.0 - 1).or(silent);
         row.extend(graph.row(state).iter().filter_map(|&(label, next)| Some((name(label)?, next))));

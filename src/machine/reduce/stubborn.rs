@@ -48,7 +48,7 @@ impl Stubborn {
     /// `None` if nothing can be left out. A premise, a reset or a chase makes a rule depend on more than its parts.
     pub fn new(machine: &Machine, preserved: Preserved, budget: &Budget) -> Result<Option<Self>, Limit> {
         let is_local = machine.rules.iter().all(|rule| rule.premises.is_empty() && rule.resets.is_empty());
-        if !is_local || !machine.can_fuse() {
+        if !is_local || machine.components.len() == 1 || !machine.chases.is_empty() {
             return Ok(None);
         }
         let may_lead: Vec<_> = match preserved {

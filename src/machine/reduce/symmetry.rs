@@ -4,7 +4,8 @@
 //! and a state is strongly bisimilar to its image. Swaps with one member of a class give every order of the class. So a
 //! compression needs only the states in which each class is sorted, which are up to n! times fewer.
 
-use crate::lts::Label;
+use crate::limits::{Budget, Heuristic, Limit};
+use crate::lts::{Generator, Label, LazyLts, Lts};
 use crate::machine::Machine;
 use crate::machine::packed::{Field, Rule};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -17,14 +18,27 @@ const MOST_TRIES: usize = 8;
 
 /// Each class has two fields or more.
 #[derive(Default)]
-pub struct Twins(Vec<Vec<Field>>);
+struct SymmetricComponents(Vec<Vec<Field>>);
 
 /// A rule, with the set that it is in: the machine's own, or a group that premises are about.
 type Filed<'m> = (usize, &'m Rule);
 
-impl Twins {
+/// A graph that is strongly bisimilar to the machine's, with one representative for all the states that differ only in
+/// the order of symmetric components.
+pub fn graph_up_to_symmetry(machine: &Machine, budget: &Budget) -> Result<Lts, Limit> {
+    let inner = machine.relabelled(Label::plain);
+    let classes = SymmetricComponents::of(machine);
+    let graph = if !classes.is_empty() && budget.limits.heuristics.start(Heuristic::Symmetry) {
+        LazyLts::whole(Representatives { inner, classes }, budget)?
+    } else {
+        LazyLts::whole(inner, budget)?
+    };
+    Ok(graph.into_graph())
+}
+
+impl SymmetricComponents {
     /// For the graph in which each τ is the same, whatever it stands for.
-    pub fn of(machine: &Machine) -> Self {
+    fn of(machine: &Machine) -> Self {
         let components = &machine.components;
         // A chase picks a τ by the order of the leaves.
         if !machine.chases.is_empty() {
@@ -51,12 +65,12 @@ impl Twins {
         Self(lookalikes.into_values().flatten().filter(moves).map(fields).collect())
     }
 
-    pub fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Puts the states of each class in order.
-    pub fn sort(&self, state: &mut [u64]) {
+    fn sort(&self, state: &mut [u64]) {
         for class in &self.0 {
             // By insertion, since a move changes few of them.
             for end in 1..class.len() {
@@ -68,6 +82,26 @@ impl Twins {
                     pair.iter().for_each(|field| field.flip::<0>(state, left ^ right));
                 }
             }
+        }
+    }
+}
+
+/// Gives the transitions of `inner`, each to the representative of its target.
+struct Representatives<G> {
+    inner: G,
+    classes: SymmetricComponents,
+}
+
+impl<G: Generator> Generator for Representatives<G> {
+    fn first(&self) -> Vec<u64> {
+        self.inner.first()
+    }
+
+    fn add_successors(&mut self, state: &[u64], labels: &mut Vec<Label>, targets: &mut Vec<u64>) {
+        let start = targets.len();
+        self.inner.add_successors(state, labels, targets);
+        for target in targets[start..].chunks_exact_mut(state.len()) {
+            self.classes.sort(target);
         }
     }
 }

@@ -1,18 +1,74 @@
 //! Non-retraction, promptness and impartiality: Schneider 1990, sections 5.1, 5.3 and 5.4.
 //!
-//! Each says that a timed trace, altered in some way, is a timed trace too. One stays so when its refusals shrink. So a
-//! monitor takes each run with the largest refusals that it allows, and follows the altered trace in the process's own
-//! normal form. It is a fault if that comes to no node.
+//! Each says that a timed trace, altered in some way, is a timed trace too. One stays so when its refusals shrink. So an
+//! automaton takes each run with the largest refusals that it allows, and follows the altered trace in the process's own
+//! normal form. It is a violation if that comes to no node.
 
-use super::timed_monitor::{Monitor, TimedStep};
-use crate::check::explain::labels::Words;
-use crate::check::outcome::{Counterexample, Ending, Label as Told};
+use crate::check::claims::Refutation;
+use crate::check::claims::automaton::{Automaton, AutomatonMonitor, TimedStep};
+use crate::check::claims::implementation::{Implementation, PropertyClaim};
+use crate::check::explain::labels::LabelPrinter;
+use crate::check::outcome::{self, Counterexample, Ending};
+use crate::eval::fault;
 use crate::limits::{Budget, Limit};
-use crate::lts::{Label, Normal, is_subset};
+use crate::lts::{Bisimulation, Label, LazyLts, Normal, Normalisation, is_subset, reduce};
+use crate::syntax::E;
 
-/// The sets are sorted.
+pub fn nonretracting<'a>(claim: PropertyClaim<'_, 'a>, events: E<'a>, until: E<'a>) -> Refutation {
+    let mut process = claim.compile()?;
+    let offers = process.events(events)?;
+    let ends = process.events(until)?;
+    if let Some(&stray) = offers.iter().find(|event| ends.binary_search(event).is_err()) {
+        let stray = LabelPrinter(&process.checker.evaluator).label(stray);
+        return fault(until.span, format!("this must include the first set, but lacks `{stray}`"));
+    }
+    refute(process, offers.iter().map(|&event| Alteration::Nonretracting { event, until: &ends }))
+}
+
+pub fn prompt<'a>(claim: PropertyClaim<'_, 'a>, units: E<'a>, events: E<'a>) -> Refutation {
+    let mut process = claim.compile()?;
+    let units = match process.checker.evaluator.top_int(units)? {
+        count @ 1.. => count as u64,
+        count => return fault(units.span, format!("`prompt` needs at least 1 unit, and this is {count}")),
+    };
+    let events = process.events(events)?;
+    refute(process, events.into_iter().map(|event| Alteration::Prompt { event, units }))
+}
+
+pub fn impartial<'a>(claim: PropertyClaim<'_, 'a>, events: E<'a>) -> Refutation {
+    let mut process = claim.compile()?;
+    let events = process.events(events)?;
+    refute(process, [Alteration::Impartial(&events)].into_iter())
+}
+
+/// The counts that are reported are those of the last search.
+fn refute<'c>(mut process: Implementation, alterations: impl Iterator<Item = Alteration<'c>>) -> Refutation {
+    let machine = process.machine.clone();
+    let graph = process.whole_graph(&machine)?.into_graph();
+    let mut normal = process.within_budget(|budget| {
+        let least = reduce(graph, Bisimulation::Branching, budget)?;
+        Normal::new(LazyLts::of_graph(least), Normalisation::Subsets, budget)
+    })?;
+    let alphabet: Vec<_> = machine.alphabet().into_iter().map(Label::event).collect();
+    for alteration in alterations {
+        // An event that is never offered is refused at every tock already.
+        if let Alteration::Nonretracting { event, .. } | Alteration::Prompt { event, .. } = alteration
+            && alphabet.binary_search(&event).is_err()
+        {
+            continue;
+        }
+        let closure = Closure { normal: &mut normal, tock: process.tock(), alteration };
+        if let Some(mut found) = process.search(&mut AutomatonMonitor::new(closure, process.clock))? {
+            alteration.mark(&mut found, &alphabet, &LabelPrinter(&process.checker.evaluator));
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+/// How a timed trace is altered. The sets are sorted.
 #[derive(Clone, Copy)]
-pub enum Alteration<'c> {
+enum Alteration<'c> {
     /// Where a tock refuses `event`, so do those since the last event of `until`.
     Nonretracting { event: Label, until: &'c [Label] },
     /// Once `units` tocks in a row have refused `event`, so do all that follow before the next event.
@@ -21,14 +77,16 @@ pub enum Alteration<'c> {
     Impartial(&'c [Label]),
 }
 
-pub struct Closure<'c, 'm> {
-    pub normal: &'c mut Normal<'m>,
-    pub tock: Label,
-    pub alteration: Alteration<'c>,
+/// Follows the altered trace.
+struct Closure<'c, 'm> {
+    normal: &'c mut Normal<'m>,
+    tock: Label,
+    alteration: Alteration<'c>,
 }
 
+/// The nodes of the normal form that a trace has come to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Nodes {
+struct Nodes {
     /// Where the altered trace leads. For promptness, where the trace itself does.
     node: u32,
     /// For non-retraction, where it would lead if the next tock refused the event. For promptness, where it leads with
@@ -68,8 +126,8 @@ impl Closure<'_, '_> {
     }
 }
 
-impl Monitor for Closure<'_, '_> {
-    type Memory = Nodes;
+impl Automaton for Closure<'_, '_> {
+    type State = Nodes;
 
     fn first(&self) -> Nodes {
         Nodes {
@@ -115,29 +173,32 @@ impl Monitor for Closure<'_, '_> {
     }
 
     /// `Alteration::mark` adds the tocks.
-    fn ending(&self, nodes: &Nodes, step: TimedStep, words: &Words) -> Ending {
+    fn violation(&self, nodes: &Nodes, step: TimedStep, printer: &LabelPrinter) -> Ending {
         let added = match self.alteration {
-            Alteration::Nonretracting { event, .. } | Alteration::Prompt { event, .. } => words.all([event]),
-            Alteration::Impartial(events) => words.all(events.iter().copied()),
+            Alteration::Nonretracting { event, .. } | Alteration::Prompt { event, .. } => printer.all([event]),
+            Alteration::Impartial(events) => printer.all(events.iter().copied()),
         };
-        Ending::LacksAltered { added, at: Vec::new(), last: self.unfair(nodes.node, step).map(|it| words.label(it)) }
+        Ending::LacksAltered { added, at: Vec::new(), last: self.unfair(nodes.node, step).map(|it| printer.label(it)) }
     }
 }
 
 impl Alteration<'_> {
     /// Says at which tocks the trace that the process lacks refuses more than the one that it has.
-    pub fn mark(self, found: &mut Counterexample, alphabet: &[Label], words: &Words) {
+    fn mark(self, found: &mut Counterexample, alphabet: &[Label], printer: &LabelPrinter) {
         let Ending::LacksAltered { at, .. } = &mut found.ending else { return };
         let refuses = |step: usize, event: Label| {
             let refused = found.steps[step].refused.iter().flatten();
-            !alphabet.contains(&event) || refused.into_iter().any(|it| *it == words.label(event).to_string())
+            !alphabet.contains(&event) || refused.into_iter().any(|it| *it == printer.label(event).to_string())
         };
         let steps = &found.steps;
-        let is_event = |step: usize| matches!(steps[step].label, Told::Event(_)) && steps[step].refused.is_none();
+        let is_event =
+            |step: usize| matches!(steps[step].label, outcome::Label::Event(_)) && steps[step].refused.is_none();
         let tocks = (0..steps.len()).filter(|&step| steps[step].refused.is_some());
         match self {
             Alteration::Nonretracting { event, until } => {
-                let (until, mut is_owed) = (words.all(until.iter().copied()), false);
+                let until = printer.all(until.iter().copied());
+                // Whether a later tock refuses the event, with no event of `until` between.
+                let mut is_owed = false;
                 for step in (0..steps.len()).rev() {
                     match steps[step].refused {
                         None => is_owed &= !until.contains(&steps[step].label),
@@ -148,7 +209,8 @@ impl Alteration<'_> {
                 }
             }
             Alteration::Prompt { event, units } => {
-                let (last_event, mut refusals) = ((0..steps.len()).rfind(|&step| is_event(step)), 0);
+                let last_event = (0..steps.len()).rfind(|&step| is_event(step));
+                let mut refusals = 0;
                 for step in tocks.filter(|&step| Some(step) > last_event) {
                     match refuses(step, event) {
                         true => refusals += 1,

@@ -1,0 +1,107 @@
+//! `:[responsive]`: Schneider 1990, section 5.2.
+
+use super::longest_run::{Effect, Longest, longest_run};
+use crate::check::claims::Refutation;
+use crate::check::claims::freedom::Freedom;
+use crate::check::claims::implementation::{Implementation, PropertyClaim};
+use crate::check::explain::labels::LabelPrinter;
+use crate::check::outcome::Ending;
+use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, bits_for};
+use crate::lts::Label;
+use crate::syntax::E;
+
+pub fn refute<'a>(
+    claim: PropertyClaim<'_, 'a>,
+    units: Option<E<'a>>,
+    events: E<'a>,
+    may_terminate: bool,
+) -> Refutation {
+    let mut process = claim.compile()?;
+    let units = units.map(|units| process.bound(units)).transpose()?;
+    let events = process.events(events)?;
+    let tock = process.tock();
+    match units {
+        Some(units) => process.search(&mut Responsive { units, events, tock, may_terminate }),
+        None => least_bound(process, &events, may_terminate),
+    }
+}
+
+/// A unit counts if it has none of the events and its tock refuses them all, so a run starts where a unit does.
+fn least_bound(mut process: Implementation, events: &[Label], may_terminate: bool) -> Refutation {
+    if let Some(stall) = process.search(&mut Freedom::from_stalls(may_terminate))? {
+        return Ok(Some(stall));
+    }
+    let tock = process.tock();
+    let machine = process.machine.clone();
+    let graph = process.whole_graph(&machine)?;
+    let is_wanted = |label: Label| events.binary_search(&label).is_ok();
+    let effect = |state: u32, label: Label| {
+        if is_wanted(label) || label == tock && graph.lts.initials(state).any(is_wanted) {
+            Effect::Ends
+        } else if label == tock {
+            Effect::Counts
+        } else {
+            Effect::Continues
+        }
+    };
+    match process.within_budget(|budget| longest_run(&graph.lts, |label| label == tock, effect, budget))? {
+        Longest::Steps(units) => {
+            process.checker.least_bound = Some(units + 1);
+            Ok(None)
+        }
+        Longest::Endless(lasso) => {
+            let refused = LabelPrinter(&process.checker.evaluator).all(events.iter().copied());
+            let ending = Ending::Idles { from: lasso.cycle_from, refused, refuses_all: false };
+            Ok(Some(process.explain_lasso(&graph, &lasso, ending)))
+        }
+    }
+}
+
+/// It also forbids stalls. Its state is `SERVED`, or else twice the whole units for which the events have been refused.
+struct Responsive {
+    units: u64,
+    /// Sorted.
+    events: Vec<Label>,
+    tock: Label,
+    may_terminate: bool,
+}
+
+/// One of the events has happened in this unit.
+const SERVED: u64 = 1;
+
+impl Monitor for Responsive {
+    fn state_bits(&self) -> u32 {
+        bits_for(self.units) + 1
+    }
+
+    fn step(&self, state: u64, labels: &[Label], step: &mut MonitorStep) -> Answer {
+        if self.units == 0 || labels.is_empty() {
+            return Answer::Violated(None);
+        }
+        let is_wanted = |label: &Label| self.events.binary_search(label).is_ok();
+        let after_tock = if state == SERVED || labels.iter().any(is_wanted) { 0 } else { state + 2 };
+        for label in labels {
+            step.next.push(match *label {
+                Label::TICK if !self.may_terminate => return Answer::Violated(Some(Label::TICK)),
+                Label::TICK => IGNORED,
+                tock if tock == self.tock && after_tock / 2 == self.units => return Answer::Violated(Some(tock)),
+                tock if tock == self.tock => after_tock,
+                _ if is_wanted(label) => SERVED,
+                _ => state,
+            });
+        }
+        Answer::Allowed
+    }
+
+    fn violation(&self, _: u64, _: &[Label], forbidden: Option<Label>, _: &LabelPrinter) -> Ending {
+        match forbidden {
+            Some(Label::TICK) => Ending::Terminates,
+            None if self.units > 0 => Ending::Timestop,
+            Some(_) | None => Ending::Unresponsive { units: self.units },
+        }
+    }
+
+    fn cycles(&self) -> Cycles {
+        Cycles::Silent
+    }
+}
