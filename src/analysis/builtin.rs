@@ -18,6 +18,7 @@ pub enum Access {
 
 macro_rules! builtins {
     ($($access:ident { $($variant:ident $name:literal $signature:literal,)* })*) => {
+        /// A name that a script need not define.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Builtin { $($($variant,)*)* }
 
@@ -141,19 +142,30 @@ builtins! {
 }
 
 impl Builtin {
-    /// Of a built-in that makes a process.
-    pub fn arity(self) -> usize {
-        let mut depth = 0;
-        let parts_arguments = |&byte: &u8| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            byte == b',' && depth == 1
-        };
-        1 + self.signature().bytes().filter(parts_arguments).count()
+    /// How many arguments it takes to make a process, if it makes one. `STOP` takes none.
+    pub fn process_arity(self) -> Option<usize> {
+        use Builtin::*;
+        Some(match self {
+            Stop | Skip | Div => 0,
+            Chaos | Run | Wait | WaitIn | TimedPriority | Chase | ChaseNoCache | Deter | Loop => 1,
+            Buffer | Prioritise | PrioritiseNoCache | Closed | EndBy | StartBy | Urgent | After => 2,
+            WeakBuffer | TraceWatchdog | FailureWatchdog => 3,
+            SignalBuffer | PrioritisePo => 4,
+            _ if self.access() == Access::Transparent => 1,
+            // A test holds this list to the signatures.
+            _ => return None,
+        })
+    }
+
+    /// Whether it is a function whose result is a process.
+    pub fn is_process_function(self) -> bool {
+        self.process_arity().is_some_and(|arity| arity > 0)
     }
 
     /// Whether it makes a process of its first argument, which is one too.
     pub fn takes_process(self) -> bool {
-        self.signature().starts_with("(Proc")
+        use Builtin::*;
+        self.is_process_function() && !matches!(self, Chaos | Run | Wait | WaitIn | Buffer | WeakBuffer | SignalBuffer)
     }
 
     /// Whether it may stand outside a Timed section, and then means the `tock` of the top level.
@@ -174,5 +186,25 @@ impl Builtin {
     /// Whether it is an observer whose value is a number of steps.
     pub fn is_count(self) -> bool {
         matches!(self, Builtin::Count | Builtin::Since | Builtin::Now)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Builtin;
+    use crate::syntax::{Tree, TypeExpr, parse_scheme};
+
+    #[test]
+    fn what_is_said_of_processes_agrees_with_the_signatures() {
+        let tree = Tree::default();
+        let is_process = |ty: &TypeExpr| matches!(ty, TypeExpr::Named(name) if name.name() == "Proc");
+        for &builtin in Builtin::ALL {
+            let (parameters, result) = match parse_scheme(&tree, builtin.signature()).unwrap().body {
+                &TypeExpr::Function(parameters, result) => (parameters, result),
+                constant => (&[][..], constant),
+            };
+            assert_eq!(builtin.process_arity(), is_process(result).then_some(parameters.len()), "{builtin:?}");
+            assert_eq!(builtin.takes_process(), parameters.first().is_some_and(is_process), "{builtin:?}");
+        }
     }
 }

@@ -1,30 +1,33 @@
 //! Names, types, and the facts that encodings and warnings ask for.
 
+mod advice;
 mod builtin;
 pub mod core;
-mod costs;
 mod dependencies;
 pub mod flow;
-mod notes;
+mod names;
 mod observing_lets;
 mod resolve;
 mod script;
 mod sizes;
 mod survey;
-mod timing;
+mod typed;
 mod types;
-mod warnings;
 
+pub use advice::advice;
 pub use builtin::{Access, Builtin};
 pub use dependencies::dependencies;
-pub use script::{Asked, Binding, BindingId, Meaning, Names, Script};
+pub use names::{Binding, BindingId, Meaning, Names};
+pub use script::Script;
 pub use sizes::Sizes;
 pub use survey::{Survey, survey};
+pub use typed::{Asked, Typed};
 
-use crate::source::{Diagnostic, Source, hidden_in_comments};
+use crate::source::{Diagnostic, Source};
 use crate::syntax::{Decl, Parsed, Termination, Tree, parse};
 use resolve::{Resolved, resolve};
 
+/// Which language a script is read as.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Dialect {
     /// Accept FDR's language only.
@@ -40,14 +43,6 @@ pub fn analyse<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Resu
     Ok(script)
 }
 
-/// The warnings, and then the notes. The script keeps the flow analysis that they need, for a lowering.
-pub fn advice(script: &mut Script) -> Vec<Diagnostic> {
-    if warnings::need_flow(script) {
-        script.flow = Some(script.flow());
-    }
-    [warnings::find(script), hidden_in_comments(&script.source.text), notes::find(script)].concat()
-}
-
 /// As `analyse`, but with no warnings or notes.
 pub fn read<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<Script<'a>, Vec<Diagnostic>> {
     let (parsed, mut resolved) = parse_and_resolve(tree, source, dialect);
@@ -57,11 +52,8 @@ pub fn read<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<
         let written = std::mem::replace(&mut resolved, resolve(tree, decls, dialect, false));
         resolved.errors.extend(observing_lets::captured((&written.names, parsed.decls), (&resolved.names, decls)));
     }
-    Ok(Script {
-        respellings: parsed.respellings,
-        is_plain: dialect.plain,
-        ..type_check(tree, source, decls, resolved)?
-    })
+    let typed = type_check(tree, source, decls, resolved)?;
+    Ok(Script::of(Typed { respellings: parsed.respellings, is_plain: dialect.plain, ..typed }))
 }
 
 /// The errors of both are among those of the second.
@@ -96,7 +88,7 @@ pub fn reanalyse<'a>(tree: &'a Tree, script: &Script<'a>, decls: &[Decl<'a>]) ->
         tree.fill(decls.iter().map(|decl| Decl { kind: tree.map_decl(decl.kind, &mut |e| tree.copy(e)), ..*decl }));
     let dialect = Dialect { plain: false, termination: Some(script.termination) };
     let again = type_check(tree, script.source, decls, resolve(tree, decls, dialect, true))?;
-    Ok(Script { respellings: script.respellings.clone(), uses_readiness: script.uses_readiness, ..again })
+    Ok(Script::of(Typed { respellings: script.respellings.clone(), uses_readiness: script.uses_readiness, ..again }))
 }
 
 fn type_check<'a>(
@@ -104,7 +96,7 @@ fn type_check<'a>(
     source: &'a Source,
     decls: &'a [Decl<'a>],
     mut resolved: Resolved<'a>,
-) -> Result<Script<'a>, Vec<Diagnostic>> {
+) -> Result<Typed<'a>, Vec<Diagnostic>> {
     let sorts = types::infer(tree, decls, &mut resolved).0;
     let (script, errors) = assemble(source, decls, resolved, sorts);
     if errors.is_empty() { Ok(script) } else { Err(errors) }
@@ -115,26 +107,21 @@ fn assemble<'a>(
     source: &'a Source,
     decls: &'a [Decl<'a>],
     resolved: Resolved<'a>,
-    sorts: Vec<script::Sort>,
-) -> (Script<'a>, Vec<Diagnostic>) {
+    sorts: Vec<typed::Sort>,
+) -> (Typed<'a>, Vec<Diagnostic>) {
     let Resolved { names, termination, uses_readiness, unsound, mut errors, .. } = resolved;
     errors.sort_by_key(|error| error.span);
     errors.dedup_by_key(|error| error.span);
-    let (termination, warnings, respellings) = (termination.unwrap_or_default(), Vec::new(), Vec::new());
-    (
-        Script {
-            source,
-            decls,
-            names,
-            warnings,
-            termination,
-            uses_readiness,
-            is_plain: false,
-            respellings,
-            flow: None,
-            sorts,
-            unsound,
-        },
-        errors,
-    )
+    let typed = Typed {
+        source,
+        decls,
+        names,
+        termination: termination.unwrap_or_default(),
+        uses_readiness,
+        is_plain: false,
+        respellings: Vec::new(),
+        sorts,
+        unsound,
+    };
+    (typed, errors)
 }

@@ -27,6 +27,7 @@ struct Scope<'a> {
     outer: Option<Rc<Scope<'a>>>,
 }
 
+/// What brings local names into a specification.
 enum Binder<'a> {
     /// The definitions of a `let` that do not observe.
     Definitions(&'a [Decl<'a>]),
@@ -34,6 +35,7 @@ enum Binder<'a> {
     Call(&'a [E<'a>], &'a [E<'a>]),
 }
 
+/// The state of writing out the specifications of one script.
 struct Expansion<'s, 'a> {
     tree: &'a Tree,
     names: &'s Names<'a>,

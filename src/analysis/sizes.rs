@@ -7,6 +7,7 @@ use std::cell::Cell;
 /// Definitions may refer to one another in a circle, or double at each step.
 const FUEL: usize = 200;
 
+/// Works out integers and the sizes of sets from the text alone, where it can.
 pub struct Sizes<'s, 'a> {
     names: &'s Names<'a>,
     fuel: Cell<usize>,

@@ -1,10 +1,11 @@
 //! What can be learnt of a script that may have errors, for an editor.
 
 use super::types::{self, NameTypes};
-use super::{Dialect, Names};
+use super::{Dialect, Names, Script, Typed};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Decl, Tree};
 
+/// The names, types and diagnostics of a script, however far it could be read.
 pub struct Survey<'a> {
     pub decls: &'a [Decl<'a>],
     pub names: Names<'a>,
@@ -18,10 +19,10 @@ pub struct Survey<'a> {
 pub fn survey<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Survey<'a> {
     let (parsed, mut resolved) = super::parse_and_resolve(tree, source, dialect);
     let (sorts, types) = types::infer(tree, parsed.decls, &mut resolved);
-    let (mut script, mut diagnostics) = super::assemble(source, parsed.decls, resolved, sorts);
+    let (typed, mut diagnostics) = super::assemble(source, parsed.decls, resolved, sorts);
+    let mut script = Script::of(Typed { respellings: parsed.respellings, ..typed });
     if diagnostics.is_empty() {
-        script.respellings = parsed.respellings;
         diagnostics = super::advice(&mut script);
     }
-    Survey { decls: parsed.decls, names: script.names, types, diagnostics, is_parsed: parsed.errors.is_empty() }
+    Survey { decls: parsed.decls, names: script.typed.names, types, diagnostics, is_parsed: parsed.errors.is_empty() }
 }

@@ -2,6 +2,7 @@
 
 use super::tree::{Binary, Op, Unary};
 
+/// The levels of precedence, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     /// `let`, `if`, lambdas and replicated operators, which reach as far right as they can.
@@ -34,6 +35,7 @@ pub enum Level {
     Postfix,
 }
 
+/// How operators of one level associate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grouping {
     Left,
@@ -46,7 +48,9 @@ impl Level {
         match self {
             Level::Both | Level::Parallel | Level::Comparison | Level::Restriction => Grouping::None,
             Level::Binder | Level::Prioritised | Level::Prefix | Level::Implies | Level::Dot => Grouping::Right,
-            _ => Grouping::Left,
+            Level::Hide | Level::Interleave | Level::Internal | Level::External | Level::Interrupt => Grouping::Left,
+            Level::Sliding | Level::Sequential | Level::Field | Level::Or | Level::And | Level::Not => Grouping::Left,
+            Level::Sum | Level::Product | Level::Length | Level::Concat | Level::Postfix => Grouping::Left,
         }
     }
 }
@@ -78,7 +82,25 @@ impl Binary {
     }
 
     pub fn symbol(self) -> &'static str {
-        ["@@", ".", "or", "and", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%", "^", "=>"][self as usize]
+        match self {
+            Binary::Both => "@@",
+            Binary::Dot => ".",
+            Binary::Or => "or",
+            Binary::And => "and",
+            Binary::Equal => "==",
+            Binary::Unequal => "!=",
+            Binary::Less => "<",
+            Binary::AtMost => "<=",
+            Binary::Greater => ">",
+            Binary::AtLeast => ">=",
+            Binary::Add => "+",
+            Binary::Subtract => "-",
+            Binary::Multiply => "*",
+            Binary::Divide => "/",
+            Binary::Modulo => "%",
+            Binary::Concat => "^",
+            Binary::Implies => "=>",
+        }
     }
 }
 

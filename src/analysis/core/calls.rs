@@ -1,6 +1,6 @@
 //! What a name or an application of type `Proc` refers to.
 
-use crate::analysis::{BindingId, Builtin, Meaning, Script};
+use crate::analysis::{BindingId, Builtin, Meaning, Typed};
 use crate::syntax::*;
 use smallvec::SmallVec;
 
@@ -14,14 +14,16 @@ pub enum Callee<'a> {
     Unknown,
 }
 
-pub fn callee<'a>(script: &Script<'a>, expr: E<'a>) -> Callee<'a> {
-    let (mut head, mut groups, mut last) = (expr, 0, &[][..]);
+pub fn callee<'a>(script: &Typed<'a>, expr: E<'a>) -> Callee<'a> {
+    let mut head = expr;
+    let mut groups = 0;
+    let mut last = &[][..];
     while let Kind::Apply(function, arguments) = head.kind {
         (head, groups, last) = (function, groups + 1, arguments);
     }
     let Some(id) = script.names.target(head).map(|id| script.names.original(id)) else { return Callee::Unknown };
     match script.names.get(id).meaning {
-        Meaning::Builtin(builtin) if builtin.signature().ends_with("Proc") => Callee::Builtin(builtin, last),
+        Meaning::Builtin(builtin) if builtin.process_arity().is_some() => Callee::Builtin(builtin, last),
         Meaning::Defined(decl)
             if process_clauses(script, decl).is_some_and(|its| its[0].parameters.len() == groups) =>
         {
@@ -32,7 +34,7 @@ pub fn callee<'a>(script: &Script<'a>, expr: E<'a>) -> Callee<'a> {
 }
 
 /// The clauses of a declaration that defines a process by name.
-pub fn process_clauses<'a>(script: &Script<'a>, decl: &Decl<'a>) -> Option<SmallVec<[Clause<'a>; 1]>> {
+pub fn process_clauses<'a>(script: &Typed<'a>, decl: &Decl<'a>) -> Option<SmallVec<[Clause<'a>; 1]>> {
     match decl.kind {
         DeclKind::Function(clauses) if clauses.iter().any(|clause| script.is_process(clause.body)) => {
             Some(clauses.into())

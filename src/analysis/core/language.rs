@@ -222,7 +222,8 @@ impl<'a> Core<'a> {
 
     /// The prefixes that a choice of prefixes starts with.
     pub fn first_actions(&self, menu: NodeId) -> Vec<Action<'a>> {
-        let (mut found, mut pending) = (Vec::new(), vec![menu]);
+        let mut found = Vec::new();
+        let mut pending = vec![menu];
         let mut entered = FxHashSet::default();
         while let Some(next) = pending.pop() {
             match self[next].process {

@@ -2,7 +2,7 @@
 
 use super::calls::{Callee, callee, patterns, process_clauses};
 use super::language::*;
-use crate::analysis::{Access, Asked, BindingId, Builtin, Meaning, Script};
+use crate::analysis::{Access, Asked, BindingId, Builtin, Meaning, Typed};
 use crate::limits::stack::grow;
 use crate::syntax::*;
 use petgraph::graph::DiGraph;
@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
-pub fn read<'a>(script: &Script<'a>) -> Core<'a> {
+pub fn read<'a>(script: &Typed<'a>) -> Core<'a> {
     // Which parameters can be followed shows only once all uses are known. Most scripts have none.
     let mut reader = Reader::run(script, FxHashMap::default());
     let followed = reader.followed_parameters();
@@ -27,8 +27,9 @@ struct Body<'a> {
     asserted_in: Option<&'a Section<'a>>,
 }
 
+/// Builds the core language, one body at a time.
 struct Reader<'s, 'a> {
-    script: &'s Script<'a>,
+    script: &'s Typed<'a>,
     core: Core<'a>,
     pending: VecDeque<Body<'a>>,
     /// The place of the body that is being read.
@@ -44,7 +45,7 @@ struct Reader<'s, 'a> {
 }
 
 impl<'s, 'a> Reader<'s, 'a> {
-    fn run(script: &'s Script<'a>, followed: FxHashMap<BindingId, Role>) -> Self {
+    fn run(script: &'s Typed<'a>, followed: FxHashMap<BindingId, Role>) -> Self {
         let mut reader = Self {
             script,
             core: Core { by_source: vec![None; script.node_count()], ..Core::default() },
@@ -121,7 +122,8 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 
     fn assertion(&mut self, assertion: &'a Assertion<'a>) {
-        let (number, processes) = (self.core.assertions.len(), assertion.claim.processes());
+        let number = self.core.assertions.len();
+        let processes = assertion.claim.processes();
         self.core.assertions.push(assertion);
         self.asserted_in = self.script.names.section(processes[0]);
         assertion.each_expr(&mut |part| match processes.iter().position(|process| process.id == part.id) {
@@ -199,7 +201,7 @@ impl<'s, 'a> Reader<'s, 'a> {
 
     fn makes_processes(&self, name: E<'a>) -> bool {
         match self.script.names.meaning(name) {
-            Some(Meaning::Builtin(builtin)) => builtin.signature().ends_with("-> Proc"),
+            Some(Meaning::Builtin(builtin)) => builtin.is_process_function(),
             Some(Meaning::Defined(decl)) => process_clauses(self.script, decl).is_some(),
             _ => false,
         }
@@ -281,7 +283,8 @@ impl<'s, 'a> Reader<'s, 'a> {
                 Process::Let(decls, operand(self, body))
             }
             Kind::If(condition, yes, no) => {
-                let (yes, no) = (operand(self, yes), operand(self, no));
+                let yes = operand(self, yes);
+                let no = operand(self, no);
                 self.conditional(condition, yes, Some(no))
             }
             Kind::Guard(condition, then) => {
@@ -297,7 +300,8 @@ impl<'s, 'a> Reader<'s, 'a> {
                 Process::Choice
             }
             Kind::Compose(Op::Prioritised, higher, lower) => {
-                let (menu, lower) = (self.process(higher), self.process(lower));
+                let menu = self.process(higher);
+                let lower = self.process(lower);
                 operands.extend([menu, self.outranking(expr, menu, Some(lower))]);
                 Process::Choice
             }
@@ -374,7 +378,8 @@ impl<'s, 'a> Reader<'s, 'a> {
 
     /// The variables that a definition binds by name alone, and that stand for processes.
     fn followed_parameters(&self) -> FxHashMap<BindingId, Role> {
-        let (script, names) = (self.script, &self.script.names);
+        let script = self.script;
+        let names = &self.script.names;
         let mut followed = FxHashMap::default();
         for &function in self.core.definitions.keys().filter(|function| !self.escaped.contains(function)) {
             let columns = (0..).map(|position| (position, self.column(function, position)));
@@ -417,7 +422,8 @@ impl<'s, 'a> Reader<'s, 'a> {
 
 /// The operands of a chain of binary `[]`.
 fn branches(choice: E) -> Vec<E> {
-    let (mut found, mut pending) = (Vec::new(), vec![choice]);
+    let mut found = Vec::new();
+    let mut pending = vec![choice];
     while let Some(next) = pending.pop() {
         match next.kind {
             Kind::Compose(Op::External, left, right) => pending.extend([right, left]),

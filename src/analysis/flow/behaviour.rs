@@ -6,7 +6,7 @@ use super::solver::{Fact, Solution};
 use super::watched::watched;
 use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Timer, Wrapper};
 use crate::analysis::sizes::Sizes;
-use crate::analysis::{Builtin, Script};
+use crate::analysis::{Builtin, Typed};
 use crate::syntax::*;
 use std::cell::LazyCell;
 
@@ -113,7 +113,7 @@ impl Behaviour {
     }
 }
 
-pub fn solve<'a>(script: &Script<'a>, events: Events<'_, 'a>, time: &May) -> Solution<Behaviour> {
+pub fn solve<'a>(script: &Typed<'a>, events: Events<'_, 'a>, time: &May) -> Solution<Behaviour> {
     let unaided = events.known.follows_arguments().then(|| Known::new(&script.names));
     let watched = LazyCell::new(|| watched(script));
     Solution::upward(events.core, |id, known| {
@@ -147,7 +147,8 @@ struct Rules<'s, 'a> {
 
 impl<'a> Rules<'_, 'a> {
     fn behaviour(&self, id: NodeId) -> Behaviour {
-        let (core, is_timed) = (self.events.core, self.is_timed);
+        let core = self.events.core;
+        let is_timed = self.is_timed;
         let all = self.known.below(core, id);
         match core[id].process {
             Process::Stop | Process::If(_, _, None) => all.or_stop(is_timed),
@@ -189,7 +190,8 @@ impl<'a> Rules<'_, 'a> {
             }
             Process::SyncChoice(..) | Process::Interrupt(_, Some(_), _) => all.ending_anyhow(),
             Process::Interrupt(left, None, right) => {
-                let (left, right) = (&self.known[left], &self.known[right]);
+                let left = &self.known[left];
+                let right = &self.known[right];
                 let competes =
                     self.competes(left.may(Trait::ENDS), right) || self.competes(right.may(Trait::ENDS_NOW), left);
                 all.with(Trait::ENDS_IN_CHOICE, competes)
@@ -262,7 +264,8 @@ impl<'a> Rules<'_, 'a> {
     fn parallel(&self, op: &Op<'a>, operands: Operands<'a>) -> Behaviour {
         let [left, right] = operands.sides().map(|side| &self.known[side]);
         let [of_left, of_right] = self.events.peers(op);
-        let (both, is_link) = (left.join(right), matches!(op, Op::Link(_)));
+        let both = left.join(right);
+        let is_link = matches!(op, Op::Link(_));
         let met = match is_link {
             true => both.met.apart_from(&of_left.or(&of_right)),
             false => both.met.or(&left.tests.and(&of_left)).or(&right.tests.and(&of_right)),
@@ -291,12 +294,14 @@ impl<'a> Rules<'_, 'a> {
     }
 
     fn wrapped(&self, wrapper: Wrapper<'a>, inner: Behaviour) -> Behaviour {
-        let (events, idles) = (self.events, inner.may(Trait::ENDS_IDLE));
+        let events = self.events;
+        let idles = inner.may(Trait::ENDS_IDLE);
         match wrapper {
             Wrapper::Hide(set) => self.hidden(inner, &events.may(set), &events.must(set)),
             Wrapper::Project(set) => {
                 let hidden = inner.alphabet.or(self.time).without(&events.must(set));
-                let (kept, inner) = (events.may(set), self.hidden(inner, &hidden, &Must::default()));
+                let kept = events.may(set);
+                let inner = self.hidden(inner, &hidden, &Must::default());
                 Behaviour { alphabet: inner.alphabet.and(&kept), tests: inner.tests.and(&kept), ..inner }
             }
             Wrapper::Rename(mapping) => {

@@ -43,7 +43,8 @@ impl Known {
         let mut found: FxHashMap<_, _> = open.iter().map(|&(&parameter, _)| (parameter, May::None)).collect();
         for _ in 0..MAX_HANDINGS {
             known.assume(found.clone());
-            let (events, mut has_grown) = (Events { names, core, known: &known }, false);
+            let events = Events { names, core, known: &known };
+            let mut has_grown = false;
             open.retain(|&(&parameter, arguments)| {
                 let channels = found.entry(parameter).or_default();
                 let joined = channels.or(&events.may_any(arguments));

@@ -13,7 +13,7 @@ pub use channels::{May, Must};
 pub use events::Events;
 pub use solver::{Below, Fact, Solution};
 
-use super::Script;
+use super::Typed;
 use super::core::{self, Core};
 use events::Known;
 
@@ -28,7 +28,7 @@ pub struct Flow<'a> {
 }
 
 impl<'a> Flow<'a> {
-    pub fn new(script: &Script<'a>) -> Self {
+    pub fn new(script: &Typed<'a>) -> Self {
         let core = core::read(script);
         let known = Known::following_arguments(&script.names, &core);
         let events = Events { names: &script.names, core: &core, known: &known };
@@ -37,7 +37,7 @@ impl<'a> Flow<'a> {
         Self { core, does, time, known }
     }
 
-    pub fn events<'s>(&'s self, script: &'s Script<'a>) -> Events<'s, 'a> {
+    pub fn events<'s>(&'s self, script: &'s Typed<'a>) -> Events<'s, 'a> {
         Events { names: &script.names, core: &self.core, known: &self.known }
     }
 }

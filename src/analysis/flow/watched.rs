@@ -1,6 +1,6 @@
 //! The code that may run beside a test. A process that is passed to any other code does not test.
 
-use crate::analysis::{BindingId, Meaning, Names, Script};
+use crate::analysis::{BindingId, Meaning, Names, Typed};
 use crate::syntax::*;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed, Walker};
@@ -28,10 +28,11 @@ fn is_test(expr: E) -> bool {
 }
 
 /// By node. Code is watched if something that uses it, however indirectly, also uses a test.
-pub fn watched(script: &Script) -> Vec<bool> {
+pub fn watched(script: &Typed) -> Vec<bool> {
     // Each declaration is a unit, and so is each asserted process.
     let (mut units, mut home): (Vec<SmallVec<[E; 4]>>, _) = (vec![SmallVec::new()], FxHashMap::default());
-    let (mut uses, mut instances) = (Vec::new(), Vec::new());
+    let mut uses = Vec::new();
+    let mut instances = Vec::new();
     each_decl(script.decls, &mut |decl| match decl.kind {
         DeclKind::Module(_) | DeclKind::Timed(_) | DeclKind::Annotation(..) => {}
         DeclKind::Assert(assertion) => assertion.each_expr(&mut |part| {

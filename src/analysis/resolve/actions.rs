@@ -170,7 +170,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn assignable(&mut self, variable: E<'a>, is_indexed: bool, system: &ActionSystem<'a>) {
-        let (text, found) = (variable.name(), self.find(variable.name()));
+        let text = variable.name();
+        let found = self.find(variable.name());
         match found {
             Some(id) if system.variables.iter().any(|own| self.out.names.target(own.name) == found) => {
                 match (self.arrays.contains(&id), is_indexed) {

@@ -43,7 +43,13 @@ impl<'a> Resolver<'a> {
                 });
                 return self.over_variables(process, property, condition);
             }
-            _ => {}
+            Claim::Refines { .. } => {}
+            Claim::Has { property, .. } => match property {
+                Property::DeadlockFree | Property::DivergenceFree | Property::Deterministic | Property::HasTrace(_) => {
+                }
+                // What is not listed as FDR's is ours.
+                _ => self.extension(span, &format!("`:[{}]`", property.name())),
+            },
         }
         assertion.each_expr(&mut |expr| {
             if resolved != Some(expr.id) {
@@ -54,7 +60,8 @@ impl<'a> Resolver<'a> {
 
     fn over_variables(&mut self, process: E<'a>, property: Property<'a>, condition: E<'a>) {
         let names = &self.out.names;
-        let (name, system) = (names.target(process.callee()), names.action_system(process));
+        let name = names.target(process.callee());
+        let system = names.action_system(process);
         let (Some(name), Some(system)) = (name, system) else {
             let is_reported = name.map_or(!process.callee().name().is_empty(), |id| self.salvaged.contains(&id));
             if !is_reported {

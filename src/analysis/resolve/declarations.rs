@@ -251,8 +251,9 @@ impl<'a> Resolver<'a> {
                 self.report(Diagnostic::error(decl.span, "a Timed section cannot hold `print`"));
             }
             DeclKind::Print(printed) => {
-                let (errors, keywords, uses) =
-                    (self.out.errors.len(), self.out.keywords.len(), self.out.uses_readiness);
+                let errors = self.out.errors.len();
+                let keywords = self.out.keywords.len();
+                let uses = self.out.uses_readiness;
                 self.expr(printed);
                 if self.out.errors.len() > errors || matches!(printed.kind, Kind::Error) {
                     self.out.unsound.insert(printed.id);

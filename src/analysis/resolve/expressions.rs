@@ -91,7 +91,11 @@ impl<'a> Resolver<'a> {
                 self.expr(function);
                 arguments.iter().for_each(|argument| self.expr(argument));
             }
-            _ => expr.each_child(&mut |child| self.expr(child)),
+            Kind::Name(_) => self.name(expr),
+            Kind::Int(_) | Kind::Bool(_) | Kind::Char(_) | Kind::Str(_) | Kind::Error => {}
+            Kind::Unary(..) | Kind::Binary(..) | Kind::Tuple(_) | Kind::Map(_) | Kind::Hide(..) | Kind::Project(..) => {
+                expr.each_child(&mut |child| self.expr(child))
+            }
         }
     }
 
@@ -160,7 +164,9 @@ impl<'a> Resolver<'a> {
                 self.section.inspect(|_| self.extension(mapping.pairs[0].0.span, "link parallel in a Timed section"));
                 return self.event_pairs(mapping);
             }
-            _ => {}
+            Op::External | Op::Internal | Op::Sequential | Op::Sliding | Op::Interrupt | Op::Throw(_) => {}
+            Op::SyncExternal(_) | Op::SyncInterrupt(_) => {}
+            Op::Interleave | Op::Sharing(_) | Op::Alphabets(..) | Op::Alphabet(_) => {}
         }
         op.each_expr(&mut |argument| self.expr(argument));
     }

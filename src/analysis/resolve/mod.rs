@@ -17,6 +17,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 /// Looking for a near name reads the whole scope, so only the first errors get one.
 const MAX_SUGGESTIONS: usize = 30;
 
+/// What name resolution finds, errors included.
 #[derive(Default)]
 pub struct Resolved<'a> {
     pub names: Names<'a>,
@@ -72,6 +73,7 @@ struct Shadowed {
     hidden: Option<Visible>,
 }
 
+/// The scopes round the node that is being resolved, and the results so far.
 #[derive(Default)]
 struct Resolver<'a> {
     out: Resolved<'a>,
@@ -180,7 +182,8 @@ impl<'a> Resolver<'a> {
             Some(Visible { id: old, .. }) if !self.salvaged.contains(&old) && !self.salvaged.contains(&id) => {
                 let new = *self.out.names.get(id);
                 let old = *self.out.names.get(old);
-                let (first, second) = (old.span.min(new.span), old.span.max(new.span));
+                let first = old.span.min(new.span);
+                let second = old.span.max(new.span);
                 let error = Diagnostic::error(second, format!("`{}` is already defined", new.name));
                 let is_function = |binding: Binding| {
                     matches!(binding.meaning, Meaning::Defined(Decl { kind: DeclKind::Function(_), .. }))
@@ -280,7 +283,8 @@ impl<'a> Resolver<'a> {
         if let Some(&id) = self.members.get(&(instance, member)) {
             return id;
         }
-        let (module, inner) = (self.out.names.get(instance).module, *self.out.names.get(member));
+        let module = self.out.names.get(instance).module;
+        let inner = *self.out.names.get(member);
         let id = BindingId(self.out.names.bindings.len() as u32);
         self.out.names.bindings.push(Binding { meaning: Meaning::Member { instance, member }, module, ..inner });
         self.members.insert((instance, member), id);

@@ -33,7 +33,8 @@ impl<'a> Inference<'a, '_> {
     /// The type of the values or the indices of `variable`. States are compared, so it needs equality.
     fn member_of(&mut self, set: E<'a>, variable: E<'a>) -> Type {
         let member = self.store.fresh();
-        let (wanted, found) = (self.collection(Shape::Set, member), self.infer_whole(set));
+        let wanted = self.collection(Shape::Set, member);
+        let found = self.infer_whole(set);
         self.agree(set.span, wanted, found, Splitting::Refused);
         self.require(variable.span, EQ, member);
         member

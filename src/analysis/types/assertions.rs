@@ -28,8 +28,14 @@ impl<'a> Inference<'a, '_> {
                 bound.into_iter().for_each(|bound| _ = self.expect(bound, INT));
                 self.expect(events, EVENTS);
             }
-            Nonretracting { events, until } => _ = (self.expect(events, EVENTS), self.expect(until, EVENTS)),
-            Prompt { units, events } => _ = (self.expect(units, INT), self.expect(events, EVENTS)),
+            Nonretracting { events, until } => {
+                self.expect(events, EVENTS);
+                self.expect(until, EVENTS);
+            }
+            Prompt { units, events } => {
+                self.expect(units, INT);
+                self.expect(events, EVENTS);
+            }
             Impartial { events } => _ = self.expect(events, EVENTS),
             Stable { units } => _ = self.expect(units, INT),
             Sat(specification) => {

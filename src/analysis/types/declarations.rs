@@ -19,7 +19,8 @@ impl<'a> Inference<'a, '_> {
             }
         }
         for group in groups::order(&mut self.homes, self.names, &decls, &self.annotations) {
-            let (errors, datatypes) = (self.errors.len(), self.store.datatypes.len());
+            let errors = self.errors.len();
+            let datatypes = self.store.datatypes.len();
             if !self.group(&group, generalises, true) && self.store.datatypes.len() > datatypes {
                 self.errors.truncate(errors);
                 group.iter().for_each(|decl| self.forget_variables(decl));
@@ -47,7 +48,8 @@ impl<'a> Inference<'a, '_> {
     fn group(&mut self, group: &[&'a Decl<'a>], generalises: bool, has_equality: bool) -> bool {
         let mut bound = SmallVec::<[_; 8]>::new();
         group.iter().for_each(|decl| groups::each_bound(self.names, decl, |id| bound.push(id)));
-        let (errors, tests) = (self.errors.len(), self.open_tests.len());
+        let errors = self.errors.len();
+        let tests = self.open_tests.len();
         self.store.level += 1;
         for id in &bound {
             self.of_binding[id.0 as usize] = Some(Typing { ty: self.store.fresh(), is_generic: false });
@@ -76,7 +78,8 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn close(&mut self, id: BindingId, level: u32, is_sound: bool) {
-        let (binding, mut ty) = (self.names.get(id), self.use_of(id));
+        let binding = self.names.get(id);
+        let mut ty = self.use_of(id);
         if !is_sound {
             // Anything goes, so that one mistake is reported once.
             ty = self.store.add(Node::Var { level: GENERIC, constraints: 0, rigid: None });
@@ -125,7 +128,8 @@ impl<'a> Inference<'a, '_> {
 
     /// Gives a declared name the type `ty`, which must fit its annotation.
     fn define(&mut self, name: E<'a>, ty: Type) {
-        let (known, outer) = (self.infer(name), self.type_variables.len());
+        let known = self.infer(name);
+        let outer = self.type_variables.len();
         if let Some(annotated) = self.annotation(name) {
             self.agree(name.span, annotated, ty, Splitting::Allowed);
         }
@@ -151,7 +155,8 @@ impl<'a> Inference<'a, '_> {
                     Some(annotated) => (self.expect(pattern, annotated), self.expect(body, annotated)).1,
                     None => self.infer(body),
                 };
-                let (expected, found) = (self.pattern(pattern), self.whole(body, ty));
+                let expected = self.pattern(pattern);
+                let found = self.whole(body, ty);
                 self.agree(body.span, expected, found, Splitting::Refused);
             }
             DeclKind::Channel(names, fields) => {
@@ -191,7 +196,8 @@ impl<'a> Inference<'a, '_> {
             }
             DeclKind::Assert(assertion) => self.assertion(assertion),
             DeclKind::Print(printed) => {
-                let (errors, tests) = (self.errors.len(), self.open_tests.len());
+                let errors = self.errors.len();
+                let tests = self.open_tests.len();
                 self.infer(printed);
                 self.settle_tests(tests);
                 self.unsound.extend((self.errors.len() > errors).then_some(printed.id));
@@ -214,7 +220,8 @@ impl<'a> Inference<'a, '_> {
                 self.define(module.name, ty);
             }
             DeclKind::Instance(name, module, arguments) => self.instance(name, module, arguments),
-            _ => {}
+            DeclKind::Transparent(_) | DeclKind::External(_) | DeclKind::Annotation(..) => {}
+            DeclKind::Termination(_) | DeclKind::Comment(_) => {}
         }
         self.type_variables.truncate(outer);
     }
@@ -224,8 +231,8 @@ impl<'a> Inference<'a, '_> {
         for patterns in clause.parameters {
             let parameters: Types = patterns.iter().map(|pattern| self.pattern(pattern)).collect();
             if let Some(annotated) = rest {
-                let (declared, result) =
-                    (patterns.iter().map(|_| self.store.fresh()).collect::<Vec<_>>(), self.store.fresh());
+                let declared = patterns.iter().map(|_| self.store.fresh()).collect::<Vec<_>>();
+                let result = self.store.fresh();
                 let shape = self.store.function(&declared, result);
                 self.agree(clause.name.span, annotated, shape, Splitting::Allowed);
                 for ((pattern, &found), declared) in patterns.iter().zip(&parameters).zip(declared) {
@@ -273,7 +280,8 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn subtype_variant(&mut self, variant: &Variant<'a>, datatype: Type) {
-        let (constructor, given) = (self.infer(variant.name), self.fields(variant.fields, COMPLETE));
+        let constructor = self.infer(variant.name);
+        let given = self.fields(variant.fields, COMPLETE);
         let (declared, result) = self.store.awaited(constructor);
         self.agree(variant.name.span, datatype, result, Splitting::Allowed);
         let span = variant.fields.map_or(variant.name.span, |fields| fields.span);

@@ -15,7 +15,9 @@ enum Last {
 
 impl Store<'_> {
     pub fn dot_parts(&mut self, ty: Type) -> Types {
-        let (mut parts, mut pending, mut next) = (Types::new(), Types::new(), Some(ty));
+        let mut parts = Types::new();
+        let mut pending = Types::new();
+        let mut next = Some(ty);
         while let Some(ty) = next {
             next = match self.view(ty) {
                 (_, Node::Dot(a, b)) => (pending.push(b), Some(a)).1,
@@ -77,7 +79,8 @@ impl Store<'_> {
 
     /// How many fields a dotted type lacks, and what it then is, if all its parts are known. It binds no variable.
     pub fn missing_fields(&mut self, ty: Type) -> Option<(usize, Type)> {
-        let (parts, mut missing) = (self.dot_parts(ty), 1_usize);
+        let parts = self.dot_parts(ty);
+        let mut missing = 1_usize;
         for &part in &parts {
             if matches!(self.view(part).1, Node::Var { .. } | Node::Extendable(..)) {
                 return None;
@@ -201,7 +204,8 @@ impl Store<'_> {
             let fields = self.collect_fields(fields, Last::AllFields)?;
             Ok(fields.into_iter().map(|field| if is_open { self.awaited(field).1 } else { field }).collect::<Types>())
         };
-        let (xs, ys) = (whole_fields(xs, x_open)?, whole_fields(ys, y_open)?);
+        let xs = whole_fields(xs, x_open)?;
+        let ys = whole_fields(ys, y_open)?;
         let shared = self.pairwise(&xs, &ys, splitting)?.len();
         let x = if x_open { x } else { self.awaiting(&xs[shared..], x) };
         let y = if y_open { y } else { self.awaiting(&ys[shared..], y) };

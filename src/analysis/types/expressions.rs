@@ -67,7 +67,8 @@ impl<'a> Inference<'a, '_> {
                 self.store.add(Node::Tuple(items))
             }
             Kind::Map(entries) => {
-                let (key, value) = (self.store.fresh(), self.store.fresh());
+                let key = self.store.fresh();
+                let value = self.store.fresh();
                 entries.iter().for_each(|(k, v)| _ = (self.expect(k, key), self.expect(v, value)));
                 self.store.add(Node::Map(key, value))
             }
@@ -95,7 +96,17 @@ impl<'a> Inference<'a, '_> {
                 self.stmts(Shape::Set, stmts);
                 self.expect(body, BOOL)
             }
-            _ => {
+            Kind::Int(_) => INT,
+            Kind::Name(_) => self.name(expr),
+            Kind::Prefix(..)
+            | Kind::Offer(_)
+            | Kind::Guard(..)
+            | Kind::Compose(..)
+            | Kind::Replicated(..)
+            | Kind::Hide(..)
+            | Kind::Project(..)
+            | Kind::Rename(..)
+            | Kind::Actions(_) => {
                 self.process(expr);
                 PROC
             }
@@ -130,8 +141,8 @@ impl<'a> Inference<'a, '_> {
         let (parameters, result) = match self.store.view(ty).1 {
             Node::Function(parameters, result) if parameters.len() == arguments.len() => (parameters, result),
             node => {
-                let (parameters, result) =
-                    (self.tree.fill(arguments.iter().map(|_| self.store.fresh())), self.store.fresh());
+                let parameters = self.tree.fill(arguments.iter().map(|_| self.store.fresh()));
+                let result = self.store.fresh();
                 let wanted = self.store.add(Node::Function(parameters, result));
                 if self.store.unify(wanted, ty, Splitting::Allowed).is_err() {
                     let message = match node {
@@ -148,7 +159,8 @@ impl<'a> Inference<'a, '_> {
             }
         };
         for (&argument, &parameter) in arguments.iter().zip(parameters.iter()) {
-            let (found, expected) = (self.infer_whole(argument), self.evaluated(argument.span, parameter));
+            let found = self.infer_whole(argument);
+            let expected = self.evaluated(argument.span, parameter);
             self.agree(argument.span, expected, found, Splitting::Refused);
         }
         result
@@ -158,7 +170,8 @@ impl<'a> Inference<'a, '_> {
         match op {
             Binary::Dot => {
                 let [a, b] = [left, right].map(|part| {
-                    let (errors, ty) = (self.errors.len(), self.infer(part));
+                    let errors = self.errors.len();
+                    let ty = self.infer(part);
                     if matches!(part.kind, Kind::Binary(op, ..) if op.level() == Level::Comparison) {
                         self.blame_dot(errors);
                     }
@@ -174,7 +187,7 @@ impl<'a> Inference<'a, '_> {
                 let ty = self.sequence(left);
                 self.expect(right, ty)
             }
-            _ if op.level() == Level::Comparison => {
+            Binary::Equal | Binary::Unequal | Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => {
                 let ty = self.infer(left);
                 let ty = self.expect(right, ty);
                 self.require(
@@ -184,12 +197,18 @@ impl<'a> Inference<'a, '_> {
                 );
                 BOOL
             }
-            _ => {
-                let ty = if matches!(op, Binary::And | Binary::Or | Binary::Implies) { BOOL } else { INT };
-                [left, right].into_iter().for_each(|operand| _ = self.expect(operand, ty));
-                ty
+            Binary::And | Binary::Or | Binary::Implies => self.closed_over(BOOL, left, right),
+            Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide | Binary::Modulo => {
+                self.closed_over(INT, left, right)
             }
         }
+    }
+
+    /// Of an operator whose operands and result all have the type `ty`.
+    fn closed_over(&mut self, ty: Type, left: E<'a>, right: E<'a>) -> Type {
+        self.expect(left, ty);
+        self.expect(right, ty);
+        ty
     }
 
     fn blame_dot(&mut self, since: usize) {
@@ -229,7 +248,8 @@ impl<'a> Inference<'a, '_> {
             match *stmt {
                 Stmt::Filter(condition) => _ = self.expect(condition, BOOL),
                 Stmt::Generator(pattern, source) => {
-                    let (found, element) = (self.infer_whole(source), self.pattern(pattern));
+                    let found = self.infer_whole(source);
+                    let element = self.pattern(pattern);
                     let expected = self.collection(shape, element);
                     self.agree(source.span, expected, found, Splitting::Refused);
                 }
@@ -276,7 +296,14 @@ impl<'a> Inference<'a, '_> {
         match *op {
             Op::Link(mapping) => self.event_pairs(mapping),
             Op::Timeout(units) | Op::Tireout(units) => _ = self.expect(units, INT),
-            _ => op.each_expr(&mut |events| _ = self.expect(events, EVENTS)),
+            Op::Throw(_)
+            | Op::SyncExternal(_)
+            | Op::SyncInterrupt(_)
+            | Op::Sharing(_)
+            | Op::Alphabets(..)
+            | Op::Alphabet(_) => op.each_expr(&mut |events| _ = self.expect(events, EVENTS)),
+            Op::External | Op::Prioritised | Op::Internal | Op::Sequential | Op::Delayed => {}
+            Op::Sliding | Op::Interrupt | Op::Interleave => {}
         }
     }
 
@@ -295,7 +322,8 @@ impl<'a> Inference<'a, '_> {
             self.expect(action.head, EVENT);
             return;
         }
-        let (mut parts, mut span) = (Types::from_slice(&[self.infer(action.head)]), action.head.span);
+        let mut parts = Types::from_slice(&[self.infer(action.head)]);
+        let mut span = action.head.span;
         action.each_expr(&mut |part| span = span.to(part.span));
         for field in action.fields {
             parts.push(match *field {

@@ -15,7 +15,7 @@ mod unify;
 pub use text::NameTypes;
 
 use super::resolve::Resolved;
-use super::script::Sort;
+use super::typed::Sort;
 use super::{BindingId, Names};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Decl, E, Kind, Scheme, Test, Tree};
@@ -76,6 +76,7 @@ pub fn infer<'a>(tree: &'a Tree, decls: &'a [Decl<'a>], resolved: &mut Resolved<
     (sorts, NameTypes { store, of_binding, is_sound: resolved.errors.is_empty() })
 }
 
+/// The type of a binding. Each use of a generic one gets fresh variables.
 #[derive(Clone, Copy)]
 struct Typing {
     ty: Type,
@@ -89,6 +90,7 @@ struct Instance {
     datatypes: FxHashMap<usize, Type>,
 }
 
+/// The types found so far, by node and by binding.
 struct Inference<'a, 'r> {
     tree: &'a Tree,
     names: &'r Names<'a>,

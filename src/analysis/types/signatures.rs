@@ -129,7 +129,8 @@ impl<'a> Inference<'a, '_> {
     fn named(&mut self, name: E<'a>, scheme: &Scheme<'a>) -> Type {
         match (name.name(), self.names.meaning(name), self.names.target(name)) {
             (_, Some(Meaning::Defined(Decl { kind: DeclKind::Datatype(..), .. })), Some(id)) => {
-                let (set, element) = (self.use_of(id), self.store.fresh());
+                let set = self.use_of(id);
+                let element = self.store.fresh();
                 let wanted = self.collection(Shape::Set, element);
                 self.agree(name.span, wanted, set, super::Splitting::Allowed);
                 element

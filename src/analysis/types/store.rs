@@ -5,9 +5,11 @@ use crate::syntax::Tree;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+/// An index into a [`Store`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(u32);
 
+/// A short list of types.
 pub type Types = SmallVec<[Type; 4]>;
 
 /// A set of constraints.
@@ -22,6 +24,7 @@ pub const CONSTRAINTS: [(Constraints, &str); 5] =
 
 pub const GENERIC: u32 = u32::MAX;
 
+/// The outermost constructor of a type.
 #[derive(Clone, Copy, Debug)]
 pub enum Node<'a> {
     /// One that an annotation names is rigid: it equals nothing else.
@@ -74,11 +77,13 @@ fn mapped<'a>(tree: &'a Tree, parts: &'a [Type], mut change: impl FnMut(Type) ->
     if changed[..] == *parts { parts } else { tree.list(&changed) }
 }
 
+/// What inference needs of a `datatype`.
 pub struct Datatype {
     pub name: String,
     pub has_equality: bool,
 }
 
+/// Every type of a script, as a union-find structure with levels for generalisation.
 pub struct Store<'a> {
     /// Holds the lists of types.
     tree: &'a Tree,
@@ -185,7 +190,8 @@ impl<'a> Store<'a> {
         (ty, node): (Type, Node<'a>),
         mut change: impl FnMut(&mut Self, Type) -> Type,
     ) -> Type {
-        let (mut changed, tree) = (false, self.tree);
+        let mut changed = false;
+        let tree = self.tree;
         let mut part = |old: Type| {
             if old.is_ground() {
                 return old;
@@ -240,7 +246,8 @@ impl<'a> Store<'a> {
 
     /// Moves the variables deeper than the current level to `level`, and says whether `ty` is then generic.
     pub fn settle(&mut self, ty: Type, level: u32) -> bool {
-        let (current, mut is_generic) = (self.level, false);
+        let current = self.level;
+        let mut is_generic = false;
         self.each_var(ty, &mut |_, its| {
             if *its > current && *its != GENERIC {
                 *its = level;

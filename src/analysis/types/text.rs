@@ -8,6 +8,7 @@ use crate::analysis::{BindingId, Meaning, Names};
 const DEPTH: usize = 24;
 const FUEL: usize = 10_000;
 
+/// The type of each name, to be shown to a person.
 pub struct NameTypes<'a> {
     pub(super) store: Store<'a>,
     pub(super) of_binding: Vec<Option<Typing>>,
@@ -21,13 +22,16 @@ impl NameTypes<'_> {
         if let Meaning::Builtin(builtin) = names.get(id).meaning {
             return Some(builtin.signature().to_owned());
         }
-        let (store, ty) = (&mut self.store, self.of_binding.get(id.0 as usize).copied()??.ty);
+        let store = &mut self.store;
+        let ty = self.of_binding.get(id.0 as usize).copied()??.ty;
         store.fuel = FUEL;
         let ty = store.evaluate(ty).unwrap_or(ty);
         if !self.is_sound && matches!(store.view(ty).1, Node::Var { rigid: None, .. }) {
             return None;
         }
-        let (mut named, mut variables, mut context) = (Vec::new(), Vec::new(), Vec::new());
+        let mut named = Vec::new();
+        let mut variables = Vec::new();
+        let mut context = Vec::new();
         let body = store.show(ty, &mut named, DEPTH);
         store.each_var(ty, &mut |variable, _| variables.push(variable));
         for variable in variables {

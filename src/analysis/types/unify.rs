@@ -3,6 +3,7 @@
 use super::store::*;
 use crate::limits::stack::grow;
 
+/// Why two types do not unify.
 #[derive(Clone, Copy, Debug)]
 pub enum Clash {
     Different,
@@ -10,6 +11,7 @@ pub enum Clash {
     Lacks(Constraints, Type),
 }
 
+/// The outcome of a unification.
 pub type Unified<T = Type> = Result<T, Clash>;
 
 /// Whether an event or a datatype value may stand where a dotted pattern or type is expected. FDR allows that
@@ -23,7 +25,8 @@ pub enum Splitting {
 impl Store<'_> {
     #[inline]
     pub fn unify(&mut self, expected: Type, found: Type, splitting: Splitting) -> Unified {
-        let (left, right) = (self.find(expected), self.find(found));
+        let left = self.find(expected);
+        let right = self.find(found);
         if left == right {
             return Ok(left);
         }
@@ -50,7 +53,8 @@ impl Store<'_> {
                 return self.pairwise(xs, ys, splitting).map(|parts| self.tuple(&parts));
             }
             (Node::Function(xs, x), Node::Function(ys, y)) if xs.len() == ys.len() => {
-                let (parameters, result) = (self.pairwise(xs, ys, splitting)?, self.unify(x, y, splitting)?);
+                let parameters = self.pairwise(xs, ys, splitting)?;
+                let result = self.unify(x, y, splitting)?;
                 return Ok(self.function(&parameters, result));
             }
             // One field on each side, as most channels have, leaves nothing to guess.
@@ -61,7 +65,8 @@ impl Store<'_> {
             }
             (Node::Dotable(..), Node::Dotable(..)) => return self.unify_dotables(a, b, splitting).map(|()| a),
             (Node::Dot(..), Node::Dot(..)) => {
-                let (xs, ys) = (self.dot_parts(a), self.dot_parts(b));
+                let xs = self.dot_parts(a);
+                let ys = self.dot_parts(b);
                 let parts = self.align(xs, ys, splitting)?;
                 return Ok(self.dotted(&parts));
             }

@@ -279,7 +279,7 @@ fn of_builtin<'a>(builtin: Builtin, arguments: &[E<'a>]) -> Part<'a> {
         Normal | LazyNorm | StrongBisim | WeakBisim | DelayBisim | Diamond | TauLoopFactor | ModelCompress
         | Explicate | LazyEnumerate => Part::Monotonic,
         // Priority, `chase`, `deter`, the watchdogs, and any other that is not known to be safe.
-        other if other.signature().ends_with("-> Proc") => Part::Ranks,
+        other if other.is_process_function() => Part::Ranks,
         _of_values => Part::Monotonic,
     }
 }

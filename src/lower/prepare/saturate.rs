@@ -42,7 +42,7 @@ fn saturated<'a>(b: &Builder<'a>, script: &Script<'a>, declared: &FxHashSet<u32>
         .map(expr, &mut |part| saturated(b, script, declared, part, if is_function(part) { given + 1 } else { 0 }));
     let arities: Vec<_> = match script.names.meaning(head) {
         _ if given > 0 || declared.contains(&head.id) => return inner,
-        Some(Meaning::Builtin(builtin)) if builtin.signature().ends_with("-> Proc") => vec![builtin.arity()],
+        Some(Meaning::Builtin(builtin)) if builtin.is_process_function() => Vec::from_iter(builtin.process_arity()),
         Some(Meaning::Defined(decl)) => match process_clauses(script, decl) {
             Some(clauses) => clauses[0].parameters.iter().map(|group| group.len()).collect(),
             None => return inner,

@@ -3,7 +3,7 @@
 use super::gaps::Break;
 use super::{Doc, Formatter};
 use crate::limits::stack::grow;
-use crate::syntax::token::Token;
+use crate::syntax::lexer::Token;
 use crate::syntax::*;
 use pretty::DocAllocator;
 use std::slice::Iter;
@@ -83,8 +83,8 @@ impl<'d> Formatter<'d> {
                 head.append(private).append(self.block(|this| this.declarations(module.public, Break::Hard)))
             }
             DeclKind::Timed(section) => {
-                let (mut head, arguments) =
-                    (self.token(), Vec::from_iter(section.takes.into_iter().chain(section.delta)));
+                let mut head = self.token();
+                let arguments = Vec::from_iter(section.takes.into_iter().chain(section.delta));
                 if !arguments.is_empty() {
                     head = head.append(self.arguments(&arguments));
                 }
@@ -167,7 +167,8 @@ impl<'d> Formatter<'d> {
         self.token().append(self.block(|this| {
             let mut doc = this.arena.nil();
             while this.next() == Token::Name {
-                let (keyword, line) = (this.next_word(), this.gap(Break::Hard).append(this.token()));
+                let keyword = this.next_word();
+                let line = this.gap(Break::Hard).append(this.token());
                 doc = doc.append(line).append(match keyword {
                     "var" => variables.next().map(|declared| this.variables(declared)),
                     "action" => actions.next().map(|&(action, command)| {

@@ -3,8 +3,8 @@
 use super::gaps::Break;
 use super::{Doc, Formatter};
 use crate::limits::stack::grow;
+use crate::syntax::lexer::Token;
 use crate::syntax::precedence::{Grouping, Level};
-use crate::syntax::token::Token;
 use crate::syntax::*;
 use pretty::DocAllocator;
 use unicode_width::UnicodeWidthStr;
@@ -211,7 +211,8 @@ impl<'d> Formatter<'d> {
             Kind::Compose(op, left, right) if op.level() == level => Some((left, right)),
             _ => None,
         };
-        let (mut operands, mut operators) = (Vec::new(), Vec::new());
+        let mut operands = Vec::new();
+        let mut operators = Vec::new();
         let to_the_right = level.grouping() == Grouping::Right;
         while let Some((left, right)) = sides(expr) {
             operators.push(expr);
@@ -257,7 +258,8 @@ impl<'d> Formatter<'d> {
     fn composition(&mut self, expr: E<'d>, level: Level) -> Doc<'d> {
         let (first, later) = Self::chain(expr, level);
         let first = self.aligned(|this| this.expr(first));
-        let (mut rest, mut widths) = (self.arena.nil(), Vec::new());
+        let mut rest = self.arena.nil();
+        let mut widths = Vec::new();
         for (node, operand) in later {
             let Kind::Compose(op, ..) = node.kind else { continue };
             let mut is_symbol = true;

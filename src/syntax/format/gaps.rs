@@ -1,7 +1,7 @@
 //! What stands between two tokens: comments and line ends in the source, and blanks in the result.
 
 use crate::source::{comment_length, line_length};
-use crate::syntax::token::Token;
+use crate::syntax::lexer::Token;
 
 /// How much white space there is in one place.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +14,7 @@ pub enum White {
     EmptyLine,
 }
 
+/// All that stands between two tokens.
 #[derive(Clone, Debug, Default)]
 pub struct Gap<'t> {
     /// Each with the white space before it. An `include` counts as a comment.
@@ -24,7 +25,8 @@ pub struct Gap<'t> {
 
 impl<'t> Gap<'t> {
     pub fn of(text: &'t str) -> Self {
-        let (mut comments, mut rest) = (Vec::new(), text);
+        let mut comments = Vec::new();
+        let mut rest = text;
         loop {
             let (white, after) = rest.split_at(rest.len() - rest.trim_start().len());
             let white = match white.bytes().filter(|&byte| byte == b'\n').count() {

@@ -10,8 +10,8 @@ mod gaps;
 mod tokens;
 
 use super::grammar::parse_as_written;
+use super::lexer::Token;
 use super::lexer::lex;
-use super::token::Token;
 use super::{Decl, Kind, Tree, each_decl};
 use crate::source::{Diagnostic, Edited, Span, include_lines, pat_include};
 use gaps::{Gap, White};
@@ -23,11 +23,13 @@ const WIDTH: usize = 100;
 /// Only a mistake of the formatter's gives this error.
 pub const MEANING_CHANGED: &str = "this file cannot be laid out without changing its meaning";
 
+/// Text whose line breaks are still to be chosen.
 type Doc<'d> = DocBuilder<'d, Arena<'d>>;
 
 /// One file's text, laid out, with `\n` at the end of each line. It fails with the syntax errors.
 pub fn format(text: &str) -> Result<Edited, Vec<Diagnostic>> {
-    let (tree, arena) = (Tree::default(), Arena::new());
+    let tree = Tree::default();
+    let arena = Arena::new();
     let file = File::read(&tree, text)?;
     let mut laid_out = String::with_capacity(text.len());
     // Writing to a string cannot fail.
@@ -38,7 +40,8 @@ pub fn format(text: &str) -> Result<Edited, Vec<Diagnostic>> {
     let Some(again) = File::read(&tree, &laid_out).ok().filter(is_same) else {
         return Err(vec![Diagnostic::error(Span::default(), MEANING_CHANGED)]);
     };
-    let (old, new) = (file.comments(), again.comments());
+    let old = file.comments();
+    let new = again.comments();
     Ok(Edited {
         text: columns::realigned((text, &old), (&laid_out, &new)),
         origins: origins(text, file.copied(&old).zip(again.copied(&new))),
@@ -79,20 +82,23 @@ struct File<'a> {
 
 impl<'a> File<'a> {
     fn read(tree: &'a Tree, text: &str) -> Result<Self, Vec<Diagnostic>> {
-        let (mut masked, includes) = (text.to_owned(), include_lines(text));
+        let mut masked = text.to_owned();
+        let includes = include_lines(text);
         for line in &includes {
             if let Some(error) = pat_include(&text[..line.start], Span::new(line.start, line.end)) {
                 return Err(vec![error]);
             }
             masked.replace_range(line.start..line.start + 2, "--");
         }
-        let (masked, seams) = (tree.text(&masked), includes.iter().map(|line| line.end).collect::<Vec<_>>());
+        let masked = tree.text(&masked);
+        let seams = includes.iter().map(|line| line.end).collect::<Vec<_>>();
         let parsed = parse_as_written(tree, masked, &seams);
         if !parsed.errors.is_empty() {
             return Err(parsed.errors);
         }
         let lexed = lex(masked, 0..masked.len(), &seams, &[]);
-        let (mut tokens, mut separated) = (Vec::new(), Vec::new());
+        let mut tokens = Vec::new();
+        let mut separated = Vec::new();
         for (token, span) in lexed.tokens.into_iter().zip(lexed.spans) {
             match token {
                 Token::Separator => separated.push(tokens.len()),

@@ -4,12 +4,13 @@ use super::gaps::{Break, Gap, White, usual, would_fuse, would_separate};
 use super::{Doc, File};
 use crate::source::Span;
 use crate::syntax::E;
-use crate::syntax::token::Token;
+use crate::syntax::lexer::Token;
 use pretty::{Arena, DocAllocator};
 
 /// Deeper trees are indented no further, or a long chain would take quadratic space.
 const MAX_INDENTS: usize = 40;
 
+/// Walks the tokens of a file in step with its tree.
 pub struct Formatter<'d> {
     pub arena: &'d Arena<'d>,
     text: &'d str,
@@ -65,7 +66,8 @@ impl<'d> Formatter<'d> {
 
     /// The next token, with the gap before it if that is still to be written.
     pub fn token(&mut self) -> Doc<'d> {
-        let (gap, word) = (self.space(), if self.next() == Token::EmptySeq { "<>" } else { self.next_word() });
+        let gap = self.space();
+        let word = if self.next() == Token::EmptySeq { "<>" } else { self.next_word() };
         self.at += usize::from(self.next() != Token::End);
         gap.append(word)
     }
@@ -190,7 +192,8 @@ impl<'d> Formatter<'d> {
 
     /// The tokens before `end` with their usual breaks, and each of `parts` as an expression.
     pub fn run(&mut self, end: u32, parts: &[E<'d>]) -> Doc<'d> {
-        let (mut doc, mut parts) = (self.arena.nil(), parts.iter().peekable());
+        let mut doc = self.arena.nil();
+        let mut parts = parts.iter().peekable();
         while self.is_before(end) {
             // Some parts may have been written already.
             while parts.next_if(|part| !self.is_before(part.span.start + 1)).is_some() {}

@@ -8,6 +8,7 @@ use crate::syntax::*;
 use chumsky::prelude::*;
 use std::rc::Rc;
 
+/// One line of an `actions` block.
 #[derive(Clone, Copy)]
 enum Item<'a> {
     /// The places, their type and their first value.
@@ -18,7 +19,8 @@ enum Item<'a> {
 
 impl<'a: 't, 't> Grammar<'a, 't> {
     pub(super) fn actions(&'t self, parts: &Rc<Parts<'a, 't>>) -> Rule<'t, DeclKind<'a>> {
-        let (value, gap) = (self.expression(parts, Level::Dot), just(Token::Separator).or_not());
+        let value = self.expression(parts, Level::Dot);
+        let gap = just(Token::Separator).or_not();
         let expr = self.expression(parts, Level::Binder);
         let places = self.places(&expr);
         let command = self.command(&expr, &value);
@@ -81,7 +83,9 @@ impl<'a: 't, 't> Grammar<'a, 't> {
     }
 
     fn system(&self, span: Span, fecund: bool, items: &[Item<'a>]) -> &'a ActionSystem<'a> {
-        let (mut variables, mut init, mut actions) = (Vec::new(), None::<Command>, Vec::new());
+        let mut variables = Vec::new();
+        let mut init = None::<Command>;
+        let mut actions = Vec::new();
         for item in items {
             match *item {
                 Item::Variables(places, values, first) => variables.extend(places.iter().map(|place| {
@@ -133,7 +137,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         single: Rule<'t, Command<'a>>,
         inner: Rule<'t, Command<'a>>,
     ) -> Rule<'t, Command<'a>> {
-        let (one, gap) = (single.map(|one| self.tree.one(one)), just(Token::Separator).or_not());
+        let one = single.map(|one| self.tree.one(one));
+        let gap = just(Token::Separator).or_not();
         let is_no_condition = custom(move |cursor: &mut Cursor<'t, '_>| match position(cursor) {
             at if self.starts_condition(at) => Err(Fault::at(at)),
             _ => Ok(()),

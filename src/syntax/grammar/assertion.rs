@@ -2,6 +2,7 @@
 
 use super::{Cursor, Fault, Grammar, Rule, Token, by_hand, position};
 use crate::source::{Diagnostic, NO_BREAK_SPACE, Span};
+use crate::syntax::lexer::symbols;
 use crate::syntax::*;
 use chumsky::prelude::*;
 

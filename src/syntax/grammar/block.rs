@@ -48,7 +48,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         block: Block<'_, 'a, 't>,
         decls: &mut Vec<Decl<'a>>,
     ) -> Result<(), Fault> {
-        let (outer, at) = (self.scopes.get(), position(cursor));
+        let outer = self.scopes.get();
+        let at = position(cursor);
         if outer > MAX_SCOPES {
             let message = format!("these declarations are nested more deeply than the limit of {MAX_SCOPES}");
             return Err(Fault::said(self.lexed.tokens.len() - 1, Diagnostic::error(self.span_at(at), message)));
@@ -69,7 +70,9 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             while cursor.peek() == Some(Token::Separator) {
                 cursor.skip();
             }
-            let (start, checkpoint, count) = (position(cursor), cursor.save(), decls.len());
+            let start = position(cursor);
+            let checkpoint = cursor.save();
+            let count = decls.len();
             if block.ends_at(self.token(start)) {
                 return Ok(());
             }
@@ -124,7 +127,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             let line = before.trim_end_matches([' ', '\t']);
             (line.is_empty() || line.ends_with('\n')).then_some(before.len() - line.len())
         };
-        let (most, mut braces) = (indent(start).unwrap_or(usize::MAX), 0_isize);
+        let most = indent(start).unwrap_or(usize::MAX);
+        let mut braces = 0_isize;
         let resumes = |&at: &usize| {
             let token = self.token(at);
             braces += isize::from(token == Token::SetOpen)
@@ -169,7 +173,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         let name = |decl: &Decl<'a>| clauses(decl).first().map(|clause| clause.name.name());
         let is_joined = |a: &Decl<'a>, b: &Decl<'a>| name(a).is_some() && name(a) == name(b) && file(a) == file(b);
         // In place, since a script's own block is large.
-        let (mut read, mut kept) = (0, 0);
+        let mut read = 0;
+        let mut kept = 0;
         while let Some(run) = decls[read..].chunk_by(is_joined).next() {
             read += run.len();
             decls[kept] = match run {

@@ -33,7 +33,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
     fn declaration_of(&'t self, decl: Rule<'t, DeclKind<'a>>) -> Rule<'t, DeclKind<'a>> {
         let (expr, parts) = self.expression_of(decl.clone());
         let inner = decl.clone();
-        let (name, names) = (self.name(), self.commas(self.name(), 1));
+        let name = self.name();
+        let names = self.commas(self.name(), 1);
         let named = |keyword| name.delimited_by(just(keyword), just(Token::Define));
         let variant = name.then(just(Token::Dot).ignore_then(expr.clone()).or_not());
         let variants =
@@ -132,7 +133,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             let message = "`Timed` takes at most two arguments: the time of each event, and delta";
             self.errors.borrow_mut().push(Diagnostic::error(third.span, message));
         }
-        let (takes, delta) = (arguments.first().copied(), arguments.get(1).copied());
+        let takes = arguments.first().copied();
+        let delta = arguments.get(1).copied();
         DeclKind::Timed(self.tree.one(Section { takes, delta, tock, decls }))
     }
 

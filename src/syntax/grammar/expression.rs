@@ -178,7 +178,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
     pub(super) fn action(&'t self, parts: &Rc<Parts<'a, 't>>) -> Rule<'t, Action<'a>> {
         let parts = parts.clone();
         by_hand(move |cursor| {
-            let (start, mut chain) = (self.span_at(position(cursor)), Chain::new(self.tree));
+            let start = self.span_at(position(cursor));
+            let mut chain = Chain::new(self.tree);
             self.chain(cursor, &parts, Level::Field, &mut chain)?;
             chain.action(start).map_err(|error| Fault::said(position(cursor), error))
         })
@@ -198,7 +199,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
     }
 
     fn compound(&self, cursor: &mut Cursor<'t, '_>, parts: &Parts<'a, 't>, loosest: Level) -> Result<E<'a>, Fault> {
-        let (start, mut chain) = (self.span_at(position(cursor)), Chain::new(self.tree));
+        let start = self.span_at(position(cursor));
+        let mut chain = Chain::new(self.tree);
         self.chain(cursor, parts, loosest, &mut chain)?;
         chain.expression(start).map_err(|error| Fault::said(position(cursor), error))
     }
@@ -210,7 +212,9 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         loosest: Level,
         chain: &mut Chain<'a>,
     ) -> Result<(), Fault> {
-        let (first, beside, mut operators) = (position(cursor), self.height.replace(0), 1);
+        let first = position(cursor);
+        let beside = self.height.replace(0);
+        let mut operators = 1;
         let since = |start: usize, cursor: &Cursor| self.span((start..position(cursor)).into());
         let read = self.deeper(cursor, |cursor| {
             loop {

@@ -7,6 +7,7 @@ use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
+/// A syntax error, before it is put into words.
 #[derive(Debug)]
 pub struct Fault {
     /// The index of the token that did not fit.
@@ -40,7 +41,8 @@ impl<'t> Error<'t, Tokens<'t>> for Fault {
         if self.at != other.at && self.said.is_some() == other.said.is_some() {
             return if self.at > other.at { self } else { other };
         }
-        let (at, expected) = (self.at.max(other.at), self.expected | other.expected);
+        let at = self.at.max(other.at);
+        let expected = self.expected | other.expected;
         Self { at, expected, wanted: self.wanted.or(other.wanted), said: self.said.or(other.said) }
     }
 }

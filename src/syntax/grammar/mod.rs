@@ -11,8 +11,7 @@ mod passive;
 mod slips;
 mod types;
 
-use super::lexer::{Lexed, lex};
-use super::token::Token;
+use super::lexer::{Lexed, Token, angles, lex};
 use super::{Decl, E, Kind, Scheme, Tree};
 use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
@@ -27,11 +26,16 @@ use std::ops::Range;
 /// Brackets, blocks and conditions inside one another. A lowering may nest each prefix of a chain two deep.
 const MAX_NESTING: usize = 150_000;
 
+/// What the grammar reads.
 type Tokens<'t> = &'t [Token];
+/// Tells chumsky the type of our errors.
 type Extra = extra::Err<Fault>;
+/// A parser for one part of the grammar.
 type Rule<'t, T> = Boxed<'t, 't, Tokens<'t>, T, Extra>;
+/// A place among the tokens, for a rule that is written by hand.
 type Cursor<'t, 'p> = InputRef<'t, 'p, Tokens<'t>, Extra>;
 
+/// The tree of a script, with its syntax errors.
 #[derive(Debug)]
 pub struct Parsed<'a> {
     /// A declaration that could not be read is left out, or binds its names to `Error`.
@@ -57,7 +61,7 @@ fn parse_tokens<'a>(tree: &'a Tree, text: &'a str, seams: &[usize], lexed: Lexed
     let mut errors = grammar.errors.take();
     // After a syntax error the brackets may not pair up.
     if errors.is_empty() {
-        errors = super::angles::misread(&lexed);
+        errors = angles::misread(&lexed);
     }
     let passives = grammar.passives.take();
     errors.extend(lexed.errors);
@@ -76,6 +80,7 @@ pub fn parse_expression<'a>(tree: &'a Tree, text: &'a str, part: Range<usize>) -
     grammar.expression_of(grammar.declaration()).0.then_ignore(just(Token::End)).parse(&lexed.tokens).into_output()
 }
 
+/// What every rule shares: the tokens, the arena, and the context of the rule that is being read.
 struct Grammar<'a, 't> {
     tree: &'a Tree,
     text: &'a str,

@@ -5,6 +5,7 @@ use crate::syntax::precedence::{Grouping, Level};
 use crate::syntax::*;
 use smallvec::SmallVec;
 
+/// An operator that has been read, and waits for its right operand.
 #[derive(Clone, Copy)]
 pub enum Operator<'a> {
     Unary(Unary),
@@ -44,6 +45,7 @@ impl Operator<'_> {
     }
 }
 
+/// An expression on the stack, or an event with the fields that have been read so far.
 #[derive(Clone, Copy)]
 struct Operand<'a> {
     /// With any brackets.
@@ -54,6 +56,7 @@ struct Operand<'a> {
     restriction: Option<E<'a>>,
 }
 
+/// The two stacks of Dijkstra's shunting-yard algorithm.
 pub struct Chain<'a> {
     tree: &'a Tree,
     operands: SmallVec<[Operand<'a>; 8]>,
@@ -175,7 +178,8 @@ impl<'a> Chain<'a> {
         let Some((at, operator)) = self.operators.pop() else { return Ok(()) };
         let mut right = self.pop(at)?;
         let restriction = matches!(operator, Operator::Input | Operator::Choose).then(|| right.restriction.take());
-        let (end, right) = (right.span, self.whole(right)?);
+        let end = right.span;
+        let right = self.whole(right)?;
         let kind = match operator {
             Operator::Unary(op) => Kind::Unary(op, right),
             Operator::Let(decls) => Kind::Let(decls, right),

@@ -28,7 +28,8 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         block: Block<'_, 'a, 't>,
         decls: &mut Vec<Decl<'a>>,
     ) -> Result<(), Fault> {
-        let (keyword, first) = (position(cursor), decls.len());
+        let keyword = position(cursor);
+        let first = decls.len();
         (keyword..=brace).for_each(|_| cursor.skip());
         self.declarations(cursor, Block { closers: &[Token::SetClose], ..block }, decls)?;
         for decl in &mut decls[first..] {

@@ -27,7 +27,8 @@ impl Grammar<'_, '_> {
     fn foreign(&self, at: usize, starts_declaration: bool) -> Option<(usize, &'static str, &'static str)> {
         const PAT: &str = "is PAT's spelling";
         const NOT_CSPM: &str = "is not CSPM";
-        let (word, next) = (self.text_at(at), self.text_at(at + 1));
+        let word = self.text_at(at);
+        let next = self.text_at(at + 1);
         let follows_operand = at > 0 && self.token(at - 1).ends_operand();
         let is_joined = self.span_at(at).end == self.span_at(at + 1).start;
         Some(match (self.token(at), self.token(at + 1), self.token(at + 2)) {
@@ -86,7 +87,8 @@ impl Grammar<'_, '_> {
     pub(super) fn reserved_word(&self, at: usize, wants_name: bool) -> Option<Diagnostic> {
         // A list of names ends before the separator whose name it could not read.
         let is_separator = matches!(self.token(at), Comma | Bar);
-        let (at, wants_name) = (at + usize::from(is_separator), wants_name || is_separator);
+        let at = at + usize::from(is_separator);
+        let wants_name = wants_name || is_separator;
         let word = if self.token(at) == Print { "print" } else { self.text_at(at) };
         let is_keyword = word.starts_with(char::is_alphabetic) && Token::spelt(word.as_bytes()).is_some();
         let is_used_as_name = match self.token(at + 1) {

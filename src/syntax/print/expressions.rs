@@ -103,7 +103,8 @@ impl<'d> Printer<'d> {
         if around.needs_brackets(&expr.kind) || around.misleads(&expr.kind) {
             return self.text("(").append(self.indented(|| self.expr(expr, around.in_brackets()))).append(")");
         }
-        let (apart, line) = (|part| self.expr(part, around.apart()), || self.arena.line());
+        let apart = |part| self.expr(part, around.apart());
+        let line = || self.arena.line();
         let last = |part| self.expr(part, around.right_of(Level::Binder));
         match expr.kind {
             Kind::Int(value) => self.arena.as_string(value as u64),
@@ -127,7 +128,8 @@ impl<'d> Printer<'d> {
                 self.hang(head.append(line()).append("within"), || last(body)).group()
             }
             Kind::If(..) => {
-                let (mut arms, mut rest) = (Vec::new(), expr);
+                let mut arms = Vec::new();
+                let mut rest = expr;
                 while let Kind::If(condition, yes, no) = rest.kind {
                     let head = self.text(if arms.is_empty() { "if " } else { "else if " });
                     arms.push(self.hang(head.append(apart(condition)).append(" then"), || apart(yes)));

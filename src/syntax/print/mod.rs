@@ -17,8 +17,10 @@ const WIDTH: usize = 100;
 /// Deeper trees are indented no further, or a long chain would print in quadratic space.
 const MAX_INDENTS: usize = 24;
 
+/// Text whose line breaks are still to be chosen.
 type Doc<'d> = DocBuilder<'d, Arena>;
 
+/// Turns trees into documents.
 struct Printer<'d> {
     arena: &'d Arena,
     indents: Cell<usize>,

@@ -5,6 +5,7 @@ use crate::source::Span;
 use crate::syntax::*;
 use std::cell::RefCell;
 
+/// Makes random trees.
 struct Random<'a> {
     tree: &'a Tree,
     dice: RefCell<Dice>,
@@ -40,7 +41,8 @@ impl<'a> Random<'a> {
     }
 
     fn action(&self, depth: usize) -> Action<'a> {
-        let (e, set) = (|| self.expr(depth), || (self.below(2) == 0).then(|| self.expr(depth)));
+        let e = || self.expr(depth);
+        let set = || (self.below(2) == 0).then(|| self.expr(depth));
         let field = || match self.below(3) {
             0 => Field::Output(e()),
             1 => Field::Input(e(), set()),
@@ -55,8 +57,8 @@ impl<'a> Random<'a> {
             let literal = self.one(&[Kind::Int(7), Kind::Bool(true), Kind::Char("'>'"), Kind::Str("\"{-\"")]);
             return self.one(&[self.name(), self.node(literal)]);
         };
-        let (e, set) =
-            (|| self.expr(depth), || self.node(Kind::Listed(Shape::Set, self.some(0, || self.expr(depth)), &[])));
+        let e = || self.expr(depth);
+        let set = || self.node(Kind::Listed(Shape::Set, self.some(0, || self.expr(depth)), &[]));
         let binary = [
             Both, Dot, Or, And, Equal, Unequal, Less, AtMost, Greater, AtLeast, Add, Subtract, Multiply, Divide,
             Modulo, Concat,

@@ -1,6 +1,6 @@
 //! Owns the nodes of a script and of everything built from it.
 
-use super::tree::{E, Expr, Kind};
+use super::{E, Expr, Kind};
 use crate::source::Span;
 use bumpalo::Bump;
 use std::cell::Cell;

@@ -2,6 +2,7 @@
 
 macro_rules! tokens {
     (named { $($named:ident $description:literal,)* } spelt { $($spelt:ident $text:literal,)* }) => {
+        /// A word or a symbol, without its text.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Token { $($named,)* $($spelt,)* }
 

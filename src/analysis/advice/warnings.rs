@@ -1,8 +1,8 @@
 //! Legal scripts that probably do not mean what their author did.
 
-use super::Script;
-use super::core::{Node, Process, Role, Timer};
-use super::flow::{Behaviour, Flow, May, Trait};
+use crate::analysis::Script;
+use crate::analysis::core::{Node, Process, Role, Timer};
+use crate::analysis::flow::{Behaviour, Flow, May, Trait};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 
@@ -15,7 +15,8 @@ pub fn find(script: &Script) -> Vec<Diagnostic> {
     if !need_flow(script) {
         return Vec::new();
     }
-    let (flow, mut warnings) = (script.flow(), Vec::new());
+    let flow = script.flow();
+    let mut warnings = Vec::new();
     for node in flow.core.nodes.iter().filter(|node| script.names.section(node.source).is_some()) {
         warnings.extend(in_section(script, &flow, node));
     }

@@ -1,8 +1,8 @@
 //! Advice on timed code that is legal, and keeps time in a way that its author probably did not expect.
 
-use super::core::{Node, NodeId, PlaceId, Process, Timer, Wrapper};
-use super::flow::{Fact, Flow, May, Solution};
-use super::{BindingId, Script};
+use crate::analysis::core::{Node, NodeId, PlaceId, Process, Timer, Wrapper};
+use crate::analysis::flow::{Fact, Flow, May, Solution};
+use crate::analysis::{BindingId, Script};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 
@@ -78,7 +78,8 @@ fn hidden_inputs<'a>(script: &Script<'a>, flow: &Flow<'a>) -> Vec<Diagnostic> {
 }
 
 fn races<'a>(script: &Script<'a>, flow: &Flow<'a>, id: NodeId, known: &Solution<Races>) -> Races {
-    let (events, node) = (flow.events(script), &flow.core[id]);
+    let events = flow.events(script);
+    let node = &flow.core[id];
     let mut all = known.below(&flow.core, id);
     match node.process {
         // A channel that is a parameter stands for all its arguments, and advice should be sure.
@@ -107,7 +108,8 @@ fn races<'a>(script: &Script<'a>, flow: &Flow<'a>, id: NodeId, known: &Solution<
             (all.first, all.unopposed) = (events.image(mapping, &all.first), events.image(mapping, &all.unopposed));
         }
         Process::Wrapped(_, Wrapper::Hide(set)) => {
-            let (whole, left) = (events.must(set), all.unopposed.clone());
+            let whole = events.must(set);
+            let left = all.unopposed.clone();
             all.unopposed = left.without(&whole);
             if let May::These(channels) = left.apart_from(&all.unopposed) {
                 all.hidden = all.hidden.into_iter().chain([(id, channels[0])]).min();

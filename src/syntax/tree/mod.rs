@@ -2,10 +2,19 @@
 //!
 //! Patterns and declared names are expressions too, as in FDR's own grammar. Brackets leave no node.
 
+mod arena;
+mod rebuild;
+mod walk;
+
+pub use arena::Tree;
+pub use walk::{each_decl, in_scope};
+
 use crate::source::Span;
 
+/// An expression, as it is passed round.
 pub type E<'a> = &'a Expr<'a>;
 
+/// A value, a process or a pattern.
 #[derive(Debug)]
 pub struct Expr<'a> {
     /// Dense and unique within one arena: the key of every side table.
@@ -14,6 +23,7 @@ pub struct Expr<'a> {
     pub kind: Kind<'a>,
 }
 
+/// The forms of an expression.
 #[derive(Clone, Copy, Debug)]
 pub enum Kind<'a> {
     Int(i64),
@@ -55,6 +65,7 @@ pub enum Kind<'a> {
     Error,
 }
 
+/// The brackets of a collection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Set,
@@ -63,6 +74,7 @@ pub enum Shape {
     Productions,
 }
 
+/// A prefix operator on values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
     Negate,
@@ -70,6 +82,7 @@ pub enum Unary {
     Length,
 }
 
+/// An infix operator on values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
     /// `p @@ q`, in patterns only.
@@ -94,6 +107,7 @@ pub enum Binary {
     Implies,
 }
 
+/// One statement of a comprehension or a replicated operator.
 #[derive(Clone, Copy, Debug)]
 pub enum Stmt<'a> {
     /// A pattern, and what it ranges over.
@@ -108,6 +122,7 @@ pub struct Action<'a> {
     pub fields: &'a [Field<'a>],
 }
 
+/// What follows the channel in a prefix: `!`, `?` or `$`.
 #[derive(Clone, Copy, Debug)]
 pub enum Field<'a> {
     Output(E<'a>),
@@ -164,6 +179,7 @@ impl Op<'_> {
     }
 }
 
+/// `ready e` or `notReady e`.
 #[derive(Clone, Copy, Debug)]
 pub struct Test<'a> {
     /// False for `notReady`.
@@ -173,12 +189,14 @@ pub struct Test<'a> {
     pub subject: E<'a>,
 }
 
+/// The word after `ready` or `notReady` in a test of several events.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantifier {
     Any,
     All,
 }
 
+/// The inside of an `actions` block.
 #[derive(Clone, Copy, Debug)]
 pub struct ActionSystem<'a> {
     /// Whether an action with no final state is withheld, even if it may fail to end.
@@ -202,12 +220,14 @@ pub struct Variable<'a> {
     pub first: Option<E<'a>>,
 }
 
+/// A command of an action system, and where it is written.
 #[derive(Clone, Copy, Debug)]
 pub struct Command<'a> {
     pub span: Span,
     pub kind: CommandKind<'a>,
 }
 
+/// The forms of a command.
 #[derive(Clone, Copy, Debug)]
 pub enum CommandKind<'a> {
     Skip,
@@ -226,6 +246,7 @@ pub enum CommandKind<'a> {
     Let(E<'a>, E<'a>, &'a Command<'a>),
 }
 
+/// A declaration, and where it comes from.
 #[derive(Clone, Copy, Debug)]
 pub struct Decl<'a> {
     pub span: Span,
@@ -241,6 +262,7 @@ pub enum Origin {
     Generated,
 }
 
+/// The forms of a declaration.
 #[derive(Clone, Copy, Debug)]
 pub enum DeclKind<'a> {
     /// One clause or more, all with the same name.
@@ -269,6 +291,7 @@ pub enum DeclKind<'a> {
     Comment(&'a str),
 }
 
+/// `name(parameters) = body`
 #[derive(Clone, Copy, Debug)]
 pub struct Clause<'a> {
     pub name: E<'a>,
@@ -277,6 +300,7 @@ pub struct Clause<'a> {
     pub body: E<'a>,
 }
 
+/// One alternative of a datatype or a subtype.
 #[derive(Clone, Copy, Debug)]
 pub struct Variant<'a> {
     pub name: E<'a>,
@@ -284,6 +308,7 @@ pub struct Variant<'a> {
     pub fields: Option<E<'a>>,
 }
 
+/// `module name(parameters) private exports public endmodule`
 #[derive(Clone, Copy, Debug)]
 pub struct Module<'a> {
     pub name: E<'a>,
@@ -314,6 +339,7 @@ pub enum Termination {
     Signal,
 }
 
+/// A claim, with its options.
 #[derive(Clone, Copy, Debug)]
 pub struct Assertion<'a> {
     pub negated: bool,
@@ -336,12 +362,14 @@ pub struct Symmetry<'a> {
     pub sets: &'a [E<'a>],
 }
 
+/// What an assertion says: a refinement, or a property of one process.
 #[derive(Clone, Copy, Debug)]
 pub enum Claim<'a> {
     Refines { spec: E<'a>, model: Model, imp: E<'a>, reading: Option<Reading> },
     Has { process: E<'a>, property: Property<'a>, model: Option<Model> },
 }
 
+/// A semantic model, by the letters of its refinement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
     T,
@@ -362,6 +390,7 @@ pub enum Reading {
     Timewise,
 }
 
+/// What can be claimed of one process.
 #[derive(Clone, Copy, Debug)]
 pub enum Property<'a> {
     DeadlockFree,
@@ -407,6 +436,7 @@ pub enum Property<'a> {
     Invariant(E<'a>),
 }
 
+/// The type of an annotation, with its constraints.
 #[derive(Clone, Copy, Debug)]
 pub struct Scheme<'a> {
     /// A constraint's name and the variable that it constrains.
@@ -414,6 +444,7 @@ pub struct Scheme<'a> {
     pub body: &'a TypeExpr<'a>,
 }
 
+/// A type as it is written.
 #[derive(Clone, Copy, Debug)]
 pub enum TypeExpr<'a> {
     /// A `Name`: a built-in type, a datatype, or else a variable.
@@ -460,7 +491,8 @@ impl<'a> Expr<'a> {
 
     /// The operands of a chain of `op`, however it is bracketed.
     pub fn operands(&'a self, op: Binary) -> Vec<E<'a>> {
-        let (mut parts, mut pending) = (Vec::new(), vec![self]);
+        let mut parts = Vec::new();
+        let mut pending = vec![self];
         while let Some(next) = pending.pop() {
             match next.kind {
                 Kind::Binary(found, left, right) if found == op => pending.extend([right, left]),

@@ -1,7 +1,12 @@
 //! Text to tokens. All that FDR decides by context is decided here: separators, and what `<` and `>` mean.
 
-use super::token::Token;
-use super::{Model, symbols};
+pub mod angles;
+pub mod symbols;
+mod token;
+
+pub use token::Token;
+
+use super::Model;
 use crate::source::{
     Diagnostic, NO_BREAK_SPACE, Span, blank_length, comment_length, line_length, literal_length, word_length,
 };
@@ -9,6 +14,7 @@ use std::ops::Range;
 
 const MAX_BAD_CHARACTERS: usize = 100;
 
+/// The tokens of a text, and where each is.
 #[derive(Debug, Default)]
 pub struct Lexed {
     /// The last is `End`.
@@ -55,6 +61,7 @@ struct Depth {
     timer: Option<usize>,
 }
 
+/// A place in the text, and the brackets that are open there.
 struct Lexer<'t> {
     text: &'t str,
     at: usize,
@@ -166,7 +173,8 @@ impl Lexer<'_> {
         // `{−1}` must not become a comment, nor `<−1>` a generator.
         let joins = |neighbour: Option<char>| neighbour.is_some_and(|c| "{<-|[]>/\\".contains(c) || !c.is_ascii());
         let pad = |neighbour| if spelling != " " && joins(neighbour) { " " } else { "" };
-        let (before, after) = (self.text[..self.at].chars().next_back(), self.text[span.end as usize..].chars().next());
+        let before = self.text[..self.at].chars().next_back();
+        let after = self.text[span.end as usize..].chars().next();
         self.out.respellings.push((span, format!("{}{spelling}{}", pad(before), pad(after.filter(|&c| c != '{')))));
         match Token::spelt(spelling.as_bytes()) {
             Some(token) => self.push(token, found.len_utf8()),
@@ -342,7 +350,8 @@ fn starts_specification(token: Token) -> bool {
 fn mark_keywords(text: &str, lexed: &mut Lexed, words: &[usize], keywords: &[u32]) {
     let mut in_loop_condition = false;
     for &at in words {
-        let (span, next) = (lexed.spans[at], lexed.tokens[at + 1]);
+        let span = lexed.spans[at];
+        let next = lexed.tokens[at + 1];
         let before = at.checked_sub(1).map(|before| lexed.tokens[before]);
         let after_test = matches!(before, Some(Token::Ready | Token::NotReady));
         let word = &text[span.range()];

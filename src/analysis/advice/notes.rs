@@ -1,6 +1,6 @@
 //! Advice on scripts that are accepted. Unlike a warning, it lets `--deny-warnings` pass.
 
-use super::{Meaning, Script};
+use crate::analysis::{Meaning, Script};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 
@@ -77,8 +77,9 @@ fn untimed_operator(assertion: &Assertion) -> Option<Diagnostic> {
                 Kind::Compose(op, ..) | Kind::Replicated(op, ..) => match op {
                     Op::External | Op::Prioritised | Op::SyncExternal(_) => "choice",
                     Op::Interrupt | Op::SyncInterrupt(_) => "interrupt",
-                    _ if op.is_parallel() => "parallel",
-                    _ => return,
+                    Op::Interleave | Op::Sharing(_) | Op::Alphabets(..) | Op::Alphabet(_) | Op::Link(_) => "parallel",
+                    Op::Internal | Op::Sequential | Op::Delayed | Op::Sliding | Op::Throw(_) => return,
+                    Op::Timeout(_) | Op::Tireout(_) => return,
                 },
                 _ => return,
             };

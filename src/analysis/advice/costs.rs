@@ -1,7 +1,7 @@
 //! Notes on the two ways of writing readiness that take a state for each subset of a set.
 
-use super::sizes::Sizes;
-use super::{Asked, BindingId, Meaning, Script};
+use crate::analysis::Sizes;
+use crate::analysis::{Asked, BindingId, Meaning, Script};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
@@ -13,7 +13,9 @@ pub fn notes(script: &Script) -> Vec<Diagnostic> {
     if !script.uses_readiness {
         return Vec::new();
     }
-    let (mut notes, mut choices, mut testers) = (Vec::new(), Vec::new(), Testers::default());
+    let mut notes = Vec::new();
+    let mut choices = Vec::new();
+    let mut testers = Testers::default();
     each_decl(script.decls, &mut |decl| {
         if matches!(decl.kind, DeclKind::Module(_) | DeclKind::Timed(_)) {
             return;
@@ -40,13 +42,15 @@ pub fn notes(script: &Script) -> Vec<Diagnostic> {
 }
 
 fn one_at_a_time<'a>(script: &Script<'a>, span: Span, test: Test<'a>) -> Option<Diagnostic> {
-    let (quantifier, sizes) = (test.quantifier?, Sizes::new(&script.names));
+    let quantifier = test.quantifier?;
+    let sizes = Sizes::new(&script.names);
     let count = match script.asked(test) {
         Asked::Productions => sizes.of_productions(test.subject),
         Asked::Event | Asked::Set => sizes.of_set(test.subject),
     };
     let count = count.filter(|&count| count > FEW)?;
-    let (word, subject) = (if test.ready { "ready" } else { "notReady" }, script.source.phrase(test.subject.span));
+    let word = if test.ready { "ready" } else { "notReady" };
+    let subject = script.source.phrase(test.subject.span);
     let message =
         format!("this asks about {count} events one at a time, in every order, which takes about 2^{count} states");
     Some(Diagnostic::note(span, message).hint(match quantifier {
@@ -76,7 +80,8 @@ fn wide_choice<'a>(script: &Script<'a>, span: Span, stmts: &[Stmt<'a>], action: 
 
 /// The prefixes that a choice starts with, as far as its text shows.
 fn first_prefixes(choice: E<'_>) -> Vec<Action<'_>> {
-    let (mut found, mut pending) = (Vec::new(), vec![choice]);
+    let mut found = Vec::new();
+    let mut pending = vec![choice];
     while let Some(next) = pending.pop() {
         match next.kind {
             Kind::Prefix(action, _) => found.push(action),

@@ -3,7 +3,7 @@
 //! FDR counts open sequences for each depth of brackets. It counts a `<` only after it has read the next token, which
 //! may itself be a bracket, and it takes the `[|` of a throw for a bracket that never closes.
 
-use super::lexer::Lexed;
+use super::Lexed;
 use super::token::Token;
 use crate::source::Diagnostic;
 
@@ -12,9 +12,11 @@ pub fn misread(lexed: &Lexed) -> Vec<Diagnostic> {
     if !lexed.tokens.iter().fold(false, |found, token| found | matches!(token, Greater | ThrowClose)) {
         return Vec::new();
     }
-    let (mut errors, mut last) = (Vec::new(), Separator);
+    let mut errors = Vec::new();
+    let mut last = Separator;
     // The open sequences at this depth of brackets, and at each depth outside it.
-    let (mut count, mut counts) = (0_usize, Vec::new());
+    let mut count = 0_usize;
+    let mut counts = Vec::new();
     let mut is_reported = false;
     for (&token, &span) in lexed.tokens.iter().zip(&lexed.spans) {
         match token {

@@ -1,6 +1,6 @@
 //! Visits the expressions directly inside a node, patterns and declared names among them, in the order of the text.
 
-use super::tree::*;
+use super::*;
 use crate::limits::stack::grow;
 use smallvec::SmallVec;
 
@@ -286,7 +286,8 @@ pub fn each_decl<'d, 'a>(decls: &'d [Decl<'a>], f: &mut dyn FnMut(&'d Decl<'a>))
 
 /// The declarations of one scope: a section's belong to the scope round it.
 pub fn in_scope<'a>(decls: &'a [Decl<'a>]) -> Vec<&'a Decl<'a>> {
-    let (mut found, mut pending) = (Vec::with_capacity(decls.len()), vec![decls.iter()]);
+    let mut found = Vec::with_capacity(decls.len());
+    let mut pending = vec![decls.iter()];
     while let Some(rest) = pending.last_mut() {
         match rest.next() {
             Some(Decl { kind: DeclKind::Timed(section), .. }) => pending.push(section.decls.iter()),

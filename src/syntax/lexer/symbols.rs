@@ -1,7 +1,7 @@
 //! Characters outside ASCII: those that stand for an operator, and those that only look as if they did.
 
-use super::Model;
 use crate::source::{Diagnostic, Span};
+use crate::syntax::Model;
 
 pub fn spelling(symbol: char) -> Option<&'static str> {
     Some(match symbol {

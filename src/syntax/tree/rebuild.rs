@@ -1,9 +1,9 @@
 //! Builds a node again with each of its children replaced. The children are those that `walk` visits.
 
-use super::Tree;
-use super::tree::*;
+use super::*;
 use crate::limits::stack::grow;
 
+/// Gives the node that takes the place of a child.
 pub type Change<'c, 'a> = &'c mut dyn FnMut(E<'a>) -> E<'a>;
 
 impl Tree {
