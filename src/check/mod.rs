@@ -6,6 +6,7 @@ mod driver;
 mod explain;
 mod fdr;
 mod outcome;
+mod printer;
 mod probe;
 mod request;
 mod search;

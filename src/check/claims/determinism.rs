@@ -6,7 +6,7 @@
 use super::Refutation;
 use super::implementation::PropertyClaim;
 use super::refinement::node_bits;
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, is_stable};
 use crate::limits::{Budget, Limit};

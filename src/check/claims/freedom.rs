@@ -3,7 +3,7 @@
 
 use super::Refutation;
 use super::implementation::PropertyClaim;
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, is_stable};
 use crate::lts::Label;

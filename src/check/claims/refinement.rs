@@ -5,7 +5,7 @@ use super::implementation::{Implementation, clock_of, subject_term};
 use super::timed::timewise;
 use crate::check::driver::{self, Question};
 use crate::check::explain::Refused;
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, is_stable};
 use crate::check::{Checker, normalising, searching};

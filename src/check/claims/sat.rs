@@ -6,7 +6,7 @@
 use super::Refutation;
 use super::automaton::{Automaton, AutomatonMonitor, TimedStep};
 use super::implementation::PropertyClaim;
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::collections::IndexSet;
 use crate::eval::{Conjunct, Event, Formula, Observation, arithmetic, fault};

@@ -7,7 +7,7 @@ pub use observed::Observable;
 
 use super::claims::{Comparing, Refinement};
 use super::driver::{self, Question};
-use super::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use super::explain::{Explainer, Refused};
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
 use super::{normalising, searching};

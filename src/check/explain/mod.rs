@@ -1,12 +1,11 @@
 //! A behaviour of packed states, told in the script's own terms.
 
-pub mod labels;
 pub mod peers;
 pub mod retrace;
 pub mod short_names;
 pub mod stopped_time;
 
-use super::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use super::outcome;
 use super::outcome::{Component, Counterexample, Ending, Status, Step};
 use super::search::{Monitor, Path, PathEnd, Transition, is_stable};

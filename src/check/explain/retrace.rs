@@ -3,7 +3,7 @@
 //! For speed, a small parallel under `;` or another sequential operator is compiled as one leaf, which has no parts to
 //! name. So the behaviour is traced again, in a machine in which every parallel is a network.
 
-use super::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use super::{Explainer, Refused};
 use crate::check::search::{Monitor, Path, Transition, replay};
 use crate::check::{Checker, Counterexample, Ending};

@@ -2,7 +2,7 @@
 
 mod replay;
 
-use super::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use super::{Checker, Component, Halt, Label, Status};
 use crate::eval::{Eval, Evaluator, Node, Term};
 use crate::limits::host::Instant;

@@ -6,7 +6,7 @@
 use super::super::{Checker, Counterexample, Ending, Halt, Label, Step};
 use super::Run;
 use crate::check::claims::{clock_of, subject_term};
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::searching;
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Term, fault};

@@ -1,6 +1,6 @@
 //! What a claim is to the search: a monitor, which follows each transition of the machine and says what is forbidden.
 
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::limits::{Budget, Limit};
 use crate::lts::Label;

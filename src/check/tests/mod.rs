@@ -1,6 +1,7 @@
 //! Each way of compiling a process against the others. This needs switches that the library does not show.
 
-pub mod shortcuts;
+mod heuristics;
+mod shortcuts;
 
 use super::driver::Tuning;
 use super::{Checker, Counterexample, Ending, Exploration, Graph, Label, Limits, Verdict};

@@ -10,6 +10,13 @@ use std::collections::BTreeSet;
 
 type Rows = Vec<Vec<(Label, usize)>>;
 
+/// One block.
+fn all_marked(states: usize) -> Partition {
+    let mut partition = Partition::of(&vec![0; states], &[states as u32]);
+    (0..states as u32).for_each(|state| partition.mark(state));
+    partition
+}
+
 /// What one or more τs lead to.
 fn after_taus(rows: &Rows, from: usize) -> BTreeSet<usize> {
     let (mut found, mut pending) = (BTreeSet::new(), vec![from]);
@@ -103,8 +110,7 @@ fn rounds_on_any_threads_and_the_worklist_agree() {
         }
         for branching in [false, true] {
             let graph = if branching { without_tau_cycles(graph.clone(), &budget).unwrap().0 } else { graph.clone() };
-            let expected =
-                named(worklist::blocks(&graph, branching, Partition::new(graph.states() as u32), &budget).unwrap());
+            let expected = named(worklist::blocks(&graph, branching, all_marked(graph.states()), &budget).unwrap());
             for (threads, thin_rounds) in [(1, 0), (1, 1), (3, 2), (1, usize::MAX)] {
                 let rounds = Rounds::run(&graph, branching, threads, thin_rounds, &budget).unwrap();
                 assert_eq!(named(finish(&graph, branching, rounds, &budget).unwrap()), expected);

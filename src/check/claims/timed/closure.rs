@@ -7,7 +7,7 @@
 use crate::check::claims::Refutation;
 use crate::check::claims::automaton::{Automaton, AutomatonMonitor, TimedStep};
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::{self, Counterexample, Ending};
 use crate::eval::fault;
 use crate::limits::{Budget, Limit};

@@ -4,7 +4,7 @@ use super::longest_run::{Effect, Longest, longest_run};
 use crate::check::claims::Refutation;
 use crate::check::claims::freedom::Freedom;
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, bits_for};
 use crate::lts::Label;

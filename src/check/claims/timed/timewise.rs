@@ -7,7 +7,7 @@
 use crate::check::claims::Refutation;
 use crate::check::claims::freedom::Freedom;
 use crate::check::claims::implementation::Implementation;
-use crate::check::explain::labels::LabelPrinter;
+use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
 use crate::check::search::{Monitor, Product};
 use crate::collections::IndexSet;
@@ -66,7 +66,7 @@ fn idling<'n>(
         let idles = |state: u32, label: Label| {
             !label.is_visible() || label == tock && !graph.initials(state).any(|event| refused.contains(&event))
         };
-        for part in graph.cyclic_parts(&states, &idles, budget)? {
+        for part in graph.cyclic_parts(&states, idles, budget)? {
             let is_inside = |from: u32, label: Label, to: u32| idles(from, label) && part.binary_search(&to).is_ok();
             let ticks = |&state: &u32| graph.labelled(state, tock).iter().any(|&(_, to)| is_inside(state, tock, to));
             let ticking: Vec<_> = part.iter().copied().filter(ticks).collect();

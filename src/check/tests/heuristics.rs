@@ -1,0 +1,90 @@
+//! For each heuristic, a script on which it runs, and what is lost without it.
+
+use crate::analysis::{Dialect, analyse};
+use crate::check::{Checker, Limit, Limits, Outcome, Tuning, Verdict};
+use crate::limits::{Heuristic, Heuristics};
+use crate::source::Source;
+use crate::syntax::Tree;
+
+/// Small, so that the searches which are to fail do so quickly.
+const TUNING: Tuning =
+    Tuning { large: 100, cluster_states: 16, compression: 256, first_round: 768, first_beam: 1 << 13 };
+const MOST_STATES: u64 = 5000;
+
+/// The outcome of the script's first assertion, and the heuristics that ran.
+fn decide(text: &str, off: &[Heuristic]) -> (Outcome, Heuristics) {
+    let tree = Tree::default();
+    let source = Source::of_text("test.csp", text.to_owned());
+    let script = analyse(&tree, &source, Dialect::default()).unwrap();
+    let heuristics = Heuristics::without(off);
+    let limits = Limits { max_states: Some(MOST_STATES), heuristics: heuristics.clone(), ..Limits::default() };
+    let mut checker = Checker { tuning: TUNING, ..Checker::new(&script, limits) };
+    let (span, assertion) = checker.assertions()[0];
+    (checker.decide(span, assertion), heuristics)
+}
+
+/// With `rivals` off, it alone gives the verdict.
+#[track_caller]
+fn is_needed(heuristic: Heuristic, rivals: &[Heuristic], verdict: Verdict, text: &str) {
+    let (outcome, heuristics) = decide(text, rivals);
+    assert_eq!(outcome.verdict, verdict);
+    assert!(heuristics.has_run(heuristic));
+    let (outcome, heuristics) = decide(text, &[rivals, &[heuristic]].concat());
+    assert_eq!(outcome.verdict, Verdict::Undecided(Limit::States));
+    assert!(!heuristics.has_run(heuristic));
+}
+
+const LINE: &str = "channel pass : {0..20}
+    Cell(i) = pass.i -> pass.i + 1 -> Cell(i)
+    Line(n) = || i : {0..n - 1} @ [{pass.i, pass.i + 1}] Cell(i)\n";
+
+#[test]
+fn composition_keeps_the_counts() {
+    let text = format!("{LINE}assert Line(10) :[deadlock free]");
+    let (composed, heuristics) = decide(&text, &[]);
+    let (plain, _) = decide(&text, &[Heuristic::Composition]);
+    assert!(heuristics.has_run(Heuristic::Composition));
+    assert_eq!((composed.states, composed.transitions), (1024, plain.transitions));
+}
+
+#[test]
+fn symmetry_sorts_a_pool() {
+    let text = "transparent sbisim\nchannel a, b\nW = a -> b -> W\nassert sbisim(||| i : {1..20} @ W) :[deadlock free]";
+    is_needed(Heuristic::Symmetry, &[], Verdict::Pass, text);
+}
+
+#[test]
+fn stubborn_sets_and_local_analysis_and_quotients_each_clear_a_line() {
+    let text = format!("{LINE}assert Line(20) :[deadlock free] :[partial order reduce]");
+    let all = [Heuristic::StubbornSets, Heuristic::LocalDeadlock, Heuristic::Quotients];
+    for heuristic in all {
+        let rivals: Vec<_> = all.into_iter().filter(|&rival| rival != heuristic).collect();
+        is_needed(heuristic, &rivals, Verdict::Pass, &text);
+    }
+}
+
+#[test]
+fn a_beam_finds_a_deep_violation() {
+    let text = "channel on : {1..20}\nchannel lit
+        Board = [| {lit} |] i : {1..20} @ on.i -> lit -> STOP
+        assert CHAOS({| on |}) [T= Board :[partial order reduce]";
+    is_needed(Heuristic::Beams, &[], Verdict::Fail, text);
+}
+
+#[test]
+fn an_added_compression_serves_under_priority() {
+    let text = "external prioritise\nchannel tick : {1..3}\nchannel step, all
+        Clock(i, n) = tick.i -> step -> Clock(i, (n + 1) % 20) [] all -> Clock(i, n)
+        Clocks = prioritise([| {all} |] i : {1..3} @ Clock(i, 0) \\ {step}, <{}, {all}>)
+        assert RUN(Events) [T= Clocks :[partial order reduce]";
+    is_needed(Heuristic::AddedCompressions, &[], Verdict::Pass, text);
+}
+
+#[test]
+fn a_compression_that_is_too_large_is_deferred() {
+    let text = format!(
+        "transparent sbisim\n{LINE}One = pass.0 -> pass.20 -> One
+         assert One [| {{pass.0, pass.20}} |] sbisim(Line(20)) :[deadlock free] :[partial order reduce]"
+    );
+    is_needed(Heuristic::DeferredCompressions, &[], Verdict::Pass, &text);
+}
