@@ -1,8 +1,9 @@
 //! What the targets in `fuzz/` run. Besides not panicking, each pass must keep the promise asserted here.
 
 use crate::analysis::{Dialect, analyse};
-use crate::commands::{self, Diagnostics, Input, Options};
+use crate::commands::{self, Input, Options};
 use crate::limits::stack::with_stack;
+use crate::results::Diagnostics;
 use crate::source::{self, Diagnostic, Files, Severity, Source};
 use crate::syntax::{self, Tree};
 use std::path::Path;

@@ -35,6 +35,8 @@ mod machine;
 #[cfg(test)]
 #[path = "../tests/common/property.rs"]
 mod property;
+mod render;
+mod results;
 mod source;
 mod syntax;
 
@@ -44,15 +46,18 @@ pub use check::Progress;
 #[doc(hidden)]
 pub use cli::main;
 pub use commands::{
-    Component, Costs, Counterexample, Diagnostics, Finding, Findings, Input, Level, Link, Message, Move, News, Options,
-    Place, Position, Probe, Step, Translated, Verdict, Watch, assertions, check, check_with, costs, diagnose, draw,
-    format, probe, probe_counterexample, translate, validate,
+    Input, Link, Options, Probe, Translated, Watch, assertions, check, check_with, costs, diagnose, draw, format,
+    probe, probe_counterexample, translate, validate,
 };
 /// For the page's engine. It is no part of the library's interface.
 #[cfg(target_family = "wasm")]
 #[doc(hidden)]
 pub use limits::stack::set_stack_switch;
 pub use lower::Encoding;
+pub use results::{
+    Component, Costs, Counterexample, Diagnostics, Finding, Findings, Level, Message, Move, News, Place, Position,
+    Step, Verdict,
+};
 pub use syntax::Termination;
 
 /// Runs the example of that page.

@@ -1,9 +1,9 @@
-//! The commands and their flags. The comments here are the text of `--help` and of the man page.
+//! The commands and their flags. The comments on variants and fields are the text of `--help` and of the man page.
 
 use super::memory;
-use super::read::{self, Loaded};
-use crate::commands::{Diagnostics, Input, Options, Sweep, Variable};
+use crate::commands::{Input, Options, Shard};
 use crate::lower::Encoding;
+use crate::results::{Diagnostics, Sweep, Variable};
 use crate::syntax::Termination;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
@@ -37,6 +37,7 @@ pub struct Cli {
     pub deny_warnings: bool,
 }
 
+/// One variant for each command.
 #[derive(Subcommand)]
 pub enum Command {
     /// Write a script as plain CSPM
@@ -119,6 +120,7 @@ and --timeout is 60 unless it is given.")]
     Man,
 }
 
+/// The arguments of `translate`.
 #[derive(Args)]
 pub struct Translate {
     /// The scripts; - is standard input
@@ -137,13 +139,14 @@ pub struct Translate {
     #[arg(long)]
     pub first_order: bool,
     #[command(flatten)]
-    pub lowering: Lowering,
+    pub lowering: LoweringArgs,
     #[command(flatten)]
     pub language: Language,
     #[command(flatten, next_help_heading = "Limits, for --encoding table")]
     pub limits: Limits,
 }
 
+/// The arguments of `fmt`.
 #[derive(Args)]
 pub struct Fmt {
     /// The files; - lays out standard input on standard output
@@ -154,17 +157,18 @@ pub struct Fmt {
     pub check: bool,
 }
 
+/// The arguments of `check`.
 #[derive(Args)]
 pub struct Check {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     #[command(flatten)]
     pub lines: Lines,
     #[command(flatten)]
     pub sweeping: Sweeping,
     /// Decide only every Nth assertion, from the Kth
     #[arg(long, value_name = "K/N", value_parser = shard)]
-    pub shard: Option<(usize, usize)>,
+    pub shard: Option<Shard>,
     /// Take every shortcut that cannot change a verdict; a counterexample may then not be shortest
     #[arg(long)]
     pub reduce: bool,
@@ -173,15 +177,16 @@ pub struct Check {
     pub svg: Option<PathBuf>,
     /// The form of the results
     #[arg(long, default_value = "text")]
-    pub format: Outcomes,
+    pub format: CheckFormat,
     #[command(flatten, next_help_heading = "Limits")]
     pub limits: Limits,
 }
 
+/// The arguments of `validate`.
 #[derive(Args)]
 pub struct Validate {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     #[command(flatten)]
     pub lines: Lines,
     #[command(flatten)]
@@ -193,10 +198,11 @@ pub struct Validate {
     pub limits: Limits,
 }
 
+/// The arguments of `compare`.
 #[derive(Args)]
 pub struct Compare {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     #[command(flatten)]
     pub lines: Lines,
     #[command(flatten)]
@@ -212,15 +218,16 @@ pub struct Compare {
     pub semantics: bool,
     /// The form of the results
     #[arg(long, default_value = "text")]
-    pub format: Sheet,
+    pub format: TableFormat,
     #[command(flatten, next_help_heading = "Limits")]
     pub limits: Limits,
 }
 
+/// The arguments of `graph`.
 #[derive(Args)]
 pub struct Graph {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     /// Any process expression in the script's names
     pub process: String,
     /// Write to this .svg, .dot or .aut file; without it, DOT goes to standard output
@@ -241,26 +248,28 @@ pub struct Graph {
     pub limits: Limits,
 }
 
+/// The arguments of `report`.
 #[derive(Args)]
 pub struct Report {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     #[command(flatten)]
-    pub lowering: Lowering,
+    pub lowering: LoweringArgs,
     /// The form of the results
     #[arg(long, default_value = "text")]
     pub format: Format,
 }
 
+/// The arguments of `fdr`.
 #[derive(Args)]
 pub struct Fdr {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     /// Write the translation to this file, and keep it
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     #[command(flatten)]
-    pub lowering: Lowering,
+    pub lowering: LoweringArgs,
     /// The form of the results
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -272,10 +281,11 @@ pub struct Fdr {
     pub command: Vec<OsString>,
 }
 
+/// The arguments of `eval`.
 #[derive(Args)]
 pub struct Eval {
     #[command(flatten)]
-    pub script: Script,
+    pub script: ScriptArgs,
     /// Any expression in the script's names
     #[arg(allow_negative_numbers = true)]
     pub expression: String,
@@ -286,6 +296,7 @@ pub struct Eval {
     pub limits: Limits,
 }
 
+/// The arguments of `repl`.
 #[derive(Args)]
 pub struct Repl {
     /// The script, if any
@@ -297,10 +308,11 @@ pub struct Repl {
     pub limits: Limits,
 }
 
+/// The arguments of `lsp`.
 #[derive(Args)]
 pub struct Lsp {
     #[command(flatten)]
-    pub dialect: Dialect,
+    pub dialect: DialectArgs,
     /// Some editors pass this to every server
     #[arg(long, hide = true)]
     stdio: bool,
@@ -308,8 +320,9 @@ pub struct Lsp {
     pub limits: Limits,
 }
 
+/// A script, and how to read it.
 #[derive(Args)]
-pub struct Script {
+pub struct ScriptArgs {
     /// The script; - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
@@ -317,13 +330,15 @@ pub struct Script {
     pub language: Language,
 }
 
+/// `--line`
 #[derive(Args)]
 pub struct Lines {
     /// Take only the assertion on this line of the script, or of a file that it includes; may be repeated
     #[arg(long, value_name = "[FILE:]N", value_parser = line)]
-    line: Vec<(Option<String>, usize)>,
+    line: Vec<LineArg>,
 }
 
+/// `--sweep`
 #[derive(Args)]
 pub struct Sweeping {
     /// Run with each value of a top-level constant, as in N=2..5 or N=2,4,8; if repeated, with each combination
@@ -331,21 +346,30 @@ pub struct Sweeping {
     sweep: Vec<Variable>,
 }
 
+/// A line of the script, or of a file that it includes.
+#[derive(Clone)]
+struct LineArg {
+    file: Option<String>,
+    line: usize,
+}
+
 /// The encodings of one row of `compare`.
 #[derive(Clone)]
 pub struct Row(pub Vec<Encoding>);
 
+/// How to read a script, with the constants to set in it.
 #[derive(Args)]
 pub struct Language {
     #[command(flatten)]
-    dialect: Dialect,
+    dialect: DialectArgs,
     /// Replace a top-level constant, as in N=5; may be repeated
     #[arg(long, value_name = "NAME=EXPRESSION", value_parser = setting)]
     set: Vec<(String, String)>,
 }
 
+/// Which language a script is in.
 #[derive(Args)]
-pub struct Dialect {
+pub struct DialectArgs {
     /// Accept FDR's language only
     #[arg(long)]
     plain: bool,
@@ -354,6 +378,7 @@ pub struct Dialect {
     termination: Option<Termination>,
 }
 
+/// `--encoding`
 #[derive(Args)]
 pub struct Encodings {
     /// Encodings, with commas, at most one for each feature [default: selective,inline,tock]
@@ -364,8 +389,9 @@ pub struct Encodings {
     pub encoding: Vec<Encoding>,
 }
 
+/// How to translate.
 #[derive(Args)]
-pub struct Lowering {
+pub struct LoweringArgs {
     #[command(flatten)]
     encodings: Encodings,
     /// Write the untimed script, without the assertions that need time
@@ -373,6 +399,7 @@ pub struct Lowering {
     erase_time: bool,
 }
 
+/// What a check may spend.
 #[derive(Args, Default)]
 pub struct Limits {
     /// Leave a check undecided after this many states
@@ -389,6 +416,7 @@ pub struct Limits {
     threads: Option<u16>,
 }
 
+/// The forms of errors and warnings.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum MessageFormat {
     Text,
@@ -396,21 +424,24 @@ pub enum MessageFormat {
     Json,
 }
 
+/// The forms of the results of `validate`, `report` and `fdr`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Text,
     Json,
 }
 
+/// The forms of the results of `check`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Outcomes {
+pub enum CheckFormat {
     Text,
     Json,
     Junit,
 }
 
+/// The forms of the results of `compare`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Sheet {
+pub enum TableFormat {
     #[value(alias = "table")]
     Text,
     Json,
@@ -444,17 +475,21 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     time.filter(|time| !time.is_zero()).ok_or("write a positive number of seconds, such as 30 or 0.5")
 }
 
-fn line(text: &str) -> Result<(Option<String>, usize), &'static str> {
+fn line(text: &str) -> Result<LineArg, &'static str> {
     let (file, number) = match text.rsplit_once(':') {
         Some((file, number)) if !file.is_empty() => (Some(file.to_owned()), number),
         _ => (None, text),
     };
-    Ok((file, number.parse().or(Err("write a line's number, such as 12 or parts.csp:12"))?))
+    let line = number.parse().or(Err("write a line's number, such as 12 or parts.csp:12"))?;
+    Ok(LineArg { file, line })
 }
 
-fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(shard, shards)| shard.parse().ok().zip(shards.parse().ok()));
-    numbers.filter(|(shard, shards)| (1..=*shards).contains(shard)).ok_or("write K/N with K from 1 to N, such as 2/4")
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    match numbers {
+        Some((number, count)) if (1..=count).contains(&number) => Ok(Shard { number, count }),
+        _ => Err("write K/N with K from 1 to N, such as 2/4"),
+    }
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
@@ -471,12 +506,14 @@ impl Check {
 }
 
 impl Lines {
-    pub fn apply(&self, options: Options) -> Options {
-        Options {
-            lines: self.line.iter().filter(|(file, _)| file.is_none()).map(|&(_, line)| line).collect(),
-            included_lines: self.line.iter().filter_map(|(file, line)| Some((file.clone()?, *line))).collect(),
-            ..options
+    pub fn apply(&self, mut options: Options) -> Options {
+        for LineArg { file, line } in &self.line {
+            match file {
+                None => options.lines.push(*line),
+                Some(file) => options.included_lines.push((file.clone(), *line)),
+            }
         }
+        options
     }
 }
 
@@ -485,12 +522,6 @@ impl Sweeping {
     pub fn sweep(&self, language: &Language) -> Result<Option<Sweep>, Diagnostics> {
         let set: Vec<_> = language.settings().map(|(name, _)| name).collect();
         if self.sweep.is_empty() { Ok(None) } else { Sweep::new(&self.sweep, &set).map(Some) }
-    }
-}
-
-impl Script {
-    pub fn load(&self) -> Result<Loaded, Diagnostics> {
-        read::load_with(&self.file, &self.language)
     }
 }
 
@@ -512,7 +543,7 @@ impl Language {
     }
 }
 
-impl Dialect {
+impl DialectArgs {
     pub fn options(&self, limits: &Limits) -> Options {
         Options {
             plain: self.plain,
@@ -526,7 +557,7 @@ impl Dialect {
     }
 }
 
-impl Lowering {
+impl LoweringArgs {
     pub fn apply(&self, options: Options) -> Options {
         Options { encodings: self.encodings.encoding.clone(), erase_time: self.erase_time, ..options }
     }

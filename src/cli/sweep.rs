@@ -1,12 +1,13 @@
 //! Runs a command at each point of a sweep.
 
+use super::follow::follow;
 use super::terminal::{self, Messages};
-use super::verdicts::follow;
-use crate::commands::{Diagnostics, Input, Listener, News, Options, Sweep, Swept};
+use crate::commands::{Input, Options};
+use crate::results::{Diagnostics, Listener, News, Sweep, Swept};
 use rustc_hash::FxHashSet;
 use std::sync::atomic::Ordering;
 
-/// How a sweep tells of its work.
+/// A sweep, and how much of its work is printed on the way.
 pub struct Runner<'r> {
     pub sweep: &'r Sweep,
     pub input: &'r Input,
@@ -18,7 +19,8 @@ pub struct Runner<'r> {
 }
 
 impl Runner<'_> {
-    /// Does `work` at each point. `text` is what is left to print of its result. An error at one does not stop the rest.
+    /// Does `work` at each point. `text` is what is left to print of its result.
+    /// An error at one point does not stop the rest.
     pub fn run<T>(
         &self,
         options: Options,
@@ -27,11 +29,11 @@ impl Runner<'_> {
     ) -> Result<Swept<T>, Diagnostics> {
         self.sweep.verify(self.input, &options)?;
         follow(options, self.prints_findings, self.messages, |options, listen| {
-            let mut swept = Swept::new(self.sweep, self.input);
-            // Most warnings are the same at every point, and are told once.
-            let mut told = FxHashSet::default();
+            let mut swept = Swept::new(self.sweep, self.input.name());
+            // Most warnings are the same at every point, and are shown once.
+            let mut shown = FxHashSet::default();
             let mut listen = |news: News| match news {
-                News::Warnings(warnings) if !told.insert(warnings.lines()) => {}
+                News::Warnings(warnings) if !shown.insert(warnings.lines()) => {}
                 news => listen(news),
             };
             for point in self.sweep.points() {

@@ -1,10 +1,12 @@
 //! Standard output and standard error: colour, progress, closed pipes and Ctrl-C.
 
 use super::args::MessageFormat;
-use super::read::reason;
+use super::reason::reason;
+use super::status::Status;
 use crate::check::Progress;
-use crate::commands::text::{counted, printable_lines};
-use crate::commands::{Diagnostics, Watch};
+use crate::commands::Watch;
+use crate::render::text::{counted, printable_lines};
+use crate::results::Diagnostics;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -34,8 +36,12 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<bool, Diagnostics> {
 
 /// A file's bytes as they are, unless a terminal would act on them.
 pub fn print_file(bytes: &[u8]) -> Result<(), Diagnostics> {
-    if io::stdout().is_terminal() { print(printable_lines(&String::from_utf8_lossy(bytes))) } else { print(bytes) }
-        .map(drop)
+    if io::stdout().is_terminal() {
+        print(printable_lines(&String::from_utf8_lossy(bytes)))?;
+    } else {
+        print(bytes)?;
+    }
+    Ok(())
 }
 
 pub fn eprint(text: &str) {
@@ -43,7 +49,7 @@ pub fn eprint(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-/// How errors and warnings are told.
+/// How errors and warnings are shown.
 #[derive(Clone, Copy)]
 pub struct Messages {
     pub form: MessageFormat,
@@ -82,7 +88,7 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     // A second Ctrl-C does not wait. If there can be no handler, the first ends the program.
     let _ = ctrlc::set_handler(move || {
         if cancel.swap(true, Ordering::Relaxed) {
-            std::process::exit(super::Status::Undecided as i32);
+            std::process::exit(Status::Undecided as i32);
         }
     });
     flag
@@ -90,24 +96,25 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
 
 /// Shows long work on a terminal, and lets Ctrl-C end it in good order.
 pub struct Monitor {
-    line: Arc<Mutex<Line>>,
+    line: Arc<Mutex<ProgressLine>>,
     pub watch: Watch,
 }
 
 /// The progress line of one piece of work. It has no bar until there is something to show.
-struct Line {
+struct ProgressLine {
     title: String,
     since: Instant,
     bar: Option<ProgressBar>,
 }
 
-impl Line {
+impl ProgressLine {
     fn new(title: String) -> Self {
         Self { title, since: Instant::now(), bar: None }
     }
 
     fn show(&mut self, progress: Progress) {
-        let (states, transitions) = (counted(progress.states, "state"), counted(progress.transitions, "transition"));
+        let states = counted(progress.states, "state");
+        let transitions = counted(progress.transitions, "transition");
         let phase = if progress.searching { format!("depth {}", progress.depth) } else { "compiling".to_owned() };
         self.say(format!("{states}, {transitions}, {phase}  {}", self.title));
     }
@@ -125,20 +132,25 @@ impl Line {
     }
 }
 
-impl Drop for Line {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
 }
 
 impl Monitor {
     pub fn start() -> Self {
-        let line = Arc::new(Mutex::new(Line::new(String::new())));
+        let line = Arc::new(Mutex::new(ProgressLine::new(String::new())));
         let mut watch = Watch { cancel: INTERRUPTED.clone(), progress: None };
         if is_capable(&io::stderr()) {
             let line = line.clone();
-            watch.progress =
-                Some(Arc::new(move |progress| line.lock().into_iter().for_each(|mut it| it.show(progress))));
+            watch.progress = Some(Arc::new(move |progress| {
+                if let Ok(mut line) = line.lock() {
+                    line.show(progress);
+                }
+            }));
         }
         Self { line, watch }
     }
@@ -146,11 +158,11 @@ impl Monitor {
     /// Clears the line, and names the work that comes next.
     pub fn announce(&self, title: String) {
         if let Ok(mut line) = self.line.lock() {
-            *line = Line::new(title);
+            *line = ProgressLine::new(title);
         }
     }
 
-    /// Shows that something is under way which tells of no progress itself.
+    /// Shows that something is under way which reports no progress itself.
     pub fn wait_for(&self, what: &str) {
         if let (Some(_), Ok(mut line)) = (&self.watch.progress, self.line.lock()) {
             line.say(what.to_owned());

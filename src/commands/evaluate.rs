@@ -1,10 +1,10 @@
 //! The value and the type of an expression in a script's names.
 
-use super::check::Judge;
-use super::findings::Kind;
-use super::{Diagnostics, Finding, Input, Options};
+use super::session::Session;
+use super::{Input, Options};
 use crate::analysis;
 use crate::limits::stack::with_stack;
+use crate::results::{Diagnostics, Finding, FindingKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Decl, DeclKind, E, Tree};
 use std::ops::Range;
@@ -16,18 +16,20 @@ pub(crate) fn evaluate(
     name: &str,
     expression: &str,
 ) -> Result<Result<String, Finding>, Diagnostics> {
-    let (input, span) = with_definition(input, name, "", expression);
+    let (input, span) = input.with_definition(name, "", expression);
     input.run(options, |_, script| {
         let (_, body) = sole_definition(script.decls, span)?;
-        let value = Judge::new(script, options).checker().print(body);
-        Ok(value
-            .map_err(|halt| Finding::at(script.source, body.span, Kind::Print(None)).with_halt(script.source, halt)))
+        let value = Session::new(script, options).checker().print(body);
+        Ok(value.map_err(|halt| {
+            Finding::at(script.source, body.span, FindingKind::Print(None)).with_halt(script.source, halt)
+        }))
     })
 }
 
+/// The type of an expression, in the notation of annotations.
 pub(crate) fn type_of(input: &Input, options: &Options, name: &str, expression: &str) -> Result<String, Diagnostics> {
-    let (input, span) = with_definition(input, name, "", expression);
-    input.run(options, |_, script| sole_definition(script.decls, span).map(drop))?;
+    let (input, span) = input.with_definition(name, "", expression);
+    input.run(options, |_, script| Ok(sole_definition(script.decls, span).map(drop)?))?;
     let ty = with_stack(|| {
         let tree = Tree::default();
         let mut survey = analysis::survey(&tree, &input.source, options.dialect());
@@ -45,24 +47,10 @@ pub(crate) fn news_from(
 ) -> Result<(Diagnostics, Range<usize>), Diagnostics> {
     input.run(options, |_, script| {
         let warnings = script.warnings.iter().filter(|warning| warning.span.start as usize >= start).cloned().collect();
-        let assertions = Judge::new(script, options).assertions();
+        let assertions = Session::new(script, options).assertions();
         let first = assertions.partition_point(|(span, _)| (span.start as usize) < start);
         Ok((Diagnostics::locate(script.source, warnings), first..assertions.len()))
     })
-}
-
-/// `input`, with a new name for `lead` and `expression` together, and the span of that definition.
-/// It is then read and checked as any other, but a message shows only `expression`.
-pub(super) fn with_definition(input: &Input, name: &str, lead: &str, expression: &str) -> (Input, Span) {
-    let mut fresh = "it".to_owned();
-    let has = |word: &str| input.source.text.contains(word) || expression.contains(word);
-    while has(&fresh) {
-        fresh.push('\'');
-    }
-    let mut longer = input.clone();
-    longer.source.append_between(name, &format!("{fresh} = {lead} "), expression.trim(), "");
-    let span = Span::new(input.source.text.len(), longer.source.text.len());
-    (longer, span)
 }
 
 fn sole_definition<'a>(decls: &'a [Decl<'a>], added: Span) -> Result<(E<'a>, E<'a>), Vec<Diagnostic>> {

@@ -1,7 +1,7 @@
 //! `fmt`: one file's text, laid out.
 
-use super::Diagnostics;
 use crate::limits::stack::{Exhausted, unless_exhausted, with_stack};
+use crate::results::Diagnostics;
 use crate::source::{MAX_FILE_BYTES, Source, decode, encode_like};
 use crate::syntax;
 

@@ -1,23 +1,11 @@
 //! The names that can be written at a place.
 
+use super::scope::{is_in_name, word_at};
 use super::{Index, Role, Symbol, SymbolId};
-use crate::source::Span;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 const KEYWORDS: &str = "actions and assert channel datatype else endmodule exports external false if include instance let \
     module nametype not notReady offer or passive print ready subtype termination then Timed transparent true within";
-
-/// The unqualified name, or the part of one, that `at` is in or beside. It may be empty.
-pub fn word_at(text: &str, at: usize) -> Range<usize> {
-    let (before, after) = text.as_bytes().split_at(at);
-    let start = at - before.iter().rev().take_while(|&&byte| is_in_name(byte.into())).count();
-    start..at + after.iter().take_while(|&&byte| is_in_name(byte.into())).count()
-}
-
-fn is_in_name(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '\''
-}
 
 impl Index {
     /// The words that could finish `typed`, which is the text before a cursor at `at`. A keyword has no symbol.
@@ -36,22 +24,6 @@ impl Index {
         let initial = start.get(..1).unwrap_or_default();
         found.retain(|name, _| name.get(..initial.len()).is_some_and(|first| first.eq_ignore_ascii_case(initial)));
         found
-    }
-
-    /// What `name` would most likely mean at `at`.
-    pub(super) fn visible(&self, at: usize, name: &str) -> Option<SymbolId> {
-        self.in_scope(at).filter(|(_, symbol)| symbol.name == name).map(|(id, _)| id).last()
-    }
-
-    /// Outer names come first. A local name counts throughout the definition that it is part of.
-    fn in_scope(&self, at: usize) -> impl Iterator<Item = (SymbolId, &Symbol)> {
-        let covers = move |span: Span| (span.start as usize..=span.end as usize).contains(&at);
-        self.symbols.iter().enumerate().filter(move |(_, symbol)| match (symbol.scope, symbol.module) {
-            _ if symbol.role == Role::Alias => false,
-            (Some(scope), _) => covers(scope),
-            (None, Some(module)) => self.symbols[module].declaration.is_some_and(covers),
-            (None, None) => true,
-        })
     }
 
     fn exports(&self, module: SymbolId) -> impl Iterator<Item = (SymbolId, &Symbol)> {

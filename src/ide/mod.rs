@@ -3,8 +3,12 @@
 mod comments;
 mod completion;
 mod index;
-mod session;
+mod scope;
+mod scratchpad;
+mod symbol;
+mod walk;
 
-pub use completion::word_at;
-pub use index::{Index, Role, Symbol, SymbolId};
-pub use session::{Entry, Session};
+pub use index::Index;
+pub use scope::word_at;
+pub use scratchpad::{Dropped, Entry, Scratchpad};
+pub use symbol::{Role, Symbol, SymbolId};

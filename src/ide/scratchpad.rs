@@ -1,14 +1,16 @@
 //! A script as the prompt has it: the file, and then the definitions that were typed.
 
-use crate::commands::{self, Diagnostics, Finding, Input, Options};
+use crate::commands::{self, Input, Options};
 use crate::limits::stack::with_stack;
+use crate::results::{Diagnostics, Finding};
 use crate::source::{Source, Span};
 use crate::syntax::{Decl, DeclKind, Tree, in_scope, parse, parse_expression};
 
 /// Stands for typed text in messages.
 const PROMPT: &str = "<prompt>";
 
-pub struct Session {
+/// A script that grows as definitions are typed.
+pub struct Scratchpad {
     pub input: Input,
     pub options: Options,
     /// What was accepted, in order.
@@ -53,25 +55,33 @@ pub struct Declared {
     pub replaced: Vec<String>,
     /// Those of the new text alone.
     pub warnings: Diagnostics,
-    /// The new assertions, by their indices among all of the session's.
+    /// The new assertions, by their indices among all of the scratchpad's.
     pub assertions: std::ops::Range<usize>,
 }
 
-impl Session {
+/// A typed definition that does not fit the reloaded script.
+pub struct Dropped {
+    pub definition: String,
+    pub why: String,
+}
+
+impl Scratchpad {
     pub fn new(input: Input, options: Options) -> Self {
         Self { input, options, definitions: Vec::new() }
     }
 
-    /// Starts again from `input`, and gives the typed definitions that no longer fit it, each with the reason.
-    pub fn reload(&mut self, input: Input) -> Vec<(String, String)> {
+    /// Starts again from `input`, and gives the typed definitions that no longer fit it.
+    pub fn reload(&mut self, input: Input) -> Vec<Dropped> {
         self.input = input;
         let mut dropped = Vec::new();
         for text in std::mem::take(&mut self.definitions) {
             // What the file defines wins: a definition that was tried here may since have been moved there.
-            if let Some((name, _)) = with_stack(|| rivals(self.input.source(), &text, true)).first() {
-                dropped.push((text, format!("the script defines `{name}`")));
+            let source = self.input.source();
+            let rivals = with_stack(|| rivals(source, &text));
+            if let Some((name, _)) = rivals.iter().find(|(_, span)| source.place(*span).file.path != PROMPT) {
+                dropped.push(Dropped { why: format!("the script defines `{name}`"), definition: text });
             } else if let Err(errors) = self.declare(&text) {
-                dropped.push((text, errors.iter().next().map(|error| error.text).unwrap_or_default()));
+                dropped.push(Dropped { why: errors.first_text().to_owned(), definition: text });
             }
         }
         dropped
@@ -80,8 +90,10 @@ impl Session {
     /// A function or constant takes the place of any with the same name. After an error nothing has changed.
     pub fn declare(&mut self, text: &str) -> Result<Declared, Diagnostics> {
         let mut input = self.input.clone();
-        let rivals = with_stack(|| rivals(input.source(), text, false));
-        rivals.iter().for_each(|(_, span)| input.source_mut().blank(*span));
+        let rivals = with_stack(|| rivals(input.source(), text));
+        for &(_, span) in &rivals {
+            input.source_mut().blank(span);
+        }
         let start = input.source().text.len();
         input.source_mut().append(PROMPT, text.to_owned());
         let (warnings, assertions) = commands::news_from(&input, &self.options, start)?;
@@ -102,7 +114,7 @@ impl Session {
 }
 
 /// The top-level definitions and annotations in `source` of the names that `text` defines.
-fn rivals(source: &Source, text: &str, of_files_only: bool) -> Vec<(String, Span)> {
+fn rivals(source: &Source, text: &str) -> Vec<(String, Span)> {
     let tree = Tree::default();
     let sole_name = |decl: &Decl| match decl.kind {
         DeclKind::Function(clauses) => Some(clauses[0].name.name().to_owned()),
@@ -114,6 +126,5 @@ fn rivals(source: &Source, text: &str, of_files_only: bool) -> Vec<(String, Span
     let new = in_scope(parse(&tree, text, &[], &[]).decls).into_iter();
     let new: Vec<_> = new.filter(|decl| !matches!(decl.kind, DeclKind::Annotation(..))).filter_map(sole_name).collect();
     let old = in_scope(parse(&tree, &source.text, &source.seams().collect::<Vec<_>>(), &[]).decls).into_iter();
-    let named = old.filter_map(|decl| Some((sole_name(decl).filter(|name| new.contains(name))?, decl.span)));
-    named.filter(|(_, span)| !of_files_only || source.place(*span).file.path != PROMPT).collect()
+    old.filter_map(|decl| Some((sole_name(decl).filter(|name| new.contains(name))?, decl.span))).collect()
 }

@@ -1,13 +1,16 @@
 //! `check --format junit`: one test case for each assertion.
 
-use crate::commands::text::{abridged, printable, printable_lines};
-use crate::commands::{Diagnostics, Finding, Verdict};
+use super::text::{printable, printable_lines};
+use crate::results::{Diagnostics, Finding, Verdict, abridged};
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 use rustc_hash::FxHashMap;
 use std::time::Duration;
 
 /// A finding, and how long it took.
-pub type Timed = (Finding, Duration);
+pub struct Timed {
+    pub finding: Finding,
+    pub time: Duration,
+}
 
 pub fn report(suites: impl IntoIterator<Item = TestSuite>) -> String {
     let mut report = Report::new("tocspm");
@@ -19,9 +22,10 @@ pub fn report(suites: impl IntoIterator<Item = TestSuite>) -> String {
 /// `title` names the script with its constants, so that a server can tell the runs of a sweep apart.
 pub fn suite(title: &str, findings: &[Timed]) -> TestSuite {
     // A `print` is no test, but its error decides the exit status, so it must show.
-    let tested = findings.iter().filter(|(finding, _)| !finding.is_print() || finding.verdict != Verdict::Pass);
+    let tested =
+        findings.iter().filter(|Timed { finding, .. }| !finding.is_print() || finding.verdict != Verdict::Pass);
     let mut seen = FxHashMap::<&str, usize>::default();
-    let cases = tested.map(|(finding, time)| {
+    let cases = tested.map(|Timed { finding, time }| {
         let count = *seen.entry(&finding.text).and_modify(|count| *count += 1).or_insert(1);
         // A server follows a test by its name, so that has no line number, which would change with each edit.
         let text = printable(&abridged(&finding.text, 400));
@@ -61,7 +65,8 @@ fn status(finding: &Finding) -> TestCaseStatus {
 }
 
 fn suite_of(title: &str, mut cases: Vec<TestCase>) -> TestSuite {
-    let (title, time) = (printable(title), cases.iter().filter_map(|case| case.time).sum());
+    let title = printable(title);
+    let time = cases.iter().filter_map(|case| case.time).sum();
     // Jenkins takes all that comes before the last dot for a Java package.
     let class = title.replacen(".ecsp", "", 1).replace('.', "_");
     for case in &mut cases {

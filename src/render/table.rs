@@ -6,15 +6,18 @@ use unicode_width::UnicodeWidthStr;
 
 /// A table, whose rows may be in groups.
 #[derive(Serialize)]
-pub struct Sheet {
+pub struct Table {
     columns: Vec<String>,
     /// How many columns, from the left, hold words. The rest hold numbers.
     worded: usize,
-    /// Each heading, with its rows. All the groups share their columns' widths.
-    groups: Vec<(Option<String>, Vec<Vec<String>>)>,
+    /// They share their columns' widths.
+    groups: Vec<Group>,
 }
 
-impl Sheet {
+/// Rows of cells, under their heading if they have one. The page reads it as a pair.
+type Group = (Option<String>, Vec<Vec<String>>);
+
+impl Table {
     pub fn new(columns: &[&str], worded: usize) -> Self {
         Self { columns: columns.iter().map(|&name| name.to_owned()).collect(), worded, groups: Vec::new() }
     }
@@ -51,7 +54,9 @@ impl Sheet {
         let widths: Vec<usize> = (0..self.columns.len()).filter_map(widest).collect();
         let mut text = String::new();
         for (heading, rows) in &self.groups {
-            text.extend(heading.iter().map(|heading| format!("{heading}\n")));
+            if let Some(heading) = heading {
+                text += &format!("{heading}\n");
+            }
             for row in std::iter::once(&self.columns).chain(rows) {
                 let mut line = String::new();
                 for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {

@@ -1,7 +1,7 @@
 //! Makes text from a script fit to show: harmless to a terminal, and no longer than a person reads.
 
+use crate::results::abridged;
 use serde::Serialize;
-use std::borrow::Cow;
 use unicode_width::UnicodeWidthStr;
 
 const LONGEST_NAME: usize = 100;
@@ -31,24 +31,6 @@ pub fn printable_lines(text: &str) -> String {
     text.replace("\r\n", "\n").chars().map(|c| if matches!(c, '\n' | '\t') { c } else { shown(c) }).collect()
 }
 
-fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-/// At most `limit` characters, with the middle left out.
-pub fn abridged(text: &str, limit: usize) -> Cow<'_, str> {
-    if text.chars().nth(limit).is_none() {
-        return text.into();
-    }
-    let head = text.char_indices().nth(limit * 2 / 3).map_or(0, |(at, _)| at);
-    let tail = text.char_indices().nth_back((limit / 3).saturating_sub(2)).map_or(head, |(at, _)| at);
-    let (head, tail) = (&text[..head], &text[tail..]);
-    // Each cut moves to the edge of a word, if one is near.
-    let whole_head = Some(head.trim_end_matches(is_in_word)).filter(|kept| kept.len() * 2 >= head.len());
-    let whole_tail = Some(tail.trim_start_matches(is_in_word)).filter(|kept| kept.len() * 2 >= tail.len());
-    format!("{}…{}", whole_head.unwrap_or(head), whole_tail.unwrap_or(tail)).into()
-}
-
 /// The parts of a text that a line may end after: words, and the fields and modules of a long event.
 fn pieces(text: &str) -> impl Iterator<Item = &str> {
     text.split_inclusive([' ', '.', '(']).flat_map(|piece| piece.split_inclusive("::"))
@@ -56,7 +38,8 @@ fn pieces(text: &str) -> impl Iterator<Item = &str> {
 
 /// Lines of at most `width` columns. They end at spaces where they can, and only a name wider than that overflows.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
+    let mut lines = Vec::new();
+    let mut line = String::new();
     for word in text.split_inclusive(' ') {
         let parts = if word.trim_end().width() > width { pieces(word).collect() } else { vec![word] };
         for part in parts {
@@ -96,17 +79,22 @@ pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
-/// One line of JSON. It escapes what a terminal would act on, which is more than JSON requires.
+/// One line of JSON.
 pub fn json(value: &impl Serialize) -> String {
+    inline_json(value) + "\n"
+}
+
+/// JSON with no end of line. It escapes what a terminal would act on, which is more than JSON requires.
+pub fn inline_json(value: &impl Serialize) -> String {
     let text = serde_json::to_string(value).expect("every key of our JSON is a string");
     let mut line = String::with_capacity(text.len() + 1);
     for c in text.chars() {
         if is_active(c) { line.push_str(&format!("\\u{:04x}", c as u32)) } else { line.push(c) }
     }
-    line + "\n"
+    line
 }
 
-/// How much a run of text stands out.
+/// How a run of text stands out. The number is its colour in an ANSI escape.
 #[derive(Clone, Copy)]
 pub enum Tone {
     Good = 32,

@@ -2,12 +2,14 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// A file's text, and whether its bytes can go to FDR as they are.
 pub struct Decoded {
     pub text: String,
     /// Whether FDR would see the same tokens in the original bytes.
     pub readable: bool,
 }
 
+/// It never fails: a byte that is not UTF-8 is read as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Decoded {
     let declared = declared(bytes);
     let mut text = match (declared, std::str::from_utf8(bytes)) {

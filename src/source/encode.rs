@@ -16,7 +16,8 @@ pub struct Edited {
 
 /// `edited`, saved as `original` was: with its line ends, character set, byte order mark and Ctrl-Z.
 ///
-/// `None` if the result would be read as another text. A CR in a comment becomes a line end once it is on the only line.
+/// `None` if the result would be read as another text.
+/// A CR in a comment becomes a line end once it is on the only line.
 pub fn encode_like(original: &[u8], edited: &Edited) -> Option<Vec<u8>> {
     let file = Saved::read(original);
     let mut text = file.with_line_ends(&edited.text);

@@ -37,19 +37,22 @@ fn admit(bytes: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
+/// Builds one [`Source`] from a root file, an include at a time.
 struct Loader<'f> {
     source: Source,
     errors: Vec<Diagnostic>,
     files: &'f dyn Files,
     /// FDR resolves every include against the root script's folder.
     folder: PathBuf,
+    /// The files that are being inlined, the root first.
     open: Vec<usize>,
 }
 
 impl Loader<'_> {
     fn inline(&mut self, path: &str, bytes: &[u8]) {
         let decoded = decode(bytes);
-        let (lines, length) = (include_lines(&decoded.text), decoded.text.len());
+        let lines = include_lines(&decoded.text);
+        let length = decoded.text.len();
         let file = self.source.add_file(path, decoded.text);
         self.source.readable |= file == 0 && decoded.readable;
         self.open.push(file);

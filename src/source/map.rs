@@ -28,6 +28,7 @@ impl Span {
     }
 }
 
+/// The root script, an include, or some text from the command line or the prompt.
 #[derive(Clone, Debug)]
 pub struct File {
     pub path: String,
@@ -46,8 +47,10 @@ impl File {
 /// A stretch of [`Source::text`] that was copied from one file.
 #[derive(Clone, Debug)]
 struct Piece {
+    /// In the text of the whole.
     start: usize,
     file: usize,
+    /// In the text of the file.
     offset: usize,
 }
 
@@ -66,7 +69,7 @@ pub struct Source {
 
 /// A span as a person would look it up. Lines and columns count from 1.
 #[derive(Debug)]
-pub struct Place<'s> {
+pub struct Location<'s> {
     pub file: &'s File,
     pub bytes: Range<usize>,
     pub line: usize,
@@ -79,6 +82,11 @@ impl Source {
         let mut source = Self { readable: true, ..Self::default() };
         source.append(path, text);
         source
+    }
+
+    /// What messages call the root script.
+    pub fn name(&self) -> &str {
+        &self.files[0].path
     }
 
     /// Adds declarations from elsewhere, such as the command line, as if they were included last.
@@ -103,7 +111,8 @@ impl Source {
 
     /// Puts a declaration from elsewhere in the place of the one at `span`.
     pub fn replace(&mut self, span: Span, path: &str, text: String) {
-        let (old, length) = (span.range(), text.len());
+        let old = span.range();
+        let length = text.len();
         self.text.replace_range(old.clone(), &text);
         let next = self.pieces.partition_point(|piece| piece.start <= old.start);
         let Piece { start, file, offset } = self.pieces[next - 1];
@@ -165,7 +174,7 @@ impl Source {
         first..=first + self.slice(span).trim_end().matches('\n').count()
     }
 
-    pub fn place(&self, span: Span) -> Place<'_> {
+    pub fn place(&self, span: Span) -> Location<'_> {
         let at = span.start as usize;
         let piece = self.piece_at(at);
         let file = &self.files[piece.file];
@@ -174,6 +183,6 @@ impl Source {
         let line = file.line_starts().partition_point(|&first| first <= start);
         let column = file.text[file.line_starts()[line - 1]..start].chars().count() + 1;
         let bytes = start..boundary(start + span.range().len());
-        Place { file, bytes, line, column }
+        Location { file, bytes, line, column }
     }
 }

@@ -65,7 +65,8 @@ pub fn line_length(rest: &[u8]) -> usize {
 #[inline]
 pub fn word_length(rest: &[u8]) -> usize {
     const IS_LETTER: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0_u8);
+        let mut table = [false; 256];
+        let mut byte = 0_u8;
         while byte < 128 {
             table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
             byte += 1;
@@ -78,7 +79,8 @@ pub fn word_length(rest: &[u8]) -> usize {
 
 /// Of a `{- … -}` comment. As in FDR, each `-` or `{` inside uses up the next byte, so `--}` does not close it.
 pub fn comment_length(rest: &[u8]) -> Option<usize> {
-    let (mut depth, mut at) = (1, 2);
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
         match &rest.get(at..).filter(|rest| !rest.is_empty())? {
             [b'-', b'}', ..] => depth -= 1,

@@ -131,7 +131,7 @@ impl Inference<'_, '_> {
     fn disagree(&mut self, span: Span, expected: Type, found: Type, clash: Clash) -> Type {
         let mut vars = Vec::new();
         let [wanted, got] = [expected, found].map(|ty| self.shown(ty, &mut vars));
-        let error = Diagnostic::error(span, format!("expected {wanted}, found {got}"));
+        let error = Diagnostic::error(span, format!("expected {wanted}, found {got}")).mismatch();
         let [needed, found] = [expected, found].map(|ty| self.store.evaluate(ty).unwrap_or(ty));
         let error = match (clash, self.store.view(needed).1, self.store.view(found).1) {
             (Clash::Lacks(..), ..) => self.clash(span, clash, found),

@@ -15,7 +15,8 @@ pub fn copy_owner(old: &Metadata, fresh: &File) {
 #[cfg(unix)]
 pub fn can_stand_for(fresh: &File, old: &File) -> std::io::Result<bool> {
     use std::os::unix::fs::MetadataExt;
-    let (now, before) = (fresh.metadata()?, old.metadata()?);
+    let now = fresh.metadata()?;
+    let before = old.metadata()?;
     let has_owner = now.uid() == before.uid() && now.gid() == before.gid();
     Ok(before.nlink() == 1 && has_owner && extended(fresh) == extended(old))
 }

@@ -1,7 +1,7 @@
 //! Rules for Make that say which files an output was made from.
 
 use super::read::Loaded;
-use crate::commands::Diagnostics;
+use crate::results::Diagnostics;
 use std::path::Path;
 
 /// Each include also gets an empty rule, so that Make carries on when one is deleted.

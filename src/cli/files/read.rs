@@ -1,14 +1,17 @@
 //! Reads scripts and their includes, never more than the size limit of any.
 
-mod includers;
-
-use super::args::Language;
-use crate::commands::{Diagnostics, Input};
+use super::paths::is_dash;
+use crate::cli::reason::reason;
+use crate::commands::Input;
+use crate::results::Diagnostics;
 use crate::source::MAX_FILE_BYTES;
 use std::cell::RefCell;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
+
+/// The most that is read of FDR's results.
+pub const MAX_RESULTS_BYTES: usize = 256 << 20;
 
 /// A script, and where it came from.
 pub struct Loaded {
@@ -26,16 +29,6 @@ impl Loaded {
     }
 }
 
-pub fn is_dash(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// With its constants set.
-pub fn load_with(path: &Path, language: &Language) -> Result<Loaded, Diagnostics> {
-    let loaded = load(path)?;
-    Ok(Loaded { input: language.set_in(loaded.input)?, ..loaded })
-}
-
 /// What messages call a file or standard input, and what it holds.
 pub fn bytes(path: &Path) -> Result<(String, Vec<u8>), Diagnostics> {
     let (name, bytes) = if is_dash(path) {
@@ -47,17 +40,16 @@ pub fn bytes(path: &Path) -> Result<(String, Vec<u8>), Diagnostics> {
     Ok((name.into_owned(), bytes))
 }
 
-pub fn load(path: &Path) -> Result<Loaded, Diagnostics> {
+/// A script with its includes, which does not look for its own includers.
+pub fn script(path: &Path) -> Result<Loaded, Diagnostics> {
     let (name, bytes) = bytes(path)?;
     let includes = RefCell::new(indexmap::IndexSet::new());
-    let mut input = Input::with_includes(&name, bytes, |path| {
+    let input = Input::with_includes(&name, bytes, |path| {
         includes.borrow_mut().insert(path.to_owned());
         include(path)
     });
     let path = (!is_dash(path)).then(|| path.to_owned());
-    if path.is_some() {
-        input.includers = includers::near;
-    }
+
     Ok(Loaded { input, path, includes: includes.into_inner().into_iter().collect() })
 }
 
@@ -94,12 +86,6 @@ fn bounded(from: impl Read, length: u64, limit: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(length.min(limit as u64) as usize + 1);
     from.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// The system's words, without its error number.
-pub fn reason(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
 /// The file that `path` would name on Windows or macOS.

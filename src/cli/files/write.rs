@@ -1,18 +1,15 @@
 //! Writes files so that each is whole or untouched, and never over an input.
 
-mod attributes;
-
-use super::read::{is_dash, reason};
-use super::terminal::{self, Messages};
-use crate::commands::Diagnostics;
+use super::attributes;
+use super::paths::{Target, is_dash, target};
+use crate::cli::reason::reason;
+use crate::cli::terminal::{self, Messages};
+use crate::results::Diagnostics;
 use rustc_hash::FxHashSet;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
-
-/// As many as Linux follows.
-const MAX_LINKS: usize = 40;
 
 /// The files that a command has read, by their real paths.
 pub struct Inputs(FxHashSet<PathBuf>);
@@ -28,42 +25,6 @@ impl Inputs {
             return Err(Diagnostics::error(message).hint("name another output"));
         }
         Ok(())
-    }
-}
-
-enum Target {
-    /// A device, a pipe or an open descriptor, which cannot be replaced.
-    Stream,
-    /// Where the links lead. It need not exist.
-    File(PathBuf),
-}
-
-fn target(path: &Path) -> io::Result<Target> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..MAX_LINKS {
-        let name = path.file_name().filter(|_| !path.is_dir() && !path.to_string_lossy().ends_with('/'));
-        let (Some(folder), Some(name)) = (path.parent(), name) else {
-            return Err(ErrorKind::IsADirectory.into());
-        };
-        let folder = fs::canonicalize(folder)?;
-        // Behind `/dev/stdout` there may be an ordinary file, which the shell has open.
-        if folder == Path::new("/dev/fd") || folder.starts_with("/proc") {
-            return Ok(Target::Stream);
-        }
-        path = match fs::read_link(&path) {
-            Ok(next) => folder.join(next),
-            Err(_) if path.exists() && !path.is_file() => return Ok(Target::Stream),
-            Err(_) => return Ok(Target::File(folder.join(name))),
-        };
-    }
-    Err(io::Error::other("its symbolic links form a loop"))
-}
-
-/// Equal for two paths that lead to one file, whether or not it exists yet.
-pub fn identity(path: &Path) -> PathBuf {
-    match target(path) {
-        Ok(Target::File(real)) if !is_dash(path) => real,
-        _ => path.to_owned(),
     }
 }
 

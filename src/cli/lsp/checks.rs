@@ -1,8 +1,9 @@
 //! The lens on each assertion, and the checks that it starts. Each runs on a thread of its own.
 
-use super::workspace::Script;
-use crate::commands::text::counted;
-use crate::commands::{self, Diagnostics, Finding, Options, Verdict, Watch};
+use super::script::RootScript;
+use crate::commands::{self, Options, Watch};
+use crate::render::text::counted;
+use crate::results::{Diagnostics, Finding, Verdict};
 use crossbeam_channel::Sender;
 use lsp_server::RequestId;
 use lsp_types::{CodeLens, Command, Range, Uri};
@@ -15,34 +16,37 @@ use std::sync::atomic::Ordering;
 pub const CHECK: &str = "tocspm.check";
 pub const CANCEL: &str = "tocspm.cancel";
 
+/// The checks that are running, and those whose verdict is on show.
 pub struct Checks {
-    list: Vec<Check>,
+    list: Vec<Job>,
     done: Sender<Done>,
 }
 
-pub struct Check {
+/// The check of one assertion. Dropping it cancels it.
+pub struct Job {
     /// The request that started it, which is answered when it ends.
     pub request: RequestId,
     /// As it was then.
-    pub script: Rc<Script>,
+    pub script: Rc<RootScript>,
     pub assertion: usize,
     /// None while it runs.
     pub finding: Option<Finding>,
     watch: Watch,
 }
 
+/// What a check's thread sends when it ends.
 pub struct Done {
     pub request: RequestId,
     pub outcome: Result<Finding, Diagnostics>,
 }
 
-impl Check {
+impl Job {
     pub fn cancel(&self) {
         self.watch.cancel.store(true, Ordering::Relaxed);
     }
 }
 
-impl Drop for Check {
+impl Drop for Job {
     fn drop(&mut self) {
         self.cancel();
     }
@@ -53,11 +57,11 @@ impl Checks {
         Self { list: Vec::new(), done }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Check> {
+    pub fn iter(&self) -> impl Iterator<Item = &Job> {
         self.list.iter()
     }
 
-    pub fn find(&self, script: &Script, assertion: usize) -> Option<&Check> {
+    pub fn find(&self, script: &RootScript, assertion: usize) -> Option<&Job> {
         self.list.iter().find(|check| check.script.root == script.root && check.assertion == assertion)
     }
 
@@ -65,12 +69,15 @@ impl Checks {
     pub fn start(
         &mut self,
         request: RequestId,
-        script: Rc<Script>,
+        script: Rc<RootScript>,
         assertion: usize,
         options: &Options,
     ) -> Result<(), String> {
         self.list.retain(|check| check.script.root != script.root || check.assertion != assertion);
-        let (watch, input, done, id) = (Watch::default(), script.input.clone(), self.done.clone(), request.clone());
+        let watch = Watch::default();
+        let input = script.input.clone();
+        let done = self.done.clone();
+        let id = request.clone();
         let options = Options { watch: watch.clone(), ..options.clone() };
         let work = move || {
             let mut found = None;
@@ -81,12 +88,12 @@ impl Checks {
             let _ = done.send(Done { request: id, outcome });
         };
         std::thread::Builder::new().spawn(work).map_err(|error| format!("The check could not start: {error}."))?;
-        self.list.push(Check { request, script, assertion, finding: None, watch });
+        self.list.push(Job { request, script, assertion, finding: None, watch });
         Ok(())
     }
 
     /// The script and the assertion, if the check was still wanted.
-    pub fn finish(&mut self, done: &Done) -> Option<(Rc<Script>, usize)> {
+    pub fn finish(&mut self, done: &Done) -> Option<(Rc<RootScript>, usize)> {
         let at = self.list.iter().position(|check| check.request == done.request && check.finding.is_none())?;
         let checked = (self.list[at].script.clone(), self.list[at].assertion);
         match &done.outcome {
@@ -97,15 +104,16 @@ impl Checks {
     }
 
     /// A verdict on other text must not stay on show. Says whether any was dropped.
-    pub fn keep_current(&mut self, scripts: &[Rc<Script>]) -> bool {
+    pub fn keep_current(&mut self, scripts: &[Rc<RootScript>]) -> bool {
         let count = self.list.len();
-        let is_same =
-            |old: &Script, new: &Script| old.root == new.root && old.input.source().text == new.input.source().text;
+        let is_same = |old: &RootScript, new: &RootScript| {
+            old.root == new.root && old.input.source().text == new.input.source().text
+        };
         self.list.retain(|check| scripts.iter().any(|script| is_same(&check.script, script)));
         self.list.len() < count
     }
 
-    pub fn lenses(&self, script: &Script, path: &Path, uri: &Uri) -> Vec<CodeLens> {
+    pub fn lenses(&self, script: &RootScript, path: &Path, uri: &Uri) -> Vec<CodeLens> {
         let lens = |(assertion, range): (usize, Range)| {
             let (title, command) = match self.find(script, assertion).map(|check| &check.finding) {
                 None => ("Check".to_owned(), CHECK),
@@ -120,13 +128,13 @@ impl Checks {
 }
 
 /// Those in one file, each with its index among all of the script's.
-pub fn assertions(script: &Script, path: &Path) -> impl Iterator<Item = (usize, Range)> {
+pub fn assertions(script: &RootScript, path: &Path) -> impl Iterator<Item = (usize, Range)> {
     let places = script.index().assertions.iter().map(|&span| script.locate(span)).enumerate();
     places.filter(move |(_, (file, _))| *file == path).map(|(index, (_, range))| (index, range))
 }
 
 /// The verdict on an assertion in an included file names the root, since another includer may give another.
-pub fn headline(finding: &Finding, script: &Script, assertion: usize) -> String {
+pub fn headline(finding: &Finding, script: &RootScript, assertion: usize) -> String {
     let file = script.file_of(assertion);
     if file == script.root {
         return verdict(finding);
@@ -146,7 +154,7 @@ fn verdict(finding: &Finding) -> String {
     match (finding.verdict, finding.limit()) {
         (Verdict::Pass, _) => format!("Passed ({states})"),
         (Verdict::Fail, _) => format!("Failed ({states})"),
-        (Verdict::Undecided, Some("interrupt")) => "Cancelled".to_owned(),
+        (Verdict::Undecided, _) if finding.is_cancelled() => "Cancelled".to_owned(),
         (Verdict::Undecided, limit) => format!("Undecided (limit on {}, after {states})", limit.unwrap_or("work")),
         (Verdict::Error, _) => "Error".to_owned(),
     }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+/// The editor: its folders, and the parts of the protocol that it knows.
 pub struct Client {
     pub folders: Vec<PathBuf>,
     pub refreshes_lenses: bool,

@@ -1,10 +1,11 @@
 //! The requests about names: hover, definition, references, rename and completion.
 
 use super::client::{Client, Kinds};
+use super::script::RootScript;
 use super::uris::path_of;
-use super::workspace::{Overlay, Script, Workspace};
-use crate::commands::Level;
+use super::workspace::{Overlay, Workspace};
 use crate::ide::{Role, Symbol, SymbolId};
+use crate::results::Level;
 use crate::source::{Span, word_length};
 use lsp_types::{
     CompletionItem, CompletionItemKind, DocumentHighlight, Documentation, Hover, HoverContents, Location,
@@ -16,7 +17,7 @@ use std::rc::Rc;
 
 /// The name at a cursor.
 struct Name {
-    script: Rc<Script>,
+    script: Rc<RootScript>,
     span: Span,
     id: SymbolId,
 }
@@ -34,10 +35,10 @@ impl Name {
     }
 
     /// The same declaration, in each script that has its file.
-    fn everywhere(&self, workspace: &Workspace) -> Vec<(Rc<Script>, SymbolId)> {
+    fn everywhere(&self, workspace: &Workspace) -> Vec<(Rc<RootScript>, SymbolId)> {
         let Some(declared) = self.symbol().span else { return vec![(self.script.clone(), self.id)] };
         let (path, range) = self.script.locate(declared);
-        let find = |script: Rc<Script>| {
+        let find = |script: Rc<RootScript>| {
             let (_, id) = script.index().name_at(script.offset(path, range.start)?)?;
             Some((script, id))
         };
@@ -46,7 +47,7 @@ impl Name {
 }
 
 /// In the order of each file's text.
-fn uses(symbols: &[(Rc<Script>, SymbolId)]) -> BTreeMap<PathBuf, Vec<Range>> {
+fn uses(symbols: &[(Rc<RootScript>, SymbolId)]) -> BTreeMap<PathBuf, Vec<Range>> {
     let mut found = BTreeMap::<PathBuf, Vec<Range>>::new();
     for (script, id) in symbols {
         for (path, range) in script.index().uses_of(*id).map(|span| script.locate(span)) {
@@ -79,7 +80,14 @@ pub fn hover(workspace: &Workspace, client: &Client, cursor: &Cursor) -> Option<
 
 /// A comment is plain text, and CSP is full of what Markdown would act on.
 fn escaped(comment: &str) -> String {
-    comment.chars().flat_map(|c| "\\`*_[]<>#|~&!".contains(c).then_some('\\').into_iter().chain([c])).collect()
+    let mut text = String::new();
+    for c in comment.chars() {
+        if "\\`*_[]<>#|~&!".contains(c) {
+            text.push('\\');
+        }
+        text.push(c);
+    }
+    text
 }
 
 pub fn definition(workspace: &Workspace, cursor: &Cursor) -> Option<Location> {
@@ -124,17 +132,19 @@ pub fn rename(workspace: &Workspace, cursor: &Cursor, new: &str) -> Result<Works
     let symbols = name.everywhere(workspace);
     let uses = uses(&symbols);
     for (script, _) in &symbols {
-        let (before, file) = (script.index(), script.root.file_name().unwrap_or_default().display());
+        let before = script.index();
+        let file = script.root.file_name().unwrap_or_default().display();
         if !before.is_parsed {
             return Err(format!("{file} has a syntax error or a missing include, so some uses could be missed."));
         }
         let rewritten =
             |(path, ranges): (&PathBuf, &Vec<Range>)| Some((path.clone(), script.rewritten(path, ranges, new)?));
         let renamed = workspace.load(&script.root, &uses.iter().filter_map(rewritten).collect::<Overlay>());
-        let errors = |script: &Script| -> Vec<_> {
+        let errors = |script: &RootScript| -> Vec<_> {
             script.index().diagnostics.iter().filter(|it| it.level == Level::Error).map(|it| it.text).collect()
         };
-        let (old, after) = (errors(script), errors(&renamed));
+        let old = errors(script);
+        let after = errors(&renamed);
         if let Some(error) = after.iter().find(|error| !old.contains(error)).filter(|_| after.len() > old.len()) {
             return Err(format!("That would give {file} an error: {error}."));
         }
@@ -150,7 +160,8 @@ pub fn rename(workspace: &Workspace, cursor: &Cursor, new: &str) -> Result<Works
 pub fn completions(workspace: &Workspace, client: &Client, cursor: &Cursor) -> Option<Vec<CompletionItem>> {
     let path = path_of(&cursor.text_document.uri);
     let script = workspace.script_of(&path);
-    let (index, at) = (script.index(), script.offset(&path, cursor.position)?);
+    let index = script.index();
+    let at = script.offset(&path, cursor.position)?;
     let typed = index.source().text[..at].rsplit('\n').next()?;
     let item = |(name, symbol): (&str, Option<&Symbol>)| CompletionItem {
         label: name.to_owned(),

@@ -1,16 +1,18 @@
 //! The diagnostics of each file: those of its scripts, and the outcomes of checks that did not pass.
 
 use super::checks::{Checks, headline};
-use super::workspace::{Script, Workspace};
-use crate::commands::{Level, Message, Place, Verdict};
+use super::script::RootScript;
+use super::workspace::Workspace;
+use crate::results::{Level, Message, Place, Verdict};
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+/// The diagnostics of each file.
 pub type Problems = BTreeMap<PathBuf, Vec<Diagnostic>>;
 
-pub fn gather(workspace: &Workspace, scripts: &[Rc<Script>], checks: &Checks) -> Problems {
+pub fn gather(workspace: &Workspace, scripts: &[Rc<RootScript>], checks: &Checks) -> Problems {
     let mut problems = Problems::new();
     // Two scripts may include one file, and say the same of it.
     let mut add = |(path, diagnostic): (&Path, Diagnostic)| {
@@ -20,7 +22,9 @@ pub fn gather(workspace: &Workspace, scripts: &[Rc<Script>], checks: &Checks) ->
         }
     };
     for script in scripts {
-        script.index().diagnostics.iter().for_each(|message| add(converted(workspace, script, message)));
+        for message in script.index().diagnostics.iter() {
+            add(converted(workspace, script, message));
+        }
     }
     for path in workspace.documents.keys() {
         if let Some(range) = workspace.idle_root_line(path) {
@@ -29,11 +33,14 @@ pub fn gather(workspace: &Workspace, scripts: &[Rc<Script>], checks: &Checks) ->
         }
     }
     for check in checks.iter() {
-        let (script, Some(finding)) = (&check.script, &check.finding) else { continue };
-        finding.diagnostics().iter().for_each(|message| add(converted(workspace, script, message)));
+        let Some(finding) = &check.finding else { continue };
+        let script = &check.script;
+        for message in finding.diagnostics().iter() {
+            add(converted(workspace, script, message));
+        }
         let severity = match finding.verdict {
             Verdict::Fail | Verdict::Error => DiagnosticSeverity::ERROR,
-            Verdict::Undecided if finding.limit() != Some("interrupt") => DiagnosticSeverity::WARNING,
+            Verdict::Undecided if !finding.is_cancelled() => DiagnosticSeverity::WARNING,
             Verdict::Undecided | Verdict::Pass => continue,
         };
         let (path, range) = script.locate(script.index().assertions[check.assertion]);
@@ -47,7 +54,7 @@ fn diagnostic(range: Range, severity: DiagnosticSeverity, message: String) -> Di
     Diagnostic { range, severity: Some(severity), source: Some("tocspm".to_owned()), message, ..Diagnostic::default() }
 }
 
-fn converted<'s>(workspace: &Workspace, script: &'s Script, message: Message) -> (&'s Path, Diagnostic) {
+fn converted<'s>(workspace: &Workspace, script: &'s RootScript, message: Message) -> (&'s Path, Diagnostic) {
     let locate = |place: Place| script.locate_in(&place.file, place.bytes);
     let (path, range) = message.place.map_or((script.root.as_path(), Range::default()), locate);
     let severity = match message.level {

@@ -2,11 +2,12 @@
 
 use super::transport::send;
 use lsp_server::{Notification, RequestId, Response};
-use lsp_types::notification::{Notification as _, Progress as Report};
+use lsp_types::notification::{Notification as _, Progress};
 use serde_json::{Value, json};
 
+/// The progress tokens of the running checks.
 #[derive(Default)]
-pub struct Progress {
+pub struct ProgressTokens {
     waiting: Vec<Waiting>,
     /// The checks whose progress has begun.
     shown: Vec<RequestId>,
@@ -21,7 +22,7 @@ struct Waiting {
     has_ended: bool,
 }
 
-impl Progress {
+impl ProgressTokens {
     pub fn expect(&mut self, creation: RequestId, check: RequestId, assertion: String) {
         self.waiting.push(Waiting { creation, check, assertion, has_ended: false });
     }
@@ -51,7 +52,7 @@ impl Progress {
 }
 
 fn report(check: &RequestId, value: Value) {
-    send(Notification::new(Report::METHOD.to_owned(), json!({"token": token(check), "value": value})));
+    send(Notification::new(Progress::METHOD.to_owned(), json!({"token": token(check), "value": value})));
 }
 
 /// Names the progress of the check that a request started.

@@ -2,19 +2,21 @@
 
 use super::checks::{self, CANCEL, CHECK};
 use super::positions::LineStarts;
-use super::transport::send;
+use super::server::Server;
+use super::transport::{refuse, send};
 use super::uris::path_of;
-use super::{Server, names, refuse, symbols};
+use super::{names, symbols};
 use crate::commands;
 use lsp_server::{ErrorCode, Request, RequestId, Response};
-use lsp_types::request::{self as asked, Request as _};
+use lsp_types::request::{self, Request as _};
 use lsp_types::{
     CodeActionOrCommand, CodeActionParams, CodeLens, Command, CompletionList, ExecuteCommandParams, ReferenceParams,
     RenameParams, TextEdit, Uri,
 };
 use serde_json::{Value, json};
 
-type Answer = Result<Value, (ErrorCode, String)>;
+/// The result of a request, or the code and the message of its refusal.
+type Reply = Result<Value, (ErrorCode, String)>;
 
 pub fn capabilities() -> Value {
     json!({
@@ -41,7 +43,7 @@ fn read<T: serde::de::DeserializeOwned>(params: Value) -> Result<T, (ErrorCode, 
 impl Server {
     pub(super) fn answer(&mut self, Request { id, method, params }: Request) {
         self.publish();
-        let answer = if method == asked::ExecuteCommand::METHOD {
+        let answer = if method == request::ExecuteCommand::METHOD {
             match self.execute(&id, params).transpose() {
                 Some(answer) => answer,
                 None => return,
@@ -55,43 +57,44 @@ impl Server {
         }
     }
 
-    fn query(&mut self, method: &str, params: Value) -> Answer {
-        let (workspace, client) = (&self.workspace, &self.client);
+    fn query(&mut self, method: &str, params: Value) -> Reply {
+        let workspace = &self.workspace;
+        let client = &self.client;
         let failed = |reason| (ErrorCode::RequestFailed, reason);
         let document = |params: Value| read::<Uri>(params["textDocument"]["uri"].clone());
         Ok(match method {
-            asked::HoverRequest::METHOD => json!(names::hover(workspace, client, &read(params)?)),
-            asked::GotoDefinition::METHOD => json!(names::definition(workspace, &read(params)?)),
-            asked::References::METHOD => {
+            request::HoverRequest::METHOD => json!(names::hover(workspace, client, &read(params)?)),
+            request::GotoDefinition::METHOD => json!(names::definition(workspace, &read(params)?)),
+            request::References::METHOD => {
                 let asked: ReferenceParams = read(params)?;
                 json!(names::references(workspace, &asked.text_document_position, asked.context.include_declaration))
             }
-            asked::DocumentHighlightRequest::METHOD => json!(names::highlights(workspace, &read(params)?)),
-            asked::PrepareRenameRequest::METHOD => {
+            request::DocumentHighlightRequest::METHOD => json!(names::highlights(workspace, &read(params)?)),
+            request::PrepareRenameRequest::METHOD => {
                 json!(names::prepare_rename(workspace, &read(params)?).map_err(failed)?)
             }
-            asked::Rename::METHOD => {
+            request::Rename::METHOD => {
                 let asked: RenameParams = read(params)?;
                 json!(names::rename(workspace, &asked.text_document_position, &asked.new_name).map_err(failed)?)
             }
-            asked::DocumentSymbolRequest::METHOD => symbols::outline(workspace, client, &document(params)?),
-            asked::WorkspaceSymbolRequest::METHOD => {
+            request::DocumentSymbolRequest::METHOD => symbols::outline(workspace, client, &document(params)?),
+            request::WorkspaceSymbolRequest::METHOD => {
                 json!(symbols::search(workspace, client, params["query"].as_str().unwrap_or_default()))
             }
             // Only words with the right initial are sent, so the editor must ask again as more is typed.
-            asked::Completion::METHOD => {
+            request::Completion::METHOD => {
                 json!(
                     names::completions(workspace, client, &read(params)?)
                         .map(|items| CompletionList { is_incomplete: true, items })
                 )
             }
-            asked::Formatting::METHOD => json!(self.format(&document(params)?).map_err(failed)?),
-            asked::CodeLensRequest::METHOD => {
+            request::Formatting::METHOD => json!(self.format(&document(params)?).map_err(failed)?),
+            request::CodeLensRequest::METHOD => {
                 let uri = document(params)?;
                 self.with_lenses.insert(path_of(&uri));
                 json!(self.lenses(&uri))
             }
-            asked::CodeActionRequest::METHOD => json!(self.actions(&read(params)?)),
+            request::CodeActionRequest::METHOD => json!(self.actions(&read(params)?)),
             _ => return Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported."))),
         })
     }
@@ -100,7 +103,7 @@ impl Server {
     fn format(&self, uri: &Uri) -> Result<Vec<TextEdit>, String> {
         let old = &self.workspace.documents.get(&path_of(uri)).ok_or("This document is not open.")?.text;
         let new = commands::format(uri.as_str(), old.as_bytes()).map_err(|errors| {
-            let first = errors.iter().next().map(|error| error.text).unwrap_or_default();
+            let first = errors.first_text();
             format!("This cannot be formatted: {first}.")
         })?;
         let new = String::from_utf8_lossy(&new);
@@ -161,7 +164,9 @@ impl Server {
                 Ok(None)
             }
             CANCEL => {
-                self.checks.find(&script, assertion).into_iter().for_each(checks::Check::cancel);
+                if let Some(check) = self.checks.find(&script, assertion) {
+                    check.cancel();
+                }
                 Ok(Some(Value::Null))
             }
             other => Err((ErrorCode::InvalidParams, format!("There is no command `{other}`."))),

@@ -1,10 +1,11 @@
 //! The comment `-- root: main.csp`, with which an included file names the script that it is to be read in.
 
 use super::uris::real;
-use super::workspace::is_script;
+use crate::cli::files::paths::is_script;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+/// A `-- root:` line, and the script that it names.
 pub struct RootLine {
     pub root: PathBuf,
     /// Of the name, in the file's text.

@@ -1,15 +1,16 @@
 //! The outline of a document, and the search for symbols.
 
 use super::client::{Client, Kinds};
+use super::script::RootScript;
 use super::uris::path_of;
-use super::workspace::{Script, Workspace};
+use super::workspace::Workspace;
 use crate::ide::{Role, Symbol, SymbolId};
 use lsp_types::{DocumentSymbol, Location, Range, SymbolInformation, SymbolKind, Uri};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// One that is not local.
+/// A declaration that is not local, with its place in a file.
 struct Declaration<'s> {
     id: SymbolId,
     symbol: &'s Symbol,
@@ -18,7 +19,7 @@ struct Declaration<'s> {
     whole: Range,
 }
 
-fn declarations(script: &Script) -> impl Iterator<Item = Declaration<'_>> {
+fn declarations(script: &RootScript) -> impl Iterator<Item = Declaration<'_>> {
     let symbols = script.index().symbols.iter().enumerate().filter(|(_, symbol)| symbol.scope.is_none());
     symbols.filter_map(|(id, symbol)| {
         let (file, name) = script.locate(symbol.span?);
@@ -61,7 +62,7 @@ fn nested(declarations: Vec<Declaration>, known: &Kinds) -> Vec<DocumentSymbol> 
 }
 
 #[expect(deprecated, reason = "the field has no default")]
-fn flat(script: &Script, symbol: &Symbol, location: Location, known: &Kinds) -> SymbolInformation {
+fn flat(script: &RootScript, symbol: &Symbol, location: Location, known: &Kinds) -> SymbolInformation {
     SymbolInformation {
         name: symbol.name.clone(),
         kind: kind(symbol, known),

@@ -4,7 +4,8 @@
 
 use super::uris;
 use crossbeam_channel::Receiver;
-use lsp_server::{ErrorCode, Message};
+use lsp_server::{ErrorCode, Message, Notification, RequestId, Response};
+use lsp_types::notification;
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
 
@@ -95,4 +96,12 @@ fn without_lone_surrogates(body: &[u8]) -> String {
 fn escaped_unit(text: &[u8]) -> Option<u16> {
     let digits = text.strip_prefix(b"\\u")?.get(..4)?;
     u16::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
+}
+
+pub fn notify<N: notification::Notification>(params: N::Params) {
+    send(Notification::new(N::METHOD.to_owned(), params));
+}
+
+pub fn refuse(id: RequestId, code: ErrorCode, message: String) {
+    send(Response::new_err(id, code as i32, message));
 }

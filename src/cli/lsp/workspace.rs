@@ -3,14 +3,14 @@
 //! An included file may use names that only its includer declares, so it is analysed as part of that script.
 
 use super::positions::LineStarts;
-use super::root_line::RootLine;
+use super::script::RootScript;
 use super::uris::{path_of, real, uri_of};
-use crate::cli::read;
-use crate::commands::{Input, Level, Options};
-use crate::ide::Index;
-use crate::source::Span;
-use lsp_types::{Location, Position, Range, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
-use std::cell::{OnceCell, RefCell};
+use crate::cli::files::paths::is_script;
+use crate::cli::files::read;
+use crate::commands::{Input, Options};
+use crate::results::Level;
+use lsp_types::{Location, Range, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -21,34 +21,22 @@ const MOST_ENTRIES: usize = 50_000;
 /// Text that stands in for files.
 pub type Overlay = BTreeMap<PathBuf, String>;
 
+/// The files that the editor has open, and the scripts that have been loaded for them.
 pub struct Workspace {
     pub options: Options,
     folders: Vec<PathBuf>,
     pub documents: BTreeMap<PathBuf, Document>,
     /// By root. An edit drops those that it touches.
-    scripts: RefCell<BTreeMap<PathBuf, Rc<Script>>>,
+    scripts: RefCell<BTreeMap<PathBuf, Rc<RootScript>>>,
 }
 
+/// A file as the editor has it, saved or not.
 pub struct Document {
     pub uri: Uri,
     pub version: i32,
     pub text: String,
     /// A script that includes it, if it has errors by itself.
     includer: Option<PathBuf>,
-}
-
-/// A root file with its includes. It is analysed when first asked.
-pub struct Script {
-    pub root: PathBuf,
-    pub input: Input,
-    options: Options,
-    /// For each file of the source.
-    files: Vec<(PathBuf, LineStarts)>,
-    /// With the includes that could not be read.
-    wanted: BTreeSet<PathBuf>,
-    /// That of the root file.
-    root_line: Option<RootLine>,
-    index: OnceCell<Index>,
 }
 
 impl Workspace {
@@ -89,7 +77,7 @@ impl Workspace {
     }
 
     pub fn find_includer(&mut self, path: &Path) {
-        let has_errors = |script: &Script| script.index().diagnostics.iter().any(|it| it.level == Level::Error);
+        let has_errors = |script: &RootScript| script.index().diagnostics.iter().any(|it| it.level == Level::Error);
         let includers = if has_errors(&self.script(path)) { self.scripts_with(path) } else { Vec::new() };
         let best = includers.iter().filter(|script| script.root != path).min_by_key(|script| has_errors(script));
         if let Some(document) = self.documents.get_mut(path) {
@@ -98,7 +86,7 @@ impl Workspace {
     }
 
     /// The scripts that the open documents are part of.
-    pub fn scripts(&self) -> Vec<Rc<Script>> {
+    pub fn scripts(&self) -> Vec<Rc<RootScript>> {
         let named: BTreeSet<_> = self.documents.keys().filter_map(|path| self.named_root(path)).collect();
         let given: BTreeSet<_> = self.documents.keys().chain(&named).collect();
         let is_included = |path: &Path| given.iter().any(|root| *root != path && self.script(root).has(path));
@@ -113,7 +101,7 @@ impl Workspace {
         scripts
     }
 
-    pub fn script_of(&self, path: &Path) -> Rc<Script> {
+    pub fn script_of(&self, path: &Path) -> Rc<RootScript> {
         if let Some(root) = self.named_root(path) {
             return self.script(&root);
         }
@@ -143,7 +131,7 @@ impl Workspace {
     }
 
     /// Every script that a file is part of, open or not.
-    pub fn scripts_with(&self, path: &Path) -> Vec<Rc<Script>> {
+    pub fn scripts_with(&self, path: &Path) -> Vec<Rc<RootScript>> {
         let mut roots: BTreeSet<PathBuf> = self.documents.keys().cloned().chain([path.to_owned()]).collect();
         roots.extend(self.documents.keys().filter_map(|document| self.named_root(document)));
         let is_inside = self.folders.iter().any(|folder| path.starts_with(folder));
@@ -163,13 +151,13 @@ impl Workspace {
         outermost(scripts.map(Rc::new).collect())
     }
 
-    fn script(&self, root: &Path) -> Rc<Script> {
+    fn script(&self, root: &Path) -> Rc<RootScript> {
         let mut scripts = self.scripts.borrow_mut();
         scripts.entry(root.to_owned()).or_insert_with(|| Rc::new(self.load(root, &Overlay::new()))).clone()
     }
 
     /// From `overlay`, or else the editor, or else the disk.
-    pub fn load(&self, root: &Path, overlay: &Overlay) -> Script {
+    pub fn load(&self, root: &Path, overlay: &Overlay) -> RootScript {
         let wanted = RefCell::new(BTreeSet::new());
         let bytes = |path: &Path| {
             let path = real(path);
@@ -179,11 +167,7 @@ impl Workspace {
             bytes
         };
         let input = Input::with_includes(&root.to_string_lossy(), bytes(root).unwrap_or_default(), bytes);
-        let files =
-            input.source().files.iter().map(|file| (real(Path::new(&file.path)), LineStarts::of(&file.text))).collect();
-        let root_line = RootLine::find(root, &input.source().files[0].text);
-        let (root, options) = (root.to_owned(), self.options.clone());
-        Script { root, input, options, files, wanted: wanted.into_inner(), root_line, index: OnceCell::new() }
+        RootScript::new(root, input, self.options.clone(), wanted.into_inner())
     }
 
     /// As the editor spells it, if it is open.
@@ -196,10 +180,6 @@ impl Workspace {
     }
 }
 
-pub fn is_script(file: &Path) -> bool {
-    file.extension().is_some_and(|ending| ["csp", "ecsp", "cspm"].iter().any(|it| ending.eq_ignore_ascii_case(it)))
-}
-
 fn may_include(file: &Path) -> bool {
     // Zeros are dropped for the sake of UTF-16.
     let mentions = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace('\0', "").contains("include");
@@ -207,52 +187,7 @@ fn may_include(file: &Path) -> bool {
 }
 
 /// Those that no other includes. Files that include each other all stay.
-fn outermost(scripts: Vec<Rc<Script>>) -> Vec<Rc<Script>> {
-    let is_part = |inner: &Script| scripts.iter().any(|outer| outer.has(&inner.root) && !inner.has(&outer.root));
+fn outermost(scripts: Vec<Rc<RootScript>>) -> Vec<Rc<RootScript>> {
+    let is_part = |inner: &RootScript| scripts.iter().any(|outer| outer.has(&inner.root) && !inner.has(&outer.root));
     scripts.iter().filter(|script| !is_part(script)).cloned().collect()
-}
-
-impl Script {
-    pub fn index(&self) -> &Index {
-        self.index.get_or_init(|| Index::of(self.input.clone(), &self.options))
-    }
-
-    pub fn has(&self, path: &Path) -> bool {
-        self.files.iter().any(|(file, _)| file == path)
-    }
-
-    /// The file that holds an assertion.
-    pub fn file_of(&self, assertion: usize) -> &Path {
-        self.locate(self.index().assertions[assertion]).0
-    }
-
-    /// The offset in the script's text.
-    pub fn offset(&self, path: &Path, position: Position) -> Option<usize> {
-        let (source, file) = (self.input.source(), self.files.iter().position(|(file, _)| file == path)?);
-        source.offset(file, self.files[file].1.offset(&source.files[file].text, position))
-    }
-
-    pub fn locate(&self, span: Span) -> (&Path, Range) {
-        let place = self.input.source().place(span);
-        self.locate_in(&place.file.path, place.bytes)
-    }
-
-    /// `file` is the name that the source knows it by.
-    pub fn locate_in(&self, file: &str, bytes: std::ops::Range<usize>) -> (&Path, Range) {
-        let files = &self.input.source().files;
-        let index = files.iter().position(|it| it.path == file).unwrap_or(0);
-        (&self.files[index].0, self.files[index].1.range(&files[index].text, bytes))
-    }
-
-    /// The text of a file, with each of `ranges` replaced by `word`.
-    pub fn rewritten(&self, path: &Path, ranges: &[Range], word: &str) -> Option<String> {
-        let file = self.files.iter().position(|(file, _)| file == path)?;
-        let (old, lines) = (&self.input.source().files[file].text, &self.files[file].1);
-        let (mut text, mut copied) = (String::new(), 0);
-        for range in ranges {
-            text.extend([old.get(copied..lines.offset(old, range.start))?, word]);
-            copied = lines.offset(old, range.end);
-        }
-        Some(text + &old[copied..])
-    }
 }

@@ -1,8 +1,8 @@
 //! Lines from a pipe or a file. A signal does not end a read, so another thread waits for them.
 
-use super::lines::Line;
-use crate::cli::read::reason;
-use crate::commands::Diagnostics;
+use super::line::Line;
+use crate::cli::reason::reason;
+use crate::results::Diagnostics;
 use crate::source::MAX_FILE_BYTES;
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
@@ -13,6 +13,7 @@ use std::time::Duration;
 /// How long Ctrl-C can go unnoticed.
 const PAUSE: Duration = Duration::from_millis(50);
 
+/// Standard input, where it is not a terminal.
 pub struct Pipe {
     lines: Receiver<Result<String, Diagnostics>>,
     cancel: Arc<AtomicBool>,

@@ -1,80 +1,69 @@
-//! `repl`: values, types, definitions and assertions, a line at a time.
+//! The prompt itself: it reads a line, and acts on it.
 
-mod lines;
-mod pipe;
-mod stepping;
-
-use super::args::Repl;
-use super::terminal::{self, Messages, Monitor};
-use super::{Status, eval, read};
-use crate::commands::text::{counted, printable};
-use crate::commands::{self, Diagnostics, Input, Level, Options, Probe, Verdict};
-use crate::ide::{Entry, Session};
-use lines::Lines;
+use super::command::{self, PromptCommand};
+use super::console::Console;
+use super::reader::Reader;
+use super::stepping;
+use crate::cli::args::Repl;
+use crate::cli::files::paths::is_dash;
+use crate::cli::run::eval;
+use crate::cli::status::Status;
+use crate::cli::terminal::{self, Messages, Monitor};
+use crate::commands::{self, Input, Options, Probe};
+use crate::ide::{Dropped, Entry, Scratchpad};
+use crate::render::text::{counted, printable};
+use crate::results::{Diagnostics, Level, Verdict};
 use std::io;
-use std::sync::atomic::Ordering;
 
-/// Each command, with its argument and its meaning. Any start of a name will do, and the first that fits wins.
-const COMMANDS: [(&str, &str, &str); 8] = [
-    (":type", "EXPRESSION", "show its type"),
-    (":check", "[N]", "decide assertion N, or all of them"),
-    (":assertions", "", "list the assertions, with their numbers"),
-    (":probe", "PROCESS", "step through a process"),
-    (":counterexample", "[N]", "step through the last counterexample, or that of assertion N"),
-    (":reload", "", "read the script again"),
-    (":help", "", "show this"),
-    (":quit", "", "leave, as Ctrl-D does"),
-];
-
+/// The state of `repl` between two lines.
 struct Prompt<'r> {
     args: &'r Repl,
-    messages: Messages,
-    monitor: Monitor,
-    session: Session,
+    console: Console,
+    scratchpad: Scratchpad,
     /// The last assertion that had a counterexample.
     refuted: Option<usize>,
 }
 
 pub fn run(args: &Repl, messages: Messages) -> Result<Status, Diagnostics> {
-    if args.file.as_deref().is_some_and(read::is_dash) {
+    if args.file.as_deref().is_some_and(is_dash) {
         return Err(Diagnostics::error("`repl` reads its commands from standard input, and the script from a file"));
     }
     // The line editor takes Ctrl-C for itself when it is made, so it must come before the monitor's handler.
-    let typed = Lines::of_terminal()?;
+    let typed = Reader::of_terminal()?;
     let monitor = Monitor::start();
     let options = Options { watch: monitor.watch.clone(), ..args.language.options(&args.limits) };
-    let session = Session::new(load(args, &options, messages)?, options);
-    let mut lines = match typed {
-        Some(lines) => lines,
-        None => Lines::of_pipe(monitor.watch.cancel.clone())?,
+    let scratchpad = Scratchpad::new(load(args, &options, messages)?, options);
+    let mut reader = match typed {
+        Some(reader) => reader,
+        None => Reader::of_pipe(monitor.watch.cancel.clone())?,
     };
-    let mut prompt = Prompt { args, messages, monitor, session, refuted: None };
-    if lines.is_terminal() {
+    let mut prompt = Prompt { args, console: Console { messages, monitor }, scratchpad, refuted: None };
+    if reader.is_terminal() {
         terminal::print("Type an expression, a definition or an assertion. :help lists the commands.\n")?;
     }
     let mut worst = Verdict::Pass;
-    while let Some(text) = lines.entry(&prompt.session)? {
-        prompt.monitor.clear();
-        let verdict = match prompt.obey(&text, &mut lines) {
+    while let Some(text) = reader.entry(&prompt.scratchpad)? {
+        prompt.console.monitor.clear();
+        let verdict = match prompt.obey(&text, &mut reader) {
             Ok(Some(verdict)) => verdict,
             Ok(None) => break,
-            Err(errors) => prompt.refuse(&errors),
+            Err(errors) => prompt.console.refuse(&errors),
         };
         worst = worst.max(verdict);
         // Piped lines have nobody to go on for them, so there Ctrl-C stays in force and ends the input.
-        if lines.is_terminal() {
-            prompt.take_interrupt();
+        if reader.is_terminal() {
+            prompt.console.take_interrupt();
         }
     }
-    if prompt.take_interrupt() {
+    if prompt.console.take_interrupt() {
         worst = worst.max(Verdict::Undecided);
     }
-    Ok(if lines.is_terminal() { Status::Well } else { worst.into() })
+    Ok(if reader.is_terminal() { Status::Well } else { worst.into() })
 }
 
 fn load(args: &Repl, options: &Options, messages: Messages) -> Result<Input, Diagnostics> {
     let input = match &args.file {
-        Some(file) => read::load_with(file, &args.language)?.input,
+        Some(file) => args.language.load(file)?.input,
         None => args.language.set_in(Input::new("<no script>", ""))?,
     };
     let found = commands::diagnose(&input, options);
@@ -86,32 +75,21 @@ fn load(args: &Repl, options: &Options, messages: Messages) -> Result<Input, Dia
 
 impl Prompt<'_> {
     /// `None` asks to leave.
-    fn obey(&mut self, text: &str, lines: &mut Lines) -> Result<Option<Verdict>, Diagnostics> {
+    fn obey(&mut self, text: &str, reader: &mut Reader) -> Result<Option<Verdict>, Diagnostics> {
         let Some(command) = text.trim().strip_prefix(':') else { return self.enter(text).map(Some) };
-        let (word, rest) =
-            command.split_once(char::is_whitespace).map_or((command, ""), |(word, rest)| (word, rest.trim()));
-        let Some((name, argument, _)) =
-            COMMANDS.iter().find(|(name, ..)| !word.is_empty() && name[1..].starts_with(word))
-        else {
-            return Err(Diagnostics::error(format!("there is no command `:{word}`")).hint(":help lists the commands"));
-        };
-        if !argument.starts_with('[') && argument.is_empty() != rest.is_empty() {
-            return Err(Diagnostics::error(format!("write `{}`", format!("{name} {argument}").trim())));
-        }
-        let text = match *name {
-            ":check" => return self.numbered(rest).and_then(|indices| self.decide(indices)).map(Some),
-            ":probe" => {
-                return commands::probe(&self.session.input, &self.session.options, rest, |probe| {
-                    self.step(probe, lines)
-                })?
-                .map(Some);
+        let (command, rest) = command::parse(command)?;
+        let text = match command {
+            PromptCommand::Check => return self.numbered(rest).and_then(|indices| self.decide(indices)).map(Some),
+            PromptCommand::Probe => {
+                let step = |probe: &mut Probe| stepping::run(&self.console, probe, reader);
+                return commands::probe(&self.scratchpad.input, &self.scratchpad.options, rest, step)?.map(Some);
             }
-            ":counterexample" => return self.replay(rest, lines).map(Some),
-            ":quit" => return Ok(None),
-            ":type" => printable(&format!("{rest} :: {}", self.session.type_of(rest)?)) + "\n",
-            ":assertions" => self.assertions()?,
-            ":reload" => self.reload()?,
-            _ => help(),
+            PromptCommand::Counterexample => return self.replay(rest, reader).map(Some),
+            PromptCommand::Quit => return Ok(None),
+            PromptCommand::Type => printable(&format!("{rest} :: {}", self.scratchpad.type_of(rest)?)) + "\n",
+            PromptCommand::Assertions => self.assertions()?,
+            PromptCommand::Reload => self.reload()?,
+            PromptCommand::Help => command::help(),
         };
         terminal::print(text).map(|_| Some(Verdict::Pass))
     }
@@ -120,33 +98,38 @@ impl Prompt<'_> {
         match Entry::of(text) {
             Entry::Blank => Ok(Verdict::Pass),
             Entry::Expression(expression) => {
-                let value = self.session.evaluate(expression)?;
-                self.monitor.clear();
-                eval::tell(value, self.messages)
+                let value = self.scratchpad.evaluate(expression)?;
+                self.console.monitor.clear();
+                eval::print_value(value, self.console.messages)
             }
             Entry::Declarations(declarations) => {
-                let declared = self.session.declare(declarations)?;
+                let declared = self.scratchpad.declare(declarations)?;
                 for name in declared.replaced {
                     terminal::print(format!("This replaces the earlier `{name}`.\n"))?;
                 }
-                self.messages.warn(&declared.warnings)?;
+                self.console.messages.warn(&declared.warnings)?;
                 self.decide(declared.assertions)
             }
         }
     }
 
     fn decide(&mut self, indices: std::ops::Range<usize>) -> Result<Verdict, Diagnostics> {
-        let (mut worst, mut refuted) = (Verdict::Pass, self.refuted);
-        let (monitor, messages, colour) = (&self.monitor, self.messages, terminal::has_colour(&io::stdout()));
+        let mut worst = Verdict::Pass;
+        let mut refuted = self.refuted;
+        let monitor = &self.console.monitor;
+        let messages = self.console.messages;
+        let colour = terminal::has_colour(&io::stdout());
         let mut printed = Ok(true);
-        commands::decide_each(&self.session.input, &self.session.options, indices, |index, finding| {
+        commands::decide_each(&self.scratchpad.input, &self.scratchpad.options, indices, |index, finding| {
             monitor.clear();
             if printed.is_ok() {
                 printed = terminal::print(finding.text(colour));
             }
             messages.say(finding.diagnostics());
             worst = worst.max(finding.verdict);
-            refuted = finding.counterexample().map(|_| index).or(refuted);
+            if finding.counterexample.is_some() {
+                refuted = Some(index);
+            }
         })?;
         self.refuted = refuted;
         printed.map(|_| worst)
@@ -154,7 +137,7 @@ impl Prompt<'_> {
 
     /// The assertion with this number, from 1, or with no number all of them.
     fn numbered(&self, number: &str) -> Result<std::ops::Range<usize>, Diagnostics> {
-        let count = commands::assertions(&self.session.input, &self.session.options)?.len();
+        let count = commands::assertions(&self.scratchpad.input, &self.scratchpad.options)?.len();
         match number.parse::<usize>() {
             _ if count == 0 => {
                 Err(Diagnostics::error("there are no assertions").hint("type one, such as `assert P [T= Q`"))
@@ -167,14 +150,14 @@ impl Prompt<'_> {
     }
 
     fn assertions(&self) -> Result<String, Diagnostics> {
-        let all = commands::assertions(&self.session.input, &self.session.options)?;
+        let all = commands::assertions(&self.scratchpad.input, &self.scratchpad.options)?;
         if all.is_empty() {
             return Ok("There are no assertions.\n".to_owned());
         }
         Ok(all.iter().enumerate().map(|(index, it)| format!("{:>3}  {}\n", index + 1, it.title())).collect())
     }
 
-    fn replay(&self, number: &str, lines: &mut Lines) -> Result<Verdict, Diagnostics> {
+    fn replay(&self, number: &str, reader: &mut Reader) -> Result<Verdict, Diagnostics> {
         let index = match self.refuted {
             _ if !number.is_empty() => self.numbered(number)?.start,
             Some(index) => index,
@@ -183,53 +166,23 @@ impl Prompt<'_> {
                     .hint("run :check, or name one: `:counterexample 2`"));
             }
         };
-        let stepped = commands::probe_counterexample(&self.session.input, &self.session.options, index, |probe| {
-            self.step(probe, lines)
-        })?;
+        let stepped =
+            commands::probe_counterexample(&self.scratchpad.input, &self.scratchpad.options, index, |probe| {
+                stepping::run(&self.console, probe, reader)
+            })?;
         stepped.unwrap_or_else(|| Err(Diagnostics::error(format!("assertion {} has no counterexample", index + 1))))
     }
 
-    fn step(&self, probe: &mut Probe, lines: &mut Lines) -> Result<Verdict, Diagnostics> {
-        stepping::run(self, probe, lines)
-    }
-
     fn reload(&mut self) -> Result<String, Diagnostics> {
-        let input = load(self.args, &self.session.options, self.messages).inspect_err(|_| {
+        let input = load(self.args, &self.scratchpad.options, self.console.messages).inspect_err(|_| {
             terminal::eprint("The script has errors, so its earlier text stays loaded.\n");
         })?;
         let mut text = String::new();
-        for (definition, why) in self.session.reload(input) {
+        for Dropped { definition, why } in self.scratchpad.reload(input) {
             text += &(printable(&format!("Dropped `{}`: {why}.", definition.trim())) + "\n");
         }
         self.refuted = None;
-        let count = commands::assertions(&self.session.input, &self.session.options)?.len();
+        let count = commands::assertions(&self.scratchpad.input, &self.scratchpad.options)?.len();
         Ok(text + &format!("Reloaded, with {}.\n", counted(count as u64, "assertion")))
     }
-
-    fn refuse(&self, errors: &Diagnostics) -> Verdict {
-        self.monitor.clear();
-        if self.monitor.watch.cancel.load(Ordering::Relaxed) {
-            terminal::eprint("Interrupted.\n");
-            return Verdict::Undecided;
-        }
-        self.messages.say(errors);
-        Verdict::Error
-    }
-
-    /// Whether Ctrl-C was pressed. Later work starts afresh.
-    fn take_interrupt(&self) -> bool {
-        self.monitor.watch.cancel.swap(false, Ordering::Relaxed)
-    }
-}
-
-fn help() -> String {
-    let entries = [
-        ("EXPRESSION", "", "show its value"),
-        ("NAME = …", "", "define or replace a name; any other declaration works too"),
-        ("assert …", "", "decide an assertion"),
-        (":{", "… :}", "enter several lines together, such as the clauses of a function"),
-    ];
-    let line =
-        |(name, argument, meaning): &(&str, &str, &str)| format!("  {:22}{meaning}\n", format!("{name} {argument}"));
-    entries.iter().chain(&COMMANDS).map(line).collect()
 }

@@ -1,13 +1,32 @@
 //! The prompt inside `:probe`.
 
-use super::Prompt;
-use super::lines::Lines;
+use super::console::Console;
+use super::reader::Reader;
 use crate::cli::terminal;
-use crate::commands::text::counted;
-use crate::commands::{Diagnostics, Position, Probe, Verdict};
-use std::sync::atomic::Ordering;
+use crate::commands::Probe;
+use crate::render::text::counted;
+use crate::results::{Diagnostics, Position, Verdict};
 
-const COMMANDS: [&str; 6] = [":back", ":restart", ":show", ":all", ":help", ":quit"];
+/// What a line that starts with a colon asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ProbeCommand {
+    Back,
+    Restart,
+    Show,
+    All,
+    Help,
+    Quit,
+}
+
+/// Any start of a name will do.
+const COMMANDS: [(&str, ProbeCommand); 6] = [
+    (":back", ProbeCommand::Back),
+    (":restart", ProbeCommand::Restart),
+    (":show", ProbeCommand::Show),
+    (":all", ProbeCommand::All),
+    (":help", ProbeCommand::Help),
+    (":quit", ProbeCommand::Quit),
+];
 const HELP: &str = "  N            take that move
   EVENT …      perform these events, each after as few τs as it needs
   :back [N]    undo the last step, or the last N
@@ -18,46 +37,57 @@ const HELP: &str = "  N            take that move
 ";
 
 /// Runs until the user leaves, and gives the worst outcome of any line.
-pub fn run(prompt: &Prompt, probe: &mut Probe, lines: &mut Lines) -> Result<Verdict, Diagnostics> {
-    let (mut position, mut worst) = (probe.position(), Verdict::Pass);
-    prompt.monitor.clear();
+pub fn run(console: &Console, probe: &mut Probe, reader: &mut Reader) -> Result<Verdict, Diagnostics> {
+    let mut position = probe.position();
+    let mut worst = Verdict::Pass;
+    console.monitor.clear();
     terminal::print(position.to_string())?;
-    if lines.is_terminal() {
+    if reader.is_terminal() {
         terminal::print("Type a move's number or an event, or :back, :help or :quit.\n")?;
     }
     loop {
-        if lines.is_terminal() {
-            prompt.take_interrupt();
-        } else if prompt.monitor.watch.cancel.load(Ordering::Relaxed) {
+        if reader.is_terminal() {
+            console.take_interrupt();
+        } else if console.is_interrupted() {
             return Ok(worst);
         }
         let labels = position.moves.iter().map(|next| next.label.clone());
-        let Some(line) = lines.word(labels.chain(COMMANDS.map(str::to_owned)).collect())? else { return Ok(worst) };
+        let Some(line) = reader.word(labels.chain(COMMANDS.map(|(name, _)| name.to_owned())).collect())? else {
+            return Ok(worst);
+        };
         let (word, rest) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
-        let command = COMMANDS.into_iter().find(|name| word.len() > 1 && name.starts_with(word));
-        prompt.monitor.clear();
+        let named = COMMANDS.into_iter().find(|(name, _)| word.len() > 1 && name.starts_with(word));
+        let command = named.map(|(_, command)| command);
+        console.monitor.clear();
         let done = match command {
-            Some(":quit") => return Ok(worst),
-            Some(":help") => {
+            Some(ProbeCommand::Quit) => return Ok(worst),
+            Some(ProbeCommand::Help) => {
                 terminal::print(HELP)?;
                 continue;
             }
-            Some(":back") if rest.is_empty() => back(probe, "1", &position),
-            Some(":back") => back(probe, rest.trim(), &position),
-            Some(":restart") => back(probe, &position.history.len().to_string(), &position),
-            Some(_) => Ok(()),
+            Some(ProbeCommand::Back) if rest.is_empty() => back(probe, "1", &position),
+            Some(ProbeCommand::Back) => back(probe, rest.trim(), &position),
+            Some(ProbeCommand::Restart) => {
+                while probe.back() {}
+                Ok(())
+            }
+            Some(ProbeCommand::Show | ProbeCommand::All) => Ok(()),
             None if word.is_empty() || word.starts_with("--") => continue,
             None if word.starts_with(':') => Err(Diagnostics::error(format!("the probe has no command `{word}`"))
                 .hint(":help lists them, and :quit leaves it")),
             None => forward(probe, line.trim(), &position),
         };
         let before = std::mem::replace(&mut position, probe.position());
-        prompt.monitor.clear();
+        console.monitor.clear();
         if done.is_ok() || position.history.len() != before.history.len() {
-            terminal::print(if command == Some(":all") { format!("{position:#}") } else { position.to_string() })?;
+            terminal::print(if command == Some(ProbeCommand::All) {
+                format!("{position:#}")
+            } else {
+                position.to_string()
+            })?;
         }
         if let Err(errors) = done {
-            worst = worst.max(prompt.refuse(&errors));
+            worst = worst.max(console.refuse(&errors));
         }
     }
 }

@@ -1,20 +1,23 @@
 //! `check`, once or over a sweep. As text, each verdict is printed as soon as it is known.
 
-use super::Status;
-use super::args::{Check, Outcomes};
-use super::junit::{self, Timed};
-use super::read::Loaded;
-use super::sweep::Runner;
-use super::terminal::{self, Messages};
-use super::verdicts::{follow, print_json};
-use super::write::{Inputs, write_picture};
-use crate::commands::{self, Diagnostics, Findings, Input, Listener, News, Options, Sweep};
+use crate::cli::args::{Check, CheckFormat};
+use crate::cli::files::read::Loaded;
+use crate::cli::files::write::{Inputs, write_picture};
+use crate::cli::follow::{follow, print_json};
+use crate::cli::status::Status;
+use crate::cli::sweep::Runner;
+use crate::cli::terminal::{self, Messages};
+use crate::commands::{self, Input, Options};
+use crate::render::junit::{self, Timed};
+use crate::results::{Diagnostics, Findings, Listener, News, Overall, Sweep};
 use std::time::Instant;
 
 pub fn run(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
     let sweep = args.sweeping.sweep(&args.script.language)?;
     let script = args.script.load().inspect_err(|errors| report_unloaded(args, errors))?;
-    args.svg.iter().try_for_each(|path| Inputs::new(script.files()).protect(path))?;
+    if let Some(path) = &args.svg {
+        Inputs::new(script.files()).protect(path)?;
+    }
     let options = args.lines.apply(args.script.language.options(&args.limits));
     let options = Options { reduce: args.reduce, shard: args.shard, ..options };
     match sweep {
@@ -24,15 +27,15 @@ pub fn run(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
 }
 
 fn once(args: &Check, script: &Loaded, options: Options, messages: Messages) -> Result<Status, Diagnostics> {
-    let checked = follow(options, args.format == Outcomes::Text, messages, |options, listen| {
+    let checked = follow(options, args.format == CheckFormat::Text, messages, |options, listen| {
         timed_check(args, &script.input, options, listen)
     });
     let (findings, timed) = checked.inspect_err(|errors| report_unloaded(args, errors))?;
     match args.format {
-        Outcomes::Text => terminal::print(summary(args, &findings)),
-        Outcomes::Json => print_json(&findings),
-        Outcomes::Junit => terminal::print(junit::report([junit::suite(&args.title(), &timed)])),
-    }?;
+        CheckFormat::Text => terminal::print(summary(args, &findings))?,
+        CheckFormat::Json => print_json(&findings)?,
+        CheckFormat::Junit => terminal::print(junit::report([junit::suite(&args.title(), &timed)]))?,
+    };
     draw(args, || findings.chart(), messages)?;
     Ok(findings.verdict().into())
 }
@@ -44,7 +47,7 @@ fn over(
     options: Options,
     messages: Messages,
 ) -> Result<Status, Diagnostics> {
-    let is_text = args.format == Outcomes::Text;
+    let is_text = args.format == CheckFormat::Text;
     let runner = Runner { sweep, input: &script.input, messages, is_text, prints_findings: is_text };
     // One for each point at which the script loads.
     let mut times = Vec::new();
@@ -56,9 +59,9 @@ fn over(
     let swept = runner.run(options, work, |findings| summary(args, findings));
     let swept = swept.inspect_err(|errors| report_unloaded(args, errors))?;
     terminal::print(match args.format {
-        Outcomes::Text => swept.overview().trim_end().to_owned() + "\n",
-        Outcomes::Json => swept.json(Findings::json),
-        Outcomes::Junit => {
+        CheckFormat::Text => swept.overview().trim_end().to_owned() + "\n",
+        CheckFormat::Json => swept.json(Findings::json),
+        CheckFormat::Junit => {
             let mut times = times.into_iter();
             junit::report(swept.results.iter().map(|(point, result)| {
                 let title = format!("{} {point}", args.title());
@@ -70,7 +73,7 @@ fn over(
         }
     })?;
     draw(args, || swept.chart(), messages)?;
-    Ok(swept.verdict(Findings::verdict).into())
+    Ok(swept.overall().into())
 }
 
 /// The findings and, for a JUnit report, each of them with its time.
@@ -85,8 +88,10 @@ fn timed_check(
     let findings = commands::check_with(input, options, |news| {
         match news {
             News::Starting(_) => started = Instant::now(),
-            News::Found(finding) if args.format == Outcomes::Junit => timed.push((finding.clone(), started.elapsed())),
-            _ => {}
+            News::Found(finding) if args.format == CheckFormat::Junit => {
+                timed.push(Timed { finding: finding.clone(), time: started.elapsed() })
+            }
+            News::Found(_) | News::Warnings(_) => {}
         }
         listen(news);
     })?;
@@ -99,7 +104,7 @@ fn summary(args: &Check, findings: &Findings) -> String {
 }
 
 fn report_unloaded(args: &Check, errors: &Diagnostics) {
-    if args.format == Outcomes::Junit {
+    if args.format == CheckFormat::Junit {
         // The script's errors matter more than a failure to print them.
         let _ = terminal::print(junit::report([junit::unloaded(&args.title(), errors)]));
     }

@@ -1,10 +1,11 @@
 //! `eval`: one value.
 
-use super::Status;
-use super::args::Eval;
-use super::terminal::{self, Messages, Monitor};
-use crate::commands::text::printable;
-use crate::commands::{self, Diagnostics, Finding, Options};
+use crate::cli::args::Eval;
+use crate::cli::status::Status;
+use crate::cli::terminal::{self, Messages, Monitor};
+use crate::commands::{self, Options};
+use crate::render::text::printable;
+use crate::results::{Diagnostics, Finding, Verdict};
 
 pub fn run(args: &Eval, messages: Messages) -> Result<Status, Diagnostics> {
     let script = args.script.load()?;
@@ -22,13 +23,13 @@ pub fn run(args: &Eval, messages: Messages) -> Result<Status, Diagnostics> {
         commands::evaluate(&script.input, &options, "<EXPRESSION>", &args.expression)?
     };
     monitor.clear();
-    tell(value, messages).map(Status::from)
+    print_value(value, messages).map(Status::from)
 }
 
 /// Prints a value, or says what stopped its evaluation.
-pub fn tell(value: Result<String, Finding>, messages: Messages) -> Result<commands::Verdict, Diagnostics> {
+pub fn print_value(value: Result<String, Finding>, messages: Messages) -> Result<Verdict, Diagnostics> {
     match value {
-        Ok(text) => terminal::print(printable(&text) + "\n").map(|_| commands::Verdict::Pass),
+        Ok(text) => terminal::print(printable(&text) + "\n").map(|_| Verdict::Pass),
         Err(halted) if halted.diagnostics().is_empty() => {
             terminal::eprint("Interrupted.\n");
             Ok(halted.verdict)

@@ -1,10 +1,13 @@
 //! `fmt`: lays files out in place, or shows what that would change.
 
-use super::args::Fmt;
-use super::terminal::{self, Messages};
-use super::{Status, read, write};
-use crate::commands::text::printable_lines;
-use crate::commands::{self, Diagnostics};
+use crate::cli::args::Fmt;
+use crate::cli::files::paths::is_dash;
+use crate::cli::files::{read, write};
+use crate::cli::status::Status;
+use crate::cli::terminal::{self, Messages};
+use crate::commands;
+use crate::render::text::printable_lines;
+use crate::results::Diagnostics;
 use crate::source::decode;
 use similar::TextDiff;
 use std::path::Path;
@@ -15,7 +18,8 @@ const DIFF_TIME: Duration = Duration::from_secs(2);
 
 /// A file with errors does not stop the others.
 pub fn run(args: &Fmt, messages: Messages) -> Status {
-    let (mut has_errors, mut differs) = (false, false);
+    let mut has_errors = false;
+    let mut differs = false;
     for path in &args.files {
         match lay_out(path, args.check) {
             Ok(changes) => differs |= changes,
@@ -25,10 +29,12 @@ pub fn run(args: &Fmt, messages: Messages) -> Status {
             }
         }
     }
-    match (has_errors, differs && args.check) {
-        (true, _) => Status::Bad,
-        (false, true) => Status::Failed,
-        (false, false) => Status::Well,
+    if has_errors {
+        Status::Bad
+    } else if differs && args.check {
+        Status::Failed
+    } else {
+        Status::Well
     }
 }
 
@@ -41,7 +47,7 @@ fn lay_out(path: &Path, only_checks: bool) -> Result<bool, Diagnostics> {
         let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(&old, &new);
         let diff = diff.unified_diff().header(&name, &name).to_string();
         terminal::print(printable_lines(&diff.replace("\r\n", "\n")))?;
-    } else if !only_checks && (new != old || read::is_dash(path)) {
+    } else if !only_checks && (new != old || is_dash(path)) {
         write::edit(path, &new)?;
     }
     Ok(new != old)

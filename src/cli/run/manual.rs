@@ -1,6 +1,6 @@
 //! Shell completions and the man page, both made from the arguments' definitions.
 
-use super::args::Cli;
+use crate::cli::args::Cli;
 use clap::CommandFactory;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
@@ -33,7 +33,8 @@ fn render(page: &mut Vec<u8>) -> io::Result<()> {
         let name = format!("tocspm {}", command.get_name());
         let about = command.get_about().map(|about| format!("{about}.")).unwrap_or_default();
         Roff::new().control("SH", [name.to_uppercase().as_str()]).text([roman(about)]).to_writer(page)?;
-        let (man, mut sections) = (Man::new(command.clone().bin_name(name).disable_help_flag(true)), Vec::new());
+        let man = Man::new(command.clone().bin_name(name).disable_help_flag(true));
+        let mut sections = Vec::new();
         man.render_synopsis_section(&mut sections)?;
         if command.get_arguments().next().is_some() {
             man.render_options_section(&mut sections)?;

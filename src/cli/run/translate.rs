@@ -1,11 +1,15 @@
 //! `translate` on files: which output each input has, and the order in which they are written.
 
-use super::args::Translate;
-use super::read::{self, Loaded, is_dash, reason};
-use super::terminal::Messages;
-use super::write::{Inputs, identity, write};
-use super::{Status, depfile};
-use crate::commands::{self, Diagnostics, Input, Options};
+use crate::cli::args::Translate;
+use crate::cli::files::paths::{identity, is_dash};
+use crate::cli::files::read::Loaded;
+use crate::cli::files::write::{Inputs, write};
+use crate::cli::files::{depfile, load};
+use crate::cli::reason::reason;
+use crate::cli::status::Status;
+use crate::cli::terminal::Messages;
+use crate::commands::{self, Input, Options};
+use crate::results::Diagnostics;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
@@ -15,10 +19,12 @@ pub fn run(args: &Translate, messages: Messages) -> Result<Status, Diagnostics> 
     options.verify_encodings()?;
     let outputs = outputs(args)?;
     // Everything is read first, since one script's output may be another's include.
-    let scripts: Vec<_> = args.files.iter().map(|file| read::load(file)).collect();
+    let scripts: Vec<_> = args.files.iter().map(|file| load(file)).collect();
     let named = args.files.iter().map(PathBuf::as_path);
     let inputs = Inputs::new(scripts.iter().flatten().flat_map(Loaded::files).chain(named));
-    args.depfile.iter().try_for_each(|path| inputs.protect(path))?;
+    if let Some(path) = &args.depfile {
+        inputs.protect(path)?;
+    }
 
     let rules = |script: &Loaded, output: &Path| {
         inputs.protect(output)?;
@@ -42,7 +48,8 @@ pub fn run(args: &Translate, messages: Messages) -> Result<Status, Diagnostics> 
         _ => jobs.into_iter().map(translate).collect(),
     };
 
-    let (mut status, mut ready) = (Status::Well, Vec::new());
+    let mut status = Status::Well;
+    let mut ready = Vec::new();
     let mut fail = |errors: Diagnostics| {
         messages.say(&errors);
         status = Status::Bad;
@@ -61,8 +68,14 @@ pub fn run(args: &Translate, messages: Messages) -> Result<Status, Diagnostics> 
         std::fs::create_dir_all(folder).map_err(refusal)?;
     }
     // The rules go first, so that Make never sees a new output with old rules.
-    args.depfile.iter().try_for_each(|path| write(path, all_rules.as_bytes()))?;
-    ready.into_iter().filter_map(|(output, bytes)| write(output, &bytes).err()).for_each(fail);
+    if let Some(path) = &args.depfile {
+        write(path, all_rules.as_bytes())?;
+    }
+    for (output, bytes) in ready {
+        if let Err(errors) = write(output, &bytes) {
+            fail(errors);
+        }
+    }
     Ok(status)
 }
 
@@ -77,7 +90,9 @@ fn outputs(args: &Translate) -> Result<Vec<PathBuf>, Diagnostics> {
     let depfile = args.depfile.iter().map(|path| (Path::new("--depfile"), path));
     for (maker, output) in args.files.iter().map(PathBuf::as_path).zip(&outputs).chain(depfile) {
         if let Some(rival) = makers.insert(identity(output), maker) {
-            let (rival, maker, output) = (rival.display(), maker.display(), output.display());
+            let rival = rival.display();
+            let maker = maker.display();
+            let output = output.display();
             return Err(Diagnostics::error(format!("{rival} and {maker} would both be written to {output}")));
         }
     }

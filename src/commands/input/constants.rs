@@ -1,10 +1,11 @@
 //! `--set`: one model at several sizes.
 
-use super::evaluate::with_definition;
-use super::text::printable;
-use super::{Diagnostics, Input, Options};
+use super::options::Options;
+use super::script::Input;
 use crate::analysis::{Binding, Meaning, Script};
 use crate::limits::stack::{unless_exhausted, with_stack};
+use crate::render::text::printable;
+use crate::results::Diagnostics;
 use crate::source::Span;
 use crate::syntax::{Decl, DeclKind, Kind, Tree, parse_expression};
 
@@ -17,7 +18,8 @@ impl Input {
         name: &str,
         expression: &str,
     ) -> Result<Self, Diagnostics> {
-        let (origin, expression) = (format!("<{flag} {name}>"), expression.trim());
+        let origin = format!("<{flag} {name}>");
+        let expression = expression.trim();
         let (span, keyword) = self.constant(options, flag, name)?;
         // Otherwise it could bring declarations of its own.
         if !is_expression(expression) {
@@ -25,11 +27,10 @@ impl Input {
                 "{flag} {name} needs one expression, and `{expression}` is not one"
             )));
         }
-        // The two branches must have one type, whether or not the script's uses of the name would tell.
-        let (compared, _) = with_definition(&self, &origin, &format!("if true then {name} else"), expression);
+        // The two branches must have one type, whether or not the script's uses of the name would show it.
+        let (compared, _) = self.with_definition(&origin, &format!("if true then {name} else"), expression);
         if let Err(errors) = compared.run(options, |_, _| Ok(())) {
-            let is_mistyped = errors.iter().last().is_some_and(|error| error.text.starts_with("expected `"));
-            return Err(if is_mistyped {
+            return Err(if errors.ends_in_mismatch() {
                 errors.hint(format!("{flag} cannot change the type of `{name}`"))
             } else {
                 errors
@@ -41,17 +42,17 @@ impl Input {
     }
 
     /// The span of the declaration of a top-level constant, and the keyword that it starts with.
-    pub(super) fn constant(
+    pub(crate) fn constant(
         &self,
         options: &Options,
         flag: &str,
         name: &str,
     ) -> Result<(Span, &'static str), Diagnostics> {
-        self.run(options, |_, script| Ok(declaration(script, flag, name)))?
+        self.run(options, |_, script| Ok(declaration(script, flag, name)?))
     }
 
     /// A translation of this script, with a second line to its header if a constant was set.
-    pub(super) fn recorded_in(&self, mut translation: String) -> String {
+    pub(crate) fn recorded_in(&self, mut translation: String) -> String {
         if !self.constants.is_empty() {
             let line = format!("-- With {}.\n", printable(&self.constants.join(" ")));
             translation.insert_str(translation.find('\n').map_or(0, |end| end + 1), &line);
@@ -60,7 +61,8 @@ impl Input {
     }
 }
 
-pub(super) fn is_expression(text: &str) -> bool {
+/// Whether `text` is one expression, by its syntax alone.
+pub(crate) fn is_expression(text: &str) -> bool {
     let parse = || {
         let tree = Tree::default();
         parse_expression(&tree, tree.text(text), 0..text.len()).is_some()
@@ -78,7 +80,7 @@ fn declaration(script: &Script, flag: &str, name: &str) -> Result<(Span, &'stati
     };
     let is_top = |it: &&Binding| !it.is_local && it.module.is_none() && !matches!(it.meaning, Meaning::Member { .. });
     let top = || script.names.bindings.iter().filter(is_top);
-    let file = &script.source.files[0].path;
+    let file = script.source.name();
     if let Some(binding) = top().rfind(|binding| binding.name == name) {
         return settable(binding).ok_or_else(|| {
             let error =

@@ -1,6 +1,5 @@
 //! A file that is only part of a script has errors by itself. This names the script to run in its place.
 
-use super::Input;
 use crate::analysis::{self, Dialect};
 use crate::source::{Diagnostic, Source};
 use crate::syntax::Tree;
@@ -10,26 +9,27 @@ use std::ops::Range;
 /// Each is analysed, and one is enough for a hint.
 const MOST_TRIED: usize = 8;
 
-impl Input {
-    /// Changes the hint of each of `errors` that goes away when this file is read as part of another.
-    pub(super) fn refer_to_includer(&self, dialect: Dialect, errors: &mut [Diagnostic]) {
-        let mut remaining: Vec<_> = errors.iter_mut().filter(|error| self.source.is_loaded(error.span)).collect();
+/// Finds the scripts that include the file of this name.
+pub type Includers = fn(&str) -> Box<dyn Iterator<Item = Source>>;
+
+/// Changes the hint of each of `errors` that goes away when `file` is read as part of another.
+pub fn refer_to_includer(file: &Source, includers: Includers, dialect: Dialect, errors: &mut [Diagnostic]) {
+    let mut remaining: Vec<_> = errors.iter_mut().filter(|error| file.is_loaded(error.span)).collect();
+    if remaining.is_empty() {
+        return;
+    }
+    for includer in includers(file.name()).take(MOST_TRIED) {
+        let found = analysis::read(&Tree::default(), &includer, dialect).err().unwrap_or_default();
+        let faulty: FxHashSet<_> = found.iter().map(|error| site(&includer, error)).collect();
+        remaining.retain_mut(|error| {
+            let is_cured = !faulty.contains(&site(file, error));
+            if is_cured {
+                error.hint = Some(format!("{} includes this file: run the command on that", includer.name()));
+            }
+            !is_cured
+        });
         if remaining.is_empty() {
             return;
-        }
-        for includer in (self.includers)(self.name()).take(MOST_TRIED) {
-            let found = analysis::read(&Tree::default(), &includer.source, dialect).err().unwrap_or_default();
-            let faulty: FxHashSet<_> = found.iter().map(|error| site(&includer.source, error)).collect();
-            remaining.retain_mut(|error| {
-                let is_cured = !faulty.contains(&site(&self.source, error));
-                if is_cured {
-                    error.hint = Some(format!("{} includes this file: run the command on that", includer.name()));
-                }
-                !is_cured
-            });
-            if remaining.is_empty() {
-                return;
-            }
         }
     }
 }

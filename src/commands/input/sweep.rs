@@ -1,17 +1,16 @@
-//! Reads the argument of `--sweep`.
+//! `--sweep`: reads its argument, and gives the script at each point.
 
-use super::MOST_POINTS;
-use crate::commands::constants::is_expression;
+use super::constants::is_expression;
+use super::options::Options;
+use super::script::Input;
+use crate::results::{Diagnostics, Point, Sweep, Variable};
 use indexmap::IndexSet;
 use std::str::FromStr;
 
-/// A constant, and the values that a sweep gives it.
-#[derive(Clone, Debug)]
-pub(crate) struct Variable {
-    pub(super) name: String,
-    /// Expressions, in the order in which they were given.
-    pub(super) values: IndexSet<String>,
-}
+/// More is surely a slip, such as `N=1..1000000`.
+const MOST_POINTS: usize = 1000;
+
+const FLAG: &str = "--sweep";
 
 impl FromStr for Variable {
     type Err = String;
@@ -51,6 +50,38 @@ impl FromStr for Variable {
 fn range(text: &str) -> Option<(i64, i64)> {
     let (first, last) = text.split_once("..")?;
     first.trim().parse().ok().zip(last.trim().parse().ok())
+}
+
+impl Sweep {
+    /// `set` are the names that `--set` has.
+    pub fn new(variables: &[Variable], set: &[&str]) -> Result<Self, Diagnostics> {
+        for (index, Variable { name, .. }) in variables.iter().enumerate() {
+            if set.contains(&name.as_str()) {
+                return Err(Diagnostics::error(format!("--set and {FLAG} both name `{name}`")));
+            }
+            if variables[..index].iter().any(|earlier| earlier.name == *name) {
+                let hint = format!("give all its values at once, as in {name}=2..4,8");
+                return Err(Diagnostics::error(format!("{FLAG} names `{name}` twice")).hint(hint));
+            }
+        }
+        if variables.iter().map(|variable| variable.values.len()).fold(1, usize::saturating_mul) > MOST_POINTS {
+            return Err(Diagnostics::error(format!("a sweep has at most {MOST_POINTS} combinations of values")));
+        }
+        Ok(Self { variables: variables.to_vec() })
+    }
+
+    /// Fails on what would fail at every point: an error in the script as it stands, or a name that it lacks.
+    pub fn verify(&self, input: &Input, options: &Options) -> Result<(), Diagnostics> {
+        self.names().try_for_each(|name| input.constant(options, FLAG, name).map(drop))
+    }
+}
+
+impl Point {
+    pub fn set_in(&self, input: &Input, options: &Options) -> Result<Input, Diagnostics> {
+        self.settings
+            .iter()
+            .try_fold(input.clone(), |input, (name, value)| input.with_constant(options, FLAG, name, value))
+    }
 }
 
 #[cfg(test)]

@@ -13,6 +13,7 @@ const MOST_NESTED_SECTIONS: usize = 32;
 /// Each level of division reads the text of those below it again. This much allows for some thousand levels.
 const MOST_BYTES_DIVIDED: usize = 256 << 20;
 
+/// One run of one machine, with what FDR says of its end.
 #[derive(Default)]
 pub struct Behaviour<'j> {
     /// FDR's `type`.

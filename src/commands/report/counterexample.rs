@@ -1,7 +1,7 @@
 //! FDR's counterexamples in our own form. What FDR leaves unsaid, or says in an unknown way, is left empty.
 
-use super::Results;
 use super::behaviour::{Behaviour, STILL, TAU, TICK};
+use super::document::Results;
 use super::object::Object;
 use crate::check::{Component, Counterexample, Ending, Label, Status, Step};
 use serde_json::value::RawValue;

@@ -2,15 +2,7 @@
 //!
 //! A counterexample stays as text until it is asked for, so that nothing in it can cost the verdict.
 
-mod behaviour;
-mod counterexample;
-mod object;
-mod pairing;
-mod reprint;
-
-pub use pairing::{Paired, SAME_FLAGS, pair_up};
-
-use object::Object;
+use super::object::Object;
 use serde::de::Error as _;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -18,17 +10,18 @@ use std::collections::BTreeMap;
 
 /// One document for `--format json`, and one for each assertion for `framed_json`.
 pub struct Results<'j> {
-    answers: Vec<Answer<'j>>,
+    pub answers: Vec<Answer<'j>>,
     /// Those of loading the script.
     pub errors: Vec<String>,
     pub warnings: Vec<String>,
-    event_map: BTreeMap<u64, String>,
+    pub event_map: BTreeMap<u64, String>,
 }
 
+/// What FDR says of one assertion.
 pub struct Answer<'j> {
     /// The assertion, as FDR reprints it.
-    text: Option<String>,
-    is_negated: Option<bool>,
+    pub text: Option<String>,
+    pub is_negated: Option<bool>,
     pub errors: Vec<String>,
     /// After any `not`.
     pub passed: Option<bool>,
@@ -51,6 +44,7 @@ pub fn decoded(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
     encoding_rs::UTF_8.decode(bytes).0
 }
 
+/// Why some bytes hold no verdicts of FDR's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unreadable {
     Empty,
@@ -105,6 +99,7 @@ impl<'j> Answer<'j> {
     }
 }
 
+/// FDR writes a Boolean as 0 or 1, or as itself.
 fn flag(object: &Object, key: &str) -> Option<bool> {
     match object.get::<u64>(key) {
         Some(0) => Some(false),

@@ -1,20 +1,31 @@
-//! `report`: FDR's results for a translation, told in the source's own names and lines.
+//! `report`: FDR's results for a translation, in the source's own names and lines.
 
-use super::check::Judge;
-use super::fdr::{self, Paired, SAME_FLAGS, channel_of, pair_up};
+mod behaviour;
+mod counterexample;
+mod document;
+mod object;
+mod pairing;
+mod reprint;
+
+pub use document::{Unreadable, unreadable};
+
 use super::input::PLAIN;
+use super::session::Session;
 use super::translate::lowered;
-use super::{Diagnostics, Finding, Findings, Input, Listener, Options, Verdict};
+use super::{Input, Options};
 use crate::analysis::Script;
 use crate::check::{Counterexample, Label, declared_names};
+use crate::results::{Diagnostics, Finding, Findings, Listener, Listing, Verdict};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, Claim, Property};
+use document::channel_of;
+use pairing::{Paired, SAME_FLAGS, pair_up};
 
 /// `json` is what `refines --format json` printed for the translation of `input` under `options`.
 pub(crate) fn report(input: &Input, options: &Options, json: &[u8], listen: Listener) -> Result<Findings, Diagnostics> {
     options.verify_encodings()?;
-    let json = fdr::decoded(json);
-    let documents = fdr::parse(&json).map_err(|reason| {
+    let json = document::decoded(json);
+    let documents = document::parse(&json).map_err(|reason| {
         let error = Diagnostics::error(format!("standard input does not hold FDR's results: {reason}"));
         error.hint("run `refines --format json model.csp | tocspm report model.ecsp`")
     })?;
@@ -28,25 +39,29 @@ pub(crate) fn report(input: &Input, options: &Options, json: &[u8], listen: List
     input.run(options, |tree, script| {
         let translation = lowered(tree, script, &options.lowering(), options)?;
         let output = Input::of_translation(script, &translation.text);
-        let answers = output.analysed(PLAIN, |_, output| Ok(pair_up(output, options, &documents)));
-        Ok(answers.and_then(|answers| answers).map(|answers| {
-            let mut warnings = Diagnostics::locate(script.source, script.warnings.clone());
-            let from_fdr: indexmap::IndexSet<_> = documents.iter().flat_map(|it| &it.warnings).collect();
-            from_fdr.iter().for_each(|warning| warnings.warn(format!("FDR says: {warning}")));
-            let mut findings = Findings::new(script.source, "assertions", warnings, listen);
-            let (judge, mut answers) = (Judge::new(script, options), answers.into_iter());
-            let reporter = Reporter { script, fresh: &translation.fresh_channels, erased: &translation.erased };
-            for (assertion, &kept) in judge.assertions().into_iter().zip(&translation.kept) {
-                let answer = kept.then(|| answers.next().flatten());
-                findings.ask(judge.question(assertion.0), listen, |asked| reporter.tell(asked, assertion, answer));
-            }
-            findings
-        }))
-    })?
+        let mut answers = output.analysed(PLAIN, |_, output| Ok(pair_up(output, options, &documents)?))?.into_iter();
+
+        let mut warnings = Diagnostics::locate(script.source, script.warnings.clone());
+        let from_fdr: indexmap::IndexSet<_> = documents.iter().flat_map(|it| &it.warnings).collect();
+        for warning in from_fdr {
+            warnings.warn(format!("FDR says: {warning}"));
+        }
+
+        let mut findings = Findings::new(script.source, Listing::Assertions, warnings, listen);
+        let session = Session::new(script, options);
+        let reporter = Reporter { script, fresh: &translation.fresh_channels, erased: &translation.erased };
+        for ((span, assertion), &kept) in session.assertions().into_iter().zip(&translation.kept) {
+            let answer = kept.then(|| answers.next().flatten());
+            findings.ask(session.question(span), listen, |asked| reporter.answered(asked, span, assertion, answer));
+        }
+        Ok(findings)
+    })
 }
 
+/// Turns FDR's answers about a translation into findings about its source.
 struct Reporter<'a> {
     script: &'a Script<'a>,
+    /// The channels that only the translation has.
     fresh: &'a [String],
     /// The assertions that FDR was asked with their time erased.
     erased: &'a [Span],
@@ -54,16 +69,14 @@ struct Reporter<'a> {
 
 impl Reporter<'_> {
     /// `answer` is `None` when the translation has no assertion for FDR to answer.
-    fn tell(&self, mut finding: Finding, (span, assertion): (Span, &Assertion), answer: Option<Paired>) -> Finding {
+    fn answered(&self, mut finding: Finding, span: Span, assertion: &Assertion, answer: Option<Paired>) -> Finding {
         let by_us = format!("`tocspm check --line {}`", finding.line);
         let Some(answer) = answer else {
-            finding.verdict = Verdict::Undecided;
-            finding.note = Some(format!("FDR was not asked this, and {by_us} decides it."));
-            return finding;
+            return finding.with_note(Verdict::Undecided, format!("FDR was not asked this, and {by_us} decides it."));
         };
         let error = |mut finding: Finding, error: Diagnostic| {
-            (finding.verdict, finding.diagnostics) =
-                (Verdict::Error, Diagnostics::locate(self.script.source, vec![error]));
+            finding.verdict = Verdict::Error;
+            finding.diagnostics = Diagnostics::locate(self.script.source, vec![error]);
             finding
         };
         let Some((document, answer)) = answer else {
@@ -81,7 +94,8 @@ impl Reporter<'_> {
             }
         };
         finding.verdict = if passed { Verdict::Pass } else { Verdict::Fail };
-        (finding.states, finding.transitions) = (answer.visited_states, answer.visited_transitions);
+        finding.states = answer.visited_states;
+        finding.transitions = answer.visited_transitions;
         let is_encoded =
             assertion.claim.is_timed() || matches!(assertion.claim, Claim::Refines { reading: Some(_), .. });
         match answer.counterexample.map(|witness| document.counterexample(witness)) {
@@ -97,8 +111,8 @@ impl Reporter<'_> {
             }
         }
         if !passed && self.erased.contains(&span) {
-            finding.verdict = Verdict::Undecided;
-            finding.note = Some(format!("It fails with time erased, and may yet hold; {by_us} decides it."));
+            let note = format!("It fails with time erased, and may yet hold; {by_us} decides it.");
+            return finding.with_note(Verdict::Undecided, note);
         }
         finding
     }
@@ -111,7 +125,9 @@ impl Reporter<'_> {
             step.hidden.take_if(|label| is_fresh(label));
             step.participants.retain(|(_, label)| !is_fresh(label));
         }
-        found.components.iter_mut().for_each(|component| component.waiting_for.retain(|label| !is_fresh(label)));
+        for component in &mut found.components {
+            component.waiting_for.retain(|label| !is_fresh(label));
+        }
         Counterexample { declared: declared_names(self.script), ..found }
     }
 }

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 
+/// The fields of an object, each still as text.
 #[derive(Default, Deserialize)]
 #[serde(transparent)]
 pub struct Object<'j> {

@@ -3,12 +3,12 @@
 //! Results come in the file's order (FDR 4.2.0 manual, section 3.4.1). Their text serves only to notice a wrong file.
 
 use super::behaviour::TICK;
-use super::reprint::Declared;
-use super::{Answer, Results, channel_of};
+use super::document::{Answer, Results, channel_of};
+use super::reprint::DeclaredNames;
 use crate::analysis::{Meaning, Script};
-use crate::commands::check::Judge;
-use crate::commands::findings::without_comments;
-use crate::commands::{Diagnostics, Options};
+use crate::commands::Options;
+use crate::commands::session::Session;
+use crate::results::{Diagnostics, without_comments};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const SAME_FLAGS: &str =
@@ -24,17 +24,16 @@ pub fn pair_up<'r>(
     documents: &'r [Results<'r>],
 ) -> Result<Vec<Paired<'r>>, Diagnostics> {
     let foreign = |what: String| {
-        Diagnostics::error(format!("these results are not for {}: {what}", output.source.files[0].path))
-            .hint(SAME_FLAGS)
+        Diagnostics::error(format!("these results are not for {}: {what}", output.source.name())).hint(SAME_FLAGS)
     };
     if let Some(event) = unknown_event(output, documents) {
         return Err(foreign(format!("it has no event `{event}`")));
     }
 
-    let assertions = Judge::new(output, options).assertions();
+    let assertions = Session::new(output, options).assertions();
     let answers: Vec<_> = documents.iter().flat_map(|it| it.answers.iter().map(move |answer| (it, answer))).collect();
     let are_too_few = answers.len() < assertions.len();
-    let declared = Declared::of(output);
+    let declared = DeclaredNames::of(output);
     let mut answers = answers.into_iter().peekable();
     let mut earlier = FxHashMap::<String, (&Results, &Answer)>::default();
     let mut paired = Vec::new();

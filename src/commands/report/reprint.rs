@@ -9,13 +9,13 @@ use crate::syntax::unescape;
 use rustc_hash::FxHashSet;
 
 /// The names that a script declares.
-pub struct Declared<'a> {
+pub struct DeclaredNames<'a> {
     globals: FxHashSet<&'a str>,
     /// In the order of the text.
     locals: Vec<(Span, &'a str)>,
 }
 
-impl<'a> Declared<'a> {
+impl<'a> DeclaredNames<'a> {
     pub fn of(script: &Script<'a>) -> Self {
         let bindings = || script.names.bindings.iter();
         let mut locals: Vec<_> = bindings().filter(|it| it.is_local).map(|it| (it.span, it.name)).collect();
@@ -25,8 +25,8 @@ impl<'a> Declared<'a> {
 
     /// `text` is that of the assertion at `span`, without comments.
     pub fn may_reprint(&self, span: Span, text: &str, reprint: &str) -> bool {
-        let mut ours = Words::of(text);
-        let mut theirs = Words::of(reprint);
+        let mut ours = Skeleton::of(text);
+        let mut theirs = Skeleton::of(reprint);
         let variables = self.bound_in(span);
         ours.terms.retain(|word| !variables.contains(word.as_str()));
         theirs.terms.retain(|word| !variables.contains(word.as_str()));
@@ -47,16 +47,16 @@ impl<'a> Declared<'a> {
 
 /// What is left of an assertion without its operators, in one spelling.
 #[derive(Default, PartialEq)]
-struct Words {
+struct Skeleton {
     /// The names and literals of its processes, sets and traces, with any `[T=` among them.
     terms: Vec<String>,
     /// The words inside each `:[ ]`.
     properties: Vec<String>,
 }
 
-impl Words {
+impl Skeleton {
     fn of(text: &str) -> Self {
-        let mut words = Self::default();
+        let mut skeleton = Self::default();
         let mut at = 0;
         while let rest @ [first, ..] = &text.as_bytes()[at..] {
             at += if rest.starts_with(b":[") {
@@ -67,31 +67,31 @@ impl Words {
                     // It changes no verdict, and nor do its sets, which reach to the next option.
                     text[at + 2..].find(":[").map_or(rest.len(), |next| next + 2)
                 } else {
-                    words.add_property(inside, model);
+                    skeleton.add_property(inside, model);
                     length
                 }
             } else if let Some(relation) = refinement(&text[at..]) {
-                words.terms.push(relation.to_owned());
+                skeleton.terms.push(relation.to_owned());
                 relation.len()
             } else if let Some(length) = literal_length(rest) {
                 // Escapes vary, and a string may come back as a sequence of characters.
                 let plain = unescape(&text[at..at + length]).into_iter().filter(u8::is_ascii_alphanumeric);
-                words.terms.extend(plain.map(|byte| char::from(byte).to_string()));
+                skeleton.terms.extend(plain.map(|byte| char::from(byte).to_string()));
                 length
             } else if first.is_ascii_alphanumeric() || *first == b'_' {
                 let length = word_length(rest);
-                words.add_term(&text[at..at + length]);
+                skeleton.add_term(&text[at..at + length]);
                 length
             } else {
                 text[at..].chars().next().map_or(1, char::len_utf8)
             };
         }
-        words
+        skeleton
     }
 
     fn add_term(&mut self, word: &str) {
         match word {
-            // `is_negated` tells of `not`, whether or not the text does.
+            // `is_negated` says whether there is a `not`, whether or not the text does.
             "assert" | "not" if self.terms.is_empty() => {}
             "_" => {}
             "True" | "False" => self.terms.push(word.to_lowercase()),

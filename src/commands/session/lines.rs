@@ -1,7 +1,7 @@
 //! `--line`: which assertions stand on the lines that it names.
 
-use super::Judge;
-use crate::commands::{Diagnostics, Options};
+use crate::commands::Options;
+use crate::results::Diagnostics;
 use crate::source::{Source, Span};
 use std::path::{Component, Path, PathBuf};
 
@@ -14,7 +14,7 @@ pub struct Selection<'s> {
 impl<'s> Selection<'s> {
     /// It fails unless each line of `options` has one of `spans` on it.
     pub fn new(source: &'s Source, options: &Options, spans: &[Span]) -> Result<Self, Diagnostics> {
-        let mut lines: Vec<_> = options.lines.iter().map(|&line| (source.files[0].path.as_str(), line)).collect();
+        let mut lines: Vec<_> = options.lines.iter().map(|&line| (source.name(), line)).collect();
         for (name, line) in &options.included_lines {
             lines.push((file_named(source, name)?, *line));
         }
@@ -27,15 +27,6 @@ impl<'s> Selection<'s> {
     /// With no lines, everything is selected.
     pub fn has(&self, span: Span) -> bool {
         self.lines.is_empty() || self.lines.iter().any(|&line| covers(self.source, span, line))
-    }
-}
-
-impl Judge<'_> {
-    /// For each assertion of the script, whether `--line` asks for it.
-    pub fn selected(&self) -> Result<Vec<bool>, Diagnostics> {
-        let spans: Vec<_> = self.assertions().into_iter().map(|(span, _)| span).collect();
-        let selection = Selection::new(self.script.source, self.options, &spans)?;
-        Ok(spans.into_iter().map(|span| selection.has(span)).collect())
     }
 }
 
@@ -56,7 +47,7 @@ fn file_named<'s>(source: &'s Source, name: &str) -> Result<&'s str, Diagnostics
     paths.dedup();
     match paths[..] {
         [only] => Ok(only),
-        [] => Err(Diagnostics::error(format!("{} does not include {name}", source.files[0].path))),
+        [] => Err(Diagnostics::error(format!("{} does not include {name}", source.name()))),
         _ => Err(Diagnostics::error(format!("{name} could be {}", paths.join(" or "))).hint("give its folder too")),
     }
 }

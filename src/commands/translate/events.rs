@@ -1,11 +1,11 @@
 //! How many events a translation declares. FDR numbers every one of them before it searches.
 
-use super::input::PLAIN;
-use super::text::{counted, grouped};
-use super::{Input, Options};
 use crate::analysis::Script;
 use crate::check::Checker;
+use crate::commands::input::PLAIN;
+use crate::commands::{Input, Options};
 use crate::lower::Translation;
+use crate::render::text::{counted, grouped};
 use crate::source::Diagnostic;
 
 /// An output may have this many events for each of the source's, and `SPARE` more, with nothing said.
@@ -13,7 +13,7 @@ const TIMES: u64 = 8;
 const SPARE: u64 = 20;
 
 /// The note for an output with far more events than its source. Nothing is counted unless an operator multiplies them.
-pub(super) fn cost_note<'a>(
+pub(crate) fn cost_note<'a>(
     script: &'a Script<'a>,
     translation: &Translation,
     options: &Options,

@@ -2,7 +2,7 @@
 //!
 //! A translation keeps the names that the source declares and the order of its assertions, so those tie the two.
 
-use super::{Input, Translated};
+use crate::commands::{Input, Translated};
 use crate::limits::stack::with_stack;
 use crate::source::{Source, Span};
 use crate::syntax::{Decl, DeclKind, Tree, in_scope, parse};
@@ -22,6 +22,7 @@ pub struct Link {
     pub output: RangeInclusive<usize>,
 }
 
+/// Where a script has its declarations and its assertions.
 #[derive(Default)]
 struct Outline {
     /// By qualified name.
@@ -51,7 +52,8 @@ impl Translated {
 
 impl Outline {
     fn of(source: &Source) -> Self {
-        let (tree, mut outline) = (Tree::default(), Self::default());
+        let tree = Tree::default();
+        let mut outline = Self::default();
         let decls = parse(&tree, &source.text, &source.seams().collect::<Vec<_>>(), &[]).decls;
         let is_assertion = |decl: &&Decl| matches!(decl.kind, DeclKind::Assert(_));
         outline.assertions = in_scope(decls).into_iter().filter(is_assertion).map(|decl| decl.span).collect();

@@ -1,19 +1,21 @@
 //! `translate`, and the one way by which every command gets a translation.
 
-use super::events::cost_note;
-use super::{Diagnostics, Input, Options};
-use crate::analysis::{Builtin, Script};
-use crate::check::{BRIEF, Checker, Exploration};
-use crate::eval::Halt;
-use crate::limits::host::Instant;
-use crate::lower::{self, Encoding, Translation};
+use super::input::Failure;
+use super::{Input, Options};
+use crate::analysis::Script;
+use crate::check::Checker;
+use crate::lower::{self, Encoding, Feature, Translation};
+use crate::results::Diagnostics;
 use crate::source::{Diagnostic, Severity};
-use crate::syntax::{Kind, Tree};
+use crate::syntax::Tree;
+use events::cost_note;
+use histories::impossible_histories;
+mod events;
+mod histories;
+mod links;
+mod table;
 
-/// How much of each asserted process is searched for an `after` whose history is impossible.
-const MOST_STATES_FOR_HISTORIES: u64 = 100_000;
-/// The work that all of those searches may do together, in polls of about a thousand steps.
-const POLLS_FOR_HISTORIES: u64 = 4_000;
+pub use links::Link;
 
 /// A script that FDR reads.
 #[derive(Clone, Debug)]
@@ -24,7 +26,7 @@ pub struct Translated {
     /// What is probably a mistake in the source.
     pub warnings: Diagnostics,
     /// For each assertion of the source, whether this has one for it.
-    pub(super) kept: Vec<bool>,
+    pub(crate) kept: Vec<bool>,
 }
 
 /// Translates a script to plain CSPM, or fails with every independent error.
@@ -32,6 +34,7 @@ pub fn translate(input: &Input, options: &Options) -> Result<Translated, Diagnos
     translate_altered(input, options, |_| {})
 }
 
+/// `alter` lets a test change the translation.
 fn translate_altered(
     input: &Input,
     options: &Options,
@@ -42,7 +45,7 @@ fn translate_altered(
         let mut translation = lowered(tree, script, &options.lowering(), options)?;
         alter(&mut translation);
         if options.first_order && !translation.interpreted.is_empty() {
-            return Err(translation.interpreted.into_iter().map(not_first_order).collect());
+            return Err(Failure::InScript(translation.interpreted.into_iter().map(not_first_order).collect()));
         }
         let cost = cost_note(script, &translation, options);
         translation.warnings.extend(cost);
@@ -60,6 +63,7 @@ fn not_first_order(note: Diagnostic) -> Diagnostic {
     Diagnostic { severity: Severity::Error, hint, ..note }
 }
 
+/// Lowers a script, once the errors that only evaluation can find have been looked for.
 pub(super) fn lowered<'a>(
     tree: &'a Tree,
     script: &'a Script<'a>,
@@ -72,62 +76,33 @@ pub(super) fn lowered<'a>(
         return Err(errors);
     }
     if how.has(lower::Encoding::Table) {
-        return super::table::translate(tree, script, how, options.limits());
+        return table::translate(tree, script, how, options.limits());
     }
     lower::translate(tree, script, how)
 }
 
-/// The output cannot tell a history that no state follows, which is an error, from a process that only diverges.
-fn impossible_histories<'a>(script: &'a Script<'a>, options: &Options) -> Vec<Diagnostic> {
-    let mut calls = Vec::new();
-    for decl in script.decls.iter().filter(|_| script.names.has_sections()) {
-        decl.each_descendant(&mut |expr| {
-            if matches!(expr.kind, Kind::Apply(function, _) if script.names.builtin(function) == Some(Builtin::After)) {
-                calls.push(expr.span);
-            }
-        });
+impl Encoding {
+    /// Every one, with those of one feature together.
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter()
     }
-    if calls.is_empty() {
-        return Vec::new();
-    }
-    let (mut checker, mut errors) = (Checker::new(script, options.limits()), Vec::new());
-    let processes: Vec<_> = checker.assertions().into_iter().flat_map(|(_, it)| it.claim.processes()).collect();
-    // Each has its share, so that one dear process does not hide the error in the next.
-    let polls = (POLLS_FOR_HISTORIES / processes.len().max(1) as u64).max(1);
-    // `briefly` bounds the time for one process. This bounds it for many.
-    let deadline = Instant::now() + 2 * BRIEF;
-    for process in processes.into_iter().take_while(|_| Instant::now() < deadline) {
-        let how = Exploration { max_states: Some(MOST_STATES_FOR_HISTORIES), ..Exploration::default() };
-        if let Err(Halt { limit: None, diagnostic }) = checker.briefly(polls, |checker| checker.explore(process, how))
-            && calls.contains(&diagnostic.span)
-            && !errors.contains(&diagnostic)
-        {
-            errors.push(diagnostic);
-        }
-    }
-    errors
-}
 
-impl Options {
-    pub(crate) fn verify_encodings(&self) -> Result<(), Diagnostics> {
-        let clash = |(index, first): (usize, &Encoding)| {
-            let rival = |other: &&Encoding| other.feature() == first.feature() && *other != first;
-            Some((first.name(), self.encodings[index..].iter().find(rival)?.name()))
+    /// What it encodes: `termination`, `readiness`, `time` or `everything`.
+    pub fn encodes(self) -> String {
+        let name = match self.feature() {
+            Feature::Termination => "termination",
+            Feature::Readiness => "readiness",
+            Feature::Time => "time",
+            Feature::Everything => "everything",
         };
-        match self.encodings.iter().enumerate().find_map(clash) {
-            Some((first, second)) => {
-                Err(Diagnostics::error(format!("`{first}` and `{second}` encode the same feature"))
-                    .hint("choose one; `tocspm compare` shows what each costs"))
-            }
-            None => Ok(()),
-        }
+        name.to_owned()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::commands::Level;
+    use crate::results::Level;
     use crate::source::Span;
 
     /// It has 3 events, so its output may have 44.

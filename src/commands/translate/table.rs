@@ -10,7 +10,7 @@ use crate::syntax::{E, Tree};
 /// Beyond this a table is too large for FDR's front end to be of use.
 const MAX_STATES: u64 = 200_000;
 
-pub(super) fn translate<'a>(
+pub(crate) fn translate<'a>(
     tree: &'a Tree,
     script: &'a Script<'a>,
     options: &lower::Options,

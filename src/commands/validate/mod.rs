@@ -1,18 +1,19 @@
 //! `validate`: reads a translation again as plain CSPM, and holds it to the source under the direct rules.
 
+mod counterparts;
 mod own_names;
 
-use super::check::Judge;
-use super::findings::Kind;
 use super::input::PLAIN;
+use super::session::Session;
 use super::translate::lowered;
-use super::{Diagnostics, Finding, Findings, Input, Listener, Options, Verdict};
-use crate::analysis::{Builtin, Meaning, Script};
-use crate::check::{Checker, Comparison, Halt, Limit, Observable, Sameness};
+use super::{Input, Options};
+use crate::check::{Limit, Observable, Sameness};
 use crate::lower::table::Spelling;
 use crate::lower::{self, Encoding, Translation};
+use crate::results::{Compared, Diagnostics, Finding, FindingKind, Findings, Listener, Listing, Verdict};
 use crate::source::Span;
 use crate::syntax::{Claim, E};
+use counterparts::{Counterparts, agreement, concluded, uses_after};
 use rustc_hash::FxHashSet;
 
 /// By the rules as written, a choice of N prefixes has 2^N states. Past this many the checker's shortcut is trusted.
@@ -26,13 +27,15 @@ const TOO_LARGE_AS_WRITTEN: &str =
 /// script has assertions, that gives a finding only if it fails.
 /// A finding passes when the two agree. `erase_time` is ignored.
 pub fn validate(input: &Input, options: &Options) -> Result<Findings, Diagnostics> {
-    validate_aloud(input, options, &mut |_| {})
+    validate_with(input, options, &mut |_| {})
 }
 
-pub(crate) fn validate_aloud(input: &Input, options: &Options, listen: Listener) -> Result<Findings, Diagnostics> {
+/// As [`validate`], but it gives `listen` each finding as soon as it is known.
+pub(crate) fn validate_with(input: &Input, options: &Options, listen: Listener) -> Result<Findings, Diagnostics> {
     validate_altered(input, options, listen, |_| {})
 }
 
+/// `alter` lets a test break the translation.
 fn validate_altered(
     input: &Input,
     options: &Options,
@@ -40,13 +43,12 @@ fn validate_altered(
     alter: fn(&mut Translation),
 ) -> Result<Findings, Diagnostics> {
     options.verify_encodings()?;
-    let limited = [false, true].map(|has_assertions| own_names::limited(options, has_assertions));
+    // Made here, since a session must not outlive its options.
+    let beside_assertions = own_names::limited(options, true);
+    let alone = own_names::limited(options, false);
     input.run(options, |tree, script| {
-        let source = Judge::new(script, options);
-        let selected = match source.selected() {
-            Ok(selected) => selected,
-            Err(error) => return Ok(Err(error)),
-        };
+        let source = Session::new(script, options);
+        let selected = source.selected()?;
         let translate = |expose_processes| {
             let how = lower::Options { expose_processes, erase_time: false, ..options.lowering() };
             lowered(tree, script, &how, options).map(|mut translation| {
@@ -55,23 +57,25 @@ fn validate_altered(
             })
         };
         // Verdicts come from the very text that `translate` writes.
-        let (written, exposed) = (translate(false)?, translate(true)?);
+        let written = translate(false)?;
+        let exposed = translate(true)?;
         let warnings = Diagnostics::locate(script.source, [&script.warnings[..], &written.warnings].concat());
-        let findings = Findings::new(script.source, "comparisons", warnings, listen);
-        let mut trial = Trial { source, selected, options, findings, listen };
-        trial.reread(&exposed, Trial::processes);
-        trial.reread(&written, Trial::verdicts);
-        let assertions = trial.source.assertions().len();
-        let is_whole = trial.selected.iter().all(|&is_selected| is_selected);
+        let findings = Findings::new(script.source, Listing::Comparisons, warnings, listen);
+        let mut validation = Validation { source, selected, options, findings, listen };
+        validation.reread(&exposed, Validation::processes);
+        validation.reread(&written, Validation::verdicts);
+        let assertions = validation.source.assertions().len();
+        let is_whole = validation.selected.iter().all(|&is_selected| is_selected);
         if assertions == 0 || is_whole && written.text != script.source.text {
-            trial.own_names(&written, &limited[usize::from(assertions > 0)]);
+            validation.own_names(&written, if assertions > 0 { &beside_assertions } else { &alone });
         }
-        Ok(Ok(trial.findings))
-    })?
+        Ok(validation.findings)
+    })
 }
 
-struct Trial<'a, 'l> {
-    source: Judge<'a>,
+/// A validation that is under way: the source, and the findings so far.
+struct Validation<'a, 'l> {
+    source: Session<'a>,
     /// For each assertion, whether `--line` asks for it.
     selected: Vec<bool>,
     options: &'a Options,
@@ -79,18 +83,23 @@ struct Trial<'a, 'l> {
     listen: Listener<'l>,
 }
 
-impl<'a> Trial<'a, '_> {
-    fn reread(&mut self, translation: &Translation, work: fn(&mut Self, &Translation, Judge) -> Result<(), String>) {
+impl<'a> Validation<'a, '_> {
+    /// Does `work` on the output, read as plain CSPM. If either fails, the translation fails as a whole.
+    fn reread(&mut self, translation: &Translation, work: fn(&mut Self, &Translation, Session) -> Result<(), String>) {
         let output = Input::of_translation(self.source.script, &translation.text);
-        let (note, diagnostics) =
-            match output.analysed(PLAIN, |_, script| Ok(work(self, translation, Judge::new(script, self.options)))) {
-                Ok(Ok(())) => return,
-                Ok(Err(note)) => (note, Diagnostics::default()),
-                Err(errors) => ("It is not valid plain CSPM.".to_owned(), errors),
-            };
-        let mut fault = Finding::at(self.source.script.source, Span::default(), Kind::Comparison("script"));
+        let outcome =
+            output.analysed(PLAIN, |_, script| Ok(work(self, translation, Session::new(script, self.options))));
+        let (note, diagnostics) = match outcome {
+            Ok(Ok(())) => return,
+            Ok(Err(note)) => (note, Diagnostics::default()),
+            Err(errors) => ("It is not valid plain CSPM.".to_owned(), errors),
+        };
+        let mut fault =
+            Finding::at(self.source.script.source, Span::default(), FindingKind::Comparison(Compared::Script));
         fault.text = "the translation as a whole".to_owned();
-        (fault.verdict, fault.note, fault.diagnostics) = (Verdict::Fail, Some(note), diagnostics);
+        fault.verdict = Verdict::Fail;
+        fault.note = Some(note);
+        fault.diagnostics = diagnostics;
         self.findings.ask(fault, self.listen, |fault| fault);
     }
 
@@ -98,19 +107,21 @@ impl<'a> Trial<'a, '_> {
         let source = self.source.script;
         // If it is not valid, `reread` has said so.
         let _ = Input::of_translation(source, &translation.text).analysed(PLAIN, |_, output| {
-            let (source, output) = (Judge::new(source, options), Judge::new(output, options));
+            let source = Session::new(source, options);
+            let output = Session::new(output, options);
             own_names::compare(source, output, options, &mut self.findings, self.listen);
             Ok(())
         });
     }
 
-    fn processes(&mut self, translation: &Translation, mut output: Judge) -> Result<(), String> {
+    /// Compares each asserted process with the one that `translation` exposes for it.
+    fn processes(&mut self, translation: &Translation, mut output: Session) -> Result<(), String> {
         let script = self.source.script;
         let mut shown = Vec::new();
         let mut selected = Vec::new();
         for ((_, assertion), &is_selected) in self.source.assertions().into_iter().zip(&self.selected) {
             for (at, process) in assertion.claim.processes().into_iter().enumerate() {
-                shown.push((process, Shown::Alone { is_hurried: lower::is_hurried(script, assertion.claim, at) }));
+                shown.push((process, Shown::Alone { is_urgent: lower::is_hurried(script, assertion.claim, at) }));
                 if let Claim::Refines { spec, imp, .. } = assertion.claim
                     && assertion.claim.sees_offers()
                 {
@@ -119,25 +130,29 @@ impl<'a> Trial<'a, '_> {
             }
             selected.resize(shown.len(), is_selected);
         }
-        let (kept, exposed) = (translation.kept.iter().filter(|&&kept| kept).count(), output.assertions());
+        let kept = translation.kept.iter().filter(|&&kept| kept).count();
+        let exposed = output.assertions();
         expect_assertions(exposed.len(), kept + shown.len())?;
         let mut done = FxHashSet::default();
         let mut observed = FxHashSet::default();
-        for (((process, shown), (_, twin)), is_selected) in shown.into_iter().zip(&exposed[kept..]).zip(selected) {
-            let Some(&twin) = twin.claim.processes().last().filter(|_| is_selected) else { continue };
-            let spellings = || (Spelling::of(script, process), Spelling::of(output.script, twin));
+        for (((process, shown), (_, counterpart)), is_selected) in shown.into_iter().zip(&exposed[kept..]).zip(selected)
+        {
+            let Some(&counterpart) = counterpart.claim.processes().last().filter(|_| is_selected) else { continue };
+            let spellings = || (Spelling::of(script, process), Spelling::of(output.script, counterpart));
             match shown {
-                Shown::Alone { is_hurried } => {
-                    let new = self.priorities(is_hurried).iter().filter(|&&urgent| done.insert((spellings(), urgent)));
-                    for urgent in new.copied().collect::<Vec<_>>() {
+                Shown::Alone { is_urgent } => {
+                    for &urgent in self.priorities(is_urgent) {
+                        if !done.insert((spellings(), urgent)) {
+                            continue;
+                        }
                         let how = Sameness { urgent, ignores_divergence: uses_after(script, process) };
-                        self.behaviour(Pair { process, twin, how }, &mut output);
+                        self.behaviour(Counterparts { process, counterpart, how }, &mut output);
                     }
                 }
                 Shown::Observed { rival } => {
                     if observed.insert((spellings(), Spelling::of(script, rival))) {
-                        let twin = Observable { process: twin, channels: translation.observers.as_ref() };
-                        self.observations(process, rival, twin, &mut output);
+                        let counterpart = Observable { process: counterpart, channels: translation.observers.as_ref() };
+                        self.observations(process, rival, counterpart, &mut output);
                     }
                 }
             }
@@ -145,35 +160,44 @@ impl<'a> Trial<'a, '_> {
         Ok(())
     }
 
-    /// Each way to compare a process with its twin: whether the one, and the other, is put under `timed_priority`.
-    fn priorities(&self, is_hurried: bool) -> &'static [[bool; 2]] {
-        match (is_hurried, self.options.lowering().has(Encoding::Progress)) {
+    /// Each way to compare: whether the process, and whether its counterpart, is put under `timed_priority`.
+    fn priorities(&self, is_urgent: bool) -> &'static [[bool; 2]] {
+        match (is_urgent, self.options.lowering().has(Encoding::Progress)) {
             (false, _) => &[[false, false]],
             (true, false) => &[[false, false], [true, true]],
-            // `progress` equals its source under the priority only, and its twin comes with that.
+            // `progress` equals its source under the priority only, and its counterpart comes with that.
             (true, true) => &[[true, false]],
         }
     }
 
-    fn observations<'b>(&mut self, process: E<'a>, rival: E<'a>, twin: Observable<'_, 'b>, output: &mut Judge<'b>) {
+    fn observations<'b>(
+        &mut self,
+        process: E<'a>,
+        rival: E<'a>,
+        counterpart: Observable<'_, 'b>,
+        output: &mut Session<'b>,
+    ) {
         let script = self.source.script;
-        let mut question = Finding::at(script.source, process.span, Kind::Comparison("readiness"));
+        let mut question = Finding::at(script.source, process.span, FindingKind::Comparison(Compared::Readiness));
         question.text = format!("same tests and offers: {}", question.text);
         self.findings.ask(question, self.listen, |question| {
             if self.options.is_cancelled() {
                 return question.cancelled();
             }
-            let comparison = self.source.checker().compare_observed(process, rival, output.checker(), twin);
+            let comparison = self.source.checker().compare_observed(process, rival, output.checker(), counterpart);
             concluded(question, comparison, script, output.script)
         });
     }
 
-    fn behaviour<'b>(&mut self, pair: Pair<'a, 'b>, output: &mut Judge<'b>) {
+    fn behaviour<'b>(&mut self, pair: Counterparts<'a, 'b>, output: &mut Session<'b>) {
         let script = self.source.script;
-        let (what, under) =
-            if pair.how.urgent[0] { ("timed_priority", " under timed_priority") } else { ("process", "") };
+        let (what, under) = if pair.how.urgent[0] {
+            (Compared::TimedPriority, " under timed_priority")
+        } else {
+            (Compared::Process, "")
+        };
         let but = if pair.how.ignores_divergence { ", divergence aside" } else { "" };
-        let mut question = Finding::at(script.source, pair.process.span, Kind::Comparison(what));
+        let mut question = Finding::at(script.source, pair.process.span, FindingKind::Comparison(what));
         question.text = format!("same behaviour{under}{but}: {}", question.text);
         self.findings.ask(question, self.listen, |question| {
             if self.options.is_cancelled() {
@@ -195,18 +219,23 @@ impl<'a> Trial<'a, '_> {
         });
     }
 
-    fn verdicts(&mut self, translation: &Translation, mut output: Judge) -> Result<(), String> {
-        let kept = self.source.assertions().into_iter().zip(&translation.kept).filter(|(_, kept)| **kept);
-        let (kept, twins): (Vec<_>, _) = (kept.map(|(assertion, _)| assertion).collect(), output.assertions());
-        expect_assertions(twins.len(), kept.len())?;
-        let selected = self.selected.iter().zip(&translation.kept).filter(|(_, kept)| **kept);
-        for ((assertion, twin), _) in kept.into_iter().zip(twins).zip(selected).filter(|(_, (selected, _))| **selected)
-        {
-            let mut question = Finding::at(self.source.script.source, assertion.0, Kind::Comparison("verdict"));
+    /// Decides each assertion in the source and in the output.
+    fn verdicts(&mut self, translation: &Translation, mut output: Session) -> Result<(), String> {
+        let assertions = self.source.assertions();
+        let kept: Vec<_> = (0..assertions.len()).filter(|&index| translation.kept.get(index) == Some(&true)).collect();
+        let counterparts = output.assertions();
+        expect_assertions(counterparts.len(), kept.len())?;
+        for (index, counterpart) in kept.into_iter().zip(counterparts) {
+            if !self.selected[index] {
+                continue;
+            }
+            let assertion = assertions[index];
+            let mut question =
+                Finding::at(self.source.script.source, assertion.0, FindingKind::Comparison(Compared::Verdict));
             question.text = format!("same verdict: {}", question.text);
             self.findings.ask(question, self.listen, |question| {
                 let direct = self.source.decide(question.clone(), assertion);
-                if direct.is_decided() { agreement(direct, output.decide(question, twin)) } else { direct }
+                if direct.is_decided() { agreement(direct, output.decide(question, counterpart)) } else { direct }
             });
         }
         self.findings.add_notes(self.source.fdr_notes(), self.listen);
@@ -220,102 +249,13 @@ impl<'a> Trial<'a, '_> {
 /// How one of the assertions that are added to the output shows a process of the source.
 enum Shown<'a> {
     /// With whether its claim puts it under `timed_priority`.
-    Alone { is_hurried: bool },
+    Alone { is_urgent: bool },
     /// With its tests and offers as events. `rival` is the other side of its `:[readiness]` assertion.
     Observed { rival: E<'a> },
 }
 
-/// An asserted process and its translation.
-struct Pair<'a, 'b> {
-    process: E<'a>,
-    twin: E<'b>,
-    how: Sameness,
-}
-
-impl<'a, 'b> Pair<'a, 'b> {
-    fn compare(&self, question: Finding, source: &mut Checker<'a>, script: &Script, output: &mut Judge<'b>) -> Finding {
-        if let Some(states) = source.compare_components(self.process, output.checker(), self.twin, self.how) {
-            return by_components(question, states);
-        }
-        let comparison = source.compare(self.process, output.checker(), self.twin, self.how);
-        concluded(question, comparison, script, output.script)
-    }
-}
-
-/// A `Halt` comes with whether it is the source's.
-fn concluded(
-    question: Finding,
-    comparison: Result<Comparison, (bool, Halt)>,
-    source: &Script,
-    output: &Script,
-) -> Finding {
-    match comparison {
-        Ok(comparison) => compared(question, comparison),
-        Err((true, halt)) => question.with_halt(source.source, halt),
-        Err((false, halt)) => blame_translation(question.with_halt(output.source, halt)),
-    }
-}
-
-/// The translation of `after` diverges on the runs that leave its history.
-fn uses_after<'a>(script: &Script<'a>, process: E<'a>) -> bool {
-    let (mut pending, mut entered) = (vec![process], FxHashSet::default());
-    while let Some(expr) = pending.pop() {
-        expr.each_child(&mut |part| pending.push(part));
-        match script.names.meaning(expr) {
-            Some(Meaning::Builtin(Builtin::After)) => return true,
-            Some(Meaning::Defined(decl)) if entered.insert(decl.span) => decl.each_expr(&mut |part| pending.push(part)),
-            _ => {}
-        }
-    }
-    false
-}
-
 fn expect_assertions(found: usize, wanted: usize) -> Result<(), String> {
     if found == wanted { Ok(()) } else { Err(format!("It has {found} assertions, and should have {wanted}.")) }
-}
-
-fn by_components(mut finding: Finding, states: u64) -> Finding {
-    (finding.verdict, finding.states) = (Verdict::Pass, states);
-    finding.note = Some("Proved for each component alone. The states are theirs, added up.".to_owned());
-    finding
-}
-
-fn compared(mut finding: Finding, comparison: Comparison) -> Finding {
-    finding.states = comparison.states[1];
-    if let Some(difference) = comparison.difference {
-        let (has, lacks) = if difference.of_left { ("source", "translation") } else { ("translation", "source") };
-        finding.verdict = Verdict::Fail;
-        finding.note = Some(format!("The {has} can do this, and the {lacks}, as the specification, cannot."));
-        finding.counterexample = Some(difference.behaviour);
-    } else {
-        finding.verdict = Verdict::Pass;
-    }
-    finding
-}
-
-/// An error that the source does not have is the translation's failure.
-fn blame_translation(mut finding: Finding) -> Finding {
-    if finding.verdict == Verdict::Error {
-        finding.verdict = Verdict::Fail;
-        finding.note = Some("The translation meets an error.".to_owned());
-    } else {
-        finding.note = Some("The limit was reached in the translation.".to_owned());
-    }
-    finding
-}
-
-fn agreement(direct: Finding, mut translated: Finding) -> Finding {
-    if !translated.is_decided() {
-        return blame_translation(translated);
-    }
-    if direct.verdict == translated.verdict {
-        (translated.verdict, translated.counterexample) = (Verdict::Pass, None);
-    } else {
-        let note = format!("The source gives `{}`, and the translation `{}`.", direct.verdict, translated.verdict);
-        (translated.verdict, translated.note) = (Verdict::Fail, Some(note));
-        translated.counterexample = translated.counterexample.or(direct.counterexample);
-    }
-    translated
 }
 
 #[cfg(test)]
@@ -366,7 +306,7 @@ mod tests {
         let options = Options { encodings: vec![Encoding::Table], ..Options::default() };
         let findings = validate_altered(&Input::new("test.ecsp", text), &options, &mut |_| {}, alter).unwrap();
         let (observed, others): (Vec<_>, Vec<_>) =
-            findings.iter().cloned().partition(|finding| finding.kind == Kind::Comparison("readiness"));
+            findings.iter().cloned().partition(|finding| finding.kind == FindingKind::Comparison(Compared::Readiness));
         (observed, others.iter().map(|finding| finding.verdict).collect())
     }
 

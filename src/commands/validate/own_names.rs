@@ -1,12 +1,12 @@
 //! Each process of the top level that has no parameter, against the one that has its name in the translation.
 
-use super::{Pair, uses_after};
+use super::counterparts::{Counterparts, uses_after};
 use crate::analysis::Script;
-use crate::check::{Limit, Sameness};
-use crate::commands::check::Judge;
-use crate::commands::findings::Kind;
-use crate::commands::{Diagnostics, Finding, Findings, Listener, Options, Verdict};
+use crate::check::Sameness;
+use crate::commands::Options;
+use crate::commands::session::Session;
 use crate::lower::Encoding;
+use crate::results::{Compared, Diagnostics, Finding, FindingKind, Findings, Listener, Verdict};
 use crate::source::Diagnostic;
 use crate::syntax::{self, DeclKind, E, in_scope};
 use rustc_hash::FxHashMap;
@@ -28,34 +28,37 @@ pub fn limited(options: &Options, has_assertions: bool) -> Options {
 
 /// Beside assertions, only a difference is a finding. A process that cannot be compared is a note.
 pub fn compare<'a>(
-    mut source: Judge<'a>,
-    mut output: Judge,
+    mut source: Session<'a>,
+    mut output: Session,
     options: &Options,
     findings: &mut Findings,
     listen: Listener,
 ) {
-    let (script, has_assertions) = (source.script, !source.assertions().is_empty());
-    let twins: FxHashMap<_, _> = processes(output.script).map(|name| (name.name(), name)).collect();
+    let script = source.script;
+    let has_assertions = !source.assertions().is_empty();
+    let counterparts: FxHashMap<_, _> = processes(output.script).map(|name| (name.name(), name)).collect();
     // `progress` equals its source under the priority only.
     let is_urgent = options.lowering().has(Encoding::Progress) && script.names.tock.is_some();
-    let (mut states, mut left_out) = (0, Vec::new());
+    let mut states = 0;
+    let mut left_out = Vec::new();
     for process in processes(script) {
         // A table has no definitions of processes.
-        let Some(&twin) = twins.get(process.name()) else { continue };
+        let Some(&counterpart) = counterparts.get(process.name()) else { continue };
         if has_assertions && states >= MOST_STATES_BESIDE_ASSERTIONS {
             left_out.push(process);
             continue;
         }
         let how = Sameness { urgent: [is_urgent; 2], ignores_divergence: uses_after(script, process) };
-        let mut question = Finding::at(script.source, process.span, Kind::Comparison("name"));
+        let mut question = Finding::at(script.source, process.span, FindingKind::Comparison(Compared::Name));
         question.text = format!("same behaviour under its own name: {}", question.text);
-        let finding = match options.is_cancelled() {
-            true => question.clone().cancelled(),
-            false => Pair { process, twin, how }.compare(question.clone(), source.checker(), script, &mut output),
+        let finding = if options.is_cancelled() {
+            question.clone().cancelled()
+        } else {
+            Counterparts { process, counterpart, how }.compare(question.clone(), source.checker(), script, &mut output)
         };
         states += if finding.limit.is_some() { MOST_STATES_BESIDE_ASSERTIONS } else { finding.states };
         match finding.verdict {
-            _ if finding.limit == Some(Limit::Cancelled) => return findings.ask(question, listen, |_| finding),
+            _ if finding.is_cancelled() => return findings.ask(question, listen, |_| finding),
             Verdict::Pass if has_assertions => {}
             Verdict::Pass | Verdict::Fail => findings.ask(question, listen, |_| finding),
             Verdict::Undecided | Verdict::Error if has_assertions => left_out.push(process),

@@ -1,38 +1,11 @@
 //! Which encoding `compare` recommends, and why.
 
-use super::{Costs, Route};
-use crate::commands::text::{counted, grouped, indented};
-use crate::lower::Encoding;
+use crate::render::text::{counted, grouped, indented};
+use crate::results::Costs;
+use crate::results::costs::Route;
 use indexmap::IndexSet;
 
-impl Route {
-    fn is_table(&self) -> bool {
-        self.encodings.contains(&Encoding::Table)
-    }
-}
-
 impl Costs {
-    /// FDR numbers every event before it searches, so an event costs as a state does. Every output has the source's
-    /// events, which may be too many to count, so only the fresh ones are weighed. None if those are too many as well.
-    pub(super) fn cost(&self, route: &Route) -> Option<u64> {
-        Some(self.totals(route).states.saturating_add(route.output.as_ref()?.fresh_events?))
-    }
-
-    /// The rows that could be recommended, the best first. Transitions break a tie, and then the order of the rows.
-    ///
-    /// A table is small only because we have already done FDR's work, so it is the last resort.
-    fn ranking(&self) -> Vec<&Route> {
-        let mut sound: Vec<_> = self.rows().skip(1).filter(|route| self.is_sound(route)).collect();
-        sound.sort_by_key(|route| {
-            (route.is_table(), self.cost(route).unwrap_or(u64::MAX), self.totals(route).transitions)
-        });
-        sound
-    }
-
-    pub(super) fn cheapest(&self) -> Option<&Route> {
-        self.ranking().first().copied()
-    }
-
     /// What the tables do not show.
     pub(super) fn remarks(&self) -> String {
         let mut text = String::new();
@@ -47,8 +20,7 @@ impl Costs {
             }
         }
         // A note names its own encodings, and is the same in each combination that has them.
-        let notes: String = self.routes.iter().map(|route| route.fallbacks.lines()).collect();
-        let notes: IndexSet<_> = notes.lines().collect();
+        let notes: IndexSet<_> = self.routes.iter().flat_map(|route| route.fallbacks.each_line()).collect();
         if !notes.is_empty() {
             text += "Fallbacks:\n";
             text.extend(notes.iter().map(|note| indented(note, 2)));
@@ -66,7 +38,7 @@ impl Costs {
 
     pub(super) fn advice(&self) -> String {
         match self.cheapest() {
-            _ if self.direct().runs.is_empty() => {
+            _ if self.direct().measurements.is_empty() => {
                 "The script has no assertions, so only sizes are compared.\n".to_owned()
             }
             None => "No encoding decided every assertion, so none is recommended.\n".to_owned(),
@@ -88,7 +60,9 @@ impl Costs {
         let ranking = self.ranking();
         let Some((best, others)) = ranking.split_first() else { return Vec::new() };
         let mut reasons = Vec::new();
-        reasons.extend(others.iter().find(|route| !route.is_table()).map(|next| self.margin(best, next)));
+        if let Some(next) = others.iter().find(|route| !route.is_table()) {
+            reasons.push(self.margin(best, next));
+        }
         if others.iter().any(|route| route.is_table()) {
             reasons.push(
                 "`table` is the last resort whatever it costs, since making it means exploring every state first."
@@ -110,10 +84,11 @@ impl Costs {
 
     fn margin(&self, best: &Route, next: &Route) -> String {
         let name = &next.name;
-        let costs = [best, next].map(|route| self.cost(route));
-        let [own, rival] = costs.map(|cost| cost.map_or("too much to count".to_owned(), grouped));
+        let own_cost = self.cost(best);
+        let rival_cost = self.cost(next);
+        let [own, rival] = [own_cost, rival_cost].map(|cost| cost.map_or("too much to count".to_owned(), grouped));
         let start = format!("Its cost, states plus fresh events, is {own}");
-        if costs[0] != costs[1] {
+        if own_cost != rival_cost {
             format!("{start}. The next is `{name}`, at {rival}.")
         } else if self.totals(best).transitions < self.totals(next).transitions {
             format!("{start}. So is that of `{name}`, which has more transitions.")
@@ -133,9 +108,11 @@ fn listed(items: &[String]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Comparison, Output, Run};
     use super::*;
-    use crate::commands::{Input, Options, Verdict};
+    use crate::lower::Encoding;
+    use crate::results::costs::{Measurement, Output};
+    use crate::results::{Overall, Verdict};
+    use crate::{Input, Options};
 
     fn route(encoding: Encoding, states: u64, fresh_events: Option<u64>) -> Route {
         let input = Input::new("test.ecsp", "assert STOP [T= STOP");
@@ -145,7 +122,7 @@ mod tests {
             encodings: vec![encoding],
             name: encoding.name().to_owned(),
             output: Some(Output { bytes: 0, lines: 0, events: fresh_events, fresh_events }),
-            runs: vec![Some(Run { finding, seconds: 0.0 })],
+            measurements: vec![Some(Measurement { finding, seconds: 0.0 })],
             ..Route::default()
         }
     }
@@ -163,7 +140,7 @@ mod tests {
     fn an_interrupted_comparison_is_undecided_though_its_rows_are_not() {
         for (is_interrupted, wanted) in [(false, Verdict::Pass), (true, Verdict::Undecided)] {
             let routes = vec![route(Encoding::Inline, 1, None)];
-            assert_eq!(Costs { file: String::new(), routes, is_interrupted }.verdict(), wanted);
+            assert_eq!(Costs { file: String::new(), routes, is_interrupted }.overall(), wanted);
         }
     }
 
@@ -171,7 +148,7 @@ mod tests {
     fn the_advice_says_what_beat_the_rival() {
         let advice = |alter: fn(&mut crate::Finding)| {
             let mut rival = route(Encoding::Restart, 10, Some(1));
-            alter(&mut rival.runs[0].as_mut().unwrap().finding);
+            alter(&mut rival.measurements[0].as_mut().unwrap().finding);
             let routes = vec![route(Encoding::Inline, 1, None), route(Encoding::Inline, 10, Some(1)), rival];
             Costs { file: String::new(), routes, is_interrupted: false }.advice()
         };

@@ -1,21 +1,15 @@
 //! How the costs grow over a sweep, as tables and as a plot.
 
-use super::tables::shared_label;
-use super::{Costs, Route};
-use crate::commands::Swept;
+use super::cells::shared_label;
 #[cfg(feature = "cli")]
-use crate::commands::picture::plot::{Measure, Plot, Section};
-use crate::commands::text::{abridged, grouped, printable};
+use crate::render::picture::plot::{Measure, Plot, Section};
+use crate::render::text::{grouped, printable};
+use crate::results::costs::Route;
+use crate::results::{Costs, Swept, abridged};
 use indexmap::IndexSet;
 
 /// The encodings that have the same output at every point of a sweep.
 type Class<'c> = Vec<&'c str>;
-
-impl Costs {
-    fn route(&self, name: &str) -> Option<&Route> {
-        self.routes.iter().find(|route| route.name == name)
-    }
-}
 
 impl Swept<Costs> {
     /// The direct rules first. An encoding that refuses the script at every point is in none.
@@ -39,11 +33,11 @@ impl Swept<Costs> {
         let Some((_direct, encoded)) = classes.split_first() else { return String::new() };
         let labels: Vec<_> = classes.iter().map(|class| label(class)).collect();
         let labels: Vec<_> = labels.iter().map(String::as_str).collect();
-        let states = self.sheet(&[&["cheapest"], &labels[..]].concat(), 1, |costs| {
+        let states = self.table(&[&["cheapest"], &labels[..]].concat(), 1, |costs| {
             let cheapest = costs.cheapest().map_or("none", |route| &route.name).to_owned();
             [vec![cheapest], cells(costs, &classes, |route| route.total(costs.totals(route).states))].concat()
         });
-        let events = self.sheet(&labels[1..], 0, |costs| {
+        let events = self.table(&labels[1..], 0, |costs| {
             cells(costs, encoded, |route| route.events().map_or("many".to_owned(), grouped))
         });
         let file = printable(&abridged(&self.file, 200));

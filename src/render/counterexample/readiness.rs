@@ -1,6 +1,6 @@
-//! Tells a readiness test: who asked, about what, and who was or was not offering.
+//! A readiness test in words: who asked, about what, and who was or was not offering.
 
-use super::counterexample::{ends, listed, set};
+use super::lists::{ends, listed, set};
 use crate::check::{Counterexample, Label, Peer, Step};
 use indexmap::{IndexMap, IndexSet};
 
@@ -16,16 +16,28 @@ fn test(label: &Label) -> Option<(&str, bool)> {
     }
 }
 
-/// `Server asks whether a is ready: no, as Client does not offer it`, if the step is a test.
-pub fn question(found: &Counterexample, step: &Step) -> Option<String> {
+/// A test, in two parts that a chart puts on two lines.
+pub struct TestInWords {
+    /// `Server asks whether a is ready: `
+    pub question: String,
+    /// `no, as Client does not offer it`
+    pub answer: String,
+}
+
+/// `None` unless the step is a test.
+pub fn test_in_words(found: &Counterexample, step: &Step) -> Option<TestInWords> {
     let (outer, is_ready) = test(step.hidden.as_ref().unwrap_or(&step.label))?;
     // Its own words have the whole set, and no renaming.
     let asker = step.participants.iter().find_map(|(who, own)| Some((found.components.get(*who)?, test(own)?.0)));
     let (name, asked) = asker.map_or(("it", outer), |(component, asked)| (&component.name, asked));
-    let (what, it) = if asked.starts_with('{') { ("any of ", "any of them") } else { ("", "it") };
+    let is_set = asked.starts_with('{');
+    let what = if is_set { "any of " } else { "" };
+    let it = pronoun(is_set);
     let peers = step.peers.as_deref().unwrap_or_default();
-    let [offering, withholding] = [true, false].map(|offers| clauses(found, peers, offers, it));
-    let cause = match (is_ready, step.label == Label::Tau, offering, withholding) {
+    let offering = clauses(found, peers, true, is_set);
+    let withholding = clauses(found, peers, false, is_set);
+    let is_settled = step.label == Label::Tau;
+    let cause = match (is_ready, is_settled, offering, withholding) {
         (true, false, Some(offering), _) => format!(", as {offering} and the environment agrees"),
         (false, false, Some(offering), _) => format!(", says the environment, although {offering}"),
         (_, false, None, _) => ", says the environment".to_owned(),
@@ -38,7 +50,12 @@ pub fn question(found: &Counterexample, step: &Step) -> Option<String> {
         }
     };
     let answer = if is_ready { "yes" } else { "no" };
-    Some(format!("{} asks whether {what}{asked} is ready: {answer}{cause}", listed([name])))
+    let question = format!("{} asks whether {what}{asked} is ready: ", listed([name]));
+    Some(TestInWords { question, answer: format!("{answer}{cause}") })
+}
+
+fn pronoun(is_set: bool) -> &'static str {
+    if is_set { "any of them" } else { "it" }
 }
 
 /// Advice, if a test failed for the sake of a peer that had only its prefix's τ left to take.
@@ -55,11 +72,11 @@ pub fn race(found: &Counterexample) -> Option<String> {
 }
 
 /// Of the peers that offer, or of those that do not. Peers of which the same is said share a clause.
-fn clauses(found: &Counterexample, peers: &[Peer], offers: bool, it: &str) -> Option<String> {
+fn clauses(found: &Counterexample, peers: &[Peer], offers: bool, is_set: bool) -> Option<String> {
     let mut names: IndexMap<String, IndexSet<&str>> = IndexMap::new();
     for peer in peers.iter().filter(|peer| peer.offers == offers) {
         let events = match &peer.events[..] {
-            _ if peer.is_all && (it == "it" || !offers) => it.to_owned(),
+            _ if peer.is_all && (!is_set || !offers) => pronoun(is_set).to_owned(),
             [event] => listed([event]),
             events if offers => set(events),
             events => format!("any of {}", set(events)),

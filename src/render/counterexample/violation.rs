@@ -1,10 +1,12 @@
 //! What is wrong with a counterexample's trace, in a sentence.
 
-use super::counterexample::{ends, is_tock, listed, set};
-use super::text::{abridged, counted, printable};
+use super::lists::{ends, listed, set};
+use super::trace::is_tock;
 use crate::check::{Counterexample, Deadline, Ending, Label, Step, Urgency};
+use crate::render::text::{counted, printable};
+use crate::results::abridged;
 
-pub fn fault(found: &Counterexample) -> String {
+pub fn violation(found: &Counterexample) -> String {
     let last = found.steps.last().map(|step| listed([&step.label])).unwrap_or_default();
     let refusal = found.steps.last().filter(|step| is_tock(&step.label)).and_then(|step| step.refused.as_ref());
     match &found.ending {
@@ -52,9 +54,9 @@ pub fn fault(found: &Counterexample) -> String {
 }
 
 /// The sentence, with what bears it out.
-pub fn fault_and_values(found: &Counterexample) -> (String, Vec<String>) {
-    let Ending::Falsifies { observers, .. } = &found.ending else { return (fault(found), Vec::new()) };
-    (fault(found), observers.iter().map(|(observer, value)| printable(&format!("{observer} is {value}"))).collect())
+pub fn violation_and_values(found: &Counterexample) -> (String, Vec<String>) {
+    let Ending::Falsifies { observers, .. } = &found.ending else { return (violation(found), Vec::new()) };
+    (violation(found), observers.iter().map(|(observer, value)| printable(&format!("{observer} is {value}"))).collect())
 }
 
 fn time(steps: &[Step]) -> u64 {
@@ -108,4 +110,27 @@ fn unresponsive(found: &Counterexample, units: u64) -> String {
 
 fn offering(accepts: &[Label]) -> String {
     if accepts.is_empty() { "nothing".to_owned() } else { format!("only {}", set(accepts)) }
+}
+
+/// The name by which JSON and the library know a kind of violation.
+pub fn kind(ending: &Ending) -> &'static str {
+    match ending {
+        Ending::Forbidden { .. } => "trace",
+        Ending::Refuses { .. } => "refusal",
+        Ending::Deadlock => "deadlock",
+        Ending::Terminates => "termination",
+        Ending::Diverges { .. } => "divergence",
+        Ending::Nondeterministic { .. } => "nondeterminism",
+        Ending::Lacks { .. } => "missing_trace",
+        Ending::Timestop => "timestop",
+        Ending::Idles { .. } => "idling",
+        Ending::Unresponsive { .. } => "unresponsive",
+        Ending::FalseOfVariables { .. } => "false_condition",
+        Ending::MayNotEnd => "may_not_end",
+        Ending::Exceeds { .. } => "over_limit",
+        Ending::Unlimited { .. } => "unlimited",
+        Ending::Unstable { .. } => "unstable",
+        Ending::Falsifies { .. } => "unsatisfied",
+        Ending::LacksAltered { .. } => "missing_altered_trace",
+    }
 }

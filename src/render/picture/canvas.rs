@@ -1,7 +1,7 @@
 //! An SVG that grows to fit what is drawn on it. Text from a script enters only through [`Canvas::text`].
 
-use super::Ink;
-use crate::commands::text::printable;
+use super::ink::Ink;
+use crate::render::text::printable;
 use layout::core::geometry::Point;
 use svg::Node;
 use svg::node::element::{Definitions, Group, Marker, Path, Rectangle, Text, Title};
@@ -24,6 +24,7 @@ fn round(length: f64) -> f64 {
     (length * 10.).round() / 10.
 }
 
+/// Which part of a line of text stands at its point.
 #[derive(Clone, Copy)]
 pub enum Anchor {
     Start,
@@ -31,6 +32,14 @@ pub enum Anchor {
     End,
 }
 
+/// Which ends of a curve have one.
+#[derive(Clone, Copy, Default)]
+pub struct Arrowheads {
+    pub start: bool,
+    pub end: bool,
+}
+
+/// A picture so far, and the box that holds it.
 pub struct Canvas {
     shapes: Group,
     /// Above all the shapes.
@@ -56,12 +65,16 @@ impl Canvas {
     /// Centred on `at` from top to bottom.
     pub fn text(&mut self, at: Point, anchor: Anchor, text: &str, colour: &str) {
         let size = extent(text);
-        let left = at.x - size.x * [0., 0.5, 1.][anchor as usize];
+        let (left, keyword) = match anchor {
+            Anchor::Start => (at.x, "start"),
+            Anchor::Middle => (at.x - size.x / 2., "middle"),
+            Anchor::End => (at.x - size.x, "end"),
+        };
         self.cover(Point::new(left, at.y - size.y / 2.), size);
         for (index, line) in text.lines().enumerate() {
             let baseline = at.y - size.y / 2. + (index as f64 + 0.75) * LINE;
             let line = Text::new(printable(line)).set("x", round(at.x)).set("y", round(baseline)).set("fill", colour);
-            self.words.append(line.set("text-anchor", ["start", "middle", "end"][anchor as usize]));
+            self.words.append(line.set("text-anchor", keyword));
         }
     }
 
@@ -79,32 +92,34 @@ impl Canvas {
     }
 
     pub fn line(&mut self, from: Point, to: Point, ink: Ink) {
-        self.curve(&[from, from, to, to], ink, [false; 2]);
+        self.curve(&[from, from, to, to], ink, Arrowheads::default());
     }
 
-    /// A start, then two control points and an end for each stretch. `heads` are the arrowheads at start and end.
-    pub fn curve(&mut self, points: &[Point], ink: Ink, heads: [bool; 2]) {
+    /// A start, then two control points and an end for each stretch.
+    pub fn curve(&mut self, points: &[Point], ink: Ink, heads: Arrowheads) {
         let mut data = String::new();
         for (index, point) in points.iter().enumerate() {
             self.cover(*point, Point::zero());
             data += &format!("{}{} {} ", ["M", "C", ""][index.min(2)], round(point.x), round(point.y));
         }
         let mut path = Path::new().set("d", data.trim_end()).set("fill", "none").set("stroke", ink.colour());
-        path = path.set("stroke-width", 1.4).set("stroke-dasharray", ink.dashes().0);
-        for (end, _) in ["start", "end"].into_iter().zip(heads).filter(|(_, head)| *head) {
-            path.assign(format!("marker-{end}"), format!("url(#{end}{ink:?})"));
+        path = path.set("stroke-width", 1.4).set("stroke-dasharray", ink.dashes());
+        for (end, has_head) in [("start", heads.start), ("end", heads.end)] {
+            if has_head {
+                path.assign(format!("marker-{end}"), format!("url(#{end}{})", ink.name()));
+            }
         }
         self.shapes.append(path);
     }
 
     /// It must hold something.
     pub fn finish(self, title: &str) -> String {
-        let (corner, size) =
-            (self.low.sub(Point::splat(MARGIN)), self.high.sub(self.low).add(Point::splat(2. * MARGIN)));
+        let corner = self.low.sub(Point::splat(MARGIN));
+        let size = self.high.sub(self.low).add(Point::splat(2. * MARGIN));
         let mut heads = Definitions::new();
         for ink in Ink::ALL {
             for (end, shape, tip) in [("start", "M7 0L0 2.5L7 5z", 0), ("end", "M0 0L7 2.5L0 5z", 7)] {
-                let marker = Marker::new().set("id", format!("{end}{ink:?}")).set("orient", "auto");
+                let marker = Marker::new().set("id", format!("{end}{}", ink.name())).set("orient", "auto");
                 let marker = marker.set("markerWidth", 7).set("markerHeight", 5).set("refX", tip).set("refY", 2.5);
                 heads.append(marker.add(Path::new().set("d", shape).set("fill", ink.colour())));
             }

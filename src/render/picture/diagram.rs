@@ -1,11 +1,11 @@
 //! A state machine as DOT, or laid out as SVG.
 
-use super::Ink;
-use super::canvas::{self, Anchor, Canvas};
+use super::canvas::{self, Anchor, Arrowheads, Canvas};
+use super::ink::Ink;
 use crate::check::{Graph, Label};
-use crate::commands::Diagnostics;
-use crate::commands::text::{counted, printable, wrapped_within};
 use crate::limits::stack::with_stack;
+use crate::render::text::{counted, printable, wrapped_within};
+use crate::results::Diagnostics;
 use layout::core::base::Orientation::TopToBottom;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::Point;
@@ -24,6 +24,7 @@ const MOST_ITEMS: usize = 6;
 const LABEL: usize = 40;
 const LABEL_LINES: usize = 3;
 
+/// A state machine with its captions and labels, before any layout.
 pub struct Diagram {
     title: String,
     states: Vec<State>,
@@ -31,6 +32,7 @@ pub struct Diagram {
     arrows: BTreeMap<(usize, usize, Ink), Vec<String>>,
 }
 
+/// One box of a diagram.
 struct State {
     /// Its name or number, and then the values of its variables.
     lines: Vec<String>,
@@ -71,7 +73,7 @@ impl Diagram {
         }
         for ((from, to, ink), labels) in &self.arrows {
             let label = stacked(labels);
-            let look = format!("color=\"{0}\", fontcolor=\"{0}\", style=\"{1}\"", ink.colour(), ink.dashes().1);
+            let look = format!("color=\"{0}\", fontcolor=\"{0}\", style=\"{1}\"", ink.colour(), ink.dot_style());
             text += &format!("  {from} -> {to} [label=\"{label}\", {look}]\n");
         }
         text + "}\n"
@@ -177,7 +179,7 @@ impl RenderBackend for Backend {
         &mut self,
         path: &[(Point, Point)],
         _: bool,
-        heads: (bool, bool),
+        (start, end): (bool, bool),
         look: &StyleAttr,
         _: Option<String>,
         _: &str,
@@ -188,7 +190,7 @@ impl RenderBackend for Backend {
             points.extend([control, point, point.scale(2.).sub(control)]);
         }
         points.pop();
-        self.canvas.curve(&points, Ink::ALL[look.rounded], heads.into());
+        self.canvas.curve(&points, Ink::ALL[look.rounded], Arrowheads { start, end });
     }
 
     // Only records, circles and the layout's own debugging use these.

@@ -3,14 +3,17 @@
 mod signals;
 mod stop;
 
-use super::Status;
-use super::args::{Fdr, Format};
-use super::read::{is_dash, reason};
-use super::terminal::{Messages, Monitor};
-use super::verdicts::{MAX_RESULTS_BYTES, conclude, follow};
-use super::write::{Inputs, write};
-use crate::commands::text::printable_lines;
-use crate::commands::{self, Diagnostics, News, Options, Unreadable};
+use crate::cli::args::{Fdr, Format};
+use crate::cli::files::paths::is_dash;
+use crate::cli::files::read::MAX_RESULTS_BYTES;
+use crate::cli::files::write::{Inputs, write};
+use crate::cli::follow::{conclude, follow};
+use crate::cli::reason::reason;
+use crate::cli::status::Status;
+use crate::cli::terminal::{Messages, Monitor};
+use crate::commands::{self, Options, Unreadable};
+use crate::render::text::printable_lines;
+use crate::results::{Diagnostics, News};
 use signals::Deferred;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
@@ -18,11 +21,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
+use stop::POLL;
 
 /// How much of the end of what the program said is kept for a message.
 const LAST_BYTES: u64 = 16 << 10;
 const LAST_LINES: usize = 8;
-const POLL: Duration = Duration::from_millis(20);
 
 pub fn run(args: &Fdr, messages: Messages) -> Result<Status, Diagnostics> {
     let options = args.lowering.apply(args.script.language.options(&Default::default()));
@@ -56,7 +59,7 @@ pub fn run(args: &Fdr, messages: Messages) -> Result<Status, Diagnostics> {
     ran.verify(&program)?;
     let findings = follow(options, args.format == Format::Text, messages, |options, listen| {
         commands::report(&script.input, options, &ran.results, &mut |news| match news {
-            // Those of the script have been told.
+            // Those of the script have been shown.
             News::Warnings(warnings) => listen(News::Warnings(&warnings.placeless())),
             other => listen(other),
         })
@@ -81,6 +84,7 @@ fn command_line(given: &[OsString], file: &Path) -> Result<Vec<OsString>, Diagno
     Ok(command)
 }
 
+/// What is left of a program that ended by itself.
 struct Ran {
     status: ExitStatus,
     results: Vec<u8>,
@@ -96,7 +100,8 @@ fn execute(
     signals: &Deferred,
 ) -> Result<Result<Ran, &'static str>, Diagnostics> {
     // Files, and not pipes: a process that outlives the program could hold a pipe open for ever.
-    let (mut out, mut err) = (tempfile::tempfile().map_err(no_scratch)?, tempfile::tempfile().map_err(no_scratch)?);
+    let mut out = tempfile::tempfile().map_err(no_scratch)?;
+    let mut err = tempfile::tempfile().map_err(no_scratch)?;
     let mut program = Command::new(&command[0]);
     // With no input, a request for a licence fails and does not wait.
     program.args(&command[1..]).stdin(Stdio::null());
@@ -122,7 +127,8 @@ fn execute(
         stop::stop(&mut child, &monitor.watch.cancel);
         return Ok(Err(cause));
     };
-    let (mut results, mut log) = (Vec::new(), Vec::new());
+    let mut results = Vec::new();
+    let mut log = Vec::new();
     out.rewind().and_then(|()| out.take(MAX_RESULTS_BYTES as u64).read_to_end(&mut results)).map_err(no_scratch)?;
     let start = err.metadata().map_err(no_scratch)?.len().saturating_sub(LAST_BYTES);
     err.seek(SeekFrom::Start(start)).and_then(|_| err.take(LAST_BYTES).read_to_end(&mut log)).map_err(no_scratch)?;

@@ -2,12 +2,13 @@
 //!
 //! A process group of its own would cut it off from the terminal, where `mpiexec` may ask for a password.
 
-use super::POLL;
 use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, Signal, System};
 
+/// How often a running program is looked at.
+pub const POLL: Duration = Duration::from_millis(20);
 /// How long `mpiexec` has to stop its other processes before it is killed.
 const GRACE: Duration = Duration::from_secs(3);
 

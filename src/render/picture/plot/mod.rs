@@ -4,7 +4,8 @@
 
 mod scales;
 
-use crate::commands::text::{abridged, printable};
+use crate::render::text::printable;
+use crate::results::abridged;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -28,8 +29,11 @@ const COLOURS: [RGBColor; 8] = [
     BLACK,
 ];
 
+/// A rectangle of the picture.
 type Area<'b> = DrawingArea<SVGBackend<'b>, Shift>;
-type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+/// What each of Plotters' calls gives.
+type DrawResult = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+/// Across, and down.
 type Pixel = (i32, i32);
 
 /// Rows of panels over one legend. The panels of a column have the same axes.
@@ -66,7 +70,7 @@ impl Plot<'_> {
         Some(svg)
     }
 
-    fn draw(&self, root: &Area, panels: u32, entries: &[Pixel]) -> Drawn {
+    fn draw(&self, root: &Area, panels: u32, entries: &[Pixel]) -> DrawResult {
         root.fill(&WHITE)?;
         let (upper, lower) = root.split_vertically(panels);
         let scales = [0, 1].map(|column| {
@@ -90,14 +94,15 @@ impl Plot<'_> {
     fn legend_layout(&self) -> (Vec<Pixel>, i32) {
         let longest = self.legend.iter().map(|name| name.len() as i32).max().unwrap_or(0);
         let width = 10 * MARKER + longest * FONT * 45 / 100;
-        let (count, room) = (self.legend.len() as i32, 2 * PANEL.0 as i32);
+        let count = self.legend.len() as i32;
+        let room = 2 * PANEL.0 as i32;
         let columns = (room / width).min(count).max(1);
         let left = (room - columns * width) / 2 + 2 * MARKER;
         let entries = (0..count).map(|index| (left + index % columns * width, (index / columns + 1) * LINE - LINE / 4));
         (entries.collect(), (count + columns - 1) / columns)
     }
 
-    fn panel(&self, area: &Area, title: &str, measure: &Measure, scale: &Scale) -> Drawn {
+    fn panel(&self, area: &Area, title: &str, measure: &Measure, scale: &Scale) -> DrawResult {
         let (across, positions) = Scale::of_values(&self.values);
         let heading = if self.sections.iter().any(|section| !section.title.is_empty()) { LINE } else { 0 };
         let mut chart = ChartBuilder::on(area)
@@ -177,8 +182,9 @@ fn stroke(index: usize) -> ShapeStyle {
 }
 
 /// An outline, so that the markers of equal counts all show. Shapes and colours repeat at different periods.
-fn marker(area: &Area, index: usize, (x, y): Pixel) -> Drawn {
-    let (far, near) = (MARKER + 2, MARKER - 1);
+fn marker(area: &Area, index: usize, (x, y): Pixel) -> DrawResult {
+    let far = MARKER + 2;
+    let near = MARKER - 1;
     let corners = match index % 9 {
         0 => vec![(-near, -near), (near, near), (0, 0), (near, -near), (-near, near), (0, 0)],
         1 => return area.draw(&Circle::new((x, y), MARKER, stroke(index))),

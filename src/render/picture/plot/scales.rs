@@ -1,6 +1,7 @@
 //! Where a value stands on an axis of a plot, and which values are labelled.
 
-use crate::commands::text::{abridged, grouped, printable};
+use crate::render::text::{grouped, printable};
+use crate::results::abridged;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use std::ops::Range;
 
@@ -100,7 +101,8 @@ impl Ranged for Scale {
 
     fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
         let scaled = |value: f64| if self.is_logarithmic { value.ln() } else { value };
-        let (low, high) = (scaled(self.range.start), scaled(self.range.end));
+        let low = scaled(self.range.start);
+        let high = scaled(self.range.end);
         first + (f64::from(last - first) * (scaled(*value) - low) / (high - low)).round() as i32
     }
 

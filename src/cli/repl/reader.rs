@@ -1,8 +1,11 @@
 //! Where the prompt's lines come from: a terminal, with editing, history and completion, or a pipe.
 
+use super::command::COMMANDS;
+use super::line::Line;
 use super::pipe::Pipe;
-use crate::commands::Diagnostics;
-use crate::ide::{Index, Session, word_at};
+use crate::commands::{Input, Options};
+use crate::ide::{Index, Scratchpad, word_at};
+use crate::results::Diagnostics;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -14,24 +17,23 @@ use std::sync::atomic::AtomicBool;
 
 const HISTORY: usize = 1000;
 
-pub enum Lines {
+/// The source of the prompt's lines.
+pub enum Reader {
     Terminal { editor: Box<Editor<Choices, FileHistory>>, history: Option<PathBuf> },
     Pipe(Pipe),
 }
 
-pub enum Line {
-    Text(String),
-    Interrupt,
-    End,
-}
-
 /// What Tab offers.
 pub enum Choices {
-    Names(Box<(crate::commands::Input, crate::commands::Options)>),
+    /// The names of this script.
+    Names {
+        input: Box<Input>,
+        options: Box<Options>,
+    },
     Words(Vec<String>),
 }
 
-impl Lines {
+impl Reader {
     /// `None` if the input is not a terminal.
     pub fn of_terminal() -> Result<Option<Self>, Diagnostics> {
         if !io::stdin().is_terminal() {
@@ -39,9 +41,12 @@ impl Lines {
         }
         let config =
             Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY).map_err(failure)?;
-        let (mut editor, history) = (Editor::with_config(config.build()).map_err(failure)?, history_file());
+        let mut editor = Editor::with_config(config.build()).map_err(failure)?;
+        let history = history_file();
         // The prompt works without a history.
-        history.iter().for_each(|file| _ = editor.load_history(file));
+        if let Some(file) = &history {
+            let _ = editor.load_history(file);
+        }
         Ok(Some(Self::Terminal { editor: Box::new(editor), history }))
     }
 
@@ -55,8 +60,11 @@ impl Lines {
     }
 
     /// One line, or all those between `:{` and `:}`. `None` at the end of the input, or at Ctrl-C on a pipe.
-    pub fn entry(&mut self, session: &Session) -> Result<Option<String>, Diagnostics> {
-        self.offer(|| Choices::Names(Box::new((session.input.clone(), session.options.clone()))));
+    pub fn entry(&mut self, scratchpad: &Scratchpad) -> Result<Option<String>, Diagnostics> {
+        self.offer(|| Choices::Names {
+            input: Box::new(scratchpad.input.clone()),
+            options: Box::new(scratchpad.options.clone()),
+        });
         let mut block: Option<String> = None;
         loop {
             match (self.line(if block.is_some() { "   | " } else { "csp> " })?, &mut block) {
@@ -95,8 +103,10 @@ impl Lines {
         };
         match editor.readline(prompt) {
             Ok(line) => {
-                if editor.add_history_entry(&line).unwrap_or(false) {
-                    history.iter().for_each(|file| _ = editor.append_history(file));
+                if editor.add_history_entry(&line).unwrap_or(false)
+                    && let Some(file) = history
+                {
+                    let _ = editor.append_history(file);
                 }
                 Ok(Line::Text(line))
             }
@@ -126,11 +136,11 @@ impl Completer for Choices {
         let typed = &line[..cursor];
         let (start, mut words): (usize, Vec<String>) = match self {
             Self::Words(words) => (typed.rfind(' ').map_or(0, |space| space + 1), words.clone()),
-            Self::Names(_) if typed.starts_with(':') && !typed.contains(' ') => {
-                (0, super::COMMANDS.iter().map(|(name, ..)| (*name).to_owned()).collect())
+            Self::Names { .. } if typed.starts_with(':') && !typed.contains(' ') => {
+                (0, COMMANDS.iter().map(|usage| usage.name.to_owned()).collect())
             }
-            Self::Names(script) => {
-                let index = Index::of(script.0.clone(), &script.1);
+            Self::Names { input, options } => {
+                let index = Index::of(input, options);
                 // Past the end of the script only its top-level names are in scope.
                 let names = index.completions(index.source().text.len() + 1, typed);
                 (word_at(typed, cursor).start, names.into_keys().map(str::to_owned).collect())

@@ -1,0 +1,6 @@
+//! What `compare` found of the encodings.
+
+mod advice;
+mod cells;
+mod growth;
+mod tables;
