@@ -1,0 +1,136 @@
+//! What is wrong with a counterexample's trace, in a sentence.
+
+use super::lists::{ends, listed, set};
+use super::trace::is_tock;
+use crate::check::{Counterexample, Deadline, Ending, Label, Step, Urgency};
+use crate::render::text::{counted, printable};
+use crate::results::abridged;
+
+pub fn violation(found: &Counterexample) -> String {
+    let last = found.steps.last().map(|step| listed([&step.label])).unwrap_or_default();
+    let refusal = found.steps.last().filter(|step| is_tock(&step.label)).and_then(|step| step.refused.as_ref());
+    match &found.ending {
+        Ending::Forbidden { .. } if !found.traces_only && refusal.is_some_and(|refused| !refused.is_empty()) => {
+            "The specification cannot let that last unit pass while it refuses those events.".to_owned()
+        }
+        Ending::Forbidden { allowed } if allowed.is_empty() => {
+            format!("The specification does not allow {last} there.")
+        }
+        Ending::Forbidden { allowed } => {
+            format!("The specification does not allow {last} there, only {}.", set(allowed))
+        }
+        Ending::Refuses { accepts, required } => {
+            let demand = match required.as_slice() {
+                [] => "cannot".to_owned(),
+                _ => {
+                    format!("always offers all of {}", ends(required.iter().map(set).collect(), 6).join(" or all of "))
+                }
+            };
+            format!("Then it can offer {}, but the specification {demand}.", offering(accepts))
+        }
+        Ending::Deadlock => stopped(found, "it deadlocks", "Then it deadlocks."),
+        Ending::Terminates => "It terminates successfully, which this assertion counts as a fault.".to_owned(),
+        Ending::Diverges { .. } => "It diverges: the last steps can repeat for ever, unseen.".to_owned(),
+        Ending::Nondeterministic { event } => format!("Then it can both perform and refuse {}.", listed([event])),
+        Ending::Lacks { event, accepts } => {
+            format!("Then {} should come next, but it can offer {}.", listed([event]), offering(accepts))
+        }
+        Ending::Timestop => {
+            stopped(found, "time stops", "Then time stops: it can neither let a unit pass nor terminate.")
+        }
+        Ending::Idles { refuses_all: true, .. } => "Time can pass for ever while it refuses every event.".to_owned(),
+        Ending::Idles { refused, .. } if refused.is_empty() => "Time can pass for ever.".to_owned(),
+        Ending::Idles { refused, .. } => format!("Time can pass for ever while it refuses {}.", set(refused)),
+        Ending::Unresponsive { units } => unresponsive(found, *units),
+        Ending::FalseOfVariables { condition } => format!("There `{}` is false.", printable(condition)),
+        Ending::MayNotEnd if found.steps.len() == 1 => "`init` may fail to end.".to_owned(),
+        Ending::MayNotEnd => format!("The command of {last} may fail to end."),
+        Ending::Exceeds { count } => format!("That is {} of the set in a row.", counted(*count, "event")),
+        Ending::Unlimited { .. } => "It can perform events of the set for ever, with no other between.".to_owned(),
+        Ending::Unstable { units } => unstable(found, *units),
+        Ending::Falsifies { part, .. } => printable(&format!("At the last step this is false: {part}")),
+        Ending::LacksAltered { added, at, last } => altered(found, added, at, last.as_ref()),
+    }
+}
+
+/// The sentence, with what bears it out.
+pub fn violation_and_values(found: &Counterexample) -> (String, Vec<String>) {
+    let Ending::Falsifies { observers, .. } = &found.ending else { return (violation(found), Vec::new()) };
+    (violation(found), observers.iter().map(|(observer, value)| printable(&format!("{observer} is {value}"))).collect())
+}
+
+fn time(steps: &[Step]) -> u64 {
+    steps.iter().filter(|step| is_tock(&step.label)).count() as u64
+}
+
+/// `sentence` is for when no deadline has run out, and no event is urgent.
+fn stopped(found: &Counterexample, what: &str, sentence: &str) -> String {
+    let named = |Deadline { file, line, text, .. }: &Deadline| format!("`{}` at {file}:{line}", abridged(text, 60));
+    let urgent = |Urgency { file, line, events }: &Urgency| {
+        format!("`urgent` at {file}:{line} lets no time pass while it offers {}", set(events))
+    };
+    let cause = match (&found.deadlines[..], &found.urgencies[..]) {
+        ([], []) => return sentence.to_owned(),
+        ([], urgencies) => listed(urgencies.iter().map(urgent)),
+        ([only], _) => printable(&format!("the deadline {} has run out", named(only))),
+        (several, _) => format!("the deadlines {} have run out", listed(several.iter().map(named))),
+    };
+    let cure = found.deadlines.iter().find(|deadline| deadline.can_terminate).map(|Deadline { name, .. }| {
+        format!(" It is ready to terminate, but the parallel holds back its ✓: write `{name}(…) ; SKIP`.")
+    });
+    format!("Then {what}: {cause}.{}", cure.unwrap_or_default())
+}
+
+fn unstable(found: &Counterexample, units: i64) -> String {
+    let last_event =
+        found.steps.iter().rposition(|step| matches!(step.label, Label::Event(_)) && !is_tock(&step.label));
+    let since = last_event.map_or("its start", |_| "its last event");
+    let passed = counted(time(&found.steps[last_event.unwrap_or(0)..]), "unit");
+    format!("It takes a hidden step, or a delay ends, {passed} after {since}. The bound is {units}.")
+}
+
+fn altered(found: &Counterexample, added: &[Label], at: &[usize], last: Option<&Label>) -> String {
+    let starts: Vec<_> = at.iter().map(|&step| time(&found.steps[..step])).collect();
+    let stretches =
+        starts.chunk_by(|a, b| a + 1 == *b).map(|run| format!("{} to {}", run[0], run[0] + run.len() as u64));
+    let refusals = (!at.is_empty()).then(|| format!("refuses {} from {}", set(added), listed(stretches)));
+    let end = last.map(|last| format!("ends in {} instead", listed([last])));
+    let changes: Vec<_> = refusals.into_iter().chain(end).collect();
+    format!("It has that trace, but not the one that {}.", changes.join(" and "))
+}
+
+fn unresponsive(found: &Counterexample, units: u64) -> String {
+    let now = time(&found.steps);
+    let count = format!("That is {} in a row with no response", counted(units, "unit"));
+    match now.saturating_sub(units) {
+        0 => format!("{count}."),
+        start => format!("{count}, from {start} to {now}. The unit before had a response, or ended with one on offer."),
+    }
+}
+
+fn offering(accepts: &[Label]) -> String {
+    if accepts.is_empty() { "nothing".to_owned() } else { format!("only {}", set(accepts)) }
+}
+
+/// The name by which JSON and the library know a kind of violation.
+pub fn kind(ending: &Ending) -> &'static str {
+    match ending {
+        Ending::Forbidden { .. } => "trace",
+        Ending::Refuses { .. } => "refusal",
+        Ending::Deadlock => "deadlock",
+        Ending::Terminates => "termination",
+        Ending::Diverges { .. } => "divergence",
+        Ending::Nondeterministic { .. } => "nondeterminism",
+        Ending::Lacks { .. } => "missing_trace",
+        Ending::Timestop => "timestop",
+        Ending::Idles { .. } => "idling",
+        Ending::Unresponsive { .. } => "unresponsive",
+        Ending::FalseOfVariables { .. } => "false_condition",
+        Ending::MayNotEnd => "may_not_end",
+        Ending::Exceeds { .. } => "over_limit",
+        Ending::Unlimited { .. } => "unlimited",
+        Ending::Unstable { .. } => "unstable",
+        Ending::Falsifies { .. } => "unsatisfied",
+        Ending::LacksAltered { .. } => "missing_altered_trace",
+    }
+}
