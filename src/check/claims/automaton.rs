@@ -1,7 +1,7 @@
 //! A monitor for the claims about timed traces that need more memory than a counter.
 
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request};
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};

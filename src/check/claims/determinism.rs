@@ -6,8 +6,8 @@
 use super::Refutation;
 use super::implementation::PropertyClaim;
 use super::refinement::node_bits;
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, is_stable};
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, LazyLts, Normal, NormalNode, Normalisation};

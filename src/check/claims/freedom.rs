@@ -3,8 +3,8 @@
 
 use super::Refutation;
 use super::implementation::PropertyClaim;
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, is_stable};
 use crate::lts::Label;
 use crate::machine::Preserved;

@@ -2,8 +2,8 @@
 
 use super::Refutation;
 use super::implementation::PropertyClaim;
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, bits_for, is_stable};
 use crate::eval::Eval;
 use crate::lts::Label;

@@ -6,8 +6,8 @@
 use super::Refutation;
 use super::automaton::{Automaton, AutomatonMonitor, TimedStep};
 use super::implementation::PropertyClaim;
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::collections::IndexSet;
 use crate::eval::{Conjunct, Event, Formula, Observation, arithmetic, fault};
 use crate::limits::{Budget, Limit};

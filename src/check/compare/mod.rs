@@ -7,10 +7,10 @@ pub use observed::Observable;
 
 use super::claims::{Comparing, Refinement};
 use super::driver::{self, Question};
-use crate::check::printer::LabelPrinter;
 use super::explain::{Explainer, Refused};
 use super::{Checker, Comparison, Counterexample, Difference, Exploration, Graph};
 use super::{normalising, searching};
+use crate::check::printer::LabelPrinter;
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Halt, fault};
 use crate::limits::{Budget, Limit, unless_abandoned};

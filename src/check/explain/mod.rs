@@ -5,10 +5,10 @@ pub mod retrace;
 pub mod short_names;
 pub mod stopped_time;
 
-use crate::check::printer::LabelPrinter;
 use super::outcome;
 use super::outcome::{Component, Counterexample, Ending, Status, Step};
 use super::search::{Monitor, Path, PathEnd, Transition, is_stable};
+use crate::check::printer::LabelPrinter;
 use crate::eval::{CallId, Node, Term};
 use crate::limits::abandon;
 use crate::lts::Label;

@@ -3,8 +3,8 @@
 //! For speed, a small parallel under `;` or another sequential operator is compiled as one leaf, which has no parts to
 //! name. So the behaviour is traced again, in a machine in which every parallel is a network.
 
-use crate::check::printer::LabelPrinter;
 use super::{Explainer, Refused};
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Monitor, Path, Transition, replay};
 use crate::check::{Checker, Counterexample, Ending};
 use crate::eval::{Eval, Halt};

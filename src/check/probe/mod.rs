@@ -2,8 +2,8 @@
 
 mod replay;
 
-use crate::check::printer::LabelPrinter;
 use super::{Checker, Component, Halt, Label, Status};
+use crate::check::printer::LabelPrinter;
 use crate::eval::{Eval, Evaluator, Node, Term};
 use crate::limits::host::Instant;
 use crate::lts;

@@ -1,7 +1,7 @@
 //! What a claim is to the search: a monitor, which follows each transition of the machine and says what is forbidden.
 
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::limits::{Budget, Limit};
 use crate::lts::Label;
 use crate::machine::Preserved;

@@ -8,9 +8,22 @@ use crate::cli::status::Status;
 use crate::cli::sweep::Runner;
 use crate::cli::terminal::{self, Messages};
 use crate::commands::{self, Input, Options};
+use crate::limits::Heuristic;
 use crate::render::junit::{self, Timed};
 use crate::results::{Diagnostics, Findings, Listener, News, Overall, Sweep};
+use clap::ValueEnum;
 use std::time::Instant;
+
+/// Names heuristics to turn off, with commas between. It is for the benchmark, and no part of the interface.
+const WITHOUT: &str = "TOCSPM_WITHOUT";
+
+fn heuristics_off() -> Result<Vec<Heuristic>, Diagnostics> {
+    let names = std::env::var(WITHOUT).unwrap_or_default();
+    let named = |name: &str| {
+        Heuristic::from_str(name, false).map_err(|_| Diagnostics::error(format!("{WITHOUT}: no heuristic is `{name}`")))
+    };
+    names.split_terminator(',').map(named).collect()
+}
 
 pub fn run(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
     let sweep = args.sweeping.sweep(&args.script.language)?;
@@ -19,7 +32,7 @@ pub fn run(args: &Check, messages: Messages) -> Result<Status, Diagnostics> {
         Inputs::new(script.files()).protect(path)?;
     }
     let options = args.lines.apply(args.script.language.options(&args.limits));
-    let options = Options { reduce: args.reduce, shard: args.shard, ..options };
+    let options = Options { reduce: args.reduce, shard: args.shard, without: heuristics_off()?, ..options };
     match sweep {
         Some(sweep) => over(&sweep, args, &script, options, messages),
         None => once(args, &script, options, messages),

@@ -3,6 +3,7 @@
 use crate::analysis::Dialect;
 use crate::check::{Limits, Progress};
 use crate::limits::host::Instant;
+use crate::limits::{Heuristic, Heuristics};
 use crate::lower::{self, Encoding};
 use crate::results::Diagnostics;
 use crate::syntax::Termination;
@@ -39,6 +40,8 @@ pub struct Options {
     pub(crate) shard: Option<Shard>,
     /// Use the reduced search for every assertion, as `:[partial order reduce]` does to one.
     pub reduce: bool,
+    /// The heuristics that the benchmark has turned off.
+    pub(crate) without: Vec<Heuristic>,
     /// No flag: how the caller follows long work, and stops it.
     pub watch: Watch,
 }
@@ -86,7 +89,7 @@ impl Options {
             deadline: self.deadline(),
             cancel: Some(self.watch.cancel.clone()),
             progress: self.watch.progress.clone(),
-            heuristics: crate::limits::Heuristics::default(),
+            heuristics: Heuristics::without(&self.without),
         }
     }
 

@@ -7,8 +7,8 @@
 use crate::check::claims::Refutation;
 use crate::check::claims::automaton::{Automaton, AutomatonMonitor, TimedStep};
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::{self, Counterexample, Ending};
+use crate::check::printer::LabelPrinter;
 use crate::eval::fault;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Bisimulation, Label, LazyLts, Normal, Normalisation, is_subset, reduce};

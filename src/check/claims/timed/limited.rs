@@ -3,8 +3,8 @@
 use super::longest_run::{Effect, Longest, longest_run};
 use crate::check::claims::Refutation;
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, Monitor, MonitorStep, bits_for};
 use crate::lts::Label;
 use crate::syntax::E;

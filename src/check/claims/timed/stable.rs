@@ -2,8 +2,8 @@
 
 use crate::check::claims::Refutation;
 use crate::check::claims::implementation::PropertyClaim;
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, Monitor, MonitorStep, bits_for, is_stable};
 use crate::lts::Label;
 use crate::machine::{Equivalence, Mode};

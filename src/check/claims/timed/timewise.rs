@@ -7,8 +7,8 @@
 use crate::check::claims::Refutation;
 use crate::check::claims::freedom::Freedom;
 use crate::check::claims::implementation::Implementation;
-use crate::check::printer::LabelPrinter;
 use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
 use crate::check::search::{Monitor, Product};
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};
