@@ -12,8 +12,10 @@ pub enum Access {
     Timed,
     /// Ours, and not FDR's.
     Extension,
-    /// After `sat`, unless the script has the name.
+    /// In a formula, unless the script has the name.
     Observer,
+    /// The same, but not after `sat`.
+    Temporal,
 }
 
 macro_rules! builtins {
@@ -139,6 +141,19 @@ builtins! {
         Now "now" "Int",
         Follows "follows" "(a =>* Event, a =>* Event, Int) -> Bool",
     }
+    Temporal {
+        Next "next" "(Bool) -> Bool",
+        Until "until" "(Bool, Bool) -> Bool",
+        Eventually "eventually" "(Bool) -> Bool",
+        Always "always" "(Bool) -> Bool",
+        Unless "unless" "(Bool, Bool) -> Bool",
+        LeadsTo "leadsTo" "(Bool, Bool) -> Bool",
+        Terminated "terminated" "Bool",
+        Deadlocked "deadlocked" "Bool",
+        NonZeno "nonZeno" "Bool",
+        Fair "fair" "({Event}) -> Bool",
+        StronglyFair "stronglyFair" "({Event}) -> Bool",
+    }
 }
 
 impl Builtin {
@@ -181,6 +196,16 @@ impl Builtin {
     /// Whether it is `chase` or `deter`. Unlike the other compressions, they change what a process means.
     pub fn resolves_choices(self) -> bool {
         matches!(self, Builtin::Chase | Builtin::ChaseNoCache | Builtin::Deter)
+    }
+
+    /// Whether it exists only in a formula.
+    pub fn is_of_formulas(self) -> bool {
+        matches!(self.access(), Access::Observer | Access::Temporal)
+    }
+
+    /// Whether it may be given one argument more than its signature has: a number of tocks.
+    pub fn takes_bound(self) -> bool {
+        matches!(self, Builtin::Until | Builtin::Eventually | Builtin::Always | Builtin::LeadsTo)
     }
 
     /// Whether it is an observer whose value is a number of steps.

@@ -5,12 +5,13 @@ mod builtin;
 pub mod core;
 mod dependencies;
 pub mod flow;
+mod inline;
 mod names;
-mod observing_lets;
 mod resolve;
 mod script;
 mod sizes;
 mod survey;
+mod temporal;
 mod typed;
 mod types;
 
@@ -21,11 +22,13 @@ pub use names::{Binding, BindingId, Meaning, Names};
 pub use script::Script;
 pub use sizes::Sizes;
 pub use survey::{Survey, survey};
+pub use temporal::Temporal;
 pub use typed::{Asked, Typed};
 
 use crate::source::{Diagnostic, Source};
 use crate::syntax::{Decl, Parsed, Termination, Tree, parse};
 use resolve::{Resolved, resolve};
+use rustc_hash::FxHashMap;
 
 /// Which language a script is read as.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,13 +50,20 @@ pub fn analyse<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Resu
 pub fn read<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<Script<'a>, Vec<Diagnostic>> {
     let (parsed, mut resolved) = parse_and_resolve(tree, source, dialect);
     let mut decls = parsed.decls;
-    if resolved.has_observing_lets && resolved.errors.is_empty() {
-        decls = observing_lets::written_out(tree, &resolved.names, decls).map_err(|error| vec![error])?;
+    let mut property_calls = FxHashMap::default();
+    if resolved.needs_inlining && !resolved.properties.is_empty() {
+        // A wrong argument is best reported at the call, while that is still there.
+        types::infer(tree, decls, &mut resolved);
+    }
+    if resolved.needs_inlining && resolved.errors.is_empty() {
+        let inlined = inline::written_out(tree, &resolved.names, decls).map_err(|error| vec![error])?;
+        decls = inlined.decls;
+        property_calls = inlined.property_calls;
         let written = std::mem::replace(&mut resolved, resolve(tree, decls, dialect, false));
-        resolved.errors.extend(observing_lets::captured((&written.names, parsed.decls), (&resolved.names, decls)));
+        resolved.errors.extend(inline::captured((&written.names, parsed.decls), (&resolved.names, decls)));
     }
     let typed = type_check(tree, source, decls, resolved)?;
-    Ok(Script::of(Typed { respellings: parsed.respellings, is_plain: dialect.plain, ..typed }))
+    Ok(Script::of(Typed { respellings: parsed.respellings, is_plain: dialect.plain, property_calls, ..typed }))
 }
 
 /// The errors of both are among those of the second.
@@ -88,7 +98,12 @@ pub fn reanalyse<'a>(tree: &'a Tree, script: &Script<'a>, decls: &[Decl<'a>]) ->
         tree.fill(decls.iter().map(|decl| Decl { kind: tree.map_decl(decl.kind, &mut |e| tree.copy(e)), ..*decl }));
     let dialect = Dialect { plain: false, termination: Some(script.termination) };
     let again = type_check(tree, script.source, decls, resolve(tree, decls, dialect, true))?;
-    Ok(Script::of(Typed { respellings: script.respellings.clone(), uses_readiness: script.uses_readiness, ..again }))
+    Ok(Script::of(Typed {
+        respellings: script.respellings.clone(),
+        uses_readiness: script.uses_readiness,
+        property_calls: script.property_calls.clone(),
+        ..again
+    }))
 }
 
 fn type_check<'a>(
@@ -120,6 +135,7 @@ fn assemble<'a>(
         uses_readiness,
         is_plain: false,
         respellings: Vec::new(),
+        property_calls: FxHashMap::default(),
         sorts,
         unsound,
     };

@@ -2,7 +2,7 @@
 
 use super::{Access, Builtin};
 use crate::source::Span;
-use crate::syntax::{ActionSystem, Decl, DeclKind, E, Kind, Section};
+use crate::syntax::{ActionSystem, Clause, Decl, DeclKind, E, Kind, Section};
 
 /// An index into [`Names::bindings`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -27,7 +27,7 @@ pub enum Meaning<'a> {
     Builtin(Builtin),
     /// Bound by a parameter (a module's too), a generator, an input or an action system's `var`.
     Variable,
-    /// By a function, value, datatype, subtype, nametype, module or instance declaration.
+    /// By a function, value, property, datatype, subtype, nametype, module or instance declaration.
     Defined(&'a Decl<'a>),
     /// Channels and constructors are numbered in the order of the text.
     Channel {
@@ -98,9 +98,15 @@ impl<'a> Names<'a> {
         self.builtin(name).filter(|builtin| builtin.access() == Access::Observer).map(|observer| (observer, arguments))
     }
 
-    /// Whether the value of `expr`, a part of a specification, depends on the step.
+    /// Whether the value of `expr`, a part of a formula, depends on the step: it has an observer or a temporal operator.
     pub fn observes(&self, expr: E<'a>) -> bool {
-        expr.contains(|part| self.observer(part).is_some())
+        expr.contains(|part| self.builtin(part).is_some_and(Builtin::is_of_formulas))
+    }
+
+    /// The `property` that `name` refers to.
+    pub(super) fn property(&self, name: E) -> Option<&'a Clause<'a>> {
+        let Meaning::Defined(&Decl { kind: DeclKind::Property(clause), .. }) = self.meaning(name)? else { return None };
+        Some(clause)
     }
 
     /// The action system that `process` names or calls. The process of `wp`, `wlp` and `invariant` has one.

@@ -19,8 +19,13 @@ pub struct Survey<'a> {
 pub fn survey<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Survey<'a> {
     let (parsed, mut resolved) = super::parse_and_resolve(tree, source, dialect);
     let (sorts, types) = types::infer(tree, parsed.decls, &mut resolved);
+    let needs_inlining = resolved.needs_inlining;
     let (typed, mut diagnostics) = super::assemble(source, parsed.decls, resolved, sorts);
     let mut script = Script::of(Typed { respellings: parsed.respellings, ..typed });
+    if diagnostics.is_empty() && needs_inlining {
+        // An editor wants the tree as it was written, but some errors show only once a formula is written out.
+        diagnostics = super::read(tree, source, dialect).err().unwrap_or_default();
+    }
     if diagnostics.is_empty() {
         diagnostics = super::advice(&mut script);
     }

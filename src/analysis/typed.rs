@@ -3,7 +3,7 @@
 use super::Names;
 use crate::source::{Source, Span};
 use crate::syntax::{Decl, E, Termination, Test};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// All that later passes need of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,8 @@ pub struct Typed<'a> {
     pub is_plain: bool,
     /// Text that FDR cannot read as it stands, in order, and what it can read in its place.
     pub respellings: Vec<(Span, String)>,
+    /// The name of each `property` that has been written out, by the span of its call.
+    pub(super) property_calls: FxHashMap<Span, &'a str>,
     /// By node id.
     pub(super) sorts: Vec<Sort>,
     /// The ids of the `print` expressions that do not parse, resolve or type check.
@@ -92,6 +94,12 @@ impl<'a> Typed<'a> {
             Some(Sort::Event | Sort::Partial) => Asked::Productions,
             _ => Asked::Set,
         }
+    }
+
+    /// The unqualified name of the `property` that this part of a formula is the body of. Its span is that of the call.
+    #[expect(dead_code, reason = "no monitor is named after its property yet")]
+    pub fn property_called(&self, part: E) -> Option<&'a str> {
+        self.property_calls.get(&part.span).copied()
     }
 
     /// Whether the expression of a `print` may be evaluated.

@@ -7,7 +7,7 @@ use super::{Eval, Evaluator};
 use crate::analysis::{BindingId, Meaning};
 use crate::limits::stack::grow;
 use crate::source::Span;
-use crate::syntax::{DeclKind, E, Kind};
+use crate::syntax::{DeclKind, E, Kind, Stmt};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
@@ -87,13 +87,16 @@ fn encloses(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.start < outer.end
 }
 
-/// Whether the name that is declared at `span` is local to `expr`. After `sat`, a `let` or a lambda may have been put
-/// round an expression that stands elsewhere in the text.
+/// Whether the name that is declared at `span` is local to `expr`. In a formula, a `let` or a lambda may have been put
+/// round an expression that stands elsewhere in the text, and the body of a property has the span of its call.
 fn binds(expr: E, span: Span) -> bool {
     encloses(expr.span, span)
         || match expr.kind {
             Kind::Let(decls, _) => decls.iter().any(|decl| encloses(decl.span, span)),
             Kind::Lambda(parameters, _) => parameters.iter().any(|pattern| encloses(pattern.span, span)),
+            Kind::ForAll(stmts, _) => {
+                stmts.iter().any(|stmt| matches!(stmt, Stmt::Generator(pattern, _) if encloses(pattern.span, span)))
+            }
             _ => false,
         }
 }

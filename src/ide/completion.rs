@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 const KEYWORDS: &str = "actions and assert channel datatype else endmodule exports external false if include instance let \
-    module nametype not notReady offer or passive print ready subtype termination then Timed transparent true within";
+    module nametype not notReady offer or passive print property ready subtype termination then Timed \
+    transparent true within";
 
 /// The unqualified name, or the part of one, that `at` is in or beside. It may be empty.
 pub fn word_at(text: &str, at: usize) -> Range<usize> {

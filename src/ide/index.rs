@@ -110,7 +110,7 @@ impl Symbol {
             Meaning::Constructor { .. } => Role::Constructor,
             Meaning::Member { .. } => Role::Alias,
             Meaning::Defined(decl) => match decl.kind {
-                DeclKind::Function(_) => Role::Function,
+                DeclKind::Function(_) | DeclKind::Property(_) => Role::Function,
                 DeclKind::Datatype(..) | DeclKind::Subtype(..) | DeclKind::Nametype(..) => Role::Type,
                 DeclKind::Module(_) => Role::Module,
                 DeclKind::Instance(_, module, _) => Role::Instance(target(names, module)),

@@ -56,6 +56,8 @@ pub fn sees_divergences(claim: Claim) -> bool {
                 !matches!(model, Some(Model::T | Model::F))
             }
             Property::DivergenceFree | Property::TimedDeadlockFree | Property::TimestopFree => true,
+            Property::Temporal(_) | Property::Latency { .. } => true,
+            Property::TimelockFree => false,
             Property::Responsive { .. } | Property::Stable { .. } => true,
             Property::Limited { .. } | Property::Nonretracting { .. } | Property::Prompt { .. } => false,
             Property::Impartial { .. } | Property::Sat(_) | Property::Establishes { .. } | Property::Invariant(_) => {

@@ -33,6 +33,7 @@ pub fn translate_decls<'a>(
     options: &Options,
     replacement: Option<&Script<'a>>,
 ) -> Result<Translation, Vec<Diagnostic>> {
+    refuse_untranslated(script)?;
     let has_table = !options.has(Encoding::Table) && !options.erase_time;
     let refused =
         |errors: Vec<_>| if has_table { errors } else { errors.into_iter().map(without_table_hint).collect() };
@@ -57,6 +58,26 @@ pub fn translate_decls<'a>(
             Err(Unfinished::Hidden(hiders)) => renamed = Some(output::rename(tree, start, &hiders).map_err(refused)?),
         }
     }
+}
+
+/// Refuses what the front end reads and no pass writes.
+fn refuse_untranslated(script: &Script) -> Result<(), Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    for decl in in_scope(script.decls) {
+        if let DeclKind::Assert(&Assertion { claim: Claim::Has { property, .. }, .. }) = decl.kind
+            && matches!(property, Property::Temporal(_) | Property::Latency { .. } | Property::TimelockFree)
+        {
+            errors.push(Diagnostic::error(decl.span, format!("`{}` is not translated yet", property.name())));
+        }
+        if script.names.has_sections() {
+            decl.each_descendant(&mut |expr| {
+                if let Kind::Prefix(_, Some(_), _) = expr.kind {
+                    errors.push(Diagnostic::error(expr.span, "a timed prefix is not translated yet"));
+                }
+            });
+        }
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 enum Unfinished<'a> {
@@ -203,7 +224,7 @@ impl<'a> Pipeline<'_, 'a> {
     fn check_only(&mut self, passes: &Passes, decls: &[Decl<'a>]) -> Vec<Decl<'a>> {
         let mut chasing = if passes.has_signals() { chases::under_priority(self.script()) } else { Default::default() };
         let decls = self.b.tree.splice(decls, &mut |decl, out| match decl.kind {
-            DeclKind::Termination(_) => {}
+            DeclKind::Termination(_) | DeclKind::Property(_) => {}
             DeclKind::Assert(assertion) if claims::is_for_check_only(assertion.claim) => {
                 let is_timewise = matches!(assertion.claim, Claim::Refines { model: Model::F, .. });
                 let or_table = if is_timewise { ", and `--encoding table` writes it for FDR" } else { "" };

@@ -12,7 +12,7 @@ const KEYWORDS = words(
 const CONSTANTS = words("STOP SKIP DIV CHAOS RUN WAIT WAIT_IN true false tock Events Int Bool Char Proc");
 /** These are not reserved, so they are keywords only before a name or a set. */
 const CONTEXTUAL = words(
-  "termination ready notReady offer passive any all actions action var init invariant sat after",
+  "termination property ready notReady offer passive any all actions action var init invariant sat after",
 );
 const OPERATOR = /^(->|\[\]|\[<\]|\|~\||\|\|\|?|\[\||\|\]|\[>|\|>|\/\\|\[\[|\]\]|<->|<-|:=|\|\\|[;\\&@?!$])/;
 
@@ -38,7 +38,7 @@ function token(stream: StringStream, state: State): string | null {
   if (stream.match(/^--.*/)) return "comment";
   if (stream.match(/^("([^"\\]|\\.)*"|'([^\\]|\\.)')/)) return "string";
   if (stream.match(/^\d+/)) return "number";
-  if (stream.match(/^(\[[A-Z]+=|:\[[^[\]]*(\[\w+\])?\s*\])/)) return "keyword";
+  if (stream.match(/^(\|=|\[[A-Z]+=|:\[[^[\]]*(\[\w+\])?\s*\])/)) return "keyword";
   if (stream.match(OPERATOR)) return "operator";
   if (stream.match(/^[A-Za-z]\w*'*/)) {
     const word = stream.current();

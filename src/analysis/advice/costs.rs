@@ -84,7 +84,7 @@ fn first_prefixes(choice: E<'_>) -> Vec<Action<'_>> {
     let mut pending = vec![choice];
     while let Some(next) = pending.pop() {
         match next.kind {
-            Kind::Prefix(action, _) => found.push(action),
+            Kind::Prefix(action, ..) => found.push(action),
             Kind::Compose(Op::External, left, right) => pending.extend([right, left]),
             Kind::Guard(_, body) | Kind::Replicated(Op::External, _, body) => pending.push(body),
             _ => {}

@@ -56,7 +56,7 @@ impl Fact for Races {
 /// Under the priority a hidden event happens at once, so a timer that competes with it never runs out.
 fn hidden_inputs<'a>(script: &Script<'a>, flow: &Flow<'a>) -> Vec<Diagnostic> {
     let core = &flow.core;
-    let is_hurried = |claim: &Claim| claim.is_timed() || matches!(claim, Claim::Has { property: Property::Sat(_), .. });
+    let is_hurried = |claim: &Claim| claim.is_timed() || claim.formula().is_some();
     let claims = core.assertions.iter().map(|assertion| assertion.claim).filter(is_hurried);
     let mut hurried: Vec<_> = claims.filter_map(|claim| core.node_of(claim.processes().last()?)).collect();
     hurried.extend(core.ids().filter(|&id| matches!(core[id].process, Process::Wrapped(_, Wrapper::Urgent(_)))));

@@ -65,8 +65,7 @@ fn advice(is_inferred: bool, span: Span, message: String) -> Diagnostic {
 }
 
 fn is_prioritised(assertion: &Assertion) -> bool {
-    let is_sat = matches!(assertion.claim, Claim::Has { property: Property::Sat(_), .. });
-    is_sat || assertion.claim.is_timed() || assertion.tau_priority.is_some()
+    assertion.claim.formula().is_some() || assertion.claim.is_timed() || assertion.tau_priority.is_some()
 }
 
 fn asserted(script: &Script, behaviour: &Behaviour, assertion: &Assertion, process: E, warnings: &mut Vec<Diagnostic>) {

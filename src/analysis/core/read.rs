@@ -115,6 +115,8 @@ impl<'s, 'a> Reader<'s, 'a> {
                 DeclKind::Channel(..) | DeclKind::Datatype(..) | DeclKind::Subtype(..) | DeclKind::Nametype(..) => {
                     decl.each_expr(&mut |part| self.value(part));
                 }
+                // It has been written out wherever it is used.
+                DeclKind::Property(_) => {}
                 DeclKind::Annotation(..) | DeclKind::Transparent(_) | DeclKind::External(_) => {}
                 DeclKind::Print(_) | DeclKind::Termination(_) | DeclKind::Comment(_) => {}
             }
@@ -291,9 +293,16 @@ impl<'s, 'a> Reader<'s, 'a> {
                 let then = operand(self, then);
                 self.conditional(condition, then, None)
             }
-            Kind::Prefix(action, then) | Kind::Offer(&Expr { kind: Kind::Prefix(action, then), .. }) => {
+            Kind::Prefix(action, stopwatch, then)
+            | Kind::Offer(&Expr { kind: Kind::Prefix(action, stopwatch, then), .. }) => {
                 action.each_expr(&mut |part| self.value(part));
-                Process::Prefix { action, then: operand(self, then), at_once: matches!(expr.kind, Kind::Offer(_)) }
+                stopwatch.inspect(|stopwatch| self.value(stopwatch.limit));
+                Process::Prefix {
+                    action,
+                    stopwatch,
+                    then: operand(self, then),
+                    at_once: matches!(expr.kind, Kind::Offer(_)),
+                }
             }
             Kind::Compose(Op::External, ..) => {
                 branches(expr).into_iter().for_each(|branch| _ = operand(self, branch));

@@ -56,7 +56,10 @@ impl<'a> Resolver<'a> {
                     clauses.iter().for_each(|clause| self.point(clause.name, id));
                     self.declare(id);
                 }
-                DeclKind::Subtype(name, _) | DeclKind::Nametype(name, _) | DeclKind::Instance(name, ..) => {
+                DeclKind::Subtype(name, _)
+                | DeclKind::Nametype(name, _)
+                | DeclKind::Instance(name, ..)
+                | DeclKind::Property(&Clause { name, .. }) => {
                     let id = self.introduce(name, Meaning::Defined(decl));
                     self.declare(id);
                 }
@@ -246,6 +249,7 @@ impl<'a> Resolver<'a> {
                         .hint("move it below `endmodule`"),
                 );
             }
+            DeclKind::Property(property) => self.property(decl.span, property),
             DeclKind::Assert(assertion) => self.assertion(decl.span, assertion),
             DeclKind::Print(_) if self.section.is_some() => {
                 self.report(Diagnostic::error(decl.span, "a Timed section cannot hold `print`"));

@@ -54,7 +54,8 @@ impl<'a> Resolver<'a> {
             Kind::Range(_, low, high, stmts) => {
                 self.under(stmts, |this| [low].into_iter().chain(high).for_each(|e| this.expr(e)))
             }
-            Kind::Prefix(action, then) => self.action(action, |this| this.expr(then)),
+            Kind::Prefix(action, None, then) => self.action(action, |this| this.expr(then)),
+            Kind::Prefix(action, Some(stopwatch), then) => self.timed_prefix(action, stopwatch, then),
             Kind::Offer(prefix) => self.offer(expr, prefix),
             Kind::Test(test) => {
                 let error =
@@ -114,6 +115,10 @@ impl<'a> Resolver<'a> {
                 self.extension(name.span, "`urgent`");
                 self.needs_tock(name);
             }
+            Meaning::Defined(Decl { kind: DeclKind::Property(_), .. }) if !self.in_specification => {
+                let error = Diagnostic::error(name.span, format!("`{}` is a property, not a value", name.name()));
+                self.report(error.hint("it can stand after `|=` or `sat`, and in another `property`"));
+            }
             Meaning::Variable if self.arrays.contains(&id) => self.whole_array(name),
             Meaning::Defined(Decl { kind: DeclKind::Module(_) | DeclKind::Instance(..), .. }) => {
                 let error = Diagnostic::error(name.span, format!("`{}` is a module, not a value", name.name()));
@@ -169,6 +174,28 @@ impl<'a> Resolver<'a> {
             Op::Interleave | Op::Sharing(_) | Op::Alphabets(..) | Op::Alphabet(_) => {}
         }
         op.each_expr(&mut |argument| self.expr(argument));
+    }
+
+    fn timed_prefix(&mut self, action: Action<'a>, stopwatch: &Stopwatch<'a>, then: E<'a>) {
+        let Stopwatch { limit, elapsed } = *stopwatch;
+        self.timed_extension(limit.span.to(elapsed.span), "a timed prefix");
+        let first_input = self.out.names.bindings.len() as u32;
+        self.action(action, |this| {
+            // The inputs are in scope, so that `n` does not silently mean an outer name of the same spelling.
+            let inputs = first_input..this.out.names.bindings.len() as u32;
+            this.expr(limit);
+            limit.each_descendant(&mut |name| {
+                if this.out.names.target(name).is_some_and(|id| inputs.contains(&id.0)) {
+                    let message = format!("the bound of a timed prefix cannot use its input `{}`", name.name());
+                    let hint = "the time is counted while the prefix waits, before there is any input";
+                    this.report(Diagnostic::error(name.span, message).hint(hint));
+                }
+            });
+            let id = this.introduce(elapsed, Meaning::Variable);
+            this.declare(id);
+            this.inputs.push(id);
+            this.expr(then);
+        });
     }
 
     pub(super) fn action(&mut self, action: Action<'a>, then: impl FnOnce(&mut Self)) {

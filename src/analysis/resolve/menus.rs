@@ -56,10 +56,10 @@ fn parts<'a>(names: &Names<'a>, menu: &Menu<'a>, branch: E<'a>) -> Result<Vec<E<
         Kind::Compose(Op::External, left, right) | Kind::If(_, left, right) => Ok(vec![left, right]),
         Kind::Guard(_, body) | Kind::Replicated(Op::External, _, body) | Kind::Let(_, body) => Ok(vec![body]),
         Kind::Offer(prefix) => Ok(vec![prefix]),
-        Kind::Prefix(Action { fields: [Field::Choose(pattern, _), ..], .. }, _) => {
+        Kind::Prefix(Action { fields: [Field::Choose(pattern, _), ..], .. }, ..) => {
             refused(pattern, "an internal choice", ALLOWED)
         }
-        Kind::Prefix(action, _) if names.is_tock(action.head, names.section(branch)) => {
+        Kind::Prefix(action, ..) if names.is_tock(action.head, names.section(branch)) => {
             let error = Diagnostic::error(action.head.span, "`[<]` would test `tock`, which cannot be tested");
             Err(error.hint("to wait for time to pass, use a timeout"))
         }

@@ -4,6 +4,7 @@ mod actions;
 mod assertions;
 mod declarations;
 mod expressions;
+mod formulas;
 mod menus;
 mod patterns;
 mod readiness;
@@ -25,8 +26,11 @@ pub struct Resolved<'a> {
     pub instances: FxHashMap<BindingId, BindingId>,
     pub termination: Option<Termination>,
     pub uses_readiness: bool,
-    /// Whether an observer stands in a `let`. The rules for observers then apply once that is written out.
-    pub has_observing_lets: bool,
+    /// Whether an assertion calls a property, or has an observer in a `let`. The rules for its formula then apply once
+    /// that is written out.
+    pub needs_inlining: bool,
+    /// Each `property`, in the order of the text.
+    pub properties: Vec<&'a Clause<'a>>,
     pub unsound: FxHashSet<u32>,
     /// The offsets of words such as `ready` that stand before `(` and name nothing, and so are keywords.
     pub keywords: Vec<u32>,
@@ -49,6 +53,7 @@ pub fn resolve<'a>(tree: &Tree, decls: &'a [Decl<'a>], dialect: Dialect, is_lowe
         }
     }
     resolver.script(decls);
+    resolver.refuse_recursive_properties();
     resolver.out.errors.extend(menus::errors(&resolver.out.names, &resolver.menus));
     resolver.out
 }
@@ -97,7 +102,7 @@ struct Resolver<'a> {
     module: Option<BindingId>,
     section: Option<&'a Section<'a>>,
     is_local: bool,
-    /// After `sat`.
+    /// After `sat` or `|=`, or in a `property`.
     in_specification: bool,
     /// The variables of action systems that are arrays.
     arrays: FxHashSet<BindingId>,
@@ -348,6 +353,9 @@ impl<'a> Resolver<'a> {
             (_, Some(Access::Timed)) => "it can be used only inside a Timed section".into(),
             (_, Some(Access::Observer)) if !self.in_specification => {
                 "define it: the observer of this name exists only after `sat`".into()
+            }
+            (_, Some(Access::Temporal)) if !self.in_specification => {
+                "define it: the temporal operator of this name exists only after `|=` and in a `property`".into()
             }
             ("tock", _) => "time is marked by an event that the script declares: add `channel tock`".into(),
             ("tau", _) => "τ cannot be written: hide an event, or use `|~|` or `[>`".into(),

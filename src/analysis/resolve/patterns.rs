@@ -16,10 +16,10 @@ impl<'a> Resolver<'a> {
     pub(super) fn qualified_constants(&mut self, pattern: E<'a>) {
         pattern.each_descendant(&mut |name| {
             if is_qualified(name.name()) && self.refer(name).is_some() && !self.out.names.is_constant(name) {
-                self.report(Diagnostic::error(
-                    name.span,
-                    "in a pattern, a qualified name must be a channel or a constructor",
-                ));
+                let error =
+                    Diagnostic::error(name.span, "in a pattern, a qualified name must be a channel or a constructor");
+                let hint = "a property that is used outside its module can match only what the module exports";
+                self.report(if self.in_specification { error.hint(hint) } else { error });
             }
         });
     }

@@ -11,7 +11,7 @@ impl<'a> Resolver<'a> {
         }
         self.out.uses_readiness = true;
         match prefix.kind {
-            Kind::Prefix(Action { fields: [Field::Choose(pattern, _), ..], .. }, _) => {
+            Kind::Prefix(Action { fields: [Field::Choose(pattern, _), ..], .. }, ..) => {
                 self.report(Diagnostic::error(
                     pattern.span,
                     "`$` takes a step to choose, so its event cannot be on offer at once",

@@ -22,7 +22,11 @@ impl<'a> Inference<'a, '_> {
     fn property(&mut self, process: E<'a>, property: Property<'a>) {
         use Property::*;
         match property {
-            DeadlockFree | DivergenceFree | Deterministic | TimedDeadlockFree | TimestopFree => {}
+            DeadlockFree | DivergenceFree | Deterministic | TimedDeadlockFree | TimestopFree | TimelockFree => {}
+            Latency { from, to } => {
+                self.expect(from, EVENTS);
+                self.expect(to, EVENTS);
+            }
             HasTrace(events) => events.iter().for_each(|event| _ = self.expect(event, EVENT)),
             Responsive { units: bound, events, .. } | Limited { count: bound, events } => {
                 bound.into_iter().for_each(|bound| _ = self.expect(bound, INT));
@@ -38,8 +42,8 @@ impl<'a> Inference<'a, '_> {
             }
             Impartial { events } => _ = self.expect(events, EVENTS),
             Stable { units } => _ = self.expect(units, INT),
-            Sat(specification) => {
-                self.top_tock(process.span, "sat");
+            Sat(specification) | Temporal(specification) => {
+                self.top_tock(process.span, property.name());
                 self.expect(specification, BOOL);
             }
             Establishes { trace, condition, .. } => {

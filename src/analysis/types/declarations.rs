@@ -194,6 +194,15 @@ impl<'a> Inference<'a, '_> {
                     self.of_binding[id.0 as usize] = Some(Typing { ty: set, is_generic: false });
                 }
             }
+            DeclKind::Property(property) => {
+                let parameters = property
+                    .parameters
+                    .first()
+                    .map(|patterns| self.tree.fill(patterns.iter().map(|pattern| self.pattern(pattern))));
+                self.expect(property.body, BOOL);
+                let ty = parameters.map_or(BOOL, |parameters| self.store.add(Node::Function(parameters, BOOL)));
+                self.define(property.name, ty);
+            }
             DeclKind::Assert(assertion) => self.assertion(assertion),
             DeclKind::Print(printed) => {
                 let errors = self.errors.len();

@@ -137,7 +137,13 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn apply(&mut self, function: E<'a>, arguments: &[E<'a>]) -> Type {
-        let ty = self.infer(function);
+        let mut ty = self.infer(function);
+        if self.names.builtin(function).is_some_and(Builtin::takes_bound)
+            && let Node::Function(operands, result) = self.store.view(ty).1
+            && arguments.len() > operands.len()
+        {
+            ty = self.store.function(&[operands, &[INT]].concat(), result);
+        }
         let (parameters, result) = match self.store.view(ty).1 {
             Node::Function(parameters, result) if parameters.len() == arguments.len() => (parameters, result),
             node => {
@@ -259,8 +265,12 @@ impl<'a> Inference<'a, '_> {
 
     fn process(&mut self, expr: E<'a>) {
         let (first, second) = match expr.kind {
-            Kind::Prefix(action, then) => {
+            Kind::Prefix(action, stopwatch, then) => {
                 self.action(action);
+                if let Some(stopwatch) = stopwatch {
+                    self.expect(stopwatch.limit, INT);
+                    self.expect(stopwatch.elapsed, INT);
+                }
                 (None, then)
             }
             Kind::Offer(prefix) => (None, prefix),

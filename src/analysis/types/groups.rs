@@ -80,7 +80,8 @@ pub fn order<'a>(
     }
     for (at, decl) in decls.iter().enumerate() {
         let node = NodeIndex::new(at);
-        if let DeclKind::Assert(Assertion { claim: Claim::Has { property: Property::Sat(_), .. }, .. }) = decl.kind
+        if let DeclKind::Assert(assertion) = decl.kind
+            && assertion.claim.formula().is_some()
             && let Some(tock) = names.tock.and_then(|tock| homes.of(tock))
         {
             graph.add_edge(node, tock, ());

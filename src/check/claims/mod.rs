@@ -210,6 +210,9 @@ impl<'a> Checker<'a> {
             Property::Prompt { units, events } => return self.refute_prompt(timed, units, events),
             Property::Impartial { events } => return self.refute_impartial(timed, events),
             Property::Stable { units } => Box::new(Stability { units: self.evaluator.top_int(units)?, tock }),
+            Property::Temporal(_) | Property::Latency { .. } | Property::TimelockFree => {
+                return fault(span, format!("`{}` is not decided yet", property.name()));
+            }
             Property::Sat(spec) => return self.refute_sat(&machine, clock, spec, process.span),
             Property::Establishes { .. } | Property::Invariant(_) => {
                 return fault(span, format!("the checker has no rule for this form of `{}`", property.name()));

@@ -25,7 +25,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             guards.push(condition);
             prefix = then;
         }
-        let Kind::Prefix(action, then) = prefix.kind else { return None };
+        let Kind::Prefix(action, None, then) = prefix.kind else { return None };
         let is_one_event = action.fields.iter().all(|field| matches!(field, Field::Output(_)));
         if !is_one_event || self.ev.script.uses_readiness || self.names.section(prefix).is_some() {
             return None;

@@ -55,7 +55,12 @@ pub struct Arrow<'t, 'a> {
 impl<'a> CodeBuilder<'_, 'a> {
     /// `clocked` is the prefix itself, or the `offer` round it.
     pub(super) fn prefix(&mut self, clocked: E<'a>, at: E<'a>, instant: bool) -> Run<'a, Term> {
-        let Kind::Prefix(action, then) = at.kind else { return mistyped_code(at.span, "a prefix") };
+        let Kind::Prefix(action, stopwatch, then) = at.kind else { return mistyped_code(at.span, "a prefix") };
+        if stopwatch.is_some() {
+            return crate::eval::code::run(move |_, _| {
+                crate::eval::fault(at.span, "a timed prefix is not decided yet")
+            });
+        }
         let key = self.sharing_key(at, action);
         let (communication, then) = self.scoped(|this| (this.communication(at, action), this.continuation(then)));
         let offer = move |ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, clock: Clock| {

@@ -130,7 +130,7 @@ impl<'a> System<'_, 'a> {
     }
 
     fn prefix(&self, action: Action<'a>, next: E<'a>) -> E<'a> {
-        let prefix = self.b.node(Kind::Prefix(action, next));
+        let prefix = self.b.node(Kind::Prefix(action, None, next));
         if self.is_passive { self.b.node(Kind::Offer(prefix)) } else { prefix }
     }
 }

@@ -68,6 +68,8 @@ impl<'a> Erasure<'_, 'a> {
                 | DeclKind::Datatype(..)
                 | DeclKind::Subtype(..)
                 | DeclKind::Nametype(..) => out.push(tree.rewrite(decl, &mut |expr| self.expr(expr))),
+                // It has been written out wherever it is used.
+                DeclKind::Property(_) => {}
                 DeclKind::Transparent(_)
                 | DeclKind::External(_)
                 | DeclKind::Annotation(..)

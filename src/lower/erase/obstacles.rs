@@ -127,7 +127,7 @@ impl<'s, 'a> Survey<'s, 'a> {
         let sides =
             |mapping: EventPairs<'a>| Part::ActsOn(mapping.pairs.iter().flat_map(|&(from, to)| [from, to]).collect());
         match expr.kind {
-            Kind::Prefix(action, _) => Part::ActsOn(vec![action.head]),
+            Kind::Prefix(action, ..) => Part::ActsOn(vec![action.head]),
             Kind::Actions(system) => Part::ActsOn(system.actions.iter().map(|(action, _)| action.head).collect()),
             Kind::Rename(_, mapping) => sides(mapping),
             Kind::Offer(_) => Part::OffersAtOnce,

@@ -1,7 +1,7 @@
 //! Small constructors for generated CSPM, and names that clash with nothing.
 
 use super::helpers::Helper;
-use crate::analysis::{Access, Builtin, Meaning, Script};
+use crate::analysis::{Builtin, Meaning, Script};
 use crate::source::Span;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,8 +27,8 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(tree: &'a Tree, script: &Script<'a>) -> Self {
-        // The observers exist only after `sat`, which no output has.
-        let is_observer = |meaning| matches!(meaning, Meaning::Builtin(it) if it.access() == Access::Observer);
+        // Observers and temporal operators exist only in a formula, which no output has.
+        let is_observer = |meaning| matches!(meaning, Meaning::Builtin(it) if it.is_of_formulas());
         let bindings = script.names.bindings.iter().filter(|binding| !is_observer(binding.meaning));
         let mut taken = FxHashMap::with_capacity_and_hasher(script.names.bindings.len(), Default::default());
         for binding in bindings {
@@ -316,7 +316,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn prefix(&self, event: E<'a>, then: E<'a>) -> E<'a> {
-        self.node(Kind::Prefix(Action { head: event, fields: &[] }, then))
+        self.node(Kind::Prefix(Action { head: event, fields: &[] }, None, then))
     }
 
     pub fn compose(&self, op: Op<'a>, left: E<'a>, right: E<'a>) -> E<'a> {

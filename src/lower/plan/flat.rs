@@ -121,7 +121,7 @@ impl Finder<'_, '_, '_> {
         let (survey, node) = (self.survey, &self.survey.core[id]);
         match node.process {
             Process::Stop | Process::Skip => Some(Flat::default()),
-            Process::Prefix { action, then, at_once } => {
+            Process::Prefix { action, then, at_once, .. } => {
                 let chooses = matches!(action.fields, [Field::Choose(..), ..]);
                 let stays_open =
                     survey.may_be_tock(action.head) && (node.is_timed || self.flatness.signals_at_once[then]);

@@ -31,6 +31,11 @@ pub fn needed<'a>(script: &Script<'a>) -> FxHashSet<Span> {
             spans.insert(decl.span);
             decl.each_expr(&mut |part| pending.push(part));
         }
+        // An alias through which a formula reads a module. Those of one property share a span.
+        DeclKind::Value(_, value) if decl.origin == Origin::Generated => {
+            spans.insert(decl.span);
+            pending.push(value);
+        }
         DeclKind::Instance(_, module, arguments) => {
             spans.insert(decl.span);
             for (&parameter, &argument) in parameters(script, module).iter().zip(arguments) {

@@ -60,6 +60,7 @@ impl<'d> Formatter<'d> {
     fn declaration(&mut self, decl: &Decl<'d>) -> Doc<'d> {
         match decl.kind {
             DeclKind::Function(clauses) => self.clause(&clauses[0]),
+            DeclKind::Property(clause) => self.clause(clause),
             DeclKind::Value(name, body @ Expr { kind: Kind::Actions(_), .. }) => {
                 self.clause(&Clause { name, parameters: &[], body })
             }
@@ -102,7 +103,7 @@ impl<'d> Formatter<'d> {
     }
 
     fn clause(&mut self, clause: &Clause<'d>) -> Doc<'d> {
-        // `actions` may come before the name, and brackets may stand round it or round the whole left side.
+        // `actions` or `property` may come before the name, and brackets may stand round it or round the whole left side.
         let mut doc = self.run(clause.name.span.end, &[]);
         let mut parameters = clause.parameters.iter();
         while matches!(self.next(), Token::Open | Token::Close) {

@@ -36,6 +36,11 @@ impl<'d> Formatter<'d> {
                 called.append(is_spaced.then(|| self.gap(Break::Space))).append(self.arguments(arguments))
             }
             Kind::Lambda(_, body) | Kind::Replicated(_, _, body) | Kind::ForAll(_, body) => self.binder(expr, body),
+            // The tree has `not and stmts @ not F` where the text has `or stmts @ F`.
+            Kind::Unary(
+                Unary::Not,
+                all @ Expr { kind: Kind::ForAll(_, Expr { kind: Kind::Unary(_, body), .. }), .. },
+            ) if self.next() == Token::Or => self.binder(all, body),
             Kind::Let(decls, body) => self.let_within(decls, body),
             Kind::If(..) => self.conditional(expr),
             Kind::Unary(Unary::Negate, operand) => {
@@ -303,12 +308,18 @@ impl<'d> Formatter<'d> {
     /// Up to the first arrow or `&`. It leaves `expr` as what follows.
     fn step(&mut self, expr: &mut E<'d>) -> Doc<'d> {
         let (head, then) = match expr.kind {
-            Kind::Prefix(action, then) => (self.action(action), then),
+            Kind::Prefix(action, stopwatch, then) => {
+                (self.action(action).append(stopwatch.map(|it| self.stopwatch(it))), then)
+            }
             Kind::Guard(condition, then) => (self.aligned(|this| this.expr(condition)), then),
             _ => return self.arena.nil(),
         };
         *expr = then;
         head.append(self.token())
+    }
+
+    fn stopwatch(&mut self, stopwatch: &Stopwatch<'d>) -> Doc<'d> {
+        self.token().append(self.enclosed(|this| this.expr(stopwatch.limit))).append(self.token())
     }
 
     pub fn action(&mut self, action: Action<'d>) -> Doc<'d> {

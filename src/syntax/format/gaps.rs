@@ -82,7 +82,7 @@ pub fn usual(before: Token, after: Token) -> Break {
         (Comma, _) => Break::Fill,
         (_, Close | SetClose | SeqClose | DurationClose | RenameClose | BracketClose | Comma | RenameOpen)
         | (_, Dot | To | Input | Output | Choose)
-        | (Open | SetOpen | SeqOpen | RenameOpen | BracketOpen | Timeout | Tireout, _)
+        | (Open | SetOpen | SeqOpen | RenameOpen | BracketOpen | Timeout | Tireout | Stopwatch, _)
         | (Dot | To | Input | Output | Choose | Length, _)
         | (Name | Close | RenameClose | Timed, Open) => Break::Tight,
         _ => Break::Space,

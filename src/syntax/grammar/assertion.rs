@@ -8,7 +8,7 @@ use chumsky::prelude::*;
 
 const PROPERTIES: &str = "the properties are `deadlock free`, `divergence free`, `deterministic`, `has trace`, \
     `responsive`, `responsive until termination`, `limited`, `timed deadlock free`, `timestop free`, \
-    `nonretracting`, `prompt`, `impartial`, `stable`, `wp`, `wlp` and `invariant`";
+    `timelock free`, `latency`, `nonretracting`, `prompt`, `impartial`, `stable`, `wp`, `wlp` and `invariant`";
 
 /// `:[words [tag]]`
 struct Bracket<'a> {
@@ -75,6 +75,11 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         }
         if let Some(specification) = self.specification(cursor, expr)? {
             return Ok(Claim::Has { process: first, property: Property::Sat(specification), model: None });
+        }
+        if self.token(at) == Token::Satisfies {
+            cursor.skip();
+            let formula = self.with_specification(true, || cursor.parse(expr))?;
+            return Ok(Claim::Has { process: first, property: Property::Temporal(formula), model: None });
         }
         let Some(Bracket { words, tag, .. }) = self.bracket(cursor)? else {
             let error = Diagnostic::error(first.span, "this assertion claims nothing about its process");
@@ -144,6 +149,11 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             },
             "timed deadlock free" => Property::TimedDeadlockFree,
             "timestop free" => Property::TimestopFree,
+            "timelock free" => Property::TimelockFree,
+            "latency" => {
+                let (from, to) = pair(argument()?, "the events that start the wait, and those that end it", "(A, B)")?;
+                Property::Latency { from, to }
+            }
             "limited" => {
                 let (count, events) = bounded(argument()?)?;
                 Property::Limited { count, events }

@@ -75,6 +75,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         let definition = expr.clone().then_ignore(just(Token::Define)).then(expr.clone());
         let definition = definition.map(|(left, body)| self.definition(left, body));
         let actions = self.actions(&parts);
+        let property = self.named_formula(&expr);
         by_hand(move |cursor| {
             use Token::*;
             let at = position(cursor);
@@ -86,6 +87,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
                 }
                 (Name, Name) if self.starts_action_system(at) => cursor.parse(&actions),
                 (Name, Name) if self.text_at(at) == "termination" => self.termination(cursor),
+                (Name, Name) if self.text_at(at) == "property" => cursor.parse(&property),
                 (Channel, _) => cursor.parse(&channel),
                 (Datatype, _) => cursor.parse(&datatype),
                 (Subtype, _) => cursor.parse(&subtype),
@@ -104,6 +106,17 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             }
         })
         .boxed()
+    }
+
+    /// `property Name(x, y) = F`
+    fn named_formula(&'t self, expr: &Rule<'t, E<'a>>) -> Rule<'t, DeclKind<'a>> {
+        let head = self.word("property").ignore_then(self.name()).then(self.arguments(expr).or_not());
+        let expr = expr.clone();
+        let formula = by_hand(move |cursor| self.with_specification(true, || cursor.parse(&expr)));
+        let declared = |((name, parameters), body): ((_, Option<_>), _)| {
+            DeclKind::Property(self.tree.one(Clause { name, parameters: self.tree.collect(parameters), body }))
+        };
+        head.then_ignore(just(Token::Define)).then(formula).map(declared).boxed()
     }
 
     fn print(&self, line: Span) -> DeclKind<'a> {

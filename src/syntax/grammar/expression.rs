@@ -22,6 +22,8 @@ pub struct Parts<'a, 't> {
     binder: Rule<'t, Operator<'a>>,
     compose: Rule<'t, Op<'a>>,
     renaming: Rule<'t, EventPairs<'a>>,
+    /// With the arrow after it.
+    stopwatch: Rule<'t, Stopwatch<'a>>,
 }
 
 impl<'a: 't, 't> Grammar<'a, 't> {
@@ -89,10 +91,13 @@ impl<'a: 't, 't> Grammar<'a, 't> {
                 .then(alphabet)
                 .map(|(stmts, alphabet)| Operator::Replicated(self.tree.one(Op::Alphabet(alphabet)), stmts)),
             just(Token::And).ignore_then(over.clone()).map(Operator::ForAll),
+            just(Token::Or).ignore_then(over.clone()).map(Operator::Exists),
             replicable.then(over).map(|(op, stmts)| Operator::Replicated(self.tree.one(op), stmts)),
         ));
         let renaming = expr.clone().then(later_pairs(Token::Draws)).map(move |(first, rest)| mapping(first, rest));
+        let stopwatch = duration(Token::Stopwatch).then(self.name()).then_ignore(just(Token::Arrow));
         Rc::new(Parts {
+            stopwatch: stopwatch.map(|(limit, elapsed)| Stopwatch { limit, elapsed }).boxed(),
             set: self.collection(&expr, &such_that, Shape::Set, [Token::SetOpen, Token::SetClose]),
             productions: self.collection(
                 &expr,
@@ -271,7 +276,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             }
             If | Let | Backslash | Bars | ExternalChoice | InternalChoice | Interleave | Semicolon | SharingOpen
             | BracketOpen | SyncChoiceOpen | PrioritisedChoice => return cursor.parse(&parts.binder).map(Some),
-            And if self.in_specification.get() => return cursor.parse(&parts.binder).map(Some),
+            And | Or if self.in_specification.get() => return cursor.parse(&parts.binder).map(Some),
             _ => return Ok(None),
         };
         cursor.skip();
@@ -357,7 +362,10 @@ impl<'a: 't, 't> Grammar<'a, 't> {
             Backslash => Operator::Hide,
             Project => Operator::Project,
             Guard => Operator::Guard,
-            Arrow => Operator::Arrow,
+            Arrow => Operator::Arrow(None),
+            Token::Stopwatch if loosest <= Level::Prefix => {
+                return Ok(Some(Operator::Arrow(Some(self.tree.one(cursor.parse(&parts.stopwatch)?)))));
+            }
             Output => Operator::Output,
             Input => Operator::Input,
             Choose => Operator::Choose,

@@ -6,6 +6,7 @@ mod block;
 mod declaration;
 mod expression;
 mod fault;
+mod foreign_ltl;
 mod operators;
 mod passive;
 mod slips;
@@ -94,7 +95,7 @@ struct Grammar<'a, 't> {
     scopes: Cell<usize>,
     /// A bound on the depth of the deepest tree read so far inside the current expression.
     height: Cell<usize>,
-    /// After `sat`, `wp`, `wlp` or `invariant`, where `=>` and a replicated `and` are operators.
+    /// In a formula or a query, where `=>` and the replicated `and` and `or` are operators.
     in_specification: Cell<bool>,
 }
 

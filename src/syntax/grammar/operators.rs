@@ -14,6 +14,7 @@ pub enum Operator<'a> {
     Lambda(&'a [E<'a>]),
     Replicated(&'a Op<'a>, &'a [Stmt<'a>]),
     ForAll(&'a [Stmt<'a>]),
+    Exists(&'a [Stmt<'a>]),
     Test(bool, Option<Quantifier>),
     Offer,
     Binary(Binary),
@@ -21,7 +22,7 @@ pub enum Operator<'a> {
     Hide,
     Project,
     Guard,
-    Arrow,
+    Arrow(Option<&'a Stopwatch<'a>>),
     Output,
     Input,
     Choose,
@@ -33,13 +34,13 @@ impl Operator<'_> {
     pub fn level(self) -> Level {
         match self {
             Self::Unary(op) => op.level(),
-            Self::Let(_) | Self::Else(..) | Self::Lambda(_) | Self::ForAll(_) => Level::Binder,
+            Self::Let(_) | Self::Else(..) | Self::Lambda(_) | Self::ForAll(_) | Self::Exists(_) => Level::Binder,
             Self::Replicated(op, _) => op.replicated_level(),
             Self::Test(..) | Self::Restriction => Level::Restriction,
             Self::Binary(op) => op.level(),
             Self::Compose(op) => op.level(),
             Self::Hide | Self::Project => Level::Hide,
-            Self::Guard | Self::Arrow | Self::Offer => Level::Prefix,
+            Self::Guard | Self::Arrow(_) | Self::Offer => Level::Prefix,
             Self::Output | Self::Input | Self::Choose => Level::Field,
         }
     }
@@ -187,6 +188,10 @@ impl<'a> Chain<'a> {
             Operator::Lambda(parameters) => Kind::Lambda(parameters, right),
             Operator::Replicated(op, stmts) => Kind::Replicated(op, stmts, right),
             Operator::ForAll(stmts) => Kind::ForAll(stmts, right),
+            Operator::Exists(stmts) => {
+                let fails = self.tree.expr(right.span, Kind::Unary(Unary::Not, right));
+                Kind::Unary(Unary::Not, self.tree.expr(at.to(end), Kind::ForAll(stmts, fails)))
+            }
             Operator::Test(ready, quantifier) => Kind::Test(Test { ready, quantifier, subject: right }),
             Operator::Offer => Kind::Offer(right),
             _ => return self.join(at, operator, end, right, restriction.flatten()),
@@ -204,7 +209,7 @@ impl<'a> Chain<'a> {
             Operator::Hide => Kind::Hide(self.whole(left)?, right),
             Operator::Project => Kind::Project(self.whole(left)?, right),
             Operator::Guard => Kind::Guard(self.whole(left)?, right),
-            Operator::Arrow => Kind::Prefix(self.with_fields(left), right),
+            Operator::Arrow(stopwatch) => Kind::Prefix(self.with_fields(left), stopwatch, right),
             _ => {
                 match operator {
                     Operator::Output => self.fields.push(Field::Output(right)),

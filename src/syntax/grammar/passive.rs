@@ -75,7 +75,7 @@ impl<'a: 't, 't> Grammar<'a, 't> {
         let kind = match expr.kind {
             Kind::Offer(prefix) => Kind::Offer(with_parts(prefix)),
             // `$` takes a step to choose, so its event cannot be on offer at once.
-            Kind::Prefix(Action { fields: [Field::Choose(..), ..], .. }, _) => return with_parts(expr),
+            Kind::Prefix(Action { fields: [Field::Choose(..), ..], .. }, ..) => return with_parts(expr),
             Kind::Prefix(..) => Kind::Offer(with_parts(expr)),
             Kind::Actions(system) => Kind::Actions(self.tree.one(ActionSystem { passive: true, ..*system })),
             _ => return with_parts(expr),

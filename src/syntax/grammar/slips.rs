@@ -14,6 +14,9 @@ impl Grammar<'_, '_> {
         if matches!(self.token(start), Module | Timed) {
             return None;
         }
+        if let Some(error) = self.foreign_formula(start) {
+            return Some(error);
+        }
         let in_actions = self.starts_action_system(start);
         (start..=fault).find_map(|at| {
             let command = if in_actions && at + 1 >= fault { self.process_as_command(at) } else { None };
@@ -56,11 +59,7 @@ impl Grammar<'_, '_> {
             (BracketOpen, Name, Define) | (BracketOpen, Define, _) if self.is_in_assertion(at) => {
                 (2, NOT_CSPM, "a refinement is written `[T=`, `[F=` or `[FD=`, with no space inside")
             }
-            (Bar, Define, _) => (
-                2,
-                "starts a temporal assertion of ProB or PAT, which is not CSPM and is not supported",
-                "state the LTL or CTL formula as a process, and write `assert Spec [T= P` or `assert Spec [F= P`",
-            ),
+            (Bar, Define, _) => (2, NOT_CSPM, "a temporal assertion is written `P |= F`, with no space inside `|=`"),
             (Divide, Divide | Times, _) if is_joined => {
                 (2, "does not start a comment", "a comment is written `-- …` or `{- … -}`")
             }
@@ -209,6 +208,12 @@ impl Grammar<'_, '_> {
             }
             (Comma | BracketClose, Some((open, BracketOpen))) if open > 0 && !self.token(open - 1).ends_operand() => {
                 "a guard is written `b & P`, a sequence `<1, 2>` and a set `{1, 2}`"
+            }
+            (At, _) if follows_operand && self.token(at + 1) == SetOpen => {
+                "a timed prefix is written `e @{n} u -> P`: `u` names the time waited, which is counted up to `n`"
+            }
+            (At, _) if follows_operand && self.token(at + 1) == Name && self.token(at + 2) == Arrow => {
+                "a timed prefix needs a bound on the time that it counts: write `e @{n} u -> P`"
             }
             (Output, _) if !follows_operand => "negation is written `not`",
             _ if !follows_operand => return None,

@@ -36,6 +36,7 @@ pub fn lex(text: &str, part: Range<usize>, seams: &[usize], keywords: &[u32]) ->
         line_end: None,
         seams,
         words: Vec::new(),
+        braces_after_at: Vec::new(),
     };
     // Room that is never used costs nothing, and to grow would copy.
     lexer.out.tokens.reserve(part.len() / 2);
@@ -45,10 +46,11 @@ pub fn lex(text: &str, part: Range<usize>, seams: &[usize], keywords: &[u32]) ->
         // A blank follows half of all tokens, and is not worth a step of its own.
         lexer.at += usize::from(lexer.text.as_bytes().get(lexer.at) == Some(&b' '));
     }
-    let Lexer { mut out, words, .. } = lexer;
+    let Lexer { mut out, words, braces_after_at, .. } = lexer;
     let end = out.spans.last().map_or(part.start, |span| span.end as usize);
     out.tokens.push(Token::End);
     out.spans.push(Span::new(end, end));
+    mark_stopwatches(&mut out.tokens, &braces_after_at);
     mark_keywords(text, &mut out, &words, keywords);
     out
 }
@@ -57,7 +59,7 @@ pub fn lex(text: &str, part: Range<usize>, seams: &[usize], keywords: &[u32]) ->
 #[derive(Default)]
 struct Depth {
     sequences: usize,
-    /// The index of the `[>` or `/\` straight before this `{`.
+    /// The index of the `[>`, `/\` or `@` straight before this `{`.
     timer: Option<usize>,
 }
 
@@ -72,6 +74,8 @@ struct Lexer<'t> {
     seams: &'t [usize],
     /// The indices of the names that `mark_keywords` must look at.
     words: Vec<usize>,
+    /// The indices of each `@` that a `{` follows, and of the `}` that closes that.
+    braces_after_at: Vec<(usize, usize)>,
 }
 
 impl Lexer<'_> {
@@ -251,8 +255,8 @@ impl Lexer<'_> {
     #[inline(always)]
     fn open(&mut self, token: Token, length: usize) {
         let span = self.advance(token, length);
-        let is_timer =
-            token == Token::SetOpen && matches!(self.out.tokens.last(), Some(Token::Sliding | Token::Interrupt));
+        let is_timer = token == Token::SetOpen
+            && matches!(self.out.tokens.last(), Some(Token::Sliding | Token::Interrupt | Token::At));
         self.depths.push(Depth { sequences: 0, timer: is_timer.then(|| self.out.tokens.len() - 1) });
         self.emit(token, span);
     }
@@ -264,9 +268,13 @@ impl Lexer<'_> {
         // `P [> {1} == x & Q` is plain CSPM. Nothing else that follows a set can be a process.
         let compared = || self.text[self.at..].trim_start().starts_with(['=', '!', '<', '>']);
         if let Some(index) = timer.filter(|_| token == Token::SetClose && !compared()) {
-            let sliding = self.out.tokens[index] == Token::Sliding;
-            self.out.tokens[index] = if sliding { Token::Timeout } else { Token::Tireout };
-            token = Token::DurationClose;
+            match self.out.tokens[index] {
+                Token::At => self.braces_after_at.push((index, self.out.tokens.len())),
+                sign => {
+                    self.out.tokens[index] = if sign == Token::Sliding { Token::Timeout } else { Token::Tireout };
+                    token = Token::DurationClose;
+                }
+            }
         }
         self.emit(token, span);
     }
@@ -329,7 +337,7 @@ fn awaits_argument(property: &str, next: Token) -> bool {
         // Its list may be left out, so only a colon promises one.
         Some("symmetry") => property.ends_with(':') && next == Token::Name,
         Some("has" | "tau" | "responsive" | "limited" | "nonretracting" | "prompt" | "impartial" | "stable") => true,
-        Some("wp" | "wlp" | "invariant") => true,
+        Some("latency" | "wp" | "wlp" | "invariant") => true,
         _ => false,
     }
 }
@@ -343,7 +351,17 @@ fn starts_generator(rest: &[u8]) -> bool {
 /// Whether `token` can start a boolean, and cannot go on with an event.
 fn starts_specification(token: Token) -> bool {
     use Token::*;
-    matches!(token, Name | Int | True | False | Not | And | If | Let)
+    matches!(token, Name | Int | True | False | Not | And | Or | If | Let)
+}
+
+/// `\ x @ {x}` is plain CSPM. Only in a timed prefix do a name and an arrow follow the set.
+fn mark_stopwatches(tokens: &mut [Token], braces_after_at: &[(usize, usize)]) {
+    for &(at, close) in braces_after_at {
+        if tokens[close + 1..].starts_with(&[Token::Name, Token::Arrow]) {
+            tokens[at] = Token::Stopwatch;
+            tokens[close] = Token::DurationClose;
+        }
+    }
 }
 
 /// No word of the extensions is reserved: each is a keyword only where a name could not stand.

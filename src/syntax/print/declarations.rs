@@ -39,10 +39,10 @@ impl<'d> Printer<'d> {
             self.hang(head, || self.arena.intersperse(variants, self.arena.line().append("| ")))
         };
         match decl.kind {
-            DeclKind::Function(clauses) => self.lines(clauses.iter().map(|clause| {
-                let parameters = self.arena.concat(clause.parameters.iter().map(|group| self.arguments(group)));
-                defined(self.whole(clause.name).append(parameters), clause.body)
-            })),
+            DeclKind::Function(clauses) => {
+                self.lines(clauses.iter().map(|clause| defined(self.left_side(clause), clause.body)))
+            }
+            DeclKind::Property(clause) => defined(self.text("property ").append(self.left_side(clause)), clause.body),
             DeclKind::Value(pattern, value) => defined(self.whole(pattern), value),
             DeclKind::Channel(declared, fields) => self
                 .text("channel ")
@@ -77,6 +77,10 @@ impl<'d> Printer<'d> {
             DeclKind::Termination(Termination::Refusable) => self.text("termination refusable"),
             DeclKind::Comment(text) => self.lines(text.lines().map(|line| self.text("-- ").append(line))),
         }
+    }
+
+    fn left_side(&self, clause: &Clause<'d>) -> Doc<'d> {
+        self.whole(clause.name).append(self.arena.concat(clause.parameters.iter().map(|group| self.arguments(group))))
     }
 
     fn lines(&self, lines: impl IntoIterator<Item = Doc<'d>>) -> Doc<'d> {
@@ -135,7 +139,9 @@ impl<'d> Printer<'d> {
 
     fn property(&self, property: Property<'d>, model: Option<Model>) -> Doc<'d> {
         let argument = match (property, &property.arguments()[..]) {
-            (Property::Sat(specification), _) => return self.text("sat ").append(self.whole(specification)),
+            (Property::Sat(formula) | Property::Temporal(formula), _) => {
+                return self.text(property.name()).append(" ").append(self.whole(formula));
+            }
             (Property::HasTrace(events), _) => Some(self.trace(events)),
             (_, []) => None,
             (_, [only]) => Some(self.whole(only)),

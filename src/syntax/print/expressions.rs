@@ -275,13 +275,21 @@ impl<'d> Printer<'d> {
         self.expr(action.head, around.left_of(Level::Field)).append(self.arena.concat(fields))
     }
 
+    fn stopwatch(&self, stopwatch: &Stopwatch<'d>, around: Around) -> Doc<'d> {
+        let open = if starts_with_symbol(stopwatch.limit) { " @{ " } else { " @{" };
+        self.text(open).append(self.expr(stopwatch.limit, around)).append("} ").append(stopwatch.elapsed.name())
+    }
+
     /// A run of prefixes and guards, filled like a paragraph.
     fn prefixes(&self, mut expr: E<'d>, mut around: Around) -> Doc<'d> {
         self.indented(|| {
             let mut steps = Vec::new();
             loop {
                 let (step, then) = match expr.kind {
-                    Kind::Prefix(action, then) => (self.action(action, around).append(" ->"), then),
+                    Kind::Prefix(action, stopwatch, then) => {
+                        let stopwatch = stopwatch.map(|stopwatch| self.stopwatch(stopwatch, around.apart()));
+                        (self.action(action, around).append(stopwatch).append(" ->"), then)
+                    }
                     Kind::Guard(condition, then) => {
                         (self.expr(condition, around.left_of(Level::Prefix)).append(" &"), then)
                     }
@@ -338,7 +346,7 @@ impl<'d> Printer<'d> {
 pub(super) fn leftmost(mut expr: E) -> E {
     loop {
         expr = match expr.kind {
-            Kind::Apply(left, _) | Kind::Rename(left, _) | Kind::Prefix(Action { head: left, .. }, _) => left,
+            Kind::Apply(left, _) | Kind::Rename(left, _) | Kind::Prefix(Action { head: left, .. }, ..) => left,
             Kind::Binary(_, left, _) | Kind::Compose(_, left, _) => left,
             Kind::Guard(left, _) | Kind::Hide(left, _) | Kind::Project(left, _) => left,
             _ => return expr,

@@ -76,7 +76,7 @@ impl<'a> Random<'a> {
             ]
         };
         // Only a process can follow `[>`: a set there would be a timeout.
-        let process = || self.node(Kind::Prefix(Action { head: self.name(), fields: &[] }, e()));
+        let process = || self.node(Kind::Prefix(Action { head: self.name(), fields: &[] }, None, e()));
         self.node(match self.below(24) {
             0 => Kind::Apply(e(), self.some(0, e)),
             1 => Kind::Lambda(self.some(1, || self.name()), e()),
@@ -96,7 +96,11 @@ impl<'a> Random<'a> {
                 self.one(&[None, Some(e())]),
                 self.stmts(0, depth),
             ),
-            14 => Kind::Prefix(self.action(depth), self.one(&[e(), self.node(Kind::Offer(process()))])),
+            14 => Kind::Prefix(
+                self.action(depth),
+                (self.below(3) == 0).then(|| self.tree.one(Stopwatch { limit: e(), elapsed: self.name() })),
+                self.one(&[e(), self.node(Kind::Offer(process()))]),
+            ),
             15 => {
                 let quantifier = self.one(&[None, Some(Quantifier::Any), Some(Quantifier::All)]);
                 Kind::Guard(
@@ -216,10 +220,15 @@ fn every_declaration() {
         assert P :[responsive until termination]: (1, {a})
         assert P :[limited]: (1, {a})
         assert P :[timestop free]
+        assert P :[timelock free]
+        assert P :[latency]: (A, B)
+        property Live = always(eventually(does(A)))
+        property Served(i, (j, _)) = or k : S, k != i @ F(j) => and l : S @ G
+        assert not P |= fair(A) => Served(1, x) :[tau priority]: {a}
         assert P :[deadlock free [F]]";
     let tree = Tree::default();
     let parsed = parse(&tree, text, &[], &[]);
-    assert_eq!((parsed.errors, parsed.decls.len()), (Vec::new(), 32));
+    assert_eq!((parsed.errors, parsed.decls.len()), (Vec::new(), 37));
     assert_round_trip(&tree, parsed.decls);
 }
 

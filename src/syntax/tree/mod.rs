@@ -46,7 +46,8 @@ pub enum Kind<'a> {
     Listed(Shape, &'a [E<'a>], &'a [Stmt<'a>]),
     /// `{m..n | stmts}` or `<m..n | stmts>`.
     Range(Shape, E<'a>, Option<E<'a>>, &'a [Stmt<'a>]),
-    Prefix(Action<'a>, E<'a>),
+    /// `e -> P`, or the timed prefix `e @{n} u -> P`.
+    Prefix(Action<'a>, Option<&'a Stopwatch<'a>>, E<'a>),
     /// `offer e -> P`. It holds a `Prefix`. One that comes of `passive` has the span of that prefix.
     Offer(E<'a>),
     Guard(E<'a>, E<'a>),
@@ -57,7 +58,7 @@ pub enum Kind<'a> {
     Rename(E<'a>, EventPairs<'a>),
     /// Stands only as the whole condition of an `If` or a `Guard`.
     Test(Test<'a>),
-    /// `and stmts @ F`, only after `sat`.
+    /// `and stmts @ F`, only in a formula or a query. `or stmts @ F` is read as `not and stmts @ not F`.
     ForAll(&'a [Stmt<'a>], E<'a>),
     /// Stands only as the body of a definition: `actions A(n) { … }` is `A(n) = Actions(…)`.
     Actions(&'a ActionSystem<'a>),
@@ -103,7 +104,7 @@ pub enum Binary {
     Divide,
     Modulo,
     Concat,
-    /// `F => G`, only after `sat` and in a query of an action system.
+    /// `F => G`, only in a formula and in a query of an action system.
     Implies,
 }
 
@@ -120,6 +121,15 @@ pub enum Stmt<'a> {
 pub struct Action<'a> {
     pub head: E<'a>,
     pub fields: &'a [Field<'a>],
+}
+
+/// The `@{limit} elapsed` of a timed prefix.
+#[derive(Clone, Copy, Debug)]
+pub struct Stopwatch<'a> {
+    /// The most that it counts. The inputs of the prefix are not in scope in it.
+    pub limit: E<'a>,
+    /// A `Name`, which is bound after the arrow to the number of tocks for which the prefix waited.
+    pub elapsed: E<'a>,
 }
 
 /// What follows the channel in a prefix: `!`, `?` or `$`.
@@ -278,6 +288,8 @@ pub enum DeclKind<'a> {
     Transparent(&'a [E<'a>]),
     External(&'a [E<'a>]),
     Annotation(&'a [E<'a>], &'a Scheme<'a>),
+    /// `property Name(x, y) = F`. It has at most one list of parameters.
+    Property(&'a Clause<'a>),
     Assert(&'a Assertion<'a>),
     /// FDR loads a script whatever follows `print`, so the expression is `Error` when it cannot be read.
     /// `Analysis::is_sound` says whether it may be evaluated.
@@ -410,6 +422,12 @@ pub enum Property<'a> {
     },
     TimedDeadlockFree,
     TimestopFree,
+    TimelockFree,
+    /// The time from an event of `from` to the first later one of `to` has a bound.
+    Latency {
+        from: E<'a>,
+        to: E<'a>,
+    },
     Nonretracting {
         events: E<'a>,
         until: E<'a>,
@@ -426,6 +444,8 @@ pub enum Property<'a> {
     },
     /// `P sat S`. It is timed exactly when the script has a `tock`, so the assertion has no use of that name.
     Sat(E<'a>),
+    /// `P |= F`. Like `sat`, it is timed exactly when the script has a `tock`.
+    Temporal(E<'a>),
     /// `wp`, or `wlp` if it is liberal. The process calls an action system, whose variables `condition` may read.
     Establishes {
         trace: E<'a>,
@@ -518,6 +538,14 @@ impl<'a> Claim<'a> {
         }
     }
 
+    /// What follows `sat` or `|=`.
+    pub fn formula(&self) -> Option<E<'a>> {
+        let Claim::Has { property: Property::Sat(formula) | Property::Temporal(formula), .. } = *self else {
+            return None;
+        };
+        Some(formula)
+    }
+
     pub fn sees_offers(&self) -> bool {
         matches!(self, Claim::Refines { reading: Some(Reading::Readiness), .. })
     }
@@ -528,9 +556,10 @@ impl<'a> Claim<'a> {
             Claim::Refines { reading, .. } => matches!(reading, Some(Reading::Timed | Reading::Timewise)),
             Claim::Has { property, .. } => match property {
                 Responsive { .. } | Limited { .. } | TimedDeadlockFree | TimestopFree => true,
+                TimelockFree | Latency { .. } => true,
                 Nonretracting { .. } | Prompt { .. } | Impartial { .. } | Stable { .. } => true,
                 DeadlockFree | DivergenceFree | Deterministic | HasTrace(_) => false,
-                Sat(_) | Establishes { .. } | Invariant(_) => false,
+                Sat(_) | Temporal(_) | Establishes { .. } | Invariant(_) => false,
             },
         }
     }
@@ -549,11 +578,14 @@ impl<'a> Property<'a> {
             Property::Limited { .. } => "limited",
             Property::TimedDeadlockFree => "timed deadlock free",
             Property::TimestopFree => "timestop free",
+            Property::TimelockFree => "timelock free",
+            Property::Latency { .. } => "latency",
             Property::Nonretracting { .. } => "nonretracting",
             Property::Prompt { .. } => "prompt",
             Property::Impartial { .. } => "impartial",
             Property::Stable { .. } => "stable",
             Property::Sat(_) => "sat",
+            Property::Temporal(_) => "|=",
             Property::Establishes { liberal: false, .. } => "wp",
             Property::Establishes { liberal: true, .. } => "wlp",
             Property::Invariant(_) => "invariant",
@@ -564,7 +596,10 @@ impl<'a> Property<'a> {
     pub fn arguments(&self) -> Vec<E<'a>> {
         use Property::*;
         match *self {
-            DeadlockFree | DivergenceFree | Deterministic | TimedDeadlockFree | TimestopFree => Vec::new(),
+            DeadlockFree | DivergenceFree | Deterministic | TimedDeadlockFree | TimestopFree | TimelockFree => {
+                Vec::new()
+            }
+            Latency { from, to } => vec![from, to],
             HasTrace(events) => events.to_vec(),
             Responsive { units: bound, events, .. } | Limited { count: bound, events } => {
                 bound.into_iter().chain([events]).collect()
@@ -572,7 +607,9 @@ impl<'a> Property<'a> {
             Nonretracting { events, until } => vec![events, until],
             Prompt { units, events } => vec![units, events],
             Establishes { trace, condition, .. } => vec![trace, condition],
-            Impartial { events: only } | Stable { units: only } | Sat(only) | Invariant(only) => vec![only],
+            Impartial { events: only } | Stable { units: only } | Sat(only) | Temporal(only) | Invariant(only) => {
+                vec![only]
+            }
         }
     }
 }

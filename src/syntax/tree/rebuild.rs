@@ -59,7 +59,11 @@ impl Tree {
             Kind::Range(shape, low, high, stmts) => {
                 Kind::Range(shape, f(low), high.map(&mut *f), self.map_stmts(stmts, f))
             }
-            Kind::Prefix(action, then) => Kind::Prefix(self.map_action(action, f), f(then)),
+            Kind::Prefix(action, stopwatch, then) => {
+                let action = self.map_action(action, f);
+                let stopwatch = stopwatch.map(|it| self.one(Stopwatch { limit: f(it.limit), elapsed: f(it.elapsed) }));
+                Kind::Prefix(action, stopwatch, f(then))
+            }
             Kind::Offer(prefix) => Kind::Offer(f(prefix)),
             Kind::Guard(condition, then) => Kind::Guard(f(condition), f(then)),
             Kind::Compose(op, left, right) => Kind::Compose(self.map_held_op(op, f), f(left), f(right)),
@@ -204,7 +208,8 @@ impl Tree {
     fn map_property<'a>(&'a self, property: Property<'a>, f: Change<'_, 'a>) -> Property<'a> {
         use Property::*;
         match property {
-            DeadlockFree | DivergenceFree | Deterministic | TimedDeadlockFree | TimestopFree => property,
+            DeadlockFree | DivergenceFree | Deterministic | TimedDeadlockFree | TimestopFree | TimelockFree => property,
+            Latency { from, to } => Latency { from: f(from), to: f(to) },
             HasTrace(events) => HasTrace(self.map_all(events, f)),
             Responsive { units, events, until_termination } => {
                 Responsive { units: units.map(&mut *f), events: f(events), until_termination }
@@ -215,6 +220,7 @@ impl Tree {
             Impartial { events } => Impartial { events: f(events) },
             Stable { units } => Stable { units: f(units) },
             Sat(specification) => Sat(f(specification)),
+            Temporal(formula) => Temporal(f(formula)),
             Establishes { trace, condition, liberal } => {
                 Establishes { trace: f(trace), condition: f(condition), liberal }
             }
@@ -225,6 +231,14 @@ impl Tree {
     /// The declarations inside keep their origins.
     pub fn map_decl<'a>(&'a self, kind: DeclKind<'a>, f: Change<'_, 'a>) -> DeclKind<'a> {
         self.map_decl_with(kind, f, false)
+    }
+
+    fn map_clause<'a>(&'a self, clause: &Clause<'a>, f: Change<'_, 'a>) -> Clause<'a> {
+        Clause {
+            name: f(clause.name),
+            parameters: self.collect(clause.parameters.iter().map(|group| self.map_all(group, f))),
+            body: f(clause.body),
+        }
     }
 
     fn map_block<'a>(&'a self, decls: &[Decl<'a>], f: Change<'_, 'a>, marks: bool) -> &'a [Decl<'a>] {
@@ -240,11 +254,10 @@ impl Tree {
             )
         };
         match kind {
-            DeclKind::Function(clauses) => DeclKind::Function(self.collect(clauses.iter().map(|clause| Clause {
-                name: f(clause.name),
-                parameters: self.collect(clause.parameters.iter().map(|group| self.map_all(group, f))),
-                body: f(clause.body),
-            }))),
+            DeclKind::Function(clauses) => {
+                DeclKind::Function(self.collect(clauses.iter().map(|clause| self.map_clause(clause, f))))
+            }
+            DeclKind::Property(clause) => DeclKind::Property(self.one(self.map_clause(clause, f))),
             DeclKind::Value(pattern, body) => DeclKind::Value(f(pattern), f(body)),
             DeclKind::Channel(names, fields) => DeclKind::Channel(self.map_all(names, f), fields.map(f)),
             DeclKind::Datatype(name, listed) => DeclKind::Datatype(f(name), variants(listed, f)),

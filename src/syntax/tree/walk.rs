@@ -46,8 +46,12 @@ impl<'a> Expr<'a> {
                 [low].into_iter().chain(high).for_each(&mut *f);
                 each_stmt(stmts, f);
             }
-            Kind::Prefix(action, then) => {
+            Kind::Prefix(action, stopwatch, then) => {
                 action.each_expr(f);
+                if let Some(stopwatch) = stopwatch {
+                    f(stopwatch.limit);
+                    f(stopwatch.elapsed);
+                }
                 f(then);
             }
             Kind::Compose(op, left, right) => {
@@ -202,17 +206,20 @@ impl<'a> TypeExpr<'a> {
     }
 }
 
+impl<'a> Clause<'a> {
+    pub fn each_expr(&self, f: &mut dyn FnMut(E<'a>)) {
+        f(self.name);
+        self.parameters.iter().copied().flatten().for_each(|e| f(e));
+        f(self.body);
+    }
+}
+
 impl<'a> Decl<'a> {
     /// Goes into modules and sections too.
     pub fn each_expr(&self, f: &mut dyn FnMut(E<'a>)) {
         match self.kind {
-            DeclKind::Function(clauses) => {
-                for clause in clauses {
-                    f(clause.name);
-                    clause.parameters.iter().copied().flatten().for_each(|e| f(e));
-                    f(clause.body);
-                }
-            }
+            DeclKind::Function(clauses) => clauses.iter().for_each(|clause| clause.each_expr(f)),
+            DeclKind::Property(clause) => clause.each_expr(f),
             DeclKind::Value(a, b) | DeclKind::Nametype(a, b) => [a, b].into_iter().for_each(f),
             DeclKind::Channel(names, fields) => names.iter().copied().chain(fields).for_each(f),
             DeclKind::Datatype(name, variants) | DeclKind::Subtype(name, variants) => {
@@ -251,6 +258,7 @@ impl<'a> Decl<'a> {
     pub fn each_declared(&self, f: &mut impl FnMut(E<'a>)) {
         match self.kind {
             DeclKind::Function(clauses) => f(clauses[0].name),
+            DeclKind::Property(clause) => f(clause.name),
             DeclKind::Value(pattern, _) => pattern.each_descendant(&mut |part| {
                 if let Kind::Name(_) = part.kind {
                     f(part);

@@ -111,7 +111,7 @@ impl<'a> Writer<'_, 'a> {
         let (b, action) = (self.b, self.action(written));
         self.found.ranges.chosen.push(self.events.may(written.head));
         let spread = b.spread(action);
-        let menu = b.node(Kind::Prefix(spread.rest, b.helper(Helper::Restart, &[number, spread.event])));
+        let menu = b.node(Kind::Prefix(spread.rest, None, b.helper(Helper::Restart, &[number, spread.event])));
         let prefix = match self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written) {
             true => self.offering(id, action, menu, at),
             false => self.waiting(id, menu, at),

@@ -50,7 +50,7 @@ impl<'a> Writer<'_, 'a> {
                     Some(event) => b.prefix(signal(Helper::Ready, event), yes),
                     None if at.owner.is_first() => {
                         let fields = b.tree.list(&[Field::Input(b.node(Kind::Wildcard), Some(set))]);
-                        b.node(Kind::Prefix(Action { head: b.helper(Helper::Ready, &[]), fields }, yes))
+                        b.node(Kind::Prefix(Action { head: b.helper(Helper::Ready, &[]), fields }, None, yes))
                     }
                     None => b.replicated(
                         Op::External,

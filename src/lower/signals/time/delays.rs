@@ -78,15 +78,15 @@ impl<'a> Writer<'_, 'a> {
     pub fn bare_prefix(&mut self, near: NodeId, action: Action<'a>, then: E<'a>, at: At<'a>) -> E<'a> {
         let b = self.b;
         let Some(section) = self.script.names.section(self.core[near].source).filter(|_| self.adds_tocks(near)) else {
-            return b.node(Kind::Prefix(action, then));
+            return b.node(Kind::Prefix(action, None, then));
         };
         if self.constant_delay(section).is_some() {
             let units = self.takes(near, action.head);
-            return b.node(Kind::Prefix(action, self.delayed(near, units, then, at)));
+            return b.node(Kind::Prefix(action, None, self.delayed(near, units, then, at)));
         }
         let spread = b.spread(action);
         let units = self.takes(near, spread.event);
-        b.node(Kind::Prefix(spread.rest, self.delayed(near, units, then, at)))
+        b.node(Kind::Prefix(spread.rest, None, self.delayed(near, units, then, at)))
     }
 
     /// The time that `event` takes in the section of `near`, unless that is always none.
