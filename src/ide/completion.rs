@@ -5,7 +5,8 @@ use super::{Index, Role, Symbol, SymbolId};
 use std::collections::BTreeMap;
 
 const KEYWORDS: &str = "actions and assert channel datatype else endmodule exports external false if include instance let \
-    module nametype not notReady offer or passive print ready subtype termination then Timed transparent true within";
+    module nametype not notReady offer or passive print property ready subtype termination then Timed \
+    transparent true within";
 
 impl Index {
     /// The words that could finish `typed`, which is the text before a cursor at `at`. A keyword has no symbol.

@@ -80,6 +80,9 @@ fn looks_past_termination(claim: Claim) -> bool {
         | Property::DivergenceFree
         | Property::TimestopFree
         | Property::TimedDeadlockFree
+        | Property::TimelockFree
+        | Property::Temporal(_)
+        | Property::Latency { .. }
         | Property::Deterministic
         | Property::HasTrace(_)
         | Property::Responsive { .. }

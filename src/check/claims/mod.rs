@@ -53,6 +53,9 @@ fn refute_property<'a>(claim: PropertyClaim<'_, 'a>, process: E<'a>, property: P
         Property::Nonretracting { events, until } => timed::closure::nonretracting(claim, events, until),
         Property::Prompt { units, events } => timed::closure::prompt(claim, units, events),
         Property::Impartial { events } => timed::closure::impartial(claim, events),
+        Property::Temporal(_) | Property::Latency { .. } | Property::TimelockFree => {
+            fault(process.span, "this claim is not decided yet")
+        }
         Property::Invariant(condition) => claim.checker.refute_query(process, Query::Invariant, condition),
         Property::Establishes { trace, condition, liberal } => {
             claim.checker.refute_query(process, Query::After { trace, must_end: !liberal }, condition)
@@ -70,7 +73,10 @@ fn expect_model(span: Span, property: Property, model: Option<Model>) -> Eval<Mo
         Property::DivergenceFree
         | Property::TimestopFree
         | Property::TimedDeadlockFree
+        | Property::TimelockFree
         | Property::Sat(_)
+        | Property::Temporal(_)
+        | Property::Latency { .. }
         | Property::Responsive { .. }
         | Property::Limited { .. }
         | Property::Stable { .. }
