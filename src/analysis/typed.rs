@@ -97,7 +97,6 @@ impl<'a> Typed<'a> {
     }
 
     /// The unqualified name of the `property` that this part of a formula is the body of. Its span is that of the call.
-    #[expect(dead_code, reason = "no monitor is named after its property yet")]
     pub fn property_called(&self, part: E) -> Option<&'a str> {
         self.property_calls.get(&part.span).copied()
     }

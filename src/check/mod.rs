@@ -65,6 +65,9 @@ pub struct Checker<'a> {
     tuning: Tuning,
     /// What the assertion that is being decided has found, if it has no bound of its own.
     least_bound: Option<u64>,
+    latency: Option<Latency>,
+    /// Its notes on why it passes.
+    remarks: Vec<Diagnostic>,
     short_names: OnceCell<ShortNames>,
     /// Whether there has been a request since it was new or started afresh, and the bytes that were resident then.
     is_used: bool,
@@ -89,6 +92,8 @@ impl<'a> Checker<'a> {
             progress: Progress::default(),
             tuning: Tuning::default(),
             least_bound: None,
+            latency: None,
+            remarks: Vec::new(),
             short_names: OnceCell::new(),
             is_used: false,
             resident_at_start: resident(),
@@ -111,6 +116,7 @@ impl<'a> Checker<'a> {
         let refuted = self.request(span, |this| {
             this.progress = Progress::default();
             this.notes.clear();
+            this.remarks.clear();
             this.subjects.clear();
             let found = claims::refute(this, span, assertion)?;
             found.map(|found| this.fit_to_print(found, span)).transpose()
@@ -121,6 +127,7 @@ impl<'a> Checker<'a> {
             let is_whole = refuted.is_ok() && self.notes.is_empty();
             self.checked.push(fdr::Checked { assertion, subjects: std::mem::take(&mut self.subjects), is_whole });
         }
+        self.notes.append(&mut self.remarks);
         self.notes.extend(self.evaluator.take_notes());
         let Progress { states, transitions, .. } = self.progress;
         let (verdict, diagnostics, counterexample) = match refuted {
@@ -128,7 +135,8 @@ impl<'a> Checker<'a> {
             Ok(found) => (Verdict::Fail, self.notes.clone(), found),
             Err(halt) => (halt.limit.map_or(Verdict::Error, Verdict::Undecided), vec![halt.diagnostic], None),
         };
-        Outcome { verdict, states, transitions, diagnostics, counterexample, least_bound: self.least_bound.take() }
+        let least_bound = self.least_bound.take();
+        Outcome { verdict, states, transitions, diagnostics, counterexample, least_bound, latency: self.latency.take() }
     }
 
     /// The value of a top-level expression, such as that of a sound `print`, as CSPM text.

@@ -24,6 +24,20 @@ pub struct Outcome {
     pub counterexample: Option<Counterexample>,
     /// For `responsive` or `limited` with no bound, the least with which the claim is true.
     pub least_bound: Option<u64>,
+    /// For a `:[latency]` that is true.
+    pub latency: Option<Latency>,
+}
+
+/// The tocks from a request to its reply.
+#[derive(Clone, Debug)]
+pub enum Latency {
+    /// No request is ever followed by one.
+    NoReply,
+    Between {
+        least: u64,
+        greatest: u64,
+        slowest: Box<Counterexample>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -80,6 +94,8 @@ pub struct Counterexample {
     pub urgencies: Vec<Urgency>,
     /// Whether the claim is about traces alone, so that what is offered or refused is beside the point.
     pub traces_only: bool,
+    /// What its author might do about it.
+    pub advice: Option<&'static str>,
     /// How far each of the script's names can be shortened.
     pub declared: ShortNames,
 }
@@ -87,7 +103,7 @@ pub struct Counterexample {
 impl Counterexample {
     pub fn new(steps: Vec<Step>, ending: Ending, components: Vec<Component>) -> Self {
         let (deadlines, urgencies, declared) = Default::default();
-        Self { steps, ending, components, deadlines, urgencies, traces_only: false, declared }
+        Self { steps, ending, components, deadlines, urgencies, traces_only: false, advice: None, declared }
     }
 
     /// About how much more memory it takes to print, in the dearest form, which is JSON.
@@ -248,12 +264,65 @@ pub enum Ending {
         at: Vec<usize>,
         last: Option<Label>,
     },
+    /// No run from the last state leads to a `tock` or ✓.
+    Timelock,
+    /// `|=`: this part of the formula is false of the run, which meets its assumptions.
+    Refutes {
+        part: String,
+        end: RunEnd,
+        /// The index of the step after which it is false whatever follows, if there is one.
+        settled_at: Option<usize>,
+        /// Each of these is false of the run.
+        excluded_by: Vec<Assumption>,
+    },
+    /// `:[latency]`: the step with this index has no reply.
+    Unanswered {
+        request: usize,
+        end: RunEnd,
+    },
+    /// No violation, but the run of a true `:[latency]`: the last step is the reply to the one with this index.
+    Answered {
+        request: usize,
+        tocks: u64,
+    },
+}
+
+/// How a run goes on for ever after its last step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RunEnd {
+    /// With the steps from this index on.
+    Repeats(usize),
+    Terminated,
+    Deadlocked,
+}
+
+/// What a temporal claim might assume.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Assumption {
+    NonZeno,
+    Fair(Label),
+    StronglyFair(Label),
+}
+
+impl std::fmt::Display for Assumption {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Assumption::NonZeno => write!(f, "nonZeno"),
+            Assumption::Fair(event) => write!(f, "fair({{{event}}})"),
+            Assumption::StronglyFair(event) => write!(f, "stronglyFair({{{event}}})"),
+        }
+    }
 }
 
 impl Ending {
     /// The first of the steps that repeat for ever, if any do.
     pub fn repeats_from(&self) -> Option<usize> {
-        if let Ending::Diverges { from } | Ending::Idles { from, .. } | Ending::Unlimited { from } = *self {
+        if let Ending::Diverges { from }
+        | Ending::Idles { from, .. }
+        | Ending::Unlimited { from }
+        | Ending::Refutes { end: RunEnd::Repeats(from), .. }
+        | Ending::Unanswered { end: RunEnd::Repeats(from), .. } = *self
+        {
             Some(from)
         } else {
             None

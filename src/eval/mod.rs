@@ -34,7 +34,7 @@ mod value;
 pub use crate::lts::Event;
 pub use actions::Query;
 pub use beyond_fdr::{BeyondFdr, is_fdr_integer};
-pub use formula::{Conjunct, Formula, Observation};
+pub use formula::{Case, Conjunct, Formula, Ltl, Observation, Phrase};
 pub use operators::arithmetic;
 pub use term::{CallId, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
 

@@ -2,7 +2,7 @@
 
 use super::counterexample;
 use super::text::{Tone, counted, indented, inline_json, painted, printable};
-use crate::check::Limit;
+use crate::check::{Latency, Limit};
 use crate::results::{Compared, Counterexample, Finding, FindingKind, Findings, Listing, Verdict, abridged};
 use serde_json::{Value, json};
 use std::fmt;
@@ -51,6 +51,14 @@ impl Finding {
         if let Some(bound) = self.least_bound {
             text += &format!("The least bound is {bound}.\n");
         }
+        match &self.latency {
+            None => {}
+            Some(Latency::NoReply) => text += "No event of the first set is ever followed by one of the second.\n",
+            Some(Latency::Between { least, greatest, slowest }) => {
+                text += &format!("The least latency is {least}, and the greatest {greatest}.\n");
+                text += &counterexample::text(slowest);
+            }
+        }
         if let Some(note) = &self.note {
             text += &format!("{}\n", printable(note));
         }
@@ -78,6 +86,18 @@ impl Finding {
         }
         if let Some(bound) = self.least_bound {
             object["least_bound"] = json!(bound);
+        }
+        match &self.latency {
+            None => {}
+            Some(Latency::NoReply) => {
+                object["least"] = Value::Null;
+                object["greatest"] = Value::Null;
+            }
+            Some(Latency::Between { least, greatest, slowest }) => {
+                object["least"] = json!(least);
+                object["greatest"] = json!(greatest);
+                object["slowest"] = counterexample::to_json(slowest);
+            }
         }
         if let Some(note) = &self.note {
             object["note"] = json!(note);

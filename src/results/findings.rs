@@ -3,7 +3,7 @@
 use super::diagnostics::Diagnostics;
 use super::phrase::without_comments;
 use super::verdict::{Overall, Verdict};
-use crate::check::{self, Counterexample, Halt, Limit, Outcome};
+use crate::check::{self, Counterexample, Halt, Latency, Limit, Outcome};
 use crate::source::{Source, Span, word_length};
 
 /// One verdict with its evidence. `Display` shows it as the command line does.
@@ -24,6 +24,7 @@ pub struct Finding {
     pub(crate) kind: FindingKind,
     pub(crate) limit: Option<Limit>,
     pub(crate) least_bound: Option<u64>,
+    pub(crate) latency: Option<Latency>,
     /// A sentence that goes before the evidence.
     pub(crate) note: Option<String>,
     pub(crate) counterexample: Option<Counterexample>,
@@ -73,6 +74,7 @@ impl Finding {
             kind,
             limit: None,
             least_bound: None,
+            latency: None,
             note: None,
             counterexample: None,
             diagnostics: Diagnostics::default(),
@@ -87,11 +89,11 @@ impl Finding {
             check::Verdict::Undecided(limit) => (Verdict::Undecided, Some(limit)),
             check::Verdict::Error => (Verdict::Error, None),
         };
-        let Outcome { states, transitions, counterexample, mut diagnostics, least_bound, .. } = outcome;
+        let Outcome { states, transitions, counterexample, mut diagnostics, least_bound, latency, .. } = outcome;
         // Whoever pressed Ctrl-C knows the cause.
         diagnostics.retain(|_| limit != Some(Limit::Cancelled));
         let diagnostics = Diagnostics::locate(source, diagnostics);
-        Self { verdict, limit, least_bound, states, transitions, counterexample, diagnostics, ..self }
+        Self { verdict, limit, least_bound, latency, states, transitions, counterexample, diagnostics, ..self }
     }
 
     pub(crate) fn with_halt(self, source: &Source, halt: Halt) -> Self {
@@ -99,7 +101,15 @@ impl Finding {
         let diagnostics = vec![halt.diagnostic];
         self.with_outcome(
             source,
-            Outcome { verdict, states: 0, transitions: 0, diagnostics, counterexample: None, least_bound: None },
+            Outcome {
+                verdict,
+                states: 0,
+                transitions: 0,
+                diagnostics,
+                counterexample: None,
+                least_bound: None,
+                latency: None,
+            },
         )
     }
 
@@ -124,6 +134,14 @@ impl Finding {
     /// For `responsive` or `limited` with no bound: the least with which the claim is true, if there is one.
     pub fn least_bound(&self) -> Option<u64> {
         self.least_bound
+    }
+
+    /// For a `:[latency]` that is true: from the least to the greatest number of tocks, if any request has a reply.
+    pub fn latency(&self) -> Option<std::ops::RangeInclusive<u64>> {
+        match self.latency {
+            Some(Latency::Between { least, greatest, .. }) => Some(least..=greatest),
+            Some(Latency::NoReply) | None => None,
+        }
     }
 
     /// What left it undecided: `states`, `memory`, `time`, `interrupt` or `depth`.

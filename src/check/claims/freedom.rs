@@ -2,7 +2,7 @@
 //! no memory.
 
 use super::Refutation;
-use super::implementation::PropertyClaim;
+use super::implementation::{Implementation, PropertyClaim};
 use crate::check::outcome::Ending;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, is_stable};
@@ -38,6 +38,14 @@ pub fn timed_deadlock(claim: PropertyClaim) -> Refutation {
     let mut process = claim.compile()?;
     let cycles = Cycles::Idle(process.tock());
     process.search(&mut Freedom { may_terminate: false, stuck: Stuck::Stall, cycles })
+}
+
+/// For a claim that forbids divergence beside what it says.
+pub fn divergence_of(process: &mut Implementation) -> Refutation {
+    if !process.may_diverge()? {
+        return Ok(None);
+    }
+    process.search(&mut Freedom { may_terminate: true, stuck: Stuck::Never, cycles: Cycles::Silent })
 }
 
 /// The states that a claim counts as stuck.

@@ -9,10 +9,11 @@ use crate::check::search::{Cycles, Monitor, transitions_along};
 use crate::check::{Checker, searching};
 use crate::eval::{Eval, Node, Term};
 use crate::limits::{Budget, Limit};
-use crate::lts::{Label, Lasso, LazyLts};
+use crate::lts::{Event, Label, LazyLts};
 use crate::machine::{Equivalence, Machine, Mode};
 use crate::source::Span;
 use crate::syntax::{Assertion, Claim, E, Model, Property};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// An assertion about one process, which is yet to be compiled.
@@ -35,10 +36,8 @@ pub struct Implementation<'c, 'a> {
 /// The `tock` that an assertion puts under `timed_priority`, if it does.
 pub fn clock_of<'a>(checker: &mut Checker<'a>, assertion: &Assertion<'a>) -> Eval<Option<Label>> {
     let tock = match assertion.tock {
-        // `sat` also serves a script that has no time.
-        _ if matches!(assertion.claim, Claim::Has { property: Property::Sat(_), .. }) => {
-            checker.evaluator.top_tock()?
-        }
+        // `sat` and `|=` also serve a script that has no time.
+        _ if assertion.claim.formula().is_some() => checker.evaluator.top_tock()?,
         Some(tock) => Some(checker.evaluator.top_event(tock)?),
         None => None,
     };
@@ -156,11 +155,20 @@ impl<'a> Implementation<'_, 'a> {
         explored.map(|_| graph)
     }
 
-    /// `lasso` is in a graph that was generated from the machine.
-    pub fn explain_lasso(&mut self, graph: &LazyLts, lasso: &Lasso<Label>, ending: Ending) -> Counterexample {
-        let transitions = transitions_along(&self.machine, graph, &lasso.steps);
+    /// `steps` is a path in a graph that was generated from the machine.
+    pub fn explain_steps(&mut self, graph: &LazyLts, steps: &[(Label, u32)], ending: Ending) -> Counterexample {
+        let transitions = transitions_along(&self.machine, graph, steps);
         let refused = self.refused();
         self.checker.explain(&self.machine, &transitions, ending, refused, self.span)
+    }
+
+    /// Leaves only these among the events that `found` is said to refuse. The others have no bearing on the claim, and
+    /// would split a stretch of time into many lines.
+    pub fn keep_refusals<'e>(&self, found: &mut Counterexample, asked: impl IntoIterator<Item = &'e Event>) {
+        let asked: FxHashSet<_> = asked.into_iter().map(|&event| self.checker.evaluator.event_text(event)).collect();
+        for refused in found.steps.iter_mut().flat_map(|step| &mut step.refused) {
+            refused.retain(|event| asked.contains(event));
+        }
     }
 
     /// A set that a claim is given, sorted. `tock` is dropped, so that `Events` may be given.

@@ -5,8 +5,10 @@ mod determinism;
 mod freedom;
 mod has_trace;
 mod implementation;
+mod observers;
 mod refinement;
 mod sat;
+mod temporal;
 mod timed;
 mod variables;
 
@@ -53,9 +55,9 @@ fn refute_property<'a>(claim: PropertyClaim<'_, 'a>, process: E<'a>, property: P
         Property::Nonretracting { events, until } => timed::closure::nonretracting(claim, events, until),
         Property::Prompt { units, events } => timed::closure::prompt(claim, units, events),
         Property::Impartial { events } => timed::closure::impartial(claim, events),
-        Property::Temporal(_) | Property::Latency { .. } | Property::TimelockFree => {
-            fault(process.span, "this claim is not decided yet")
-        }
+        Property::Temporal(formula) => temporal::refute(claim, formula),
+        Property::Latency { from, to } => timed::latency::refute(claim, from, to),
+        Property::TimelockFree => timed::timelock::refute(claim),
         Property::Invariant(condition) => claim.checker.refute_query(process, Query::Invariant, condition),
         Property::Establishes { trace, condition, liberal } => {
             claim.checker.refute_query(process, Query::After { trace, must_end: !liberal }, condition)

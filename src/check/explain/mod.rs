@@ -101,7 +101,11 @@ impl Explainer<'_, '_> {
         }
         Counterexample {
             deadlines: self.expired_deadlines(&last),
-            urgencies: if ending == Ending::Timestop { self.urgencies(&last) } else { Vec::new() },
+            urgencies: if matches!(ending, Ending::Timestop | Ending::Timelock) {
+                self.urgencies(&last)
+            } else {
+                Vec::new()
+            },
             ..Counterexample::new(steps, ending, components)
         }
     }

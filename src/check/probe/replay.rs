@@ -3,7 +3,7 @@
 //! A counterexample comes from a compiled machine, whose τs need not be those of the rules: compression removes some.
 //! So the run is searched for, with any τs between the known steps.
 
-use super::super::{Checker, Counterexample, Ending, Halt, Label, Step};
+use super::super::{Checker, Counterexample, Ending, Halt, Label, RunEnd, Step};
 use super::Run;
 use crate::check::claims::{clock_of, subject_term};
 use crate::check::printer::LabelPrinter;
@@ -49,8 +49,11 @@ impl Offers<'_> {
             Ending::Refuses { accepts, .. } | Ending::Lacks { accepts, .. } => {
                 self.can_refuse(|label| !accepts.contains(label))
             }
-            Ending::Deadlock => self.labels.is_empty(),
+            Ending::Deadlock
+            | Ending::Refutes { end: RunEnd::Deadlocked, .. }
+            | Ending::Unanswered { end: RunEnd::Deadlocked, .. } => self.labels.is_empty(),
             Ending::Nondeterministic { event } => self.can_refuse(|label| label == event),
+            Ending::Timelock => !self.labels.iter().any(|label| matches!(label, Label::Event(it) if it == "tock")),
             Ending::Timestop => {
                 self.can_refuse(|label| *label == Label::Tick || matches!(label, Label::Event(it) if it == "tock"))
             }

@@ -4,7 +4,7 @@ use super::lists::strings;
 use super::readiness::race;
 use super::trace::{history, visible};
 use super::violation::{kind, violation};
-use crate::check::{Component, Counterexample, Ending, Label, Peer, Status, Step, Urgency};
+use crate::check::{Component, Counterexample, Ending, Label, Peer, RunEnd, Status, Step, Urgency};
 use serde_json::{Value, json};
 
 pub fn to_json(found: &Counterexample) -> Value {
@@ -38,7 +38,7 @@ pub fn to_json(found: &Counterexample) -> Value {
         let step = |step: &Step| json!({"label": step.label.to_string(), "refused": step.refused});
         object["lacks"] = lacking.steps.iter().map(step).collect();
     }
-    if let Some(advice) = race(found) {
+    if let Some(advice) = found.advice.map(str::to_owned).or_else(|| race(found)) {
         object["advice"] = json!(advice);
     }
     object["message"] = json!(violation(found));
@@ -56,7 +56,7 @@ fn details(ending: &Ending) -> Value {
             let required: Vec<_> = required.iter().map(strings).collect();
             json!({"accepts": strings(accepts), "required": required})
         }
-        Ending::Deadlock | Ending::Terminates | Ending::Timestop | Ending::MayNotEnd => json!({}),
+        Ending::Deadlock | Ending::Terminates | Ending::Timestop | Ending::Timelock | Ending::MayNotEnd => json!({}),
 
         Ending::Diverges { from } => json!({"repeats_from": from}),
         Ending::Nondeterministic { event } => json!({"event": event.to_string()}),
@@ -80,6 +80,25 @@ fn details(ending: &Ending) -> Value {
         Ending::LacksAltered { added, at, last } => {
             json!({"added": strings(added), "at": at, "last": last.as_ref().map(Label::to_string)})
         }
+        Ending::Refutes { part, end, settled_at, excluded_by } => json!({
+            "part": part,
+            "end": end_name(*end),
+            "repeats_from": ending.repeats_from(),
+            "settled_at": settled_at,
+            "excluded_by": strings(excluded_by),
+        }),
+        Ending::Unanswered { request, end } => {
+            json!({"request": request, "end": end_name(*end), "repeats_from": ending.repeats_from()})
+        }
+        Ending::Answered { request, tocks } => json!({"request": request, "units": tocks}),
+    }
+}
+
+fn end_name(end: RunEnd) -> &'static str {
+    match end {
+        RunEnd::Repeats(_) => "cycle",
+        RunEnd::Terminated => "terminated",
+        RunEnd::Deadlocked => "deadlocked",
     }
 }
 

@@ -56,7 +56,7 @@ pub fn text(found: &Counterexample) -> String {
     if found.ending == Ending::Terminates {
         section("FDR does too. If P may end, assert this of `P ; RUN({done})`, with a new event `done`.", Vec::new());
     }
-    if let Some(advice) = race(found) {
+    if let Some(advice) = found.advice.map(str::to_owned).or_else(|| race(found)) {
         section(&advice, Vec::new());
     }
     // A lone component did what the trace says.

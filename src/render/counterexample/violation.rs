@@ -1,8 +1,8 @@
 //! What is wrong with a counterexample's trace, in a sentence.
 
-use super::lists::{ends, listed, set};
+use super::lists::{ends, listed, set, strings};
 use super::trace::is_tock;
-use crate::check::{Counterexample, Deadline, Ending, Label, Step, Urgency};
+use crate::check::{Counterexample, Deadline, Ending, Label, RunEnd, Step, Urgency};
 use crate::render::text::{counted, printable};
 use crate::results::abridged;
 
@@ -50,13 +50,60 @@ pub fn violation(found: &Counterexample) -> String {
         Ending::Unstable { units } => unstable(found, *units),
         Ending::Falsifies { part, .. } => printable(&format!("At the last step this is false: {part}")),
         Ending::LacksAltered { added, at, last } => altered(found, added, at, last.as_ref()),
+        Ending::Timelock => stopped(
+            found,
+            "time can never pass again",
+            "Then time can never pass again: no run leads to a `tock` or to termination.",
+        ),
+        Ending::Refutes { part, end, .. } => printable(&format!("{}This is false of the run: {part}", run_end(*end))),
+        Ending::Unanswered { request, end } => {
+            format!("{}No reply follows {}.", run_end(*end), step_in_words(found, *request))
+        }
+        Ending::Answered { request, tocks } => {
+            format!("That is {} after {}.", counted(*tocks, "unit"), step_in_words(found, *request))
+        }
+    }
+}
+
+/// A cycle is shown with the trace.
+fn run_end(end: RunEnd) -> &'static str {
+    match end {
+        RunEnd::Repeats(_) => "",
+        RunEnd::Terminated => "Then it has terminated. ",
+        RunEnd::Deadlocked => "Then it deadlocks. ",
+    }
+}
+
+/// Names a step so that a reader can find it in the trace, as in "the `req` at 3" or "step 2, `req`".
+fn step_in_words(found: &Counterexample, index: usize) -> String {
+    let Some(step) = found.steps.get(index) else { return "that".to_owned() };
+    let now = time(&found.steps[..index]);
+    let label = listed([&step.label]);
+    if is_tock(&step.label) {
+        format!("the unit from {now} to {}", now + 1)
+    } else if time(&found.steps) > 0 {
+        format!("the `{label}` at {now}")
+    } else {
+        let place = found.steps[..=index].iter().filter(|step| step.label != Label::Tau).count();
+        format!("step {place}, `{label}`")
     }
 }
 
 /// The sentence, with what bears it out.
 pub fn violation_and_values(found: &Counterexample) -> (String, Vec<String>) {
-    let Ending::Falsifies { observers, .. } = &found.ending else { return (violation(found), Vec::new()) };
-    (violation(found), observers.iter().map(|(observer, value)| printable(&format!("{observer} is {value}"))).collect())
+    let mut details = Vec::new();
+    if let Ending::Falsifies { observers, .. } = &found.ending {
+        details.extend(observers.iter().map(|(observer, value)| format!("{observer} is {value}")));
+    }
+    if let Ending::Refutes { settled_at, excluded_by, .. } = &found.ending {
+        if let Some(index) = *settled_at {
+            details.push(format!("It is false whatever follows {}.", step_in_words(found, index)));
+        }
+        if !excluded_by.is_empty() {
+            details.push(format!("To assume {} would exclude this run.", strings(excluded_by).join(" or ")));
+        }
+    }
+    (violation(found), details.iter().map(|detail| printable(detail)).collect())
 }
 
 fn time(steps: &[Step]) -> u64 {
@@ -132,5 +179,9 @@ pub fn kind(ending: &Ending) -> &'static str {
         Ending::Unstable { .. } => "unstable",
         Ending::Falsifies { .. } => "unsatisfied",
         Ending::LacksAltered { .. } => "missing_altered_trace",
+        Ending::Timelock => "timelock",
+        Ending::Refutes { .. } => "temporal",
+        Ending::Unanswered { .. } => "unanswered",
+        Ending::Answered { .. } => "answered",
     }
 }

@@ -48,7 +48,7 @@ fn least_bound(mut process: Implementation, run: &Run) -> Refutation {
         }
         Longest::Endless(lasso) => {
             let ending = Ending::Unlimited { from: lasso.cycle_from };
-            Ok(Some(process.explain_lasso(&graph, &lasso, ending)))
+            Ok(Some(process.explain_steps(&graph, &lasso.steps, ending)))
         }
     }
 }

@@ -52,7 +52,7 @@ fn least_bound(mut process: Implementation, events: &[Label], may_terminate: boo
         Longest::Endless(lasso) => {
             let refused = LabelPrinter(&process.checker.evaluator).all(events.iter().copied());
             let ending = Ending::Idles { from: lasso.cycle_from, refused, refuses_all: false };
-            Ok(Some(process.explain_lasso(&graph, &lasso, ending)))
+            Ok(Some(process.explain_steps(&graph, &lasso.steps, ending)))
         }
     }
 }

@@ -32,7 +32,7 @@ pub fn refute(mut process: Implementation, traces: &dyn Monitor, spec: &Normal) 
     Ok(found.map(|Idling { lasso, refused }| {
         let refused = LabelPrinter(&process.checker.evaluator).all(refused);
         let ending = Ending::Idles { from: lasso.cycle_from, refused, refuses_all: false };
-        process.explain_lasso(&graph, &lasso, ending)
+        process.explain_steps(&graph, &lasso.steps, ending)
     }))
 }
 

@@ -1,5 +1,9 @@
 //! The specification after `sat`, with all that is constant evaluated. What is left reads only observers.
 
+mod temporal;
+
+pub use temporal::{Case, Ltl, Phrase};
+
 use super::dots::remainder;
 use super::value::{Env, Value};
 use super::{Eval, Evaluator, Event, fault, mistyped};
@@ -18,17 +22,6 @@ pub struct Conjunct {
     pub observers: Vec<(String, Observation)>,
 }
 
-impl Conjunct {
-    /// The events whose refusal it asks about.
-    pub fn refusals(&self) -> impl Iterator<Item = Event> {
-        let sets = self.observers.iter().filter_map(|(_, observer)| match observer {
-            Observation::Refuses(events) => Some(events),
-            _ => None,
-        });
-        sets.flatten().copied()
-    }
-}
-
 /// Its value is a number: 0 or 1 for a Boolean, and for any other value but an integer, one that only it has.
 pub enum Formula {
     Constant(i64),
@@ -40,6 +33,7 @@ pub enum Formula {
     All(Vec<Formula>),
 }
 
+/// What an observer looks at.
 pub enum Observation {
     /// These two hold only events of the process.
     Does(FxHashSet<Event>),
@@ -61,6 +55,14 @@ pub enum Observation {
     },
 }
 
+impl Observation {
+    /// The events whose refusal it asks about.
+    pub fn refusals(&self) -> &[Event] {
+        if let Observation::Refuses(events) = self { events } else { &[] }
+    }
+}
+
+/// Evaluates a specification, and gathers its observers.
 struct Builder<'b, 'a> {
     evaluator: &'b mut Evaluator<'a>,
     /// The events that the process has, but for `tock`. So a set that is only asked about need not be finite.
@@ -73,17 +75,29 @@ struct Builder<'b, 'a> {
 impl<'a> Evaluator<'a> {
     /// `alphabet` has every event that the process can perform.
     pub fn conjuncts(&mut self, whole: E<'a>, alphabet: &[Event], tock: Option<Event>) -> Eval<Vec<Conjunct>> {
-        let events = alphabet.iter().filter(|&&event| Some(event) != tock);
-        let alphabet = events.filter_map(|&event| Some((event, self.event_value(event)?))).collect();
-        let (env, mut conjuncts) = (Env::default(), Vec::new());
-        let mut builder =
-            Builder { evaluator: self, alphabet, tock, values: IndexSet::default(), observers: Vec::new() };
-        builder.split(whole, &env, &mut conjuncts)?;
+        let mut conjuncts = Vec::new();
+        Builder::new(self, alphabet, tock).split(whole, &Env::default(), &mut conjuncts)?;
         Ok(conjuncts)
     }
 }
 
-impl<'a> Builder<'_, 'a> {
+impl<'b, 'a> Builder<'b, 'a> {
+    fn new(evaluator: &'b mut Evaluator<'a>, alphabet: &[Event], tock: Option<Event>) -> Self {
+        let events = alphabet.iter().filter(|&&event| Some(event) != tock);
+        let alphabet = events.filter_map(|&event| Some((event, evaluator.event_value(event)?))).collect();
+        Self { evaluator, alphabet, tock, values: IndexSet::default(), observers: Vec::new() }
+    }
+
+    /// `, where i = 1`, for the variables that `expr` uses. It is empty if there are none.
+    fn values_in(&mut self, expr: E<'a>, env: &Env<'a>) -> String {
+        let mut bound = Vec::new();
+        for &id in self.evaluator.variables(expr).iter() {
+            let name = self.evaluator.names.get(id).name;
+            bound.extend(env.variable(id).map(|value| format!("{name} = {}", self.evaluator.brief(value))));
+        }
+        if bound.is_empty() { String::new() } else { format!(", where {}", bound.join(", ")) }
+    }
+
     fn deeper<T>(&mut self, span: Span, level: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
         Evaluator::deeper_in(self, |this| this.evaluator, span, level)
     }
@@ -102,15 +116,7 @@ impl<'a> Builder<'_, 'a> {
             Kind::ForAll(_, body) => self.bindings(expr, env)?.into_iter().map(|env| (body, env)).collect(),
             _ => {
                 let formula = self.formula(expr, env)?;
-                let mut text = self.evaluator.script.source.phrase(expr.span);
-                let mut bound = Vec::new();
-                for &id in self.evaluator.variables(expr).iter() {
-                    let name = self.evaluator.names.get(id).name;
-                    bound.extend(env.variable(id).map(|value| format!("{name} = {}", self.evaluator.brief(value))));
-                }
-                if !bound.is_empty() {
-                    text += &format!(", where {}", bound.join(", "));
-                }
+                let text = self.evaluator.script.source.phrase(expr.span) + &self.values_in(expr, env);
                 found.push(Conjunct { text, formula, observers: std::mem::take(&mut self.observers) });
                 return Ok(());
             }

@@ -1,0 +1,14 @@
+//! The observers of `sat` and `|=`, such as `does` and `count`: what each is at a step, and what it remembers.
+
+mod cells;
+mod letters;
+mod liveness;
+
+pub use cells::{Cell, Reported, counts_tocks, first_cells, observe, reports, value_of};
+pub use letters::Letters;
+pub use liveness::Liveness;
+
+use crate::eval::Observation;
+
+/// Each with its text. The arguments of a count mention earlier ones only.
+pub type Observers = [(String, Observation)];

@@ -1,0 +1,87 @@
+//! `P |= F`. The claim is false if the process can diverge, or has a run that satisfies the negation of a case.
+//!
+//! The process's graph is built once. For each case, `normal_form` negates the formula, `tableau` makes an automaton of
+//! it by the laws in `obligations`, `product` runs that beside the graph, and `fair_cycles` looks for a lasso.
+
+mod fair_cycles;
+mod normal_form;
+mod obligations;
+mod product;
+mod runs;
+mod tableau;
+mod unfairness;
+mod vacuity;
+
+use super::Refutation;
+use super::freedom::divergence_of;
+use super::implementation::PropertyClaim;
+use super::observers::counts_tocks;
+use super::timed::timelock;
+use crate::check::outcome::Ending;
+use crate::check::printer::LabelPrinter;
+use crate::check::searching;
+use crate::eval::{Case, fault};
+use crate::limits::Progress;
+use crate::lts::Label;
+use crate::machine::Equivalence;
+use crate::syntax::E;
+use normal_form::NormalForm;
+use runs::{Runs, Sought};
+use tableau::Stop;
+
+const DIVERGENCE: &str = "A process that can diverge has no temporal property, since fairness cannot bind a hidden step. \
+    Leave the events of the cycle visible, and assume fairness.";
+
+pub fn refute<'a>(claim: PropertyClaim<'_, 'a>, formula: E<'a>) -> Refutation {
+    let is_negated = claim.assertion.negated;
+    // Fairness sees what is refused before each event.
+    let mode = claim.checker.mode(Equivalence::Weak);
+    let mut process = claim.compile_in(mode)?;
+    let alphabet = process.machine.alphabet();
+    let cases =
+        process.checker.evaluator.temporal_cases(formula, &alphabet, process.clock.and_then(Label::as_event))?;
+    if let Some(mut divergence) = divergence_of(&mut process)? {
+        divergence.advice = Some(DIVERGENCE);
+        return Ok(Some(divergence));
+    }
+
+    let machine = process.machine.clone();
+    let graph = process.whole_graph(&machine)?;
+    let checker = &mut *process.checker;
+    let runs = Runs { graph: &graph.lts, clock: process.clock, alphabet: &alphabet, budget: &checker.evaluator.budget };
+    // What is reported is the size of all the products.
+    checker.progress = Progress { searching: true, ..Progress::default() };
+    for case in &cases {
+        let run = match runs.find(&refuting(case), &mut checker.progress) {
+            Ok(Some(run)) => run,
+            Ok(None) => continue,
+            Err(Stop::Limit(limit)) => return Err(searching(limit, process.span)),
+            Err(Stop::DivisionByZero(span)) => return fault(span, "division by zero"),
+        };
+        let ending = Ending::Refutes {
+            part: case.conclusion.text.clone(),
+            end: run.end,
+            settled_at: run.settled_at,
+            excluded_by: unfairness::excluding(&run, case, runs, &LabelPrinter(&checker.evaluator)),
+        };
+        let mut found = process.explain_steps(&graph, &run.steps, ending);
+        process.keep_refusals(&mut found, case.observers.iter().flat_map(|(_, observer)| observer.refusals()));
+        return Ok(Some(found));
+    }
+
+    if !is_negated {
+        checker.remarks.extend(vacuity::notes(runs, &cases));
+        if cases.iter().any(|case| vacuity::relies_on_time(case) || counts_tocks(&case.observers)) {
+            timelock::look_in(&mut process, &graph);
+        }
+    }
+    Ok(None)
+}
+
+/// A run that meets the assumptions and not the conclusion.
+fn refuting(case: &Case) -> Sought<'_> {
+    let mut form = NormalForm::default();
+    let mut roots: Vec<_> = case.assumptions.iter().map(|assumed| form.add(&assumed.formula, true)).collect();
+    roots.push(form.add(&case.conclusion.formula, false));
+    Sought { form, roots, observers: &case.observers }
+}
