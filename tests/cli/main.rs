@@ -3,24 +3,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-mod advice;
-mod batch;
-mod check;
-mod compare;
-mod explain;
-mod fdr;
-mod fdr_notes;
-mod fmt;
-mod graph;
-mod input;
+mod commands;
+mod files;
 mod limits;
 mod messages;
-mod output;
-mod prompt;
-mod report;
 mod sweeps;
-#[cfg(unix)]
-mod terminal;
 
 use common::{Ran, Scratch};
 

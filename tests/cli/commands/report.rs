@@ -1,6 +1,6 @@
 //! `report`, on results that we wrote in the format of FDR's recorded output. FDR did not produce them.
 
-use super::*;
+use crate::*;
 use serde_json::{Value, json};
 
 const SCRIPT: &str = "\

@@ -1,6 +1,6 @@
 //! `eval`, and `repl` on a pipe.
 
-use super::*;
+use crate::*;
 
 pub const SCRIPT: &str = "\
 channel up, down

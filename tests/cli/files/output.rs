@@ -1,7 +1,7 @@
 //! An output is whole or untouched.
 #![cfg(unix)]
 
-use super::*;
+use crate::*;
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 

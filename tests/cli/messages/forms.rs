@@ -1,6 +1,6 @@
 //! The forms of errors and warnings.
 
-use super::*;
+use crate::*;
 use serde_json::{Value, json};
 
 const TWO_ERRORS: &str = "channel coin\nP = {- é -} coim -> P\nP = STOP\n";

@@ -1,6 +1,6 @@
 //! How `check` and `validate` tell their results.
 
-use super::*;
+use crate::*;
 use common::script;
 use serde_json::json;
 

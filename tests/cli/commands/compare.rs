@@ -1,6 +1,6 @@
 //! `compare`, of encodings and of semantics.
 
-use super::*;
+use crate::*;
 use serde_json::Value;
 
 const PARALLEL: &str = "\

@@ -1,6 +1,6 @@
 //! Files as people save them, and files that cannot be read.
 
-use super::*;
+use crate::*;
 
 #[test]
 fn a_script_means_the_same_however_it_was_saved() {

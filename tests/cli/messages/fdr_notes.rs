@@ -1,6 +1,6 @@
 //! Notes on what FDR would refuse or not finish. Each is given where it is true, and changes no verdict.
 
-use super::*;
+use crate::*;
 
 /// The notes about FDR, each as `FILE:LINE: MESSAGE`. The command must succeed.
 #[track_caller]

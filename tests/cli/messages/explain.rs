@@ -1,6 +1,6 @@
 //! What counterexamples and pictures say.
 
-use super::*;
+use crate::*;
 
 const PARTS: &str = "channel a, b, done\nL = a -> SKIP\nR = a -> b -> SKIP\nDone = done -> Done\n";
 

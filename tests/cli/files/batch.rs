@@ -1,6 +1,6 @@
 //! Many files at once, and Make.
 
-use super::*;
+use crate::*;
 
 #[test]
 fn one_bad_file_does_not_stop_the_others() {

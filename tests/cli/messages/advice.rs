@@ -1,6 +1,6 @@
 //! Hints and notes: each is given where it is true, and only there.
 
-use super::*;
+use crate::*;
 
 /// All that the command says of a script, on one line.
 fn said(script: &str, verb: &str, flags: &[&str]) -> String {

@@ -1,6 +1,6 @@
 //! `fdr`, against stand-ins that follow the manual and the recorded output of `refines`. FDR itself never runs.
 
-use super::*;
+use crate::*;
 use serde_json::json;
 
 const STUCK: &str = "channel a\nP = a -> STOP\nassert P :[deadlock free]\n";

@@ -1,7 +1,7 @@
 //! `repl` through a terminal.
 
 use super::prompt::SCRIPT;
-use super::*;
+use crate::*;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::unix::process::CommandExt;

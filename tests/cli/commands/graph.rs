@@ -1,6 +1,6 @@
 //! `graph`.
 
-use super::*;
+use crate::*;
 
 const SCRIPT: &str = "\
 channel tock, a, b

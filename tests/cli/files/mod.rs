@@ -1,0 +1,5 @@
+//! The reading and writing of files.
+
+mod batch;
+mod input;
+mod output;
