@@ -1,12 +1,9 @@
 //! The shortcuts that compressions take, against the processes that they compress.
 
 mod common;
-#[path = "laws/random.rs"]
-#[allow(dead_code)]
-mod random;
 
+use common::random::{self, Features};
 use common::{Scratch, Text, for_all, script};
-use random::Features;
 use std::cell::Cell;
 use tocspm::Verdict;
 

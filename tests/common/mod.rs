@@ -5,6 +5,7 @@
 
 mod program;
 mod property;
+pub mod random;
 
 pub use program::{Ran, Scratch};
 pub use property::{Dice, Text, for_all};

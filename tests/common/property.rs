@@ -27,7 +27,7 @@ impl Dice {
             }
             None => Just(Vec::new()).boxed(),
         };
-        (parts, vec(any::<u8>(), 6 * count + 8)).prop_map(|(parts, rolls)| Self { rolls, parts }).boxed()
+        (parts, vec(any::<u8>(), 6 * count + 24)).prop_map(|(parts, rolls)| Self { rolls, parts }).boxed()
     }
 
     /// Dice for a generator that takes no parts. It gets 0 once it has made `count` choices.

@@ -5,23 +5,16 @@ mod actions;
 mod common;
 mod components;
 mod corners;
-mod costs;
-mod erasure;
-mod fdr_rules;
-mod few_signals;
 mod first_order;
 mod operators;
-mod own_names;
+mod output;
 mod passive;
-mod promises;
-mod random;
-mod requirements;
 mod table;
-mod wlp;
+mod time;
 
+use common::random::Features;
 use common::*;
 use proptest::prelude::*;
-use random::Features;
 use tocspm::{Encoding, Verdict};
 
 const UNTIMED: &str = "assert Other [F= System\nassert System :[deterministic]\n";
@@ -49,8 +42,13 @@ assert Other [F= System
 /// The most states of a check that is quick, and whose translation is too.
 const SMALL: u64 = 1_500;
 
-const PLAIN: Features = Features { signal: false, tests: false, sets: false, time: false };
-const EVERYTHING: Features = Features { signal: true, tests: true, sets: true, time: true };
+const PLAIN: Features = Features { durations: true, timestops: true, ..Features::FUNCTIONAL };
+const EVERYTHING: Features = Features { signal: true, tests: true, sets: true, timed: true, ..PLAIN };
+
+/// Random systems, with `assertions` after one of their own.
+fn systems(features: Features, assertions: &str) -> impl Strategy<Value = Text> {
+    random::scripts(features, move |random| random.system() + &random.assertion() + assertions)
+}
 
 /// `TIMED`, for a script in which prefixes take a τ. `Live` would have a state for each subset of its events.
 fn timed_with_tests() -> String {
@@ -66,18 +64,20 @@ fn verdicts_if_small(text: &str) -> Result<Vec<Verdict>, TestCaseError> {
     Ok(verdicts)
 }
 
-/// Whether the script needs the interpreter and also keeps processes in a set, which is a documented refusal.
-fn has_terms_in_a_set(script: &Script) -> bool {
+/// Whether the script meets one of the two documented refusals that a random one can: it needs the interpreter and
+/// keeps processes in a set, or it renames `tock` where a test may ask about the new name.
+fn is_refused(script: &Script) -> bool {
+    let refusals = ["no set can hold a process", "the `tock` of timed code a name that is tested"];
     let errors = tocspm::translate(&script.input(), &script.options).err();
-    errors.is_some_and(|errors| errors.iter().any(|error| error.text.contains("no set can hold a process")))
+    errors.is_some_and(|errors| errors.iter().any(|error| refusals.iter().any(|words| error.text.contains(words))))
 }
 
 fn validate(cases: u32, features: Features, assertions: &str, choices: &[&[Encoding]]) {
-    for_all(cases, random::scripts(features, assertions), |Text(text)| {
+    for_all(cases, systems(features, assertions), |Text(text)| {
         verdicts_if_small(&text)?;
         for encodings in choices {
             let source = encodings.iter().fold(script(&text), |script, &encoding| script.encoding(encoding));
-            prop_assume!(!has_terms_in_a_set(&source));
+            prop_assume!(!is_refused(&source));
             source.assert_valid();
         }
         Ok(())
@@ -114,7 +114,7 @@ fn readiness_models() {
 #[test]
 fn time() {
     let choices: [&[_]; 4] = [&[Encoding::Tock], &[Encoding::Section], &[Encoding::Progress], &[Encoding::Table]];
-    validate(40, Features { time: true, ..PLAIN }, TIMED, &choices);
+    validate(40, Features { timed: true, ..PLAIN }, TIMED, &choices);
 }
 
 #[test]
@@ -134,11 +134,14 @@ fn a_finished_side_of_a_parallel_in_an_assertion_lets_no_time_pass() {
 #[test]
 fn an_unused_definition_changes_no_verdict() {
     let assertions = format!("{UNTIMED}assert System :[divergence free]\nassert CHAOS({{a, b}}) [F= Other\n");
-    for features in [PLAIN, Features { tests: true, signal: true, ..PLAIN }, Features { time: true, ..PLAIN }] {
-        for_all(30, random::with_unused(features, &assertions), |(Text(text), Text(unused))| {
+    for features in [PLAIN, Features { tests: true, signal: true, ..PLAIN }, Features { timed: true, ..PLAIN }] {
+        let scripts = random::values(features, |random| {
+            (Text(random.system() + &random.assertion() + &assertions), Text(random.unused_definition()))
+        });
+        for_all(30, scripts, |(Text(text), Text(unused))| {
             let (expected, longer) = (verdicts_if_small(&text)?, script(text + &unused));
             prop_assert_eq!(&longer.verdicts(), &expected, "checked directly");
-            prop_assume!(!has_terms_in_a_set(&longer));
+            prop_assume!(!is_refused(&longer));
             prop_assert_eq!(&script(longer.translated()).plain().verdicts(), &expected, "translated");
             Ok(())
         });
@@ -148,13 +151,12 @@ fn an_unused_definition_changes_no_verdict() {
 /// Schneider, section 6.2. Erasing may refuse a script, but not most of them.
 #[test]
 fn erasing_time_loses_no_trace() {
-    for features in [Features { time: true, ..PLAIN }, Features { time: true, tests: true, sets: true, signal: false }]
-    {
-        for_all(30, random::definitions(features), |Text(text)| {
+    for features in [Features { timed: true, ..PLAIN }, Features { timed: true, tests: true, sets: true, ..PLAIN }] {
+        for_all(30, random::scripts(features, |random| random.system()), |Text(text)| {
             let kept =
                 script(format!("{text}assert System :[divergence free]\n")).with(|options| options.erase_time = true);
             verdicts_if_small(&format!("{text}assert System [T= System\n"))?;
-            prop_assume!(!kept.diagnostics().contains("time cannot be erased"));
+            prop_assume!(!kept.diagnostics().contains("time cannot be erased") && !is_refused(&kept));
             // Each side has its own script, so the traces of the erased one are carried over as a table.
             let erased = script(kept.translated()).encoding(Encoding::Table).translated();
             let table = &erased[erased.find("\nTable1_0 =").unwrap()..];

@@ -2,16 +2,18 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-mod random;
 mod thesis;
 
+use common::random::{self, Features, Random};
 use common::{Text, for_all, script};
 use proptest::prelude::*;
-use random::{Features, Random};
 use std::cell::Cell;
 use tocspm::Verdict;
 
 const CASES: u32 = 25;
+
+/// Few channels, since the finest models have a state for each set of events that a process may accept.
+const PLAIN: Features = Features { data: true, functions: true, chaos: true, ..Features::NONE };
 
 /// Defines the processes P, Q and R, the sets A and B, and the numbers s and t at random.
 fn variables(random: &mut Random) -> String {
@@ -21,7 +23,7 @@ fn variables(random: &mut Random) -> String {
 }
 
 /// Each law is `left = right`, and `claims` says what equality is, in terms of X and Y.
-fn hold(laws: &[&str], features: Features, termination: &str, claims: &[&str]) {
+fn hold(laws: &[&str], features: Features, claims: &[&str]) {
     let (mut sides, mut assertions) = (String::new(), String::new());
     for (at, law) in laws.iter().enumerate() {
         let (left, right) = law.split_once(" = ").unwrap();
@@ -34,7 +36,7 @@ fn hold(laws: &[&str], features: Features, termination: &str, claims: &[&str]) {
     }
     let scripts = random::scripts(features, |random| {
         let definitions = variables(random) + &sides;
-        format!("termination {termination}\n{}", random.script(&definitions))
+        random.script(&definitions)
     });
     for_all(CASES, scripts, |Text(text)| {
         let verdicts = script(text + &assertions).verdicts();
@@ -79,13 +81,13 @@ const LAWS: &[&str] = &[
 #[test]
 fn laws_of_csp() {
     let claims = ["X [T= Y", "X [F= Y", "X [FD= Y", "X [CFFD= Y", "X [VD= Y", "X [R= Y"];
-    hold(LAWS, Features::default(), "refusable", &claims);
+    hold(LAWS, PLAIN, &claims);
 }
 
 #[test]
 fn laws_of_csp_under_signal_termination() {
     let more = ["P ; SKIP = P", "P ||| SKIP = P", "P [] SKIP = P [> SKIP"];
-    hold(&[LAWS, &more].concat(), Features::default(), "signal", &["X [FD= Y", "X [CFFD= Y"]);
+    hold(&[LAWS, &more].concat(), Features { signal: true, ..PLAIN }, &["X [FD= Y", "X [CFFD= Y"]);
 }
 
 #[test]
@@ -96,7 +98,7 @@ fn laws_of_the_failures_models() {
         "P |~| (Q [] R) = (P |~| Q) [] (P |~| R)",
         "CHAOS(A) = CHAOS(A) |~| RUN(A)",
     ];
-    hold(&laws, Features::default(), "refusable", &["X [F= Y", "X [FD= Y"]);
+    hold(&laws, PLAIN, &["X [F= Y", "X [FD= Y"]);
 }
 
 /// The laws of Schneider's thesis, section 3.4, with no delay in handing over.
@@ -120,7 +122,7 @@ fn laws_of_timeout_and_tireout() {
         "(WAIT(s) ; P) /\\{s + t + 1} Q = WAIT(s) ; (P /\\{t + 1} Q)",
         "(a -> STOP) /\\{t} P = ((a -> STOP) ||| STOP) /\\{t} P",
     ];
-    hold(&laws, Features { timed: true, ..Features::default() }, "refusable", &["X [F= Y :[timed]"]);
+    hold(&laws, Features { timed: true, ..PLAIN }, &["X [F= Y :[timed]"]);
 }
 
 /// Scripts with the variables, a network W, and `definitions`.
@@ -144,7 +146,7 @@ fn a_finer_model_proves_a_coarser_one() {
     let models = ["T", "F", "V", "R", "FD", "VD", "RD", "CFFD"];
     let claims = models.map(|model| format!("P |~| (Q [] R) [{model}= (P [] R) |~| Q"));
     let told_apart = Cell::new(0);
-    for_all(4 * CASES, networks(Features::default(), ""), |Text(text)| {
+    for_all(4 * CASES, networks(PLAIN, ""), |Text(text)| {
         let found = verdicts(&text, &claims.each_ref().map(String::as_str));
         for (coarse, fine) in [(0, 1), (1, 2), (2, 3), (4, 5), (5, 6), (1, 7), (4, 7)] {
             prop_assert!(found[fine] == Verdict::Fail || found[coarse] == Verdict::Pass, "{}", claims[coarse]);
@@ -157,7 +159,7 @@ fn a_finer_model_proves_a_coarser_one() {
 
 #[test]
 fn properties_are_refinements() {
-    let definitions = "DF = |~| e : Events @ e -> DF\nexternal deter";
+    let definitions = "DF = |~| x : Events @ x -> DF\nexternal deter";
     let pairs = [
         ["W :[deadlock free [F]]", "DF [F= W"],
         ["W :[deadlock free]", "DF [FD= W"],
@@ -165,7 +167,7 @@ fn properties_are_refinements() {
         ["W :[has trace [T]]: <a, b>", "W [T= a -> b -> STOP"],
         ["W :[deterministic]", "deter(W) [FD= W"],
     ];
-    for_all(4 * CASES, networks(Features::default(), definitions), |Text(text)| {
+    for_all(4 * CASES, networks(PLAIN, definitions), |Text(text)| {
         let found = verdicts(&text, pairs.as_flattened());
         let agree: Vec<_> = found.chunks(2).map(|pair| pair[0] == pair[1]).collect();
         // A witness that diverges is refined by anything.
@@ -191,9 +193,8 @@ fn compressions_change_no_verdict() {
         &["W [F= C(W) :[readiness]", "C(W) [| A |] P [CFFD= W [| A |] P", "W [| A |] P [CFFD= C(W) [| A |] P"];
     let timed: &[&str] =
         &["W [F= C(W) :[timed]", "C(W) [F= W :[timed]", "C(W) :[responsive]: (1, A)", "C(W) :[timed deadlock free]"];
-    let none = Features::default();
     for (features, claims) in
-        [(none, plain), (Features { tests: true, ..none }, tested), (Features { timed: true, ..none }, timed)]
+        [(PLAIN, plain), (Features { tests: true, ..PLAIN }, tested), (Features { timed: true, ..PLAIN }, timed)]
     {
         for_all(CASES, networks(features, "C(X) = X"), |Text(text)| {
             let expected = verdicts(&text, claims);

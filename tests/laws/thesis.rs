@@ -1,7 +1,7 @@
 //! The closure theorems of chapter 5 of Schneider's thesis, on random timed processes. Events take no time here, so δ is 0.
 
+use crate::common::random::{self, Features};
 use crate::common::{Text, for_all, script};
-use crate::random::{self, Features};
 use proptest::prelude::*;
 use std::cell::RefCell;
 use tocspm::Verdict;
@@ -11,11 +11,15 @@ use tocspm::Verdict;
 type Theorem = (&'static str, &'static [&'static str], &'static [&'static str]);
 
 fn scripts() -> impl Strategy<Value = Text> {
-    random::scripts(Features { timed: true, ..Features::default() }, |random| {
-        let [p, q] = [(); 2].map(|()| random.cyclic_or_any());
+    random::scripts(Features { timed: true, ..Features::NONE }, |random| {
+        // Most processes can stop, so half of these go round a cycle instead.
+        let [p, q] = ["First", "Second"].map(|name| match random.dice.one_in(2) {
+            true => random.cycle(name),
+            false => format!("{name} = {}\n", random.process(2)),
+        });
         let (s, t) = (1 + random.dice.below(2), 1 + random.dice.below(3));
         let (a, b) = (random.set(), random.set());
-        random.script(&format!("First = {p}\nSecond = {q}\nA = {a}\nB = {b}\ns = {s}\nt = {t}\nAll = {{a, b, c, d}}\n"))
+        random.script(&format!("{p}{q}A = {a}\nB = {b}\ns = {s}\nt = {t}\nAll = {{a, b, c, d}}\n"))
     })
 }
 

@@ -1,6 +1,6 @@
 //! The output draws no note on what FDR would refuse or not finish, unless its source does.
 
-use super::*;
+use crate::*;
 use std::cell::Cell;
 use tocspm::{Findings, Level};
 
@@ -39,10 +39,10 @@ fn keeps_the_rules(text: &str, choices: &[&[Encoding]]) -> Result<Vec<&'static s
 #[test]
 fn random_scripts_keep_the_rules() {
     let timed = "assert Other [F= System :[timed]\nassert System :[timestop free]\n";
-    let untimed = Features { time: false, ..EVERYTHING };
+    let untimed = Features { timed: false, ..EVERYTHING };
     let observing = Features { tests: true, ..PLAIN };
     for (features, assertions) in [(untimed, UNTIMED), (observing, OBSERVED), (EVERYTHING, timed)] {
-        for_all(20, random::scripts(features, assertions), |Text(text)| keeps_the_rules(&text, &CHOICES).map(drop));
+        for_all(20, systems(features, assertions), |Text(text)| keeps_the_rules(&text, &CHOICES).map(drop));
     }
 }
 

@@ -1,5 +1,6 @@
 //! `sat`, non-retraction, promptness and impartiality: the monitors and probes against the checker's own observers.
 
+use crate::common::random::{self, Features, Random};
 use crate::common::*;
 use proptest::prelude::*;
 use std::cell::RefCell;
@@ -8,47 +9,13 @@ use tocspm::{Encoding, Verdict};
 
 const SETS: [&str; 7] = ["{a}", "{b}", "{a, b}", "{| d |}", "{| a, d |}", "{}", "Events"];
 
-/// Two menus, of which the first may be withdrawn, with a delay between them.
-fn process(dice: &mut Dice) -> String {
-    let [first, second] = [(); 2].map(|()| dice.pick(&SETS[..5]));
-    let between = dice.pick(&["[]", "|~|", "[>{1}", "[>{2}", "/\\{2}"]);
-    let again = if between.starts_with('/') { "STOP" } else { "Y" };
-    let (delay, last) = (dice.pick(&["0", "1", "0, 2"]), dice.pick(&["X", "X", "X", "SKIP", "STOP", "Frozen"]));
-    format!(
-        "channel tock, a, b\nchannel d, e : {{0, 1}}\nFrozen = STOP\nTimed(\\ _ @ {}) {{
-  X = ([] x : {first} @ x -> {again}) {between} Y
-  Y = WAIT_IN({{{delay}}}) ; (([] x : {second} @ x -> {last}) [] d.1 -> e$v -> X)\n}}\n",
-        dice.below(2)
-    )
-}
+/// Few channels, since a probe of `Events` has a branch for each event.
+const FEATURES: Features = Features { data: true, timed: true, durations: true, timestops: true, ..Features::NONE };
 
-fn formula(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
-    let (set, op, bound) = (dice.pick(sets), dice.pick(&["<", "<=", ">", ">=", "==", "!=", "% 2 =="]), dice.below(3));
-    let kind = dice.below(if depth == 0 { 6 } else { 17 });
-    let mut part = |sets: &[&str]| formula(dice.part(), depth.saturating_sub(1), sets);
-    match kind {
-        0 => format!("does({set})"),
-        1 => format!("refuses({set})"),
-        2 => format!("last({set})"),
-        3 => format!("since({set}) {op} {bound}"),
-        4 => format!("now {op} {bound}"),
-        5 => format!("follows({}, {bound})", if op == "<" { "b, a" } else { "e, d" }),
-        6 => format!("not ({})", part(sets)),
-        7 | 8 => format!("({} => {})", part(sets), part(sets)),
-        9 => format!("({} and {})", part(sets), part(sets)),
-        10 => format!("({} or {})", part(sets), part(sets)),
-        11 | 12 => format!("count({}, {}) {op} {bound}", part(sets), part(sets)),
-        13 => format!("(let A{depth} = {set} within {})", part(&[&format!("A{depth}"), "{a}"])),
-        14 => format!("(let f{depth} = {} within f{depth} or not f{depth} and {})", part(sets), part(sets)),
-        15 => format!(
-            "(let g{depth}(B{depth}) = {} within g{depth}({set}) => g{depth}({{b}}))",
-            part(&[&format!("B{depth}")])
-        ),
-        _ => format!(
-            "(and i{depth} : {{0, 1}} @ {})",
-            part(&[&format!("{{d.i{depth}}}"), &format!("{{e.i{depth}, a}}")])
-        ),
-    }
+/// A script that defines `X`.
+fn subject(random: &mut Random) -> String {
+    let definitions = random.cycle("X");
+    random.script(&definitions)
 }
 
 /// `outcomes` is twice the number of assertions in a script.
@@ -70,54 +37,28 @@ fn assert_verdicts_kept(cases: u32, scripts: impl Strategy<Value = Text>, outcom
 
 #[test]
 fn each_requirement_keeps_its_verdict() {
-    let scripts = Dice::for_terms(5, 3).prop_map(|mut dice| {
-        let (mut text, [x, z]) = (process(&mut dice), [(); 2].map(|()| dice.pick(&SETS)));
+    let scripts = random::scripts(FEATURES, |random| {
+        let (mut text, [x, z]) = (subject(random), [(); 2].map(|()| random.dice.pick(&SETS)));
         text += &format!("assert X :[nonretracting]: ({x}, union({x}, {z}))\n");
-        text += &format!("assert X :[prompt]: ({}, {z})\nassert X :[impartial]: {x}\n", 1 + dice.below(2));
+        text += &format!("assert X :[prompt]: ({}, {z})\nassert X :[impartial]: {x}\n", 1 + random.dice.below(2));
         for _ in 0..2 {
-            text += &format!("assert X sat {} => {}\n", formula(dice.part(), 1, &SETS), formula(dice.part(), 2, &SETS));
+            text += &format!("assert X sat {} => {}\n", random.formula(1, &SETS), random.formula(2, &SETS));
         }
-        Text(text)
+        text
     });
     assert_verdicts_kept(30, scripts, 10, 3_000);
 }
 
-/// Clauses of the shapes that get monitors or probes of their own.
-fn clauses(mut dice: Dice, depth: usize, sets: &[&str]) -> String {
-    let [one, other] = [(); 2].map(|()| dice.pick(sets));
-    let kind = dice.below(if depth == 0 { 9 } else { 18 });
-    let lag = dice.below(3);
-    let premise = formula(dice.part(), 0, sets);
-    let mut part = |sets: &[&str]| clauses(dice.part(), depth.saturating_sub(1), sets);
-    match kind {
-        0 | 1 => format!("({premise} => not refuses({one}))"),
-        2 => format!("not ({premise} and refuses({one}) and refuses({other}))"),
-        3 => format!("({premise} => not (and n : {{0, 1}} @ refuses({{d.n}})))"),
-        4 => format!("count(does({one}), does({other})) <= {}", lag + 1),
-        5 => format!("follows({}, {lag})", ["e, d", "b, a", "d, d", "e.0, d.1"][premise.len() % 4]),
-        6 => format!("(last({{a}}) or last({{b}}) or last({{d.1}}) => not does({one}))"),
-        7 => format!("(and j : {{0, 1}}, k : {{0, 1}} @ j < k => does({{e.j}}) => since({{d.(k - 1)}}) > {lag})"),
-        8 => format!("count(refuses({one}), does({other})) <= {lag}"),
-        9 | 16 | 17 => format!("({} and {})", part(sets), part(sets)),
-        10 => format!("({premise} => {})", part(sets)),
-        11 => format!("(if {premise} then {} else {})", part(sets), part(sets)),
-        12 => format!("({} or {})", part(sets), part(sets)),
-        13 => format!("(and i : {{0, 1}} @ i > 0 => {})", part(&["{d.(i - 1)}", "{d.i, b}"])),
-        14 => format!("(and x : {} @ {})", ["{}", "{a, tock}", "{| d |}"][lag], part(&["{x}", "{x, b}"])),
-        _ => format!("(and i : {{0, 1}} @ {})", part(&["{d.i}", "{e.i, a}", "{| d.i |}"])),
-    }
-}
-
 #[test]
 fn a_specification_that_is_split_keeps_its_verdict() {
-    let scripts = Dice::for_terms(5, 3).prop_map(|mut dice| {
-        let mut text = process(&mut dice);
-        let option = dice.pick(&["", "", " :[symmetry reduce]"]);
+    let scripts = random::scripts(FEATURES, |random| {
+        let mut text = subject(random);
+        let option = random.dice.pick(&["", "", " :[symmetry reduce]"]);
         for depth in [1, 2, 2, 3] {
-            let guard = dice.pick(&["", "now < 2 => ", "last({b}) => "]);
-            text += &format!("assert X sat {guard}{}{option}\n", clauses(dice.part(), depth, &SETS));
+            let guard = random.dice.pick(&["", "now < 2 => ", "last({b}) => "]);
+            text += &format!("assert X sat {guard}{}{option}\n", random.clauses(depth, &SETS));
         }
-        Text(text)
+        text
     });
     assert_verdicts_kept(60, scripts, 8, 5_000);
 }

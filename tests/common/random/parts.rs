@@ -1,7 +1,8 @@
 //! Parts of a system that need declarations of their own: modules, and definitions with parameters of each type.
 
-use super::{Place, Writer};
+use super::{Features, Place, Random, names};
 
+/// A process that joins a system, and all that it needs.
 #[derive(Default)]
 pub struct Part {
     /// What stands outside the script's section.
@@ -16,26 +17,23 @@ fn defined(definitions: String, call: String) -> Part {
     Part { definitions, call, ..Part::default() }
 }
 
-fn names(names: &[&str]) -> Vec<String> {
-    names.iter().map(|&name| name.into()).collect()
-}
-
 /// Just after an event, in a definition that may recurse by `call`.
 fn before(call: &str) -> Place {
-    Place { again: Some(call.into()), may_recurse: true, is_guarded: true, ..Place::default() }
+    Place { calls: names(&[call]), is_guarded: true, ..Place::default() }
 }
 
-impl Writer {
-    pub fn part(&mut self) -> Part {
+impl Random {
+    pub(super) fn part(&mut self) -> Part {
+        let Features { data, rich_data, functions, .. } = self.features;
         match self.dice.below(16) {
-            0..=2 => defined(String::new(), "Q(1)".into()),
-            3 | 4 => self.taking_a_process(),
-            5 | 6 => self.taking_a_channel(),
-            7 => self.taking_a_set(),
-            8 | 9 => self.called_branches(),
-            10 => self.jobs(),
-            11 | 12 => self.object(),
-            _ => self.module(),
+            3 | 4 if functions => self.taking_a_process(),
+            5 | 6 if rich_data => self.taking_a_channel(),
+            7 if functions => self.taking_a_set(),
+            8 | 9 if functions && rich_data => self.called_branches(),
+            10 if functions => self.jobs(),
+            11 | 12 if data => self.object(),
+            13.. if functions => self.module(),
+            _ => defined(String::new(), "Q(1)".into()),
         }
     }
 
@@ -60,7 +58,7 @@ impl Writer {
     }
 
     fn taking_a_process(&mut self) -> Part {
-        let body = self.process(2, &Place { processes: names(&["X"]), ..Place::default() });
+        let body = self.process_at(2, &Place { processes: names(&["X"]), ..Place::default() });
         let calls = ["Around(Q(1))", "Around(a -> Q(0))", "Around(Around(b -> SKIP))", "(\\ F @ F(Q(0)))(Around)"];
         defined(format!("Around(X) = {body}\n"), self.pick(&calls))
     }
@@ -70,8 +68,8 @@ impl Writer {
         let place = Place { channels: names(&["ch"]), ..before("Over(ch)") };
         let guard = if self.dice.one_in(2) { self.guard_of("ch.1") } else { self.guard_on("{ch.0, ch.1}") };
         let head = self.pick(&["ch.0", "ch!1", "ch?_"]);
-        let next = self.process(0, &place);
-        let other = self.process(2, &Place { is_guarded: false, ..place });
+        let next = self.process_at(0, &place);
+        let other = self.process_at(2, &Place { is_guarded: false, ..place });
         let [first, second] = [self.channel(&Place::default()), self.pick(&["e", "g.1", "lane", "k.High", "w"])];
         let call = self.pick(&[
             &format!("Over({first})"),
@@ -85,11 +83,11 @@ impl Writer {
     /// It tests its set, and takes out each event that happens.
     fn taking_a_set(&mut self) -> Part {
         let place = Place { sets: names(&["A"]), ..before("Left(A)") };
-        let (start, more) = (self.few_events(&Place::default()), self.event(&Place::default()));
+        let (start, more) = (self.few_events(&Place::default()), self.event_at(&Place::default()));
         let smaller = self.pick(&["diff(A, {y})", "{z | z <- A, z != y}", "inter(A, diff(Both, {y}))"]);
         let (first, second) = (self.guard_on("A"), self.guard_on("A"));
         let take = format!("([] y : A @ y -> Left({smaller}))");
-        let other = format!("c -> {}", self.process(1, &place));
+        let other = format!("c -> {}", self.process_at(1, &place));
         let mut bodies = vec![format!("{take} [] {second}{other}"), format!("{first}{take} [] {second}{other}")];
         if self.features.sets {
             bodies.push(format!("{take} [<] {other}"));
@@ -105,7 +103,7 @@ impl Writer {
         let event = format!("{channel}.i");
         let asked = self.pick(&[&event, &event, "a", &format!("{channel}.(1 - i)")]);
         let guard = self.guard_of(&asked);
-        let quit = self.process(1, &Place { is_guarded: false, ..before("Menu") });
+        let quit = self.process_at(1, &Place { is_guarded: false, ..before("Menu") });
         let mut shapes = vec![
             ("Branch(i)", "Menu", "[] i : {0, 1} @ Branch(i)"),
             ("Branch(i)", "Menu", "Branch(0) [] Quit [] Branch(1)"),
@@ -115,7 +113,7 @@ impl Writer {
             ("Branch(i, Next)", "Next", "([] i : {0, 1} @ Branch(i, Menu)) [] Quit"),
             ("Branch(i)", "(Branch(1 - i) [] Quit)", "Branch(0) [] c -> Menu"),
         ];
-        if self.features.time {
+        if self.features.timed {
             shapes.push(("Branch(i)", "Menu", "([] i : {0, 1} @ Branch(i)) [>{1} Quit"));
         }
         let (branch, next, menu) = self.dice.pick(&shapes);
@@ -130,7 +128,7 @@ impl Writer {
 
     /// Processes as the fields of a datatype.
     fn jobs(&mut self) -> Part {
-        let [first, second] = [(); 2].map(|()| self.process(1, &Place::default()));
+        let [first, second] = [(); 2].map(|()| self.process_at(1, &Place::default()));
         let guard = self.guard_of("a");
         let mut definitions = format!("Early = {guard}{first}\nLate = {second}\n");
         definitions += "Do(Run.X) = X\nDo(Idle) = c -> STOP\n";
@@ -152,9 +150,9 @@ impl Writer {
         let parameters = Place { numbers: names(&["size"]), processes: names(&["Given"]), ..Place::default() };
         let mut declarations = self.module_text("Parts(size, Given)", &parameters);
         // An argument that is written out may need a section round it.
-        let (given, instance) = (self.process(1, &Place::default()), self.pick(&["Other", "Q(1)", "b -> SKIP"]));
+        let (given, instance) = (self.process_at(1, &Place::default()), self.pick(&["Other", "Q(1)", "b -> SKIP"]));
         let plain = format!("instance Part = Parts(1, {instance})\n");
-        let written = self.timed(&format!("instance Part = Parts(1, {given})\n"));
+        let written = self.in_section(&format!("instance Part = Parts(1, {given})\n"));
         let one = self.dice.pick(&[plain, written]);
         let call = match self.dice.below(5) {
             0 | 1 => {
@@ -183,17 +181,17 @@ impl Writer {
     fn module_text(&mut self, head: &str, parameters: &Place) -> String {
         let place = Place { events: names(&["own", "hid"]), ..parameters.clone() };
         let asked = self.pick(&["own", "hid"]);
-        let private = format!("Own = {}{}\n", self.guard_of(&asked), self.process(1, &place));
+        let private = format!("Own = {}{}\n", self.guard_of(&asked), self.process_at(1, &place));
         let processes = [&place.processes[..], &names(&["Own", "X"])].concat();
-        let body = self.process(2, &Place { processes, ..place });
+        let body = self.process_at(2, &Place { processes, ..place });
         let peer = self.pick(&["hid -> SKIP", "STOP", "own -> hid -> STOP", "hid -> own -> SKIP"]);
         let public = format!("Shown(X) = ((Own [] {body}) [| {{hid}} |] {peer}) \\ {{hid}}\n");
         let text =
             |private, public| format!("module {head}\nchannel hid\n{private}exports\nchannel own\n{public}endmodule\n");
         if self.dice.one_in(3) {
-            self.timed(&text(private, public))
+            self.in_section(&text(private, public))
         } else {
-            text(self.timed(&private), self.timed(&public))
+            text(self.in_section(&private), self.in_section(&public))
         }
     }
 

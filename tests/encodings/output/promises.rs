@@ -1,6 +1,6 @@
 //! What `translate` promises of every script: few events or a note, and a valid output or a documented refusal.
 
-use super::*;
+use crate::*;
 use tocspm::Level;
 
 /// Words of each message that refuses a script, and words of its row in the table "Refusals".
@@ -17,7 +17,7 @@ const REFUSALS: [(&str, &str); 9] = [
 ];
 
 const TESTS: Features = Features { tests: true, sets: true, ..PLAIN };
-const TIMED_TESTS: Features = Features { time: true, ..TESTS };
+const TIMED_TESTS: Features = Features { timed: true, ..TESTS };
 
 /// The defaults, and another encoding of each feature.
 const CHOICES: [&[Encoding]; 2] = [&[], &[Encoding::Sig, Encoding::Restart, Encoding::Section]];
@@ -36,7 +36,7 @@ fn events(text: &str) -> Option<u64> {
 fn the_output_has_few_events_or_a_note() {
     let observing = Features { sets: false, ..TESTS };
     for (features, assertions) in [(TESTS, UNTIMED), (observing, OBSERVED), (EVERYTHING, TIMED)] {
-        for_all(40, random::scripts(features, assertions), |Text(text)| {
+        for_all(40, systems(features, assertions), |Text(text)| {
             let before = events(&text).unwrap();
             for encodings in CHOICES {
                 let source = script(&text).with(|options| options.encodings = encodings.to_vec());
@@ -60,7 +60,7 @@ fn a_script_that_check_accepts_is_translated_or_refused_for_a_documented_reason(
     // The last two observe tests of sets and timed processes, which the other properties leave out.
     let timed = timed_with_tests();
     for (features, assertions) in [(TIMED_TESTS, &*timed), (TESTS, OBSERVED), (EVERYTHING, OBSERVED)] {
-        for_all(30, random::scripts(features, assertions), |Text(text)| {
+        for_all(30, systems(features, assertions), |Text(text)| {
             let verdicts = script(&text).with(|options| options.max_states = Some(SMALL)).verdicts();
             prop_assume!(verdicts.iter().all(|verdict| [Verdict::Pass, Verdict::Fail].contains(verdict)));
             let source = script(&text);
@@ -79,7 +79,7 @@ fn a_script_that_check_accepts_is_translated_or_refused_for_a_documented_reason(
 
 #[test]
 fn each_refusal_that_is_allowed_has_its_row_in_the_docs() {
-    let (_, section) = include_str!("../../docs/encodings.md").split_once("\n## Refusals\n").unwrap();
+    let (_, section) = include_str!("../../../docs/encodings.md").split_once("\n## Refusals\n").unwrap();
     for (_, row) in REFUSALS {
         assert!(section.lines().any(|line| line.starts_with('|') && line.contains(row)), "no row says: {row}");
     }

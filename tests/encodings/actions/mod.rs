@@ -1,0 +1,4 @@
+//! Action systems.
+
+mod shape;
+mod wlp;

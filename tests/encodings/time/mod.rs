@@ -1,0 +1,4 @@
+//! Requirements on time, and its erasure.
+
+mod erasure;
+mod requirements;
