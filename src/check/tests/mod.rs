@@ -6,14 +6,14 @@ use super::driver::Tuning;
 use super::{Checker, Counterexample, Ending, Exploration, Graph, Label, Limits, Verdict};
 use crate::analysis::{Dialect, analyse};
 use crate::limits::stack::with_stack;
-use crate::property::{self as common, Text, for_all};
+use crate::property::{self, Text, for_all};
 use crate::source::Source;
 use crate::syntax::Tree;
 use proptest::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-#[path = "../../../tests/laws/random.rs"]
+#[path = "../../../tests/common/random/mod.rs"]
 pub(super) mod random;
 use random::Features;
 
