@@ -18,6 +18,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 pub(super) mod random;
 use random::Features;
 
+/// More states than these tests allow. With no bound at all, a large parallel would be explored whole to see if it is small.
+const ALL_INLINE: usize = 4000;
+
 /// `P [| {} |> STOP` behaves as P. It is one leaf when every parallel is inlined, and a leaf with slots when none is.
 /// Bare `P` is a network.
 fn agree(features: Features, termination: &str) {
@@ -35,7 +38,7 @@ fn agree(features: Features, termination: &str) {
             let script = analyse(&tree, &source, Dialect::default()).unwrap_or_else(|e| panic!("{text}\n{e:?}"));
             let limits = Limits { threads: 1, ..Limits::default() };
             let [mut terms, mut slots] =
-                [usize::MAX, 0].map(|inline_states| Checker { inline_states, ..Checker::new(&script, limits.clone()) });
+                [ALL_INLINE, 0].map(|inline_states| Checker { inline_states, ..Checker::new(&script, limits.clone()) });
             let assertions = terms.assertions();
             let [bare, guarded] = assertions[0].1.claim.processes()[..] else { panic!("a refinement has two sides") };
             let how = Exploration { keep_tests: true, minimise: true, max_states: Some(3000), urgent: false };

@@ -1,6 +1,6 @@
 //! Each way of saving states against the search that does not use it.
 
-use super::{is_behaviour, random};
+use super::{ALL_INLINE, is_behaviour, random};
 use crate::analysis::{Dialect, analyse};
 use crate::check::driver::Tuning;
 use crate::check::{Checker, Exploration, Limits, Verdict};
@@ -219,6 +219,6 @@ fn a_network_answers_a_test_of_a_set_as_the_rules_do() {
         ]);
         format!("closed({inner} [| {b} |] {s}, {closed}) [| {{}} |> STOP")
     };
-    let switch = |checker: &mut Checker, is_on| checker.inline_states = if is_on { 0 } else { usize::MAX };
+    let switch = |checker: &mut Checker, is_on| checker.inline_states = if is_on { 0 } else { ALL_INLINE };
     agree(Features { tests: true, ..Features::default() }, process, switch, States::Any);
 }
