@@ -1,6 +1,6 @@
 //! What evaluation has done that FDR has a rule against. It changes no value: `check/fdr` makes notes of it.
 
-use super::value::Value;
+use super::values::value::Value;
 use super::{Evaluator, Term};
 use crate::analysis::{BindingId, Builtin, Meaning, Script};
 use crate::collections::{IndexMap, IndexSet};

@@ -6,37 +6,19 @@
 mod actions;
 mod beyond_fdr;
 mod builtins;
-mod calls;
-mod captures;
-mod code;
 mod compile;
-mod dots;
-mod force;
 mod formula;
-mod identity;
-mod library;
-mod list;
-mod maps;
-mod operators;
-mod order;
-mod packed;
-mod process;
-mod readiness;
-mod scope;
-mod seqs;
-mod sets;
-mod show;
-mod tables;
+mod processes;
+mod runtime;
 mod term;
-mod timed;
-mod value;
+mod values;
 
 pub use crate::lts::Event;
 pub use actions::Query;
 pub use beyond_fdr::{BeyondFdr, is_fdr_integer};
 pub use formula::{Conjunct, Formula, Observation};
-pub use operators::arithmetic;
 pub use term::{CallId, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
+pub use values::operators::arithmetic;
 
 use crate::analysis::{BindingId, Builtin, Names, Script};
 use crate::collections::IndexMap;
@@ -44,10 +26,13 @@ use crate::limits::stack;
 use crate::limits::{Budget, Growing, Limit, Progress, alarm};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::E;
+use processes::{calls, identity, operators};
+use runtime::tables::{ByNode, Constants};
+use runtime::{captures, code, modules};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
-use tables::{ByNode, Constants};
-use value::{Env, List};
+use values::value::{self, Env, List};
+use values::{dots, order};
 
 /// Why work ended without an answer.
 #[derive(Clone, Debug)]
@@ -91,7 +76,7 @@ pub struct Evaluator<'a> {
     pub terms: Terms,
     pub beyond_fdr: BeyondFdr,
     names: &'a Names<'a>,
-    scopes: scope::Scopes<'a>,
+    scopes: modules::Scopes<'a>,
     captures: captures::Captures,
     dots: dots::Dots<'a>,
     calls: calls::Calls<'a>,
@@ -135,7 +120,7 @@ impl<'a> Evaluator<'a> {
             terms: Terms::default(),
             beyond_fdr: BeyondFdr::new(script),
             names: &script.names,
-            scopes: scope::Scopes::new(),
+            scopes: modules::Scopes::new(),
             captures: Default::default(),
             dots: Default::default(),
             calls: Default::default(),
@@ -149,7 +134,7 @@ impl<'a> Evaluator<'a> {
             constants: Default::default(),
             constant_thunks: Default::default(),
             faults: Default::default(),
-            untimed: process::untimed_operators(script),
+            untimed: operators::untimed_operators(script),
             empty_parallels: IndexMap::default(),
             compressions: Default::default(),
             action_systems: Default::default(),

@@ -3,7 +3,7 @@
 use super::store::Store;
 use super::{Results, System};
 use crate::collections::IndexSet;
-use crate::eval::value::{Env, Local, Value};
+use crate::eval::values::value::{Env, Local, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::syntax::{Command, CommandKind, E};
 

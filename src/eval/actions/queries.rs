@@ -3,7 +3,7 @@
 use super::store::Store;
 use super::{Results, System};
 use crate::collections::IndexMap;
-use crate::eval::value::Env;
+use crate::eval::values::value::Env;
 use crate::eval::{Eval, Evaluator, Event, Halt, Node, mistyped};
 use crate::limits::Progress;
 use crate::syntax::E;

@@ -1,7 +1,7 @@
 //! The variables of an action system, and their values.
 
 use crate::analysis::BindingId;
-use crate::eval::value::{Env, List, Local, Map, Value};
+use crate::eval::values::value::{Env, List, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, E, Kind};

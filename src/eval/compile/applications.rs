@@ -2,10 +2,10 @@
 
 use super::CodeBuilder;
 use crate::analysis::{Builtin, Meaning};
-use crate::eval::builtins::is_strict;
-use crate::eval::calls::Title;
-use crate::eval::code::{Frame, Lazy, Run, run};
-use crate::eval::value::{Callee, Local, Map, Value};
+use crate::eval::builtins::functions::is_strict;
+use crate::eval::processes::calls::Title;
+use crate::eval::runtime::code::{Frame, Lazy, Run, run};
+use crate::eval::values::value::{Callee, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
 use crate::syntax::{Clause, DeclKind, E, Kind};

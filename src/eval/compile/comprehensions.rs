@@ -1,9 +1,9 @@
 //! Generators and filters, and the sets and sequences that they make.
 
 use super::{CodeBuilder, mistyped_code};
-use crate::eval::code::{Code, Frame, Lazy, Number, Pattern, Run, run};
-use crate::eval::seqs::{Cursor, chain, count};
-use crate::eval::value::{Env, List, SetForm, Value};
+use crate::eval::runtime::code::{Code, Frame, Lazy, Number, Pattern, Run, run};
+use crate::eval::values::seqs::{Cursor, chain, count};
+use crate::eval::values::value::{Env, List, SetForm, Value};
 use crate::eval::{Eval, Evaluator};
 use crate::source::Span;
 use crate::syntax::{E, Kind, Shape, Stmt};

@@ -2,9 +2,9 @@
 
 use super::{CodeBuilder, mistyped_code};
 use crate::analysis::{BindingId, Builtin, Meaning};
-use crate::eval::calls::{ProcessBody, Title};
-use crate::eval::code::{Code, Frame, Pattern, Run, run};
-use crate::eval::value::{Block, Callee, Env, List, Local, Memo, Value};
+use crate::eval::processes::calls::{ProcessBody, Title};
+use crate::eval::runtime::code::{Code, Frame, Pattern, Run, run};
+use crate::eval::values::value::{Block, Callee, Env, List, Local, Memo, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::{Clause, Decl, DeclKind, E, Kind, in_scope};

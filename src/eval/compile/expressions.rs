@@ -2,10 +2,10 @@
 
 use super::{CodeBuilder, mistyped_code};
 use crate::analysis::{Builtin, Meaning};
-use crate::eval::code::{Code, Delayed, Lazy, Number, Run, Sum, as_bool, as_int, run};
 use crate::eval::fault;
-use crate::eval::operators::arithmetic;
-use crate::eval::value::{Callee, List, Local, Value};
+use crate::eval::runtime::code::{Code, Delayed, Lazy, Number, Run, Sum, as_bool, as_int, run};
+use crate::eval::values::operators::arithmetic;
+use crate::eval::values::value::{Callee, List, Local, Value};
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Shape, Unary, unescape};
 use std::cmp::Ordering;

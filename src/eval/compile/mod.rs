@@ -12,8 +12,8 @@ mod patterns;
 mod prefixes;
 mod processes;
 
-use super::code::{Code, Frame, Run, Scope, Unit, as_bool, as_int, as_process, run};
-use super::value::{Env, Local, Value};
+use super::runtime::code::{Code, Frame, Run, Scope, Unit, as_bool, as_int, as_process, run};
+use super::values::value::{Env, Local, Value};
 use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::analysis::Names;
 use crate::collections::IndexMap;

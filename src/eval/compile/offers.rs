@@ -6,7 +6,7 @@
 use super::CodeBuilder;
 use super::prefixes::{Arrow, Communication};
 use super::processes::Continuation;
-use crate::eval::code::{Frame, Run, run};
+use crate::eval::runtime::code::{Frame, Run, run};
 use crate::eval::{Eval, Evaluator, Event, EventSet, Node, Term};
 use crate::syntax::{E, Field, Kind, Stmt};
 

@@ -1,9 +1,10 @@
 //! Patterns. Each evaluates only what it looks at.
 
 use super::{CodeBuilder, Nested};
-use crate::eval::code::{Code, Frame, Matcher, Pattern};
-use crate::eval::value::{Env, Local, Value};
-use crate::eval::{Eval, Evaluator, mistyped, seqs};
+use crate::eval::runtime::code::{Code, Frame, Matcher, Pattern};
+use crate::eval::values::seqs;
+use crate::eval::values::value::{Env, Local, Value};
+use crate::eval::{Eval, Evaluator, mistyped};
 use crate::limits::stack::grow;
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Shape, unescape};

@@ -1,9 +1,9 @@
 //! Prefixes with their fields.
 
 use super::{CodeBuilder, mistyped_code};
-use crate::eval::code::{Code, Frame, Pattern, Run, Scope, Unit, as_int};
-use crate::eval::process::Clock;
-use crate::eval::value::{Dot, Env, List, Value};
+use crate::eval::processes::operators::Clock;
+use crate::eval::runtime::code::{Code, Frame, Pattern, Run, Scope, Unit, as_int};
+use crate::eval::values::value::{Dot, Env, List, Value};
 use crate::eval::{Eval, Evaluator, Event, Node, Term, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::{Action, Binary, E, Field, Kind};

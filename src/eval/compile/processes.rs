@@ -2,10 +2,10 @@
 
 use super::{CodeBuilder, mistyped_code};
 use crate::analysis::Asked;
-use crate::eval::code::{Code, Frame, Run, as_process, run};
-use crate::eval::process::{Clock, chain};
-use crate::eval::timed::duration;
-use crate::eval::value::{SetForm, Value};
+use crate::eval::builtins::timed::duration;
+use crate::eval::processes::operators::{Clock, chain};
+use crate::eval::runtime::code::{Code, Frame, Run, as_process, run};
+use crate::eval::values::value::{SetForm, Value};
 use crate::eval::{Eval, Evaluator, Event, EventSet, Hiding, Meeting, Node, Term, fault};
 use crate::source::Span;
 use crate::syntax::{E, EventPairs, Kind, Op, Stmt, Termination};

@@ -2,8 +2,8 @@
 
 use super::packed::Numbering;
 use super::value::{Dot, Env, List, SetForm, Value};
-use super::{CIRCULAR, Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
+use crate::eval::{CIRCULAR, Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
 use crate::limits::stack::grow;
 use crate::limits::{Growing, Limit};
 use crate::source::{Diagnostic, Span};
@@ -84,7 +84,7 @@ pub fn remainder<'a>(whole: &Dot<'a>, start: &Dot<'a>) -> Option<Vec<Value<'a>>>
 
 impl<'a> Evaluator<'a> {
     /// A channel or constructor with no field yet.
-    pub(super) fn bare(&mut self, binding: BindingId, instance: u32) -> Rc<Dot<'a>> {
+    pub(in crate::eval) fn bare(&mut self, binding: BindingId, instance: u32) -> Rc<Dot<'a>> {
         if let Some(known) = self.dots.bare.get(&(binding, instance)) {
             return known.clone();
         }
@@ -125,11 +125,11 @@ impl<'a> Evaluator<'a> {
         dot
     }
 
-    pub(super) fn head_name(&self, dot: &Dot) -> String {
+    pub(in crate::eval) fn head_name(&self, dot: &Dot) -> String {
         self.qualified(BindingId(dot.rank.0), dot.rank.1)
     }
 
-    pub(super) fn field_types(&mut self, dot: &Dot) -> Eval<Rc<[Value<'a>]>> {
+    pub(in crate::eval) fn field_types(&mut self, dot: &Dot) -> Eval<Rc<[Value<'a>]>> {
         let head = &mut self.dots.heads[dot.head as usize];
         if let Some(known) = &head.types {
             return Ok(known.clone());
@@ -148,7 +148,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Adds the set of each field that a type stands for.
-    pub(super) fn split_fields(&mut self, value: &Value<'a>, span: Span, sets: &mut Vec<Value<'a>>) -> Eval<()> {
+    pub(in crate::eval) fn split_fields(
+        &mut self,
+        value: &Value<'a>,
+        span: Span,
+        sets: &mut Vec<Value<'a>>,
+    ) -> Eval<()> {
         match self.force(value)? {
             Value::Dots(list) => list.items.iter().try_for_each(|part| self.split_fields(part, span, sets))?,
             Value::Symbolic(set) if set.form == SetForm::Dotted => sets.extend_from_slice(&set.parts),
@@ -171,7 +176,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Reads a tuple or a dot of sets as their product.
-    pub(super) fn as_type(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn as_type(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         let value = self.force(value)?;
         if let Value::Set(_) | Value::Symbolic(_) = value {
             return Ok(value);
@@ -182,7 +187,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
-    pub(super) fn dot(&mut self, left: Value<'a>, right: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn dot(&mut self, left: Value<'a>, right: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         if let Value::Dot(open) = &left
             && right.is_plain()
             && let Some(known) = self.dots.known(open, right)
@@ -220,7 +225,12 @@ impl<'a> Evaluator<'a> {
 
     /// Adds one deep field to an incomplete value. `None` if that completes a field with a value outside its set.
     #[inline]
-    pub(super) fn try_dot(&mut self, open: &Rc<Dot<'a>>, field: &Value<'a>, span: Span) -> Eval<Option<Rc<Dot<'a>>>> {
+    pub(in crate::eval) fn try_dot(
+        &mut self,
+        open: &Rc<Dot<'a>>,
+        field: &Value<'a>,
+        span: Span,
+    ) -> Eval<Option<Rc<Dot<'a>>>> {
         match self.dots.known(open, field) {
             Some(known) => Ok(Some(known.clone())),
             None => self.try_dot_afresh(open, field, span),
@@ -259,7 +269,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Includes every value that the next field of an incomplete value can take.
-    pub(super) fn next_field(&mut self, open: &Dot<'a>, span: Span) -> Eval<Rc<List<'a>>> {
+    pub(in crate::eval) fn next_field(&mut self, open: &Dot<'a>, span: Span) -> Eval<Rc<List<'a>>> {
         let types = self.field_types(open)?;
         let Some(inner) = unfinished(open.fields.last()) else {
             let Some(set) = types.get(open.fields.len()) else { return mistyped(span, "waiting for a field") };
@@ -275,7 +285,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// At least as many as there are ways to complete a value. `None` if they are endless.
-    pub(super) fn completions_bound(&mut self, dot: &Dot<'a>, span: Span) -> Eval<Option<u128>> {
+    pub(in crate::eval) fn completions_bound(&mut self, dot: &Dot<'a>, span: Span) -> Eval<Option<u128>> {
         let types = self.field_types(dot)?;
         let inner = match unfinished(dot.fields.last()) {
             Some(inner) => match grow(|| self.completions_bound(inner, span))? {
@@ -288,7 +298,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// In the order of the completed values.
-    pub(super) fn extensions(&mut self, start: &Rc<Dot<'a>>, span: Span) -> Eval<Extensions<'a>> {
+    pub(in crate::eval) fn extensions(&mut self, start: &Rc<Dot<'a>>, span: Span) -> Eval<Extensions<'a>> {
         if let Some(Some(known)) = self.dots.extensions.get(start.id as usize) {
             return Ok(known.clone());
         }
@@ -325,7 +335,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn as_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
+    pub(in crate::eval) fn as_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
         if let Value::Dot(dot) = value
             && let Some(event) = dot.event
         {
@@ -341,7 +351,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn as_events(&mut self, set: &Value<'a>, span: Span) -> Eval<EventSet> {
+    pub(in crate::eval) fn as_events(&mut self, set: &Value<'a>, span: Span) -> Eval<EventSet> {
         let list = self.list(set, span)?;
         if let Some(known) = list.events.get() {
             return Ok(known);
@@ -359,7 +369,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The event on which two linked events meet.
-    pub(super) fn link_event(&mut self, left: Event, right: Event) -> Event {
+    pub(in crate::eval) fn link_event(&mut self, left: Event, right: Event) -> Event {
         if let Some(&known) = self.dots.links.get(&(left, right)) {
             return known;
         }
@@ -389,7 +399,7 @@ impl<'a> Evaluator<'a> {
         self.several(question).map_or_else(|| [question].into(), |events| self.terms.members(events).clone())
     }
 
-    pub(super) fn event_value(&self, event: Event) -> Option<Value<'a>> {
+    pub(in crate::eval) fn event_value(&self, event: Event) -> Option<Value<'a>> {
         if let Meant::Value(dot) = &self.dots.events[event.0 as usize - 1] {
             Some(Value::Dot(dot.clone()))
         } else {

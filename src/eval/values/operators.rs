@@ -1,7 +1,7 @@
 //! The operators `==` and `<=`, on values that may still hold thunks, and those of arithmetic.
 
 use super::value::{Map, Value};
-use super::{Eval, Evaluator};
+use crate::eval::{Eval, Evaluator};
 use crate::source::Span;
 use crate::syntax::Binary;
 use std::cmp::Ordering;
@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 impl<'a> Evaluator<'a> {
     /// Evaluates no more than it takes to find a difference.
     #[inline]
-    pub(super) fn equal(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
+    pub(in crate::eval) fn equal(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
         if a.is_plain() && b.is_plain() { Ok(a == b) } else { self.equal_by_parts(a, b, span) }
     }
 
@@ -40,7 +40,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The partial order of `<=`.
-    pub(super) fn compare(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Option<Ordering>> {
+    pub(in crate::eval) fn compare(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Option<Ordering>> {
         let (below, above) = match (self.force(a)?, self.force(b)?) {
             (Value::Tuple(a), Value::Tuple(b)) => {
                 for (a, b) in a.items.iter().zip(&b.items) {

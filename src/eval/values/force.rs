@@ -1,19 +1,19 @@
 //! Running thunks: as far as a value's outermost form, or all through it.
 
 use super::value::{List, Map, MapValues, Thunk, Value, Work};
-use super::{CIRCULAR, Eval, Evaluator, fault};
+use crate::eval::{CIRCULAR, Eval, Evaluator, fault};
 use crate::source::Span;
 use std::rc::Rc;
 
 impl<'a> Evaluator<'a> {
     #[inline]
-    pub(super) fn force(&mut self, value: &Value<'a>) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn force(&mut self, value: &Value<'a>) -> Eval<Value<'a>> {
         if let Value::Thunk(thunk) = value { self.run_thunk(thunk) } else { Ok(value.clone()) }
     }
 
     /// As `force`, for a value that is not needed again.
     #[inline(always)]
-    pub(super) fn forced(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn forced(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
         if let Value::Thunk(thunk) = &value { self.run_thunk(thunk) } else { Ok(value) }
     }
 
@@ -46,7 +46,7 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates all of a value, and gives it the one form that equal values share.
     #[inline(always)]
-    pub(super) fn deep(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn deep(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         if value.is_deep() { Ok(value.clone()) } else { self.deepen(value, span) }
     }
 
@@ -102,7 +102,7 @@ impl<'a> Evaluator<'a> {
         Ok(Some(copy))
     }
 
-    pub(super) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<Vec<Value<'a>>> {
+    pub(in crate::eval) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<Vec<Value<'a>>> {
         let mut deep = Vec::with_capacity(values.len());
         for value in values {
             deep.push(self.deep(value, span)?);

@@ -1,7 +1,7 @@
 //! The specification after `sat`, with all that is constant evaluated. What is left reads only observers.
 
-use super::dots::remainder;
-use super::value::{Env, Value};
+use super::values::dots::remainder;
+use super::values::value::{Env, Value};
 use super::{Eval, Evaluator, Event, fault, mistyped};
 use crate::analysis::Builtin;
 use crate::collections::IndexSet;

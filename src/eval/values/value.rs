@@ -1,8 +1,8 @@
 //! Values.
 
 use super::packed::{Numbering, Packed};
-use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::analysis::{BindingId, Builtin};
+use crate::eval::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::limits::stack::grow;
 use crate::source::Span;
 use crate::syntax::{Clause, E};

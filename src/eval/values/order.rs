@@ -183,7 +183,7 @@ impl Value<'_> {
 
     /// A list's digest is the sum of these, so that a change of one item takes one step.
     #[inline(always)]
-    pub(super) fn digest_at(&self, place: usize) -> u64 {
+    pub(in crate::eval) fn digest_at(&self, place: usize) -> u64 {
         let salt = (place as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let product = u128::from(self.digest() ^ salt) * u128::from(salt ^ 0xd6e8_feb8_6659_fd93);
         product as u64 ^ (product >> 64) as u64

@@ -1,6 +1,6 @@
 //! What the evaluator keeps for nodes of the syntax tree.
 
-use super::value::Value;
+use crate::eval::values::value::Value;
 use crate::syntax::E;
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,8 @@
 //! Compiled code: closures that read and write their variables by number, in a frame.
 
-use super::operators::arithmetic;
-use super::value::{Block, Captured, Env, Local, Value, Work, release_all};
-use super::{Eval, Evaluator, Term, mistyped};
+use crate::eval::values::operators::arithmetic;
+use crate::eval::values::value::{Block, Captured, Env, Local, Value, Work, release_all};
+use crate::eval::{Eval, Evaluator, Term, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E};
 use std::ops::Range;
@@ -238,7 +238,7 @@ impl<'a> Sum<'a> {
             Sum::Of(op, operands) => {
                 // A result that FDR cannot hold is left to a thunk, which makes a note of it only if it is needed.
                 let result = arithmetic(*op, operands[0].value(ev, frame)?, operands[1].value(ev, frame)?);
-                return result.filter(|&n| super::is_fdr_integer(n));
+                return result.filter(|&n| crate::eval::is_fdr_integer(n));
             }
         };
         match known {
@@ -283,14 +283,14 @@ impl<'a> Pattern<'a> {
 impl<'a> Evaluator<'a> {
     /// An empty frame. It should go back through `leave`, so that most calls allocate nothing.
     #[inline(always)]
-    pub(super) fn frame(&mut self, instance: u32) -> Box<Frame<'a>> {
+    pub(in crate::eval) fn frame(&mut self, instance: u32) -> Box<Frame<'a>> {
         let mut frame = self.spare_frames.pop().unwrap_or_default();
         frame.instance = instance;
         frame
     }
 
     #[inline(always)]
-    pub(super) fn leave(&mut self, mut frame: Box<Frame<'a>>) {
+    pub(in crate::eval) fn leave(&mut self, mut frame: Box<Frame<'a>>) {
         const KEPT: usize = 256;
         release_all(&mut frame.slots);
         if self.spare_frames.len() < KEPT && frame.slots.capacity() <= KEPT {
@@ -299,7 +299,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A frame for `unit`, from locals by name.
-    pub(super) fn enter<T>(&mut self, unit: &Unit<T>, env: &Env<'a>) -> Box<Frame<'a>> {
+    pub(in crate::eval) fn enter<T>(&mut self, unit: &Unit<T>, env: &Env<'a>) -> Box<Frame<'a>> {
         let mut frame = self.frame(env.instance);
         for (at, &local) in unit.captures.iter().enumerate() {
             frame.slots.push(match env.locals.get(at) {

@@ -1,15 +1,15 @@
 //! Readiness tests and prioritised choice, as terms.
 
-use super::process::Clock;
-use super::value::Value;
-use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault};
+use super::operators::Clock;
+use crate::eval::values::value::Value;
+use crate::eval::{Eval, Evaluator, Event, EventSet, Node, Term, fault};
 use crate::source::Span;
 use crate::syntax::{Quantifier, Test};
 use rustc_hash::FxHashSet;
 
 impl<'a> Evaluator<'a> {
     /// The test at the node `site`, which asks about `events`.
-    pub(super) fn test(
+    pub(in crate::eval) fn test(
         &mut self,
         site: u32,
         test: Test,
@@ -61,7 +61,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `high [<] low` is `high [] notReady A & low`, where `high` offers `A`.
-    pub(super) fn prefer(&mut self, high: Term, low: Term, clock: Clock, span: Span) -> Eval<Term> {
+    pub(in crate::eval) fn prefer(&mut self, high: Term, low: Term, clock: Clock, span: Span) -> Eval<Term> {
         let (mut pending, mut offered) = (vec![high], Vec::new());
         let mut entered = FxHashSet::default();
         // The resolver has seen to it that `high` is a choice of prefixes, or calls some.

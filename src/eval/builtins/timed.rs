@@ -1,14 +1,20 @@
 //! The built-in functions that speak of time.
 
-use super::calls::builtin_site;
-use super::value::{SetForm, Value};
-use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Builtin;
+use crate::eval::processes::calls::builtin_site;
+use crate::eval::values::value::{SetForm, Value};
+use crate::eval::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::source::Span;
 
 impl<'a> Evaluator<'a> {
     /// The arguments are in their outermost form.
-    pub(super) fn timed(&mut self, builtin: Builtin, tock: Event, arguments: &[Value<'a>], span: Span) -> Eval<Term> {
+    pub(in crate::eval) fn timed(
+        &mut self,
+        builtin: Builtin,
+        tock: Event,
+        arguments: &[Value<'a>],
+        span: Span,
+    ) -> Eval<Term> {
         let node = match (builtin, arguments) {
             (Builtin::Wait, &[Value::Int(units)]) => {
                 let skip = self.skip(Some(tock));
@@ -84,6 +90,6 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-pub(super) fn duration(units: i64, span: Span) -> Eval<u64> {
+pub(in crate::eval) fn duration(units: i64, span: Span) -> Eval<u64> {
     u64::try_from(units).or_else(|_| fault(span, format!("a duration cannot be negative, and this is {units}")))
 }

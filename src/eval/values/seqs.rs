@@ -1,7 +1,7 @@
 //! Sequences, which may be endless. A function here that returns one may return a thunk.
 
 use super::value::{Chain, List, Value};
-use super::{Eval, Evaluator, mistyped};
+use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -80,7 +80,7 @@ impl<'a> Cursor<'a> {
 
 impl<'a> Evaluator<'a> {
     /// The head and the tail, neither of them evaluated.
-    pub(super) fn uncons(&mut self, seq: &Value<'a>, span: Span) -> Eval<Option<(Value<'a>, Value<'a>)>> {
+    pub(in crate::eval) fn uncons(&mut self, seq: &Value<'a>, span: Span) -> Eval<Option<(Value<'a>, Value<'a>)>> {
         let mut cursor = Cursor::new(seq.clone());
         Ok(cursor.next(self, span)?.map(|head| (head, cursor.rest())))
     }
@@ -101,7 +101,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Every item, unevaluated.
-    pub(super) fn spine(&mut self, seq: &Value<'a>, span: Span) -> Eval<Vec<Value<'a>>> {
+    pub(in crate::eval) fn spine(&mut self, seq: &Value<'a>, span: Span) -> Eval<Vec<Value<'a>>> {
         let (mut all, mut chunks) = (Vec::new(), 0);
         self.each_chunk(seq, span, |this, items| {
             all.extend_from_slice(items);
@@ -111,7 +111,7 @@ impl<'a> Evaluator<'a> {
         Ok(all)
     }
 
-    pub(super) fn length(&mut self, seq: &Value<'a>, span: Span) -> Eval<i64> {
+    pub(in crate::eval) fn length(&mut self, seq: &Value<'a>, span: Span) -> Eval<i64> {
         let mut length = 0;
         self.each_chunk(seq, span, |this, items| {
             length += items.len() as i64;
@@ -120,7 +120,7 @@ impl<'a> Evaluator<'a> {
         Ok(length)
     }
 
-    pub(super) fn concat(&mut self, front: &Value<'a>, back: Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn concat(&mut self, front: &Value<'a>, back: Value<'a>, span: Span) -> Eval<Value<'a>> {
         let front = self.force(front)?;
         let (items, rest) = parts(&front, span)?;
         if let Some(rest) = rest.cloned() {
@@ -136,13 +136,13 @@ impl<'a> Evaluator<'a> {
         Ok(chain(if let Value::Seq(whole) = &front { whole.clone() } else { List::new(items) }, back))
     }
 
-    pub(super) fn flatten(&mut self, seqs: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn flatten(&mut self, seqs: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         let Some((first, others)) = self.uncons(seqs, span)? else { return Ok(Value::seq(Vec::new())) };
         self.concat(&first, Value::later(span, move |this| this.flatten(&others, span)), span)
     }
 
     /// A prefix is less.
-    pub(super) fn compare_seqs(&mut self, a: Value<'a>, b: Value<'a>, span: Span) -> Eval<Option<Ordering>> {
+    pub(in crate::eval) fn compare_seqs(&mut self, a: Value<'a>, b: Value<'a>, span: Span) -> Eval<Option<Ordering>> {
         let (mut a, mut b) = (Cursor::new(a), Cursor::new(b));
         loop {
             match (a.next(self, span)?, b.next(self, span)?) {
@@ -153,7 +153,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn elem(&mut self, value: &Value<'a>, seq: &Value<'a>, span: Span) -> Eval<bool> {
+    pub(in crate::eval) fn elem(&mut self, value: &Value<'a>, seq: &Value<'a>, span: Span) -> Eval<bool> {
         let mut cursor = Cursor::new(seq.clone());
         while let Some(item) = cursor.next(self, span)? {
             if self.equal(value, &item, span)? {
@@ -164,7 +164,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The first `count` items and the place after them, unless there are fewer.
-    pub(super) fn take(
+    pub(in crate::eval) fn take(
         &mut self,
         seq: &Value<'a>,
         count: usize,

@@ -2,9 +2,9 @@
 
 use super::code::Frame;
 use super::tables::ByNode;
-use super::value::{Env, Local, Value};
-use super::{Eval, Evaluator};
 use crate::analysis::{BindingId, Meaning};
+use crate::eval::values::value::{Env, Local, Value};
+use crate::eval::{Eval, Evaluator};
 use crate::limits::stack::grow;
 use crate::source::Span;
 use crate::syntax::{DeclKind, E, Kind};
@@ -130,7 +130,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `expr` may be the name of a local function, which stands for all of its clauses.
-    pub(super) fn variables(&mut self, expr: E<'a>) -> Rc<[BindingId]> {
+    pub(in crate::eval) fn variables(&mut self, expr: E<'a>) -> Rc<[BindingId]> {
         if let Some(known) = self.captures.variables.get(expr) {
             return known.clone();
         }
@@ -172,7 +172,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What the code of `expr` is given. It has the variables that it uses only through a `let`, for the sake of keys.
-    pub(super) fn captures(&mut self, expr: E<'a>) -> Rc<[Local]> {
+    pub(in crate::eval) fn captures(&mut self, expr: E<'a>) -> Rc<[Local]> {
         if let Some(known) = self.captures.locals.get(expr) {
             return known.clone();
         }
@@ -185,7 +185,7 @@ impl<'a> Evaluator<'a> {
         self.captures.locals.insert(expr, locals.into()).clone()
     }
 
-    pub(super) fn key(&mut self, expr: E<'a>, env: &Env<'a>, span: Span) -> Eval<Key<'a>> {
+    pub(in crate::eval) fn key(&mut self, expr: E<'a>, env: &Env<'a>, span: Span) -> Eval<Key<'a>> {
         let variables = self.variables(expr);
         let mut values = SmallVec::with_capacity(variables.len());
         for value in variables.iter().filter_map(|&id| env.variable(id)) {
@@ -195,7 +195,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The same, from the slots of the variables.
-    pub(super) fn key_in(&mut self, expr: E<'a>, frame: &mut Frame<'a>, slots: &[usize], span: Span) -> Eval<Key<'a>> {
+    pub(in crate::eval) fn key_in(
+        &mut self,
+        expr: E<'a>,
+        frame: &mut Frame<'a>,
+        slots: &[usize],
+        span: Span,
+    ) -> Eval<Key<'a>> {
         let mut values = SmallVec::with_capacity(slots.len());
         for &slot in slots {
             values.push(self.identity_in(frame, slot, span)?);

@@ -1,8 +1,9 @@
 //! The built-in values and functions, other than those that make processes.
 
-use super::value::{Callee, Env, List, Map, SetForm, Value};
-use super::{Eval, Evaluator, Term, fault, mistyped, seqs};
 use crate::analysis::Builtin;
+use crate::eval::values::seqs;
+use crate::eval::values::value::{Callee, Env, List, Map, SetForm, Value};
+use crate::eval::{Eval, Evaluator, Term, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::E;
 use std::collections::BTreeMap;
@@ -18,7 +19,7 @@ pub fn is_strict(builtin: Builtin) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: Env<'a>) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: Env<'a>) -> Eval<Value<'a>> {
         Ok(match builtin {
             Builtin::Bools => Value::set(vec![Value::False, Value::True]),
             Builtin::Chars => Value::set((0..=u8::MAX).map(Value::char).collect()),
@@ -39,7 +40,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    pub(super) fn builtin(
+    pub(in crate::eval) fn builtin(
         &mut self,
         builtin: Builtin,
         name: E<'a>,
@@ -131,7 +132,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A strict function of one argument, which is in its outermost form.
-    pub(super) fn of_one(&mut self, builtin: Builtin, only: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn of_one(&mut self, builtin: Builtin, only: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         use Builtin as B;
         Ok(match builtin {
             B::UnionAll => self.list(only, span).and_then(|sets| self.union(&sets.items, span))?,
@@ -152,7 +153,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The same, of two.
-    pub(super) fn of_two(&mut self, builtin: Builtin, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn of_two(
+        &mut self,
+        builtin: Builtin,
+        a: &Value<'a>,
+        b: &Value<'a>,
+        span: Span,
+    ) -> Eval<Value<'a>> {
         match builtin {
             Builtin::Union => self.union_of_two(a, b, span),
             Builtin::Inter => self.inter(a, b, span),
@@ -163,7 +170,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn pairs(&mut self, tuples: &[Value<'a>], span: Span) -> Eval<Pairs<'a>> {
+    pub(in crate::eval) fn pairs(&mut self, tuples: &[Value<'a>], span: Span) -> Eval<Pairs<'a>> {
         let pair = |tuple| match self.force(tuple)? {
             Value::Tuple(list) if list.items.len() == 2 => Ok((list.items[0].clone(), list.items[1].clone())),
             _ => mistyped(span, "given pairs"),

@@ -1,9 +1,9 @@
 //! The built-in functions that make processes.
 
-use super::calls::builtin_site;
-use super::value::{Env, Value};
-use super::{Eval, Evaluator, Event, EventSet, Hiding, Node, Term, Transform, fault, mistyped};
 use crate::analysis::Builtin;
+use crate::eval::processes::calls::builtin_site;
+use crate::eval::values::value::{Env, Value};
+use crate::eval::{Eval, Evaluator, Event, EventSet, Hiding, Node, Term, Transform, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::E;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 impl<'a> Evaluator<'a> {
     /// The arguments are in their outermost form.
-    pub(super) fn library(
+    pub(in crate::eval) fn library(
         &mut self,
         builtin: Builtin,
         name: E<'a>,

@@ -1,8 +1,8 @@
 //! Module instances, and the values of the names that are declared outside any expression.
 
-use super::value::{Callee, Dot, Env, SetForm, Value};
-use super::{CIRCULAR, Eval, Evaluator, Event, Halt, fault, mistyped};
 use crate::analysis::{BindingId, Meaning};
+use crate::eval::values::value::{Callee, Dot, Env, SetForm, Value};
+use crate::eval::{CIRCULAR, Eval, Evaluator, Event, Halt, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Decl, DeclKind, E, Module, Variant, in_scope};
 use rustc_hash::FxHashMap;
@@ -37,13 +37,13 @@ impl Scopes<'_> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn target(&self, name: E) -> Eval<BindingId> {
+    pub(in crate::eval) fn target(&self, name: E) -> Eval<BindingId> {
         self.names.target(name).map_or_else(|| mistyped(name.span, "a name in scope"), Ok)
     }
 
     /// The value of a name that is used in the instance `from`. Compiled code finds it in `constants` from then on.
     #[cold]
-    pub(super) fn look_up(&mut self, name: E<'a>, from: u32) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn look_up(&mut self, name: E<'a>, from: u32) -> Eval<Value<'a>> {
         let id = self.target(name)?;
         let value = if let Meaning::Variable = self.names.get(id).meaning {
             let parameter = self.scopes.instances[from as usize].parameters.variable(id).cloned();
@@ -55,7 +55,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.constants.insert(name, from, value))
     }
 
-    pub(super) fn global(&mut self, id: BindingId, instance: u32, site: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn global(&mut self, id: BindingId, instance: u32, site: Span) -> Eval<Value<'a>> {
         if let Some(cached) = self.scopes.globals[instance as usize].get(&id) {
             return cached.clone().ok_or_else(|| self.circular(id));
         }
@@ -72,7 +72,7 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    pub(super) fn circular(&self, id: BindingId) -> Box<Halt> {
+    pub(in crate::eval) fn circular(&self, id: BindingId) -> Box<Halt> {
         let binding = self.names.get(id);
         let message = format!("`{}` {CIRCULAR}", binding.name);
         Halt::fault(Diagnostic::error(binding.span, message))
@@ -110,7 +110,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The declaration that a name means when it is used in instance `from`, and the instance that owns it.
-    pub(super) fn resolve(&mut self, id: BindingId, from: u32) -> Eval<(BindingId, u32)> {
+    pub(in crate::eval) fn resolve(&mut self, id: BindingId, from: u32) -> Eval<(BindingId, u32)> {
         let binding = self.names.get(id);
         if let Meaning::Member { instance, member } = binding.meaning {
             let (instance, owner) = self.resolve(instance, from)?;
@@ -131,7 +131,7 @@ impl<'a> Evaluator<'a> {
         std::iter::successors(self.names.get(id).module, |&module| self.names.get(module).module)
     }
 
-    pub(super) fn qualified(&self, id: BindingId, instance: u32) -> String {
+    pub(in crate::eval) fn qualified(&self, id: BindingId, instance: u32) -> String {
         let instance = &self.scopes.instances[instance as usize];
         let copied = instance.copies.map(|(module, _)| module);
         let inner = self.modules_round(id).take_while(|&module| Some(module) != copied);
@@ -181,7 +181,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Adds every channel that `decls` declare, those of modules and instances too.
-    pub(super) fn channels(&mut self, decls: &'a [Decl<'a>], instance: u32, all: &mut Vec<Rc<Dot<'a>>>) -> Eval<()> {
+    pub(in crate::eval) fn channels(
+        &mut self,
+        decls: &'a [Decl<'a>],
+        instance: u32,
+        all: &mut Vec<Rc<Dot<'a>>>,
+    ) -> Eval<()> {
         for decl in in_scope(decls) {
             let (module, instance) = match decl.kind {
                 DeclKind::Channel(names, _) => {

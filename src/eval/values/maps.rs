@@ -3,7 +3,7 @@
 use super::order::Tuples;
 use super::packed::Packed;
 use super::value::{List, Map, MapValues, Value};
-use super::{Eval, Evaluator, fault};
+use crate::eval::{Eval, Evaluator, fault};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -86,7 +86,7 @@ impl<'a> Map<'a> {
 
 impl<'a> Evaluator<'a> {
     /// A repeated key keeps its last value.
-    pub(super) fn map_of(&mut self, pairs: Vec<(Value<'a>, Value<'a>)>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn map_of(&mut self, pairs: Vec<(Value<'a>, Value<'a>)>, span: Span) -> Eval<Value<'a>> {
         let mut keyed = Vec::with_capacity(pairs.len());
         for (key, value) in pairs.into_iter().rev() {
             keyed.push([self.deep(&key, span)?, value]);
@@ -98,7 +98,7 @@ impl<'a> Evaluator<'a> {
 
     /// `key` is deep.
     #[inline(always)]
-    pub(super) fn map_lookup(&mut self, map: &Map<'a>, key: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn map_lookup(&mut self, map: &Map<'a>, key: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         match map.get(key) {
             Some(value) => self.forced(value),
             None => fault(span, format!("the map has no key `{}`", self.brief(key))),

@@ -1,9 +1,9 @@
 //! The terms of the process operators. What a Timed section or signal termination does to an operator is decided here.
 
-use super::term::{Hiding, Meeting};
-use super::value::Value;
-use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Script;
+use crate::eval::term::{Hiding, Meeting};
+use crate::eval::values::value::Value;
+use crate::eval::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{DeclKind, E, Kind, Op, Termination, in_scope};
 use rustc_hash::FxHashSet;
@@ -60,17 +60,17 @@ impl<'a> Evaluator<'a> {
         clock.map_or(Term::STOP, |tock| self.terms.make(Node::TimedStop(tock)))
     }
 
-    pub(super) fn skip(&mut self, clock: Clock) -> Term {
+    pub(in crate::eval) fn skip(&mut self, clock: Clock) -> Term {
         clock.map_or(Term::SKIP, |tock| self.terms.make(Node::TimedSkip(tock)))
     }
 
-    pub(super) fn offer(&mut self, clock: Clock, branches: Vec<(Event, Term)>, instant: bool) -> Term {
+    pub(in crate::eval) fn offer(&mut self, clock: Clock, branches: Vec<(Event, Term)>, instant: bool) -> Term {
         let offer = self.terms.make(Node::Offer(clock, branches.into()));
         if self.script.uses_readiness && !instant { self.terms.make(Node::Prefix(offer)) } else { offer }
     }
 
     /// As in FDR, a negative delay never ends. It is not the built-in `STOP`, which `[]` would drop.
-    pub(super) fn wait(&mut self, tock: Event, units: i64, then: Term) -> Term {
+    pub(in crate::eval) fn wait(&mut self, tock: Event, units: i64, then: Term) -> Term {
         match u64::try_from(units) {
             Ok(units) => self.terms.delay(tock, units, then),
             Err(_) => self.terms.make(Node::Offer(Some(tock), [].into())),
@@ -78,7 +78,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A replicated operator that needs nothing of each operand but its term. The spans are of the whole and the body.
-    pub(super) fn replicated(
+    pub(in crate::eval) fn replicated(
         &mut self,
         op: &Op<'a>,
         operands: Vec<Term>,
@@ -125,11 +125,11 @@ impl<'a> Evaluator<'a> {
         notes
     }
 
-    pub(super) fn is_builtin_stop(&self, term: Term) -> bool {
+    pub(in crate::eval) fn is_builtin_stop(&self, term: Term) -> bool {
         matches!(self.terms.node(term), Node::Stop | Node::TimedStop(_))
     }
 
-    pub(super) fn choice(&mut self, shared: EventSet, operands: &[Term], clock: Clock) -> Term {
+    pub(in crate::eval) fn choice(&mut self, shared: EventSet, operands: &[Term], clock: Clock) -> Term {
         match *operands {
             [] => self.stop(clock),
             [only] => only,
@@ -137,14 +137,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn in_turn(&mut self, stages: &[Term], clock: Clock) -> Term {
+    pub(in crate::eval) fn in_turn(&mut self, stages: &[Term], clock: Clock) -> Term {
         let joined = stages.iter().copied().rev().reduce(|rest, first| self.terms.make(Node::Sequence(first, rest)));
         joined.unwrap_or_else(|| self.skip(clock))
     }
 
     /// Under signal termination a side ends alone, by a τ. It then waits for the others, and in a section lets time
     /// pass, which is just what SKIP does.
-    pub(super) fn parallel(&mut self, meeting: Meeting, mut sides: Vec<Term>, clock: Clock) -> Term {
+    pub(in crate::eval) fn parallel(&mut self, meeting: Meeting, mut sides: Vec<Term>, clock: Clock) -> Term {
         if self.script.termination == Termination::Signal {
             let finished = self.skip(clock);
             sides.iter_mut().for_each(|side| *side = self.terms.make(Node::Sequence(*side, finished)));
@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Each linked pair is renamed to one fresh event, which is shared and hidden.
-    pub(super) fn link(
+    pub(in crate::eval) fn link(
         &mut self,
         p: Term,
         mut pairs: Vec<(Event, Event)>,
@@ -186,7 +186,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.terms.make(Node::Hide(Hiding::Members, links, joined)))
     }
 
-    pub(super) fn rename(&mut self, p: Term, pairs: Vec<(Event, Event)>, span: Span) -> Term {
+    pub(in crate::eval) fn rename(&mut self, p: Term, pairs: Vec<(Event, Event)>, span: Span) -> Term {
         if pairs.is_empty() {
             return p;
         }
@@ -195,7 +195,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A pair of a renaming or a link stands for one with each extension of its left side.
-    pub(super) fn add_event_pairs(
+    pub(in crate::eval) fn add_event_pairs(
         &mut self,
         (from, left): (Value<'a>, Span),
         (to, right): (Value<'a>, Span),

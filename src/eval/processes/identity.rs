@@ -5,10 +5,10 @@
 //! which the body meets again if it does use that part. One that may never end, like `nth(s, -1)`, has no error to stand
 //! for. Then the call is identified by the branch that its conditions choose.
 
-use super::captures::Key;
-use super::code::Frame;
-use super::value::{Env, Value};
-use super::{CIRCULAR, Eval, Evaluator, Halt, Node, Term};
+use crate::eval::runtime::captures::Key;
+use crate::eval::runtime::code::Frame;
+use crate::eval::values::value::{Env, Value};
+use crate::eval::{CIRCULAR, Eval, Evaluator, Halt, Node, Term};
 use crate::limits::Limit;
 use crate::source::Span;
 use crate::syntax::{E, Kind};
@@ -24,7 +24,11 @@ fn may_narrow(body: E) -> bool {
 impl<'a> Evaluator<'a> {
     /// Evaluates the arguments of a call of `body`. `None` if that took so long that `narrowed_key` should be tried.
     #[inline(always)]
-    pub(super) fn patiently<T>(&mut self, body: E, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<Option<T>> {
+    pub(in crate::eval) fn patiently<T>(
+        &mut self,
+        body: E,
+        work: impl FnOnce(&mut Self) -> Eval<T>,
+    ) -> Eval<Option<T>> {
         // An attempt that is under way gives up for all that is inside it.
         let may_give_up = self.patience.is_none() && may_narrow(body);
         if may_give_up {
@@ -42,7 +46,7 @@ impl<'a> Evaluator<'a> {
 
     /// The key of the branch that a call's conditions choose, with that branch.
     #[cold]
-    pub(super) fn narrowed_key(
+    pub(in crate::eval) fn narrowed_key(
         &mut self,
         mut body: E<'a>,
         mut env: Env<'a>,
@@ -79,7 +83,7 @@ impl<'a> Evaluator<'a> {
 
     /// The identity of a variable. The frame keeps its deep value, so that the work is not done again.
     #[inline(always)]
-    pub(super) fn identity_in(&mut self, frame: &mut Frame<'a>, slot: usize, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn identity_in(&mut self, frame: &mut Frame<'a>, slot: usize, span: Span) -> Eval<Value<'a>> {
         if frame.slots[slot].is_deep() { Ok(frame.slots[slot].clone()) } else { self.deepen_slot(frame, slot, span) }
     }
 
@@ -97,7 +101,7 @@ impl<'a> Evaluator<'a> {
 
     /// As `deep`, for a key only. Values with equal identities behave alike, errors included.
     #[inline]
-    pub(super) fn identity(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn identity(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         match self.deep(value, span) {
             Err(halt) if is_lasting(&halt) => self.identity_by_parts(value, span),
             result => result,
@@ -153,7 +157,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The process that raises an error when it starts. One error is one term, so that a loop past it stays finite.
-    pub(super) fn failing(&mut self, halt: Box<Halt>) -> Term {
+    pub(in crate::eval) fn failing(&mut self, halt: Box<Halt>) -> Term {
         let key = (halt.diagnostic.span, halt.diagnostic.message.clone());
         let number = match self.faults.get_index_of(&key) {
             Some(known) => known,

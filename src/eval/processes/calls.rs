@@ -3,13 +3,13 @@
 //! A definition whose body is a process is not evaluated when it is called. The call is a term, identified by the
 //! clause and the values of the variables that its body uses, and `machine` unfolds it when the process starts.
 
-use super::captures::{Key, KeyRef};
-use super::code::{Frame, Scope};
-use super::order::is_same;
-use super::value::{Callee, Closure, Env, Value};
-use super::{CallId, Eval, Evaluator, Halt, Node, STILL_EVALUATING, Term};
 use crate::analysis::Builtin;
 use crate::collections::{IndexMap, IndexSet};
+use crate::eval::runtime::captures::{Key, KeyRef};
+use crate::eval::runtime::code::{Frame, Scope};
+use crate::eval::values::order::is_same;
+use crate::eval::values::value::{Callee, Closure, Env, Value};
+use crate::eval::{CallId, Eval, Evaluator, Halt, Node, STILL_EVALUATING, Term};
 use crate::limits::Growing;
 use crate::source::Span;
 use crate::syntax::{ActionSystem, E};
@@ -109,7 +109,7 @@ pub fn builtin_site(builtin: Builtin) -> u32 {
 
 impl<'a> Evaluator<'a> {
     /// The term of a call. The first `arity` slots of `frame` are its arguments.
-    pub(super) fn named_process(
+    pub(in crate::eval) fn named_process(
         &mut self,
         body: &ProcessBody<'a>,
         title: Option<Title<'a>>,
@@ -140,7 +140,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.call(key, |caller| Call { title, arguments, body: Body::Expr(expr, env), system: None, caller }))
     }
 
-    pub(super) fn call(&mut self, key: Key<'a>, make: impl FnOnce(Option<CallId>) -> Call<'a>) -> Term {
+    pub(in crate::eval) fn call(&mut self, key: Key<'a>, make: impl FnOnce(Option<CallId>) -> Call<'a>) -> Term {
         let entry = self.calls.terms.entry(key);
         let id = CallId(entry.index() as u32);
         *entry.or_insert_with(|| {
@@ -150,7 +150,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A built-in process that may mention itself. `values` must determine it.
-    pub(super) fn recursive(
+    pub(in crate::eval) fn recursive(
         &mut self,
         site: u32,
         values: Vec<Value<'a>>,
@@ -183,7 +183,7 @@ impl<'a> Evaluator<'a> {
         if let Body::Unfolded(term) = self.calls.get(id).1.body { Some(term) } else { None }
     }
 
-    pub(super) fn with_callers(&self, mut halt: Box<Halt>, innermost: Option<CallId>) -> Box<Halt> {
+    pub(in crate::eval) fn with_callers(&self, mut halt: Box<Halt>, innermost: Option<CallId>) -> Box<Halt> {
         let callers = std::iter::successors(innermost, |&id| self.calls.get(id).1.caller);
         for (_, call) in callers.take(4 * CALLERS).map(|id| self.calls.get(id)) {
             if let Some(title) = call.title {
@@ -194,7 +194,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[cold]
-    pub(super) fn within(&self, mut halt: Box<Halt>, title: Title<'a>, arguments: &[Value<'a>]) -> Box<Halt> {
+    pub(in crate::eval) fn within(&self, mut halt: Box<Halt>, title: Title<'a>, arguments: &[Value<'a>]) -> Box<Halt> {
         let diagnostic = &mut halt.diagnostic;
         if let Some(rest) = diagnostic.message.strip_prefix(STILL_EVALUATING) {
             diagnostic.message = format!("`{}` was still being evaluated{rest}", title.name.name());
@@ -207,7 +207,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Functions are equal when they have the same text, captured values and arguments so far.
-    pub(super) fn identify(&mut self, closure: &Closure<'a>, span: Span) -> Eval<()> {
+    pub(in crate::eval) fn identify(&mut self, closure: &Closure<'a>, span: Span) -> Eval<()> {
         if closure.identity.get().is_some() {
             return Ok(());
         }

@@ -2,7 +2,7 @@
 
 use super::dots::remainder;
 use super::value::{List, Map, SetForm, Symbolic, Value};
-use super::{Eval, Evaluator, Halt, fault, mistyped};
+use crate::eval::{Eval, Evaluator, Halt, fault, mistyped};
 use crate::limits::Limit;
 use crate::limits::stack::grow;
 use crate::source::{Diagnostic, Span};
@@ -35,7 +35,7 @@ fn merged<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> Vec<Value<'a>> {
 
 impl<'a> Evaluator<'a> {
     /// At least the size of a set. `None` if it is infinite, or may be.
-    pub(super) fn bound(&mut self, set: &Value<'a>, span: Span) -> Eval<Option<u128>> {
+    pub(in crate::eval) fn bound(&mut self, set: &Value<'a>, span: Span) -> Eval<Option<u128>> {
         let set = match set {
             Value::Set(list) => return Ok(Some(list.items.len() as u128)),
             Value::Symbolic(set) => set,
@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    pub(super) fn product_bound(
+    pub(in crate::eval) fn product_bound(
         &mut self,
         mut size: Option<u128>,
         sets: &[Value<'a>],
@@ -99,12 +99,12 @@ impl<'a> Evaluator<'a> {
         Ok(size)
     }
 
-    pub(super) fn is_listable(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
+    pub(in crate::eval) fn is_listable(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
         Ok(matches!(set, Value::Set(_)) || self.bound(set, span)?.is_some_and(|size| size <= LISTABLE))
     }
 
     /// Whether it is sure to be.
-    pub(super) fn is_infinite(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
+    pub(in crate::eval) fn is_infinite(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
         fn is_plain(set: &Value) -> bool {
             let Value::Symbolic(set) = set else { return true };
             !matches!(set.form, SetForm::Inter | SetForm::Diff) && grow(|| set.parts.iter().all(is_plain))
@@ -113,7 +113,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Fails unless `count` things of about `bytes` each can be listed.
-    pub(super) fn room_for(
+    pub(in crate::eval) fn room_for(
         &self,
         count: Option<u128>,
         bytes: u64,
@@ -130,7 +130,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The members, in order.
-    pub(super) fn list(&mut self, value: &Value<'a>, span: Span) -> Eval<Rc<List<'a>>> {
+    pub(in crate::eval) fn list(&mut self, value: &Value<'a>, span: Span) -> Eval<Rc<List<'a>>> {
         let value = self.force(value)?;
         let set = match &value {
             Value::Set(list) => return Ok(list.clone()),
@@ -224,7 +224,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `value` is deep.
-    pub(super) fn member(&mut self, value: &Value<'a>, set: &Value<'a>, span: Span) -> Eval<bool> {
+    pub(in crate::eval) fn member(&mut self, value: &Value<'a>, set: &Value<'a>, span: Span) -> Eval<bool> {
         match set {
             Value::Set(list) => Ok(list.contains(value)),
             Value::Symbolic(set) => self.deeper(span, |this| this.symbolic_member(value, set, span)),
@@ -283,7 +283,7 @@ impl<'a> Evaluator<'a> {
         Ok(true)
     }
 
-    pub(super) fn subset(&mut self, small: &Value<'a>, large: &Value<'a>, span: Span) -> Eval<bool> {
+    pub(in crate::eval) fn subset(&mut self, small: &Value<'a>, large: &Value<'a>, span: Span) -> Eval<bool> {
         if let (Value::Set(a), Value::Set(b)) = (small, large) {
             return Ok(a.items.len() <= b.items.len() && a.items.iter().all(|member| b.contains(member)));
         }
@@ -309,7 +309,7 @@ impl<'a> Evaluator<'a> {
         self.all_members(&members.items, std::slice::from_ref(large), span)
     }
 
-    pub(super) fn card(&mut self, set: &Value<'a>, span: Span) -> Eval<i64> {
+    pub(in crate::eval) fn card(&mut self, set: &Value<'a>, span: Span) -> Eval<i64> {
         fn is_exact(set: &Value) -> bool {
             let Value::Symbolic(set) = set else { return true };
             matches!(set.form, SetForm::Range | SetForm::Subsets | SetForm::Maps | SetForm::Tuples | SetForm::Dotted)
@@ -321,7 +321,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn union(&mut self, sets: &[Value<'a>], span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn union(&mut self, sets: &[Value<'a>], span: Span) -> Eval<Value<'a>> {
         if let [only] = sets {
             return Ok(only.clone());
         }
@@ -335,21 +335,27 @@ impl<'a> Evaluator<'a> {
         Ok(Value::set(members))
     }
 
-    pub(super) fn union_of_two(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn union_of_two(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         match (a, b) {
             (Value::Set(a), Value::Set(b)) => Ok(Value::Set(List::new(merged(&a.items, &b.items)))),
             _ => self.union(&[a.clone(), b.clone()], span),
         }
     }
 
-    pub(super) fn inter(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn inter(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         let size = |bound: Option<u128>| bound.unwrap_or(u128::MAX);
         let swap = size(self.bound(b, span)?) < size(self.bound(a, span)?);
         if swap { self.restrict(b, a, SetForm::Inter, span) } else { self.restrict(a, b, SetForm::Inter, span) }
     }
 
     /// `form` is `Inter` or `Diff`.
-    pub(super) fn restrict(&mut self, a: &Value<'a>, b: &Value<'a>, form: SetForm, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn restrict(
+        &mut self,
+        a: &Value<'a>,
+        b: &Value<'a>,
+        form: SetForm,
+        span: Span,
+    ) -> Eval<Value<'a>> {
         if !self.is_listable(a, span)? {
             return Ok(Value::symbolic(form, vec![a.clone(), b.clone()]));
         }

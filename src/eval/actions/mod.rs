@@ -8,12 +8,12 @@ mod store;
 pub use blame::FailedAction;
 pub use queries::Query;
 
-use super::calls::{Body, Call};
-use super::captures::Key;
-use super::code::Frame;
 use super::compile::Arrow;
-use super::process::Clock;
-use super::value::{Env, Value};
+use super::processes::calls::{Body, Call};
+use super::processes::operators::Clock;
+use super::runtime::captures::Key;
+use super::runtime::code::Frame;
+use super::values::value::{Env, Value};
 use super::{CallId, Eval, Evaluator, Halt, Node, Term};
 use crate::collections::IndexSet;
 use crate::source::Diagnostic;

@@ -1,0 +1,5 @@
+//! The built-in values and functions.
+
+pub mod functions;
+mod processes;
+pub mod timed;

@@ -1,0 +1,6 @@
+//! From process operators and named processes to terms.
+
+pub mod calls;
+pub mod identity;
+pub mod operators;
+mod readiness;

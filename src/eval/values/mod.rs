@@ -1,0 +1,13 @@
+//! Values, and what can be done with each kind.
+
+pub mod dots;
+mod force;
+mod list;
+mod maps;
+pub mod operators;
+pub mod order;
+pub mod packed;
+pub mod seqs;
+mod sets;
+mod show;
+pub mod value;
