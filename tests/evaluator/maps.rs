@@ -1,10 +1,10 @@
-//! Random updates of maps, against a `BTreeMap`. A map may be packed or not, and must be the same map either way.
+//! Random updates of maps, against a `BTreeMap`. A map must be the same map however it was made.
 
 use super::common::{Dice, Text, for_all, script};
 use proptest::prelude::*;
 use std::collections::BTreeMap;
 
-/// `Big` has more values than there are bytes, and they are all made first.
+/// `Big` has many values, and they are all made first.
 const DECLARATIONS: &str = "datatype Small = A | B | C.Bool
 datatype Big = N.{0..299}
 channel a
@@ -69,7 +69,7 @@ fn a_map_is_its_entries_however_it_was_made() {
 }
 
 #[test]
-fn values_of_two_types_may_have_the_same_byte() {
+fn maps_to_values_of_two_types_are_told_apart() {
     let found = script(
         "datatype T = A\ndatatype U = B\nP(m) = show(m) == \"\" & SKIP
          print #mapToList((| P(first(A)) => 0, P(first(B)) => 0, P(first(0)) => 0 |))

@@ -70,7 +70,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         })
     }
 
-    /// `mapUpdate` for a result that is sure to be made deep. With no thunk in it, a packed map stays packed.
+    /// `mapUpdate` for a result that is sure to be made deep. The new value then needs no thunk.
     pub(super) fn strict_update(&mut self, whole: E<'a>) -> Option<Run<'a, Value<'a>>> {
         let Kind::Apply(function, &[map, key, value]) = whole.kind else { return None };
         if self.names.builtin(function) != Some(Builtin::MapUpdate) || self.is_constant(whole) {

@@ -7,7 +7,6 @@ mod applications;
 mod comprehensions;
 mod definitions;
 mod expressions;
-mod offers;
 mod patterns;
 mod prefixes;
 mod processes;

@@ -89,7 +89,7 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     /// Declares the variables of its inputs.
-    pub(super) fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
+    fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
         let (head, span) = (self.value(action.head), action.head.span);
         let fields = action.fields.iter().map(|field| self.field(field, span)).collect();
         let chosen = |field: &Field| if let Field::Choose(pattern, _) = field { Some(pattern.span) } else { None };
@@ -124,18 +124,6 @@ impl<'a> Communication<'a> {
     pub fn offer(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, arrow: &mut Arrow<'_, 'a>) -> Eval<Term> {
         let head = self.head.value(ev, frame)?;
         self.choose(0, ev, frame, head, arrow)
-    }
-
-    /// Its event and what follows, if it has no input.
-    #[inline(always)]
-    pub(super) fn only_branch(
-        &self,
-        ev: &mut Evaluator<'a>,
-        frame: &mut Frame<'a>,
-        arrow: &mut Arrow<'_, 'a>,
-    ) -> Eval<Option<(Event, Term)>> {
-        let head = self.head.value(ev, frame)?;
-        self.branch(ev, frame, head, arrow)
     }
 
     /// The `$` fields, which come first, and then the rest.

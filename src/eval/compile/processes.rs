@@ -299,11 +299,6 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     fn replicate(&mut self, whole: E<'a>, op: &'a Op<'a>, stmts: &[Stmt<'a>], body: E<'a>) -> Run<'a, Term> {
-        if let Op::External = op
-            && let Some(offer) = self.replicated_offer(stmts, body)
-        {
-            return offer;
-        }
         let shared =
             if let Op::SyncExternal(events) | Op::Sharing(events) = *op { Some(self.events(events)) } else { None };
         let first = self.used;

@@ -1,6 +1,5 @@
 //! Channels, constructors and their fields.
 
-use super::packed::Numbering;
 use super::value::{Dot, Env, List, SetForm, Value};
 use crate::analysis::{BindingId, Meaning};
 use crate::eval::{CIRCULAR, Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
@@ -33,8 +32,6 @@ enum Meant<'a> {
 #[derive(Default)]
 pub struct Dots<'a> {
     heads: Vec<Head<'a>>,
-    /// By datatype. Events have `None`.
-    numberings: FxHashMap<Option<BindingId>, Rc<Numbering<'a>>>,
     bare: FxHashMap<(BindingId, u32), Rc<Dot<'a>>>,
     /// A value and one more field. An unfinished last field is first taken off, so each value is made in one way only.
     longer: FxHashMap<(u32, Value<'a>), Rc<Dot<'a>>>,
@@ -115,11 +112,7 @@ impl<'a> Evaluator<'a> {
         let is_event = complete && matches!(meaning, Meaning::Channel { .. });
         let event = is_event.then(|| Event(self.dots.events.len() as u32 + 1));
         let id = self.dots.shorter.len() as u32;
-        let datatype = if let Meaning::Constructor { datatype, .. } = meaning { Some(datatype) } else { None };
-        let dot = Rc::new_cyclic(|dot| {
-            let packed = if complete { self.dots.numberings.entry(datatype).or_default().add(dot) } else { None };
-            Dot { id, head, rank: (binding.0, instance), fields, complete, event, packed }
-        });
+        let dot = Rc::new(Dot { id, head, rank: (binding.0, instance), fields, complete, event });
         self.dots.shorter.push(shorter);
         self.dots.events.extend(is_event.then(|| Meant::Value(dot.clone())));
         dot

@@ -1,6 +1,6 @@
 //! Running thunks: as far as a value's outermost form, or all through it.
 
-use super::value::{List, Map, MapValues, Thunk, Value, Work};
+use super::value::{List, Map, Thunk, Value, Work};
 use crate::eval::{CIRCULAR, Eval, Evaluator, fault};
 use crate::source::Span;
 use std::rc::Rc;
@@ -65,12 +65,9 @@ impl<'a> Evaluator<'a> {
                 let mut items = self.deeper(span, |this| this.deep_all(&list.items, span))?;
                 Value::Tuple(self.tuples.of(&mut items))
             }
-            Value::Map(map) => match &map.values {
-                MapValues::Listed(list) => match self.deep_copy(list, span)? {
-                    Some(values) => Map::value(map.keys.clone(), values),
-                    None => value.clone(),
-                },
-                MapValues::Packed(_) => value.clone(),
+            Value::Map(map) => match self.deep_copy(&map.values, span)? {
+                Some(values) => Map::value(map.keys.clone(), values),
+                None => value.clone(),
             },
             Value::Seq(list) => Value::Seq(self.deep_list(list, span)?),
             Value::Chain(_) => {

@@ -1,8 +1,7 @@
-//! Maps. A map and its updates share one list of keys, and a short one keeps small values in bytes.
+//! Maps. A map and its updates share one list of keys.
 
 use super::order::Tuples;
-use super::packed::Packed;
-use super::value::{List, Map, MapValues, Value};
+use super::value::{List, Map, Value};
 use crate::eval::{Eval, Evaluator, fault};
 use crate::source::Span;
 use std::rc::Rc;
@@ -10,7 +9,6 @@ use std::rc::Rc;
 impl<'a> Map<'a> {
     /// The keys must be deep, sorted and distinct.
     pub fn value(keys: Rc<List<'a>>, values: List<'a>) -> Value<'a> {
-        let values = Packed::of(&values.items).map_or(MapValues::Listed(values), MapValues::Packed);
         Value::Map(Rc::new(Map { keys, values }))
     }
 
@@ -20,20 +18,8 @@ impl<'a> Map<'a> {
         Map::value(List::new(keys), List::unshared(values))
     }
 
-    #[inline(always)]
-    fn at(&self, place: usize) -> Value<'a> {
-        match &self.values {
-            MapValues::Packed(packed) => packed.at(place),
-            MapValues::Listed(list) => list.items[place].clone(),
-        }
-    }
-
-    pub fn all_values(&self) -> Vec<Value<'a>> {
-        (0..self.keys.items.len()).map(|place| self.at(place)).collect()
-    }
-
     pub fn pairs(&self) -> impl Iterator<Item = (Value<'a>, Value<'a>)> {
-        self.keys.items.iter().enumerate().map(|(place, key)| (key.clone(), self.at(place)))
+        self.keys.items.iter().cloned().zip(self.values.items.iter().cloned())
     }
 
     /// Keys and values in turn.
@@ -44,40 +30,26 @@ impl<'a> Map<'a> {
     /// `key` is deep, here and below.
     #[inline(always)]
     pub fn get(&self, key: &Value<'a>) -> Option<Value<'a>> {
-        self.keys.place_of(key).map(|place| self.at(place))
+        self.keys.place_of(key).map(|place| self.values.items[place].clone())
     }
 
     #[inline(always)]
     pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>, recent: &mut Tuples<'a>) -> Value<'a> {
         let Some(place) = self.keys.place_of(key) else { return self.spliced(key, Some(value), recent) };
-        let MapValues::Packed(packed) = &self.values else { return self.replaced(place, value) };
-        let Some(byte) = packed.byte_of(&value) else { return self.replaced(place, value) };
-        value.release();
-        if packed.bytes[place] == byte {
-            return Value::Map(self.clone());
+        match self.values.replaced(place, value) {
+            Some(values) => Map::value(self.keys.clone(), values),
+            None => Value::Map(self.clone()),
         }
-        let mut packed = packed.clone();
-        packed.bytes[place] = byte;
-        Value::Map(Rc::new(Map { keys: self.keys.clone(), values: MapValues::Packed(packed) }))
     }
 
     pub fn without(self: &Rc<Self>, key: &Value<'a>, recent: &mut Tuples<'a>) -> Value<'a> {
         if self.keys.contains(key) { self.spliced(key, None, recent) } else { Value::Map(self.clone()) }
     }
 
-    /// With another value for the key at `place`.
-    fn replaced(self: &Rc<Self>, place: usize, value: Value<'a>) -> Value<'a> {
-        let values = match &self.values {
-            MapValues::Packed(_) => List::unshared(self.all_values()).replaced(place, value),
-            MapValues::Listed(list) => list.replaced(place, value),
-        };
-        values.map_or_else(|| Value::Map(self.clone()), |values| Map::value(self.keys.clone(), values))
-    }
-
     /// With no entry for `key`, or with one that has `value`. It shares its keys with recent maps that have the same.
     fn spliced(&self, key: &Value<'a>, value: Option<Value<'a>>, recent: &mut Tuples<'a>) -> Value<'a> {
         let places = self.keys.find(key).map_or_else(|place| place..place, |place| place..place + 1);
-        let (mut keys, mut values) = (self.keys.items.to_vec(), self.all_values());
+        let (mut keys, mut values) = (self.keys.items.to_vec(), self.values.items.to_vec());
         keys.splice(places.clone(), value.is_some().then(|| key.clone()));
         values.splice(places, value);
         Map::value(recent.of(&mut keys), List::unshared(values))

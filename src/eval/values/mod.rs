@@ -6,7 +6,6 @@ mod list;
 mod maps;
 pub mod operators;
 pub mod order;
-pub mod packed;
 pub mod seqs;
 mod sets;
 mod show;

@@ -1,6 +1,6 @@
 //! Equality, order and hashing. They are for deep values only, and the order is FDR's order of enumeration.
 
-use super::value::{List, Map, MapValues, Value};
+use super::value::{List, Map, Value};
 use crate::limits::stack::grow;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -111,12 +111,8 @@ fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
 
 #[inline(never)]
 fn are_equal_maps<'a>(a: &Map<'a>, b: &Map<'a>) -> bool {
-    let same_values = match (&a.values, &b.values) {
-        (MapValues::Packed(a), MapValues::Packed(b)) => a == b,
-        (MapValues::Listed(a), MapValues::Listed(b)) => all_equal(&a.items, &b.items),
-        _ => false,
-    };
-    same_values && (Rc::ptr_eq(&a.keys, &b.keys) || all_equal(&a.keys.items, &b.keys.items))
+    all_equal(&a.values.items, &b.values.items)
+        && (Rc::ptr_eq(&a.keys, &b.keys) || all_equal(&a.keys.items, &b.keys.items))
 }
 
 #[inline(always)]
@@ -170,13 +166,7 @@ impl Value<'_> {
             Value::Int(n) => *n as u64,
             Value::Dot(dot) => dot.id.into(),
             Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => list.digest(),
-            Value::Map(map) => {
-                let values = match &map.values {
-                    MapValues::Packed(packed) => packed.digest(),
-                    MapValues::Listed(list) => list.digest(),
-                };
-                map.keys.digest().rotate_left(32) ^ values
-            }
+            Value::Map(map) => map.keys.digest().rotate_left(32) ^ map.values.digest(),
             _ => self.sort_key().1 as u64,
         }
     }

@@ -241,7 +241,7 @@ impl<'a> Evaluator<'a> {
             (SetForm::Sequences, Value::Seq(list)) => self.all_members(&list.items, parts, span)?,
             (SetForm::Maps, Value::Map(map)) => {
                 self.all_members(&map.keys.items, &parts[..1], span)?
-                    && self.all_members(&map.all_values(), &parts[1..], span)?
+                    && self.all_members(&map.values.items, &parts[1..], span)?
             }
             (SetForm::Tuples, Value::Tuple(list)) | (SetForm::Dotted, Value::Dots(list)) => {
                 list.items.len() == parts.len() && self.all_members(&list.items, parts, span)?

@@ -1,6 +1,5 @@
 //! Values.
 
-use super::packed::{Numbering, Packed};
 use crate::analysis::{BindingId, Builtin};
 use crate::eval::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::limits::stack::grow;
@@ -94,13 +93,8 @@ pub struct Chain<'a> {
 pub struct Map<'a> {
     /// Deep, sorted and distinct.
     pub keys: Rc<List<'a>>,
-    pub values: MapValues<'a>,
-}
-
-/// They are packed whenever they can be, so equal maps are in the same form.
-pub enum MapValues<'a> {
-    Packed(Packed<'a>),
-    Listed(List<'a>),
+    /// One for each key.
+    pub values: List<'a>,
 }
 
 /// A channel or constructor with some or all of its fields. There is one of these for each such value.
@@ -113,8 +107,6 @@ pub struct Dot<'a> {
     pub fields: Box<[Value<'a>]>,
     pub complete: bool,
     pub event: Option<Event>,
-    /// Its byte, if it is complete and its type had one left.
-    pub packed: Option<(u8, Rc<Numbering<'a>>)>,
 }
 
 /// A set that is not listed until it must be.
@@ -394,7 +386,7 @@ impl<'a> Value<'a> {
     pub fn is_deep(&self) -> bool {
         match self {
             Value::Tuple(list) | Value::Seq(list) | Value::Dots(list) => list.deep.get(),
-            Value::Map(map) => !matches!(&map.values, MapValues::Listed(list) if !list.deep.get()),
+            Value::Map(map) => map.values.deep.get(),
             _ => self.is_plain(),
         }
     }
