@@ -98,7 +98,7 @@ fn explore<'a>(
         Err(Halt { limit: Some(Limit::States), .. }) if request.aut.is_none() => {
             Ok(too_large(format!("over {}", grouped(bound))))
         }
-        Err(Halt { limit: None, diagnostic }) => Err(vec![diagnostic]),
+        Err(Halt { limit: None, diagnostic, .. }) => Err(vec![diagnostic]),
         Err(halt) => Ok(Drawn::Refused(Diagnostics::locate(session.script.source, vec![halt.diagnostic]))),
     }
 }

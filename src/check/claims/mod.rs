@@ -15,10 +15,11 @@ pub use refinement::{Comparing, Refinement, refuse_open_set_test};
 
 use super::Checker;
 use super::outcome::Counterexample;
-use crate::eval::{Eval, Query, fault};
+use crate::eval::{Eval, fault};
 use crate::source::Span;
 use crate::syntax::{Assertion, Claim, E, Model, Property};
 use implementation::PropertyClaim;
+use variables::Query;
 
 /// A behaviour that shows a claim to be false, if it is.
 pub type Refutation = Eval<Option<Counterexample>>;
@@ -53,9 +54,9 @@ fn refute_property<'a>(claim: PropertyClaim<'_, 'a>, process: E<'a>, property: P
         Property::Nonretracting { events, until } => timed::closure::nonretracting(claim, events, until),
         Property::Prompt { units, events } => timed::closure::prompt(claim, units, events),
         Property::Impartial { events } => timed::closure::impartial(claim, events),
-        Property::Invariant(condition) => claim.checker.refute_query(process, Query::Invariant, condition),
+        Property::Invariant(condition) => variables::refute(claim.checker, process, Query::Invariant, condition),
         Property::Establishes { trace, condition, liberal } => {
-            claim.checker.refute_query(process, Query::After { trace, must_end: !liberal }, condition)
+            variables::refute(claim.checker, process, Query::After { trace, must_end: !liberal }, condition)
         }
     }
 }

@@ -79,7 +79,7 @@ impl<'a> Session<'a> {
             self.checker().print(expr)
         } else {
             let diagnostic = Diagnostic::error(expr.span, "this is not a well-formed expression, so it has no value");
-            Err(Halt { limit: None, diagnostic: diagnostic.hint("write it as a definition to see what is wrong") })
+            Err(Halt::new(None, diagnostic.hint("write it as a definition to see what is wrong")))
         };
         match value {
             Ok(value) => {

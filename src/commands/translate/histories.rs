@@ -36,7 +36,8 @@ pub fn impossible_histories<'a>(script: &'a Script<'a>, options: &Options) -> Ve
     let deadline = Instant::now() + 2 * BRIEF;
     for process in processes.into_iter().take_while(|_| Instant::now() < deadline) {
         let how = Exploration { max_states: Some(MOST_STATES_FOR_HISTORIES), ..Exploration::default() };
-        if let Err(Halt { limit: None, diagnostic }) = checker.briefly(polls, |checker| checker.explore(process, how))
+        if let Err(Halt { limit: None, diagnostic, .. }) =
+            checker.briefly(polls, |checker| checker.explore(process, how))
             && calls.contains(&diagnostic.span)
             && !errors.contains(&diagnostic)
         {

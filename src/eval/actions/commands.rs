@@ -1,7 +1,7 @@
 //! What a command can do to the variables: its final states, and whether it may fail to end.
 
 use super::store::Store;
-use super::{Results, System};
+use super::system::{Results, System};
 use crate::collections::IndexSet;
 use crate::eval::values::value::{Env, Local, Value};
 use crate::eval::{Eval, Evaluator, mistyped};

@@ -137,7 +137,7 @@ impl<'a> Evaluator<'a> {
         Ok(match builtin {
             B::UnionAll => self.list(only, span).and_then(|sets| self.union(&sets.items, span))?,
             B::ToSet => Value::set(self.spine(only, span).and_then(|items| self.deep_all(&items, span))?),
-            B::Card => Value::Int(self.card(only, span).map(|count| self.computed(count, span))?),
+            B::Card => Value::Int(self.card(only, span).map(|count| self.beyond_fdr.computed(count, span))?),
             B::Empty => Value::bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
             B::Length => Value::Int(self.length(only, span)?),
             B::Null => Value::bool(seqs::Cursor::new(only.clone()).next(self, span)?.is_none()),

@@ -100,6 +100,15 @@ impl<'a> Evaluator<'a> {
         Ok(self.terms.make(node))
     }
 
+    /// The compression that made `term`, and where it is named. A term does not tell `wbisim` from `tau_loop_factor`.
+    pub fn compression(&self, term: Term) -> Option<(Builtin, Span)> {
+        self.compressions.get(&term).copied()
+    }
+
+    pub fn has_compressions(&self) -> bool {
+        !self.compressions.is_empty()
+    }
+
     fn pairs_of_events(&mut self, set: &Value<'a>, span: Span) -> Eval<Vec<(Event, Event)>> {
         let pairs = self.list(set, span).and_then(|list| self.pairs(&list.items, span))?;
         pairs.iter().map(|(a, b)| Ok((self.as_event(a, span)?, self.as_event(b, span)?))).collect()

@@ -205,7 +205,7 @@ impl<'a> CodeBuilder<'_, 'a> {
             Kind::Binary(op, left, right) if is_arithmetic(op) => {
                 let (left, right) = (this.number(left), this.number(right));
                 run(move |ev, frame| match arithmetic(op, left.value(ev, frame)?, right.value(ev, frame)?) {
-                    Some(n) => Ok(ev.computed(n, span)),
+                    Some(n) => Ok(ev.beyond_fdr.computed(n, span)),
                     None => fault(span, "division by zero"),
                 })
             }

@@ -9,7 +9,7 @@ use crate::eval::runtime::captures::{Key, KeyRef};
 use crate::eval::runtime::code::{Frame, Scope};
 use crate::eval::values::order::is_same;
 use crate::eval::values::value::{Callee, Closure, Env, Value};
-use crate::eval::{CallId, Eval, Evaluator, Halt, Node, STILL_EVALUATING, Term};
+use crate::eval::{CallId, Eval, Evaluator, Halt, Node, Term};
 use crate::limits::Growing;
 use crate::source::Span;
 use crate::syntax::{ActionSystem, E};
@@ -195,11 +195,8 @@ impl<'a> Evaluator<'a> {
 
     #[cold]
     pub(in crate::eval) fn within(&self, mut halt: Box<Halt>, title: Title<'a>, arguments: &[Value<'a>]) -> Box<Halt> {
+        halt.name_definition(title.name.name(), title.name.span);
         let diagnostic = &mut halt.diagnostic;
-        if let Some(rest) = diagnostic.message.strip_prefix(STILL_EVALUATING) {
-            diagnostic.message = format!("`{}` was still being evaluated{rest}", title.name.name());
-            diagnostic.span = title.name.span;
-        }
         if diagnostic.related.len() < CALLERS && diagnostic.related.iter().all(|(site, _)| *site != title.site) {
             diagnostic.related.push((title.site, format!("in `{}`", self.show_call(title, arguments))));
         }

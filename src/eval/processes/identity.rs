@@ -8,7 +8,7 @@
 use crate::eval::runtime::captures::Key;
 use crate::eval::runtime::code::Frame;
 use crate::eval::values::value::{Env, Value};
-use crate::eval::{CIRCULAR, Eval, Evaluator, Halt, Node, Term};
+use crate::eval::{Eval, Evaluator, Halt, Node, Term};
 use crate::limits::Limit;
 use crate::source::Span;
 use crate::syntax::{E, Kind};
@@ -89,7 +89,7 @@ impl<'a> Evaluator<'a> {
 
     fn deepen_slot(&mut self, frame: &mut Frame<'a>, slot: usize, span: Span) -> Eval<Value<'a>> {
         match (self.deep(&frame.slots[slot], span), &frame.slots[slot]) {
-            (Err(halt), value) if is_lasting(&halt) => self.identity_by_parts(value, span),
+            (Err(halt), value) if halt.is_lasting() => self.identity_by_parts(value, span),
             // A thunk keeps it already, and a set that was not listed stays so in the body.
             (result @ Err(_), _) | (result, Value::Thunk(_) | Value::Symbolic(_)) => result,
             (Ok(deep), _) => {
@@ -103,7 +103,7 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub(in crate::eval) fn identity(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         match self.deep(value, span) {
-            Err(halt) if is_lasting(&halt) => self.identity_by_parts(value, span),
+            Err(halt) if halt.is_lasting() => self.identity_by_parts(value, span),
             result => result,
         }
     }
@@ -150,7 +150,7 @@ impl<'a> Evaluator<'a> {
 
     /// It is wrapped, since an error is not the same argument as the process that raises it on starting.
     fn hole(&mut self, halt: Box<Halt>) -> Eval<Value<'a>> {
-        if !is_lasting(&halt) {
+        if !halt.is_lasting() {
             return Err(halt);
         }
         Ok(Value::pair(Value::Char(0), Value::process(self.failing(halt))))
@@ -165,9 +165,4 @@ impl<'a> Evaluator<'a> {
         };
         self.terms.make(Node::Fault(number as u32))
     }
-}
-
-/// Whether the same evaluation is sure to fail again. A value that was needed to compute itself may be known by then.
-fn is_lasting(halt: &Halt) -> bool {
-    halt.limit.is_none() && !halt.diagnostic.message.ends_with(CIRCULAR)
 }

@@ -2,8 +2,8 @@
 
 use crate::analysis::{BindingId, Meaning};
 use crate::eval::values::value::{Callee, Dot, Env, SetForm, Value};
-use crate::eval::{CIRCULAR, Eval, Evaluator, Event, Halt, fault, mistyped};
-use crate::source::{Diagnostic, Span};
+use crate::eval::{Eval, Evaluator, Event, Halt, fault, mistyped};
+use crate::source::Span;
 use crate::syntax::{Decl, DeclKind, E, Module, Variant, in_scope};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -74,8 +74,7 @@ impl<'a> Evaluator<'a> {
 
     pub(in crate::eval) fn circular(&self, id: BindingId) -> Box<Halt> {
         let binding = self.names.get(id);
-        let message = format!("`{}` {CIRCULAR}", binding.name);
-        Halt::fault(Diagnostic::error(binding.span, message))
+        Halt::circular(binding.span, &format!("`{}`", binding.name))
     }
 
     fn define(&mut self, id: BindingId, decl: &'a Decl<'a>, instance: u32, site: Span) -> Eval<Value<'a>> {

@@ -2,7 +2,7 @@
 
 use super::value::{Dot, Env, List, SetForm, Value};
 use crate::analysis::{BindingId, Meaning};
-use crate::eval::{CIRCULAR, Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
+use crate::eval::{Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
 use crate::limits::stack::grow;
 use crate::limits::{Growing, Limit};
 use crate::source::{Diagnostic, Span};
@@ -130,7 +130,7 @@ impl<'a> Evaluator<'a> {
         let (binding, instance) = (head.binding, head.instance);
         let Some(fields) = self.declared_fields(binding) else { return Ok(Rc::default()) };
         if std::mem::replace(&mut self.dots.heads[dot.head as usize].busy, true) {
-            return fault(fields.span, format!("the type of `{}` {CIRCULAR}", self.head_name(dot)));
+            return Err(Halt::circular(fields.span, &format!("the type of `{}`", self.head_name(dot))));
         }
         let mut types = Vec::new();
         let value = self.eval(fields, &Env::of(instance));

@@ -1,7 +1,7 @@
 //! Running thunks: as far as a value's outermost form, or all through it.
 
 use super::value::{List, Map, Thunk, Value, Work};
-use crate::eval::{CIRCULAR, Eval, Evaluator, fault};
+use crate::eval::{Eval, Evaluator, Halt};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -30,7 +30,7 @@ impl<'a> Evaluator<'a> {
     fn advance(&mut self, thunk: &Thunk<'a>) -> Eval<Value<'a>> {
         let span = match &*thunk.0.borrow() {
             Work::Done(value) => return Ok(value.clone()),
-            Work::Busy(span) => return fault(*span, format!("this value {CIRCULAR}")),
+            Work::Busy(span) => return Err(Halt::circular(*span, "this value")),
             Work::Expr(expr, ..) => expr.span,
             Work::Native(span, _) => *span,
         };

@@ -126,7 +126,7 @@ impl<'a> Evaluator<'a> {
         }
         let count = if count < u128::from(u64::MAX) { count.to_string() } else { "more than 10^19".to_owned() };
         let diagnostic = Diagnostic::error(span, format!("{} do not fit in memory: there are {count}", what(self)));
-        Err(Box::new(Halt { limit: Some(Limit::Memory), diagnostic }))
+        Err(Box::new(Halt::new(Some(Limit::Memory), diagnostic)))
     }
 
     /// The members, in order.
