@@ -15,6 +15,7 @@ mod formula;
 mod halt;
 mod processes;
 mod runtime;
+mod show;
 mod term;
 mod values;
 

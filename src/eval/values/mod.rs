@@ -8,5 +8,4 @@ pub mod operators;
 pub mod order;
 pub mod seqs;
 mod sets;
-mod show;
 pub mod value;

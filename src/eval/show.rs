@@ -1,9 +1,9 @@
 //! Values as CSPM text. Nothing is evaluated here: what is not yet known shows as `_`.
 
-use super::value::{Callee, SetForm, Symbolic, Value};
-use crate::eval::processes::calls::Title;
-use crate::eval::term::Node;
-use crate::eval::{Eval, Evaluator, Halt};
+use super::processes::calls::Title;
+use super::term::Node;
+use super::values::value::{Callee, SetForm, Symbolic, Value};
+use super::{Eval, Evaluator, Halt};
 use crate::limits::stack::grow;
 use crate::limits::{Limit, abandon};
 use crate::source::Span;
@@ -26,12 +26,12 @@ struct Writer<'e, 'a> {
 
 impl<'a> Evaluator<'a> {
     /// The whole text of the value of the expression at `span`.
-    pub(in crate::eval) fn text_of(&self, value: &Value<'a>, span: Span) -> Eval<String> {
+    pub(super) fn text_of(&self, value: &Value<'a>, span: Span) -> Eval<String> {
         self.whole(value).map_err(|limit| Halt::at_limit(limit, span, "this value was still being written out"))
     }
 
     /// The same, for a caller that cannot fail.
-    pub(in crate::eval) fn show(&self, value: &Value<'a>) -> String {
+    pub(super) fn show(&self, value: &Value<'a>) -> String {
         self.whole(value).unwrap_or_else(|limit| abandon(limit))
     }
 
@@ -40,11 +40,11 @@ impl<'a> Evaluator<'a> {
         writer.limit.map_or(Ok(writer.text), Err)
     }
 
-    pub(in crate::eval) fn brief(&self, value: &Value<'a>) -> String {
+    pub(super) fn brief(&self, value: &Value<'a>) -> String {
         self.written(BRIEF, |writer| writer.value(value)).text
     }
 
-    pub(in crate::eval) fn show_call(&self, title: Title<'a>, arguments: &[Value<'a>]) -> String {
+    pub(super) fn show_call(&self, title: Title<'a>, arguments: &[Value<'a>]) -> String {
         self.written(BRIEF + title.name.name().len(), |writer| writer.call(title, arguments)).text
     }
 
