@@ -9,11 +9,11 @@ use super::processes::identity::PATIENCE;
 use super::processes::operators::untimed_operators;
 use super::runtime::captures::Captures;
 use super::runtime::code::{Code, Frame, Unit};
-use super::runtime::modules::Scopes;
+use super::runtime::modules::Instances;
 use super::runtime::tables::{ByNode, Constants};
 use super::term::{EventSet, Term, Terms};
-use super::values::dots::Dots;
-use super::values::order::Tuples;
+use super::values::dots::DotTable;
+use super::values::order::RecentTuples;
 use super::values::value::{Env, List, Value};
 use crate::analysis::{BindingId, Builtin, Names, Script};
 use crate::collections::IndexMap;
@@ -40,9 +40,9 @@ pub struct Evaluator<'a> {
     pub terms: Terms,
     pub beyond_fdr: BeyondFdr,
     pub(super) names: &'a Names<'a>,
-    pub(super) scopes: Scopes<'a>,
+    pub(super) instances: Instances<'a>,
     pub(super) captures: Captures,
-    pub(super) dots: Dots<'a>,
+    pub(super) dots: DotTable<'a>,
     pub(super) calls: Calls<'a>,
     /// What has been compiled: expressions that have frames of their own, functions, and the heads of actions.
     pub(super) units: ByNode<Rc<Unit<Code<'a>>>>,
@@ -53,7 +53,7 @@ pub struct Evaluator<'a> {
     /// Empty frames, to be used again.
     #[expect(clippy::vec_box, reason = "a frame is moved in and out on every call")]
     pub(super) spare_frames: Vec<Box<Frame<'a>>>,
-    pub(super) tuples: Tuples<'a>,
+    pub(super) tuples: RecentTuples<'a>,
     /// Some recent relations, each with its transpose.
     pub(super) transposes: Vec<(Rc<List<'a>>, Rc<List<'a>>)>,
     pub(super) constants: Constants<'a>,
@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
             terms: Terms::default(),
             beyond_fdr: BeyondFdr::new(script),
             names: &script.names,
-            scopes: Scopes::new(),
+            instances: Instances::new(),
             captures: Default::default(),
             dots: Default::default(),
             calls: Default::default(),
@@ -118,16 +118,16 @@ impl<'a> Evaluator<'a> {
 
     /// Counts the copying of so many values, which is about to be done, as the steps that would take as long.
     pub(super) fn steps_copying(&mut self, values: usize, span: Span) -> Eval<()> {
-        self.claim(values.saturating_mul(size_of::<Value>()), span)?;
+        self.claim_memory(values.saturating_mul(size_of::<Value>()), span)?;
         (0..values / VALUES_IN_A_STEP).try_for_each(|_| self.step(span))
     }
 
     /// To be called before that many bytes are filled in one step.
-    pub(super) fn claim(&self, bytes: usize, span: Span) -> Eval<()> {
+    pub(super) fn claim_memory(&self, bytes: usize, span: Span) -> Eval<()> {
         self.budget.claim(bytes).map_err(|limit| Halt::still_evaluating(limit, span))
     }
 
-    /// The same for a loop that adds to `table`.
+    /// As `step`, for a loop that adds to `table`.
     #[inline]
     pub fn step_adding(&mut self, span: Span, turn: usize, table: &dyn Growing) -> Eval<()> {
         if turn % 256 == 255 {

@@ -4,7 +4,7 @@
 //! value with no thunk inside, which alone may be hashed or compared.
 //!
 //! A thunk holds code, and code is given the evaluator, which keeps values and code. So `evaluator` and the folders
-//! whose tables it holds use one another. `term`, `halt` and `beyond_fdr` use none of them.
+//! that it holds tables for use one another. `term`, `halt` and `beyond_fdr` use none of them.
 
 mod actions;
 mod beyond_fdr;

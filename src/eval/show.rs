@@ -15,9 +15,11 @@ const STRETCH: usize = 256 << 10;
 /// How many more copies of a text it may take to escape it and print it.
 const COPIES: usize = 5;
 
+/// Text that is being written, up to a length.
 struct Writer<'e, 'a> {
     evaluator: &'e Evaluator<'a>,
     text: String,
+    /// The length after which the rest is left out.
     most: usize,
     /// The length at which to check the limits next, and the one that has cut the text off.
     next_check: usize,
@@ -61,7 +63,8 @@ impl<'a> Writer<'_, 'a> {
         let budget = &self.evaluator.budget;
         self.next_check = self.text.len() + STRETCH;
         if let Err(limit) = budget.poll(Default::default()).and_then(|()| budget.claim(COPIES * self.text.len())) {
-            (self.limit, self.most) = (Some(limit), 0);
+            self.limit = Some(limit);
+            self.most = 0;
         }
     }
 
@@ -109,7 +112,8 @@ impl<'a> Writer<'_, 'a> {
             }
             Some(Value::Function(closure)) => match closure.callee {
                 Callee::Clauses(clauses) => {
-                    let (name, brackets) = (clauses[0].name, &clauses[0].parameters[..closure.rounds]);
+                    let name = clauses[0].name;
+                    let brackets = &clauses[0].parameters[..closure.rounds];
                     self.call(Title { name, brackets, site: name.span }, &closure.given);
                 }
                 Callee::Lambda(lambda) => self.text += &self.evaluator.script.source.phrase(lambda.span),
@@ -121,7 +125,9 @@ impl<'a> Writer<'_, 'a> {
                 Node::Div => self.text += "DIV",
                 Node::Call(id) if self.evaluator.definition(id).is_some() => {
                     let call = self.evaluator.calls.get(id).1;
-                    call.title.into_iter().for_each(|title| self.call(title, &call.arguments));
+                    if let Some(title) = call.title {
+                        self.call(title, &call.arguments);
+                    }
                 }
                 _ => self.text += "a process",
             },
@@ -140,7 +146,9 @@ impl<'a> Writer<'_, 'a> {
     fn list(&mut self, open: &str, items: &[Value<'a>], between: &str, close: &str) {
         self.text += open;
         for (at, item) in items.iter().enumerate() {
-            self.text += if at > 0 { between } else { "" };
+            if at > 0 {
+                self.text += between;
+            }
             let is_full = self.text.len() > self.most;
             grow(|| self.value(item));
             if is_full {
@@ -161,9 +169,11 @@ impl<'a> Writer<'_, 'a> {
 
     fn quoted(&mut self, quote: char, bytes: &[u8]) {
         self.text.push(quote);
-        for c in
-            str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&c| char::from(c)).collect(), str::to_owned).chars()
-        {
+        let text: String = match str::from_utf8(bytes) {
+            Ok(text) => text.to_owned(),
+            Err(_) => bytes.iter().map(|&c| char::from(c)).collect(),
+        };
+        for c in text.chars() {
             match c {
                 '\n' => self.text += "\\n",
                 '\r' => self.text += "\\r",

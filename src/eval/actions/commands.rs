@@ -18,17 +18,18 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<Vec<(Store<'a>, Env<'a>)>> {
         let used: Vec<_> = exprs.iter().flat_map(|expr| self.variables(expr).to_vec()).collect();
         let wanted = system.variables.among(&used);
-        let stores = self.settle_for(&system.variables, store, &wanted, exprs, env)?;
+        let stores = self.fill_unset_for(&system.variables, store, &wanted, exprs, env)?;
         let mut read = Vec::with_capacity(stores.len());
         for store in stores {
             self.steps_copying(system.variables.size_of(&wanted), system.at.span)?;
-            let env = system.variables.bound_only(&wanted, &store, env);
+            let env = system.variables.bind_only(&wanted, &store, env);
             read.push((store, env));
         }
         Ok(read)
     }
 
-    pub(super) fn run(
+    /// Adds to `results` all that `command` can do from `store`.
+    pub(super) fn run_command(
         &mut self,
         system: &System<'a>,
         command: &Command<'a>,
@@ -48,14 +49,16 @@ impl<'a> Evaluator<'a> {
         results: &mut Results<'a>,
     ) -> Eval<()> {
         match command.kind {
-            CommandKind::Skip => drop(results.finals.insert(store)),
+            CommandKind::Skip => {
+                results.finals.insert(store);
+            }
             CommandKind::Abort => results.may_not_end = true,
             CommandKind::Assign(pairs) => {
                 let (written, values): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
                 for (mut store, old) in self.read(system, store, &with_indices(&values, &written), env)? {
                     for (place, value) in self.places(&system.variables, &written, &old)?.into_iter().zip(&values) {
-                        let (new, span) = (self.eval(value, &old)?, value.span);
-                        self.write(&system.variables, &mut store, place, &new, span)?;
+                        let new = self.eval(value, &old)?;
+                        self.write(&system.variables, &mut store, place, &new, value.span)?;
                     }
                     results.finals.insert(store);
                 }
@@ -63,7 +66,9 @@ impl<'a> Evaluator<'a> {
             CommandKind::Choose(written, set) => self.choose_values(system, (written, set), store, env, results)?,
             CommandKind::When(condition) => {
                 for (store, now) in self.read(system, store, &[condition], env)? {
-                    results.finals.extend(self.bool(condition, &now)?.then_some(store));
+                    if self.bool(condition, &now)? {
+                        results.finals.insert(store);
+                    }
                 }
             }
             CommandKind::Then(parts) => {
@@ -72,19 +77,21 @@ impl<'a> Evaluator<'a> {
                 results.finals.extend(after.finals);
             }
             CommandKind::Either(parts) => {
-                parts.iter().try_for_each(|part| self.run(system, part, store.clone(), env, results))?;
+                for part in parts {
+                    self.run_command(system, part, store.clone(), env, results)?;
+                }
             }
             CommandKind::If(condition, yes, no) => {
                 for (store, now) in self.read(system, store, &[condition], env)? {
                     let chosen = if self.bool(condition, &now)? { yes } else { no };
-                    self.run(system, chosen, store, env, results)?;
+                    self.run_command(system, chosen, store, env, results)?;
                 }
             }
             CommandKind::While(condition, body) => self.repeat(system, (condition, body), store, env, results)?,
             CommandKind::Let(name, value, body) => {
                 for (store, now) in self.read(system, store, &[value], env)? {
                     let inner = self.with_local(name, value, now, env)?;
-                    self.run(system, body, store, &inner, results)?;
+                    self.run_command(system, body, store, &inner, results)?;
                 }
             }
         }
@@ -141,7 +148,7 @@ impl<'a> Evaluator<'a> {
         let mut results = Results { finals: [store].into_iter().collect(), may_not_end: false };
         for part in parts {
             for store in std::mem::take(&mut results.finals) {
-                self.run(system, part, store, env, &mut results)?;
+                self.run_command(system, part, store, env, &mut results)?;
             }
         }
         Ok(results)
@@ -156,14 +163,17 @@ impl<'a> Evaluator<'a> {
         env: &Env<'a>,
         results: &mut Results<'a>,
     ) -> Eval<()> {
-        let (mut visited, mut turns, mut at) = ([store].into_iter().collect::<IndexSet<_>>(), Vec::new(), 0);
+        let mut visited: IndexSet<_> = [store].into_iter().collect();
+        // From the number of a store to that of one which the body can leave.
+        let mut turns = Vec::new();
+        let mut at = 0;
         while let Some(store) = visited.get_index(at).cloned() {
             self.step_adding(condition.span, at, &visited)?;
             self.step_adding(condition.span, at, &turns)?;
             let mut after = Results::default();
             for (store, now) in self.read(system, store, &[condition], env)? {
                 if self.bool(condition, &now)? {
-                    self.run(system, body, store, env, &mut after)?;
+                    self.run_command(system, body, store, env, &mut after)?;
                 } else {
                     results.finals.insert(store);
                 }
@@ -173,7 +183,7 @@ impl<'a> Evaluator<'a> {
             at += 1;
         }
         // The graph has two links for each store and four for each turn, and the sort a few more for each store.
-        self.claim(32 * (visited.len() + turns.len()), condition.span)?;
+        self.claim_memory(32 * (visited.len() + turns.len()), condition.span)?;
         let turns = petgraph::graph::DiGraph::<(), ()>::from_edges(turns);
         results.may_not_end |= petgraph::algo::toposort(&turns, None).is_err();
         Ok(())

@@ -27,11 +27,14 @@ impl<'a> Evaluator<'a> {
         if halt.limit.is_some() {
             return;
         }
-        let (env, faults) = (system.variables.bound(store, &system.env), self.action_systems.faults.len());
+        let env = system.variables.bind(store, &system.env);
+        let faults = self.action_systems.faults.len();
         let head = self.action_head(system.at, action, &env);
-        let ((communication, scope), mut frame, mut event) = (&head.code, self.enter(&head, &env), None);
+        let (communication, scope) = &head.code;
+        let mut frame = self.enter(&head, &env);
+        let mut event = None;
         let _ = communication.each_input(self, &mut frame, &mut |this, frame, start| {
-            let ran = this.run(system, command, store.clone(), &scope.env(frame), &mut Results::default());
+            let ran = this.run_command(system, command, store.clone(), &scope.env(frame), &mut Results::default());
             if ran.is_err() {
                 let value = communication.add_last_outputs(this, frame, start)?;
                 event = Some(this.as_event(&value, action.head.span)?);
@@ -44,9 +47,10 @@ impl<'a> Evaluator<'a> {
 
     /// Unfolds the script's processes until the budget runs out, and gives the errors that action systems met.
     pub fn action_errors(&mut self) -> Vec<Diagnostic> {
-        let (mut systems, mut roots) = (false, Vec::new());
+        let mut has_systems = false;
+        let mut roots = Vec::new();
         for decl in in_scope(self.script.decls) {
-            decl.each_descendant(&mut |expr| systems |= matches!(expr.kind, Kind::Actions(_)));
+            decl.each_descendant(&mut |expr| has_systems |= matches!(expr.kind, Kind::Actions(_)));
             match decl.kind {
                 DeclKind::Value(name, body) if matches!(body.kind, Kind::Actions(_)) => roots.insert(0, name),
                 DeclKind::Value(name, body) if self.script.is_process(body) => roots.push(name),
@@ -54,7 +58,7 @@ impl<'a> Evaluator<'a> {
                 _ => {}
             }
         }
-        if !systems {
+        if !has_systems {
             return Vec::new();
         }
         let mut seen: IndexSet<Term> = roots.into_iter().filter_map(|root| self.top_process(root).ok()).collect();
@@ -62,10 +66,14 @@ impl<'a> Evaluator<'a> {
         while let Some(&term) = seen.get_index(at) {
             let node = self.terms.node(term).clone();
             seen.extend(node.running().chain(node.waiting()));
-            match if let Node::Call(id) = node { self.unfold(id) } else { Ok(term) } {
-                Ok(body) => drop(seen.insert(body)),
-                Err(halt) if halt.limit.is_some() => break,
-                Err(_) => {}
+            if let Node::Call(id) = node {
+                match self.unfold(id) {
+                    Ok(body) => {
+                        seen.insert(body);
+                    }
+                    Err(halt) if halt.limit.is_some() => break,
+                    Err(_) => {}
+                }
             }
             at += 1;
         }

@@ -3,7 +3,7 @@
 use super::store::Store;
 use super::system::{Results, System};
 use crate::eval::compile::Arrow;
-use crate::eval::processes::calls::{Body, Call};
+use crate::eval::processes::calls::{Call, CallBody};
 use crate::eval::processes::operators::Clock;
 use crate::eval::runtime::captures::Key;
 use crate::eval::runtime::code::Frame;
@@ -21,24 +21,29 @@ impl<'a> Evaluator<'a> {
         clock: Clock,
         env: &Env<'a>,
     ) -> Eval<Term> {
-        let ((variables, first), origin) = (self.declare(text.variables, env)?, self.calls.current);
+        let (variables, first) = self.declare(text.variables, env)?;
+        let origin = self.calls.current;
         let env = variables.without(env.clone());
         let system = Rc::new(System { at, text, clock, env, variables, first, origin });
         let results = self.initial_results(&system)?;
         let Some(started) = self.outcome(&system, results) else {
             return Err(self.action_fault(Diagnostic::error(text.init.span, "`init` has no outcome")));
         };
-        self.action_systems.started.extend(origin.map(|id| (id, system)));
+        if let Some(id) = origin {
+            self.action_systems.started.insert(id, system);
+        }
         Ok(started)
     }
 
     /// A variable that `init` leaves alone may start as anything.
     pub fn initial_results(&mut self, system: &System<'a>) -> Eval<Results<'a>> {
-        let (init, all, mut partial) = (system.text.init, system.variables.all(), Results::default());
-        self.run(system, init, system.first.clone(), &system.env, &mut partial)?;
+        let init = system.text.init;
+        let all = system.variables.all();
+        let mut partial = Results::default();
+        self.run_command(system, init, system.first.clone(), &system.env, &mut partial)?;
         let mut results = Results { may_not_end: partial.may_not_end, ..Results::default() };
         for store in partial.finals {
-            results.finals.extend(self.settle(&system.variables, store, &all, init.span)?);
+            results.finals.extend(self.fill_unset(&system.variables, store, &all, init.span)?);
         }
         Ok(results)
     }
@@ -61,45 +66,55 @@ impl<'a> Evaluator<'a> {
         Some(if results.may_not_end { self.choice(time, &[Term::DIV, settled], None) } else { settled })
     }
 
+    /// The call that stands for a store.
     fn state(&mut self, system: &Rc<System<'a>>, store: Store<'a>) -> Term {
         let origin = system.origin.map(|id| self.calls.get(id).1);
-        let (title, arguments) = origin.map_or((None, Box::default()), |call| (call.title, call.arguments.clone()));
+        let title = origin.and_then(|call| call.title);
+        let arguments = origin.map(|call| call.arguments.clone()).unwrap_or_default();
         let origin = Value::process(system.origin.map_or(Term::STOP, |id| self.terms.make(Node::Call(id))));
         let values = [origin].into_iter().chain(system.variables.values(&store)).collect();
-        let (key, system) = (Key { site: system.at.id, instance: system.env.instance, values }, system.clone());
+        let key = Key { site: system.at.id, instance: system.env.instance, values };
+        let system = system.clone();
         self.call(key, |_| Call {
             title,
             arguments,
             system: Some(system.text),
             caller: system.origin,
-            body: Body::Native(Rc::new(move |this, id| this.actions(&system, &store, id))),
+            body: CallBody::Native(Rc::new(move |this, id| this.actions(&system, &store, id))),
         })
     }
 
+    /// What the call `id` unfolds to: the choice of the actions that are enabled in `store`.
     fn actions(&mut self, system: &Rc<System<'a>>, store: &Store<'a>, id: CallId) -> Eval<Term> {
         self.steps_copying(store.len(), system.at.span)?;
-        let (env, mut enabled) = (system.variables.bound(store, &system.env), Vec::new());
+        let env = system.variables.bind(store, &system.env);
+        let mut enabled = Vec::new();
         for &(action, command) in system.text.actions {
             if self.is_disabled(system, command, store)? {
                 continue;
             }
             let head = self.action_head(system.at, action, &env);
-            let ((communication, scope), mut frame, mut any) = (&head.code, self.enter(&head, &env), false);
+            let (communication, scope) = &head.code;
+            let mut frame = self.enter(&head, &env);
+            let mut has_outcome = false;
             let then = &mut |this: &mut Self, frame: &mut Frame<'a>| {
                 let mut results = Results::default();
-                this.run(system, command, store.clone(), &system.variables.without(scope.env(frame)), &mut results)?;
+                let with_inputs = system.variables.without(scope.env(frame));
+                this.run_command(system, command, store.clone(), &with_inputs, &mut results)?;
                 if system.text.fecund && results.finals.is_empty() {
                     return Ok(None);
                 }
                 let outcome = this.outcome(system, results);
-                any |= outcome.is_some();
+                has_outcome |= outcome.is_some();
                 Ok(outcome)
             };
             let mut arrow = Arrow { clock: system.clock, instant: system.text.passive, then };
             let prefix = communication.offer(self, &mut frame, &mut arrow);
             let prefix = prefix.inspect_err(|halt| self.blame(halt, system, (action, command), store, id))?;
             self.leave(frame);
-            enabled.extend(any.then_some(prefix));
+            if has_outcome {
+                enabled.push(prefix);
+            }
         }
         let time = self.terms.time(system.clock);
         let choice = self.choice(time, &enabled, system.clock);
@@ -112,7 +127,7 @@ impl<'a> Evaluator<'a> {
         let mut command = command;
         // A `let` that reads an input is left unbound, so what uses it is not free of inputs either.
         while let CommandKind::Let(name, value, body) = command.kind {
-            let now = system.variables.bound(store, &env);
+            let now = system.variables.bind(store, &env);
             if self.variables(value).iter().all(|&id| now.variable(id).is_some()) {
                 env = self.with_local(name, value, now, &env)?;
             }
@@ -126,7 +141,8 @@ impl<'a> Evaluator<'a> {
             let is_own = |id| (step.span.start..step.span.end).contains(&self.names.get(id).span.start);
             used.into_iter().all(|id| system.variables.declares(id) || env.variable(id).is_some() || is_own(id))
         };
-        let (count, faults) = (steps.iter().take_while(is_free_of_inputs).count(), self.action_systems.faults.len());
+        let count = steps.iter().take_while(is_free_of_inputs).count();
+        let faults = self.action_systems.faults.len();
         match self.run_in_turn(system, &steps[..count], store.clone(), env) {
             Ok(results) => Ok(results.is_empty()),
             Err(halt) if halt.limit.is_some() => Err(halt),

@@ -33,16 +33,19 @@ impl<'a> Evaluator<'a> {
 
     /// Each event whose command has an outcome. That includes one that `fecund` would not offer.
     pub fn action_moves(&mut self, system: &System<'a>, store: &Store<'a>) -> Eval<Vec<(Event, Results<'a>)>> {
-        let (env, mut moves) = (system.variables.bound(store, &system.env), Vec::new());
+        let env = system.variables.bind(store, &system.env);
+        let mut moves = Vec::new();
         for &(action, command) in system.text.actions {
             if self.is_disabled(system, command, store)? {
                 continue;
             }
             let head = self.action_head(system.at, action, &env);
-            let ((communication, scope), mut frame) = (&head.code, self.enter(&head, &env));
+            let (communication, scope) = &head.code;
+            let mut frame = self.enter(&head, &env);
             communication.each_input(self, &mut frame, &mut |this, frame, start| {
                 let mut results = Results::default();
-                this.run(system, command, store.clone(), &system.variables.without(scope.env(frame)), &mut results)?;
+                let with_inputs = system.variables.without(scope.env(frame));
+                this.run_command(system, command, store.clone(), &with_inputs, &mut results)?;
                 // The last outputs need not make sense for an event that is left out.
                 if !results.is_empty() {
                     let event = communication.add_last_outputs(this, frame, start)?;
@@ -57,7 +60,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether `condition`, which is about the variables, is true in `store`.
     pub fn holds_in(&mut self, system: &System<'a>, store: &Store<'a>, condition: E<'a>) -> Eval<bool> {
-        self.bool(condition, &system.variables.bound(store, &Env::default()))
+        self.bool(condition, &system.variables.bind(store, &Env::default()))
     }
 
     /// The names and values of the variables in `store`.

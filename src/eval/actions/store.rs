@@ -42,6 +42,7 @@ impl<'a> Store<'a> {
     }
 }
 
+/// A variable or an array, with its type evaluated.
 pub struct Variable<'a> {
     text: &'a syntax::Variable<'a>,
     id: BindingId,
@@ -53,7 +54,7 @@ pub struct Variable<'a> {
     slots: Range<usize>,
 }
 
-/// A variable is known by its number in `list`.
+/// The variables of one action system. Each is known by its number in `list`.
 pub struct Variables<'a> {
     list: Vec<Variable<'a>>,
     numbers: FxHashMap<BindingId, usize>,
@@ -83,12 +84,12 @@ impl<'a> Variable<'a> {
 
 impl<'a> Variables<'a> {
     /// `env`, and each variable that has a value.
-    pub fn bound(&self, store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
-        self.bound_only(&self.all(), store, env)
+    pub fn bind(&self, store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
+        self.bind_only(&self.all(), store, env)
     }
 
     /// The same for the variables with these numbers. `env` must have no variable of this system.
-    pub fn bound_only(&self, wanted: &[usize], store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
+    pub fn bind_only(&self, wanted: &[usize], store: &Store<'a>, env: &Env<'a>) -> Env<'a> {
         let mut env = env.clone();
         let wanted = wanted.iter().map(|&number| &self.list[number]);
         env.locals.extend(wanted.filter_map(|it| Some((Local::Variable(it.id), it.value(store)?))));
@@ -141,7 +142,8 @@ impl<'a> Evaluator<'a> {
         declared: &'a [syntax::Variable<'a>],
         env: &Env<'a>,
     ) -> Eval<(Variables<'a>, Store<'a>)> {
-        let (mut variables, mut store) = (Vec::new(), Vec::new());
+        let mut variables = Vec::new();
+        let mut store = Vec::new();
         for text in declared {
             let values = self.eval(text.values, env).and_then(|set| self.as_type(&set, text.values.span))?;
             let indices = match text.indices {
@@ -166,7 +168,7 @@ impl<'a> Evaluator<'a> {
     /// An array is paid for before it is made, so that a small budget never starts on a large one.
     fn indices(&mut self, set: E<'a>, env: &Env<'a>) -> Eval<Rc<List<'a>>> {
         let indices = self.eval(set, env).and_then(|indices| self.force(&indices))?;
-        let count = self.bound(&indices, set.span)?.and_then(|count| u32::try_from(count).ok());
+        let count = self.size_bound(&indices, set.span)?.and_then(|count| u32::try_from(count).ok());
         // Its indices, its entries, and the store that those are moved to.
         self.steps_copying(count.map_or(0, |count| (count as usize).saturating_mul(3)), set.span)?;
         self.list(&indices, set.span)
@@ -186,7 +188,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Every way to give values to those of `wanted` that have none.
-    pub(super) fn settle(
+    pub(super) fn fill_unset(
         &mut self,
         variables: &Variables<'a>,
         store: Store<'a>,
@@ -194,11 +196,11 @@ impl<'a> Evaluator<'a> {
         span: Span,
     ) -> Eval<Vec<Store<'a>>> {
         let open = variables.open_places(&store, wanted);
-        self.settle_places(variables, store, &open, span)
+        self.fill_places(variables, store, &open, span)
     }
 
-    /// As `settle`, but of an array only the entries that `exprs` can read. They use no variable but those of `wanted`.
-    pub(super) fn settle_for(
+    /// As `fill_unset`, but of an array only the entries that `exprs` can read. They use only the variables of `wanted`.
+    pub(super) fn fill_unset_for(
         &mut self,
         variables: &Variables<'a>,
         store: Store<'a>,
@@ -206,20 +208,21 @@ impl<'a> Evaluator<'a> {
         exprs: &[E<'a>],
         env: &Env<'a>,
     ) -> Eval<Vec<Store<'a>>> {
-        let (open, span) = (variables.open_places(&store, wanted), exprs.first().map_or(Span::default(), |it| it.span));
+        let open = variables.open_places(&store, wanted);
+        let span = exprs.first().map_or(Span::default(), |it| it.span);
         if open.is_empty() {
             return Ok(vec![store]);
         }
         let (entries, plain): (Vec<_>, Vec<_>) =
             open.into_iter().partition(|place| variables.list[place.variable].indices.is_some());
         let mut stores = Vec::new();
-        for store in self.settle_places(variables, store, &plain, span)? {
+        for store in self.fill_places(variables, store, &plain, span)? {
             self.steps_copying(variables.size_of(wanted), span)?;
             let mut entries = entries.clone();
-            if let Some(read) = self.entries_read(variables, exprs, &variables.bound_only(wanted, &store, env))? {
+            if let Some(read) = self.entries_read(variables, exprs, &variables.bind_only(wanted, &store, env))? {
                 entries.retain(|place| read.contains(place));
             }
-            stores.extend(self.settle_places(variables, store, &entries, span)?);
+            stores.extend(self.fill_places(variables, store, &entries, span)?);
         }
         Ok(stores)
     }
@@ -258,7 +261,7 @@ impl<'a> Evaluator<'a> {
         Ok(Some(read))
     }
 
-    fn settle_places(
+    fn fill_places(
         &mut self,
         variables: &Variables<'a>,
         store: Store<'a>,
@@ -289,7 +292,8 @@ impl<'a> Evaluator<'a> {
             let Some(&at) = variables.numbers.get(&id) else {
                 return mistyped(name.span, "a variable of this action system");
             };
-            let (variable, mut offset) = (&variables.list[at], 0);
+            let variable = &variables.list[at];
+            let mut offset = 0;
             if let Some((index, indices)) = index.zip(variable.indices.as_ref()) {
                 let value = self.eval(index, env).and_then(|value| self.deep(&value, index.span))?;
                 let Some(found) = indices.place_of(&value) else {
@@ -325,7 +329,8 @@ impl<'a> Evaluator<'a> {
         if self.member(&value, &variable.values, span)? {
             return Ok(value);
         }
-        let (name, declared) = (variable.text.name.name(), variable.text.values.span);
+        let name = variable.text.name.name();
+        let declared = variable.text.values.span;
         let message = format!("this gives `{name}` the value {}, which is outside its type", self.brief(&value));
         Err(self.action_fault(Diagnostic::error(span, message).related(declared, "its type is declared here")))
     }

@@ -2,13 +2,14 @@
 
 use crate::analysis::Builtin;
 use crate::eval::values::seqs;
-use crate::eval::values::value::{Callee, Env, List, Map, SetForm, Value};
+use crate::eval::values::value::{Callee, Env, InstanceId, List, Map, SetForm, Value};
 use crate::eval::{Eval, Evaluator, Term, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::E;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// The members of a relation, or the entries of a map.
 pub type Pairs<'a> = Vec<(Value<'a>, Value<'a>)>;
 
 /// Whether it is a function that needs all of its arguments at once, and so needs no thunks.
@@ -29,7 +30,7 @@ impl<'a> Evaluator<'a> {
                 Some(known) => known,
                 None => {
                     let mut channels = Vec::new();
-                    self.channels(self.script.decls, 0, &mut channels)?;
+                    self.channels(self.script.decls, InstanceId::SCRIPT, &mut channels)?;
                     let all = Value::symbolic(SetForm::Completions, channels.into_iter().map(Value::Dot).collect());
                     self.dots.all_events.insert(all).clone()
                 }
@@ -86,11 +87,11 @@ impl<'a> Evaluator<'a> {
                 let value = self.deep(value, span)?;
                 self.ordered(name, &value);
                 let text = self.text_of(&value, span)?;
-                self.claim(text.len() * size_of::<Value>(), span)?;
+                self.claim_memory(text.len() * size_of::<Value>(), span)?;
                 Value::seq(text.bytes().map(Value::char).collect())
             }
             (B::Extensions, [Value::Dot(start)]) => {
-                Value::set(self.extensions(start, span)?.iter().map(|way| way.0.clone()).collect())
+                Value::set(self.extensions(start, span)?.iter().map(|(added, _)| added.clone()).collect())
             }
             (B::Productions, starts) => Value::symbolic(SetForm::Completions, starts.to_vec()),
             (B::MapFromList, [seq]) => {
@@ -126,7 +127,7 @@ impl<'a> Evaluator<'a> {
                 let pairs = self.pairs(&relation.items, span)?;
                 Value::set(self.deep(wanted, span).and_then(|wanted| self.representatives(&pairs, &wanted, span))?)
             }
-            _ => Value::process(self.library(builtin, name, &forced, env, span)?),
+            _ => Value::process(self.builtin_process(builtin, name, &forced, env, span)?),
         };
         self.forced(result)
     }
@@ -213,11 +214,14 @@ impl<'a> Evaluator<'a> {
         for (a, b) in pairs {
             classes.union(values.partition_point(|v| *v < a), values.partition_point(|v| *v < b));
         }
-        let (mut least, mut found) = (BTreeMap::new(), Vec::new());
+        let mut least = BTreeMap::new();
+        let mut found = Vec::new();
         for (at, &value) in values.iter().enumerate() {
             if self.member(value, wanted, span)? {
                 let first = *least.entry(classes.find(at)).or_insert(at);
-                found.extend((first != at).then(|| Value::pair(values[first].clone(), value.clone())));
+                if first != at {
+                    found.push(Value::pair(values[first].clone(), value.clone()));
+                }
             }
         }
         Ok(found)

@@ -37,7 +37,7 @@ fn constructors(value: &Value, most: usize) -> Vec<BindingId> {
         let room = most.saturating_sub(parts.len()).div_ceil(2);
         let Some(part) = parts.get(at) else { break };
         match part.peek() {
-            Some(Value::Dot(dot)) => found.push(BindingId(dot.rank.0)),
+            Some(Value::Dot(dot)) => found.push(dot.rank.binding),
             Some(Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list)) => {
                 parts.extend(list.items.iter().take(room).cloned());
             }

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 impl<'a> Evaluator<'a> {
     /// The arguments are in their outermost form.
-    pub(in crate::eval) fn library(
+    pub(in crate::eval) fn builtin_process(
         &mut self,
         builtin: Builtin,
         name: E<'a>,
@@ -24,7 +24,8 @@ impl<'a> Evaluator<'a> {
         let node = match (builtin, arguments) {
             (B::Chaos, [set]) => Node::Chaos(self.as_events(set, span)?),
             (B::Run, [set]) => {
-                let (key, events) = (Value::Set(self.list(set, span)?), self.as_events(set, span)?);
+                let key = Value::Set(self.list(set, span)?);
+                let events = self.as_events(set, span)?;
                 return Ok(self.recursive(site, vec![key], move |this, id| {
                     let again = this.terms.make(Node::Call(id));
                     Ok(this.offer(None, this.terms.members(events).iter().map(|&e| (e, again)).collect(), false))
@@ -37,7 +38,8 @@ impl<'a> Evaluator<'a> {
                 }));
             }
             (B::Buffer, [Value::Int(size), pairs]) => {
-                let (key, pairs) = (Value::Set(self.list(pairs, span)?), self.pairs_of_events(pairs, span)?);
+                let key = Value::Set(self.list(pairs, span)?);
+                let pairs = self.pairs_of_events(pairs, span)?;
                 let events: FxHashSet<_> = pairs.iter().flat_map(|&(a, b)| [a, b]).collect();
                 if *size < 1 {
                     return fault(span, format!("a buffer must hold at least 1 item, and this holds {size}"));
@@ -46,15 +48,20 @@ impl<'a> Evaluator<'a> {
                 }
                 return Ok(self.buffer(*size, key, pairs.into(), Vec::new()));
             }
+            // FDR's front end names the signals of these two, but does not say what follows one.
             (B::WeakBuffer | B::SignalBuffer, _) => {
                 let name = builtin.name();
                 return fault(span, format!("`{name}` cannot be checked: FDR's rules for it are not known here"));
             }
             (B::Wait | B::WaitIn | B::TimedPriority | B::EndBy | B::StartBy | B::Urgent | B::After, _) => {
-                let Some(tock) = self.tock(name, env)?.map_or_else(|| self.top_tock(), |tock| Ok(Some(tock)))? else {
+                let tock = match self.tock(name, env)? {
+                    None => self.top_tock()?,
+                    of_section => of_section,
+                };
+                let Some(tock) = tock else {
                     return fault(span, format!("`{}` needs `channel tock`", builtin.name()));
                 };
-                return self.timed(builtin, tock, arguments, span);
+                return self.timed_builtin(builtin, tock, arguments, span);
             }
             (B::Closed, [Value::Process(p), set]) => Node::Hide(Hiding::Tests, self.as_events(set, span)?, p.term()),
             (B::Prioritise | B::PrioritiseNoCache, [Value::Process(p), levels]) => {
@@ -62,18 +69,17 @@ impl<'a> Evaluator<'a> {
                 Node::Priority(self.terms.ranking(above, false, span), p.term())
             }
             (B::PrioritisePo, [Value::Process(p), all, order, top]) => {
-                let (all, top) = (self.as_events(all, span)?, self.as_events(top, span)?);
+                let all = self.as_events(all, span)?;
+                let top = self.as_events(top, span)?;
                 let above =
                     self.pairs_of_events(order, span).and_then(|order| self.partial_order(all, &order, top, span))?;
                 Node::Priority(self.terms.ranking(above, false, span), p.term())
             }
             (B::TraceWatchdog | B::FailureWatchdog, [Value::Process(p), events, bark]) => {
-                let (events, bark) = (self.as_events(events, span)?, self.as_event(bark, span)?);
-                Node::Transform(
-                    Transform::Watchdog { failures: builtin == B::FailureWatchdog, events, bark },
-                    span,
-                    p.term(),
-                )
+                let events = self.as_events(events, span)?;
+                let bark = self.as_event(bark, span)?;
+                let watchdog = Transform::Watchdog { failures: builtin == B::FailureWatchdog, events, bark };
+                Node::Transform(watchdog, span, p.term())
             }
             (B::Explicate | B::LazyEnumerate, &[Value::Process(p)]) => {
                 // They do nothing. A call that unfolds to the process shows where they stand.
@@ -133,7 +139,8 @@ impl<'a> Evaluator<'a> {
         if levels.is_empty() {
             return fault(span, "`prioritise` needs at least one set of events");
         }
-        let (mut above, mut higher) = (Vec::new(), EventSet::EMPTY);
+        let mut above = Vec::new();
+        let mut higher = EventSet::EMPTY;
         for (rank, level) in levels.iter().enumerate() {
             let level = self.as_events(level, span).map(|level| self.terms.members(level).clone())?;
             let outranked = level.iter().filter(|&&event| rank > 0 && !self.terms.contains(higher, event));
@@ -155,10 +162,13 @@ impl<'a> Evaluator<'a> {
             return fault(span, format!("`{}` is not among the prioritised events", self.event_text(stray)));
         }
         let mut parents: FxHashMap<Event, Vec<Event>> = FxHashMap::default();
-        order.iter().for_each(|&(high, low)| parents.entry(low).or_default().push(high));
+        for &(high, low) in order {
+            parents.entry(low).or_default().push(high);
+        }
         let mut above = Vec::new();
         for &event in self.terms.members(all).clone().iter() {
-            let (mut higher, mut pending) = (FxHashSet::default(), vec![event]);
+            let mut higher = FxHashSet::default();
+            let mut pending = vec![event];
             while let Some(next) = pending.pop() {
                 self.step(span)?;
                 pending.extend(parents.get(&next).into_iter().flatten().filter(|&&parent| higher.insert(parent)));

@@ -8,7 +8,7 @@ use crate::source::Span;
 
 impl<'a> Evaluator<'a> {
     /// The arguments are in their outermost form.
-    pub(in crate::eval) fn timed(
+    pub(in crate::eval) fn timed_builtin(
         &mut self,
         builtin: Builtin,
         tock: Event,
@@ -76,7 +76,8 @@ impl<'a> Evaluator<'a> {
     fn history(&mut self, tock: Event, history: &Value<'a>, span: Span) -> Eval<Vec<(Event, EventSet)>> {
         let mut steps = Vec::new();
         for (event, refused) in self.spine(history, span).and_then(|items| self.pairs(&items, span))? {
-            let (event, refused) = (self.as_event(&event, span)?, self.events_but(tock, &refused, span)?);
+            let event = self.as_event(&event, span)?;
+            let refused = self.events_but(tock, &refused, span)?;
             if event != tock && refused != EventSet::EMPTY {
                 let event = self.event_text(event);
                 return fault(

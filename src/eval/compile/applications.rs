@@ -5,7 +5,7 @@ use crate::analysis::{Builtin, Meaning};
 use crate::eval::builtins::functions::is_strict;
 use crate::eval::processes::calls::Title;
 use crate::eval::runtime::code::{Frame, Lazy, Run, run};
-use crate::eval::values::value::{Callee, Local, Map, Value};
+use crate::eval::values::value::{Callee, InstanceId, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
 use crate::syntax::{Clause, DeclKind, E, Kind};
@@ -19,9 +19,11 @@ impl<'a> CodeBuilder<'_, 'a> {
         } else if let Some(code) = self.known_call(whole, Ok) {
             return code;
         }
-        let (function, arguments) = (self.value(function), self.all_lazy(arguments));
+        let function = self.value(function);
+        let arguments = self.all_lazy(arguments);
         run(move |ev, frame| {
-            let (function, mut given) = (function.value(ev, frame)?, ev.frame(frame.instance));
+            let function = function.value(ev, frame)?;
+            let mut given = ev.frame(frame.instance);
             given.slots.extend(arguments.iter().map(|argument| argument.value(ev, frame)));
             let result = ev.apply(&function, &given.slots, site);
             ev.leave(given);
@@ -49,9 +51,11 @@ impl<'a> CodeBuilder<'_, 'a> {
                 })
             }
             (B::Member, &[value, set]) => {
-                let (value, set) = (self.strict(value), self.value(set));
+                let value = self.strict(value);
+                let set = self.value(set);
                 run(move |ev, frame| {
-                    let (value, set) = (value.deep(ev, frame, site)?, set.value(ev, frame)?);
+                    let value = value.deep(ev, frame, site)?;
+                    let set = set.value(ev, frame)?;
                     ev.member(&value, &set, site).map(Value::bool)
                 })
             }
@@ -60,9 +64,11 @@ impl<'a> CodeBuilder<'_, 'a> {
                 run(move |ev, frame| only.value(ev, frame).and_then(|only| ev.of_one(builtin, &only, site)))
             }
             (_, &[first, second]) if is_strict(builtin) => {
-                let (first, second) = (self.value(first), self.value(second));
+                let first = self.value(first);
+                let second = self.value(second);
                 run(move |ev, frame| {
-                    let (first, second) = (first.value(ev, frame)?, second.value(ev, frame)?);
+                    let first = first.value(ev, frame)?;
+                    let second = second.value(ev, frame)?;
                     ev.of_two(builtin, &first, &second, site)
                 })
             }
@@ -92,7 +98,9 @@ impl<'a> CodeBuilder<'_, 'a> {
         site: Span,
         operation: impl Fn(&mut Evaluator<'a>, &mut Frame<'a>, &Rc<Map<'a>>, &Value<'a>) -> Eval<Value<'a>> + 'a,
     ) -> Run<'a, Value<'a>> {
-        let (span, map, key) = (map.span, self.value(map), self.strict(key));
+        let span = map.span;
+        let map = self.value(map);
+        let key = self.strict(key);
         run(move |ev, frame| {
             let Value::Map(map) = map.value(ev, frame)? else { return mistyped(span, "a map") };
             let key = key.deep(ev, frame, site)?;
@@ -110,7 +118,8 @@ impl<'a> CodeBuilder<'_, 'a> {
     ) -> Option<Run<'a, T>> {
         let name = whole.callee();
         let (clauses, block) = self.known_function(name)?;
-        let (mut brackets, mut call) = (Vec::new(), whole);
+        let mut brackets = Vec::new();
+        let mut call = whole;
         while let Kind::Apply(function, arguments) = call.kind {
             brackets.push(arguments);
             call = function;
@@ -119,7 +128,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             return None;
         }
         brackets.reverse();
-        let (body, needed) = (clauses[0].body, self.needed_parameters(clauses));
+        let body = clauses[0].body;
+        let needed = self.needed_parameters(clauses);
         let argument = |(at, &argument): (usize, &E<'a>)| match self.lazy(argument) {
             lazy @ Lazy::Thunk(_) if needed.contains(&at) => (lazy, Some(self.strict(argument))),
             lazy => (lazy, None),
@@ -127,7 +137,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         let arguments: Vec<_> = brackets.concat().iter().enumerate().map(argument).collect();
         let title = Title { name: clauses[0].name, brackets: clauses[0].parameters, site: whole.span };
         Some(run(move |ev, frame| {
-            let mut callee = ev.frame(0);
+            let mut callee = ev.frame(InstanceId::SCRIPT);
             for (lazy, eager) in &arguments {
                 let value = match eager.as_ref().map(|eager| ev.patiently(body, |ev| eager.value(ev, frame))) {
                     Some(Ok(Some(value))) => value,

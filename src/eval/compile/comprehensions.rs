@@ -9,12 +9,13 @@ use crate::source::Span;
 use crate::syntax::{E, Kind, Shape, Stmt};
 use std::rc::Rc;
 
-/// A generator's source is `Code` where all of it is needed, and `Lazy` in a sequence.
+/// A compiled filter or generator. A generator's source is `Code` where all of it is needed, and `Lazy` in a sequence.
 pub enum Statement<'a, Source> {
     Filter(Run<'a, bool>),
     Generator(Pattern<'a>, Source, Span),
 }
 
+/// The statements of a set or of a replicated operator, which are run to the end at once.
 pub struct Statements<'a>(Box<[Statement<'a, Code<'a>>]>);
 
 /// `<yields | statements>`
@@ -24,6 +25,7 @@ struct Sequence<'a> {
     span: Span,
 }
 
+/// What a sequence comprehension gives for each binding.
 enum Yield<'a> {
     Items(Box<[Lazy<'a>]>),
     Range(Number<'a>, Option<Number<'a>>),
@@ -84,12 +86,16 @@ impl<'a> CodeBuilder<'_, 'a> {
         stmts: &[Stmt<'a>],
         items: &[E<'a>],
     ) -> (Statements<'a>, Box<[(Code<'a>, Span)]>) {
-        let rebuilds = |item: E<'a>, stmt: &Stmt<'a>| matches!(*stmt, Stmt::Generator(pattern, _) if self.is_same_tuple(pattern, item));
+        let rebuilds = |item: E<'a>, stmt: &Stmt<'a>| match *stmt {
+            Stmt::Generator(pattern, _) => self.is_same_tuple(pattern, item),
+            Stmt::Filter(_) => false,
+        };
         let rebuilt = if let &[item] = items { stmts.iter().position(|stmt| rebuilds(item, stmt)) } else { None };
         let Some(at) = rebuilt else {
             return (self.statements(stmts), items.iter().map(|item| (self.strict(item), item.span)).collect());
         };
-        let (slot, mut statements) = (self.spare_slot(), self.statements(stmts));
+        let slot = self.spare_slot();
+        let mut statements = self.statements(stmts);
         if let Statement::Generator(Pattern::Fields { whole, .. }, ..) = &mut statements.0[at] {
             *whole = Some(slot);
         }
@@ -107,12 +113,15 @@ impl<'a> CodeBuilder<'_, 'a> {
     /// `{low..high | stmts}`
     pub(super) fn ranges(
         &mut self,
-        ends: (E<'a>, Option<E<'a>>),
+        low: E<'a>,
+        high: Option<E<'a>>,
         stmts: &[Stmt<'a>],
         span: Span,
     ) -> Run<'a, Value<'a>> {
         let (statements, ends) = self.scoped(|this| {
-            (this.statements(stmts), [ends.0].into_iter().chain(ends.1).map(|end| this.number(end)).collect::<Vec<_>>())
+            let statements = this.statements(stmts);
+            let ends: Vec<_> = [low].into_iter().chain(high).map(|end| this.number(end)).collect();
+            (statements, ends)
         });
         run(move |ev, frame| {
             let mut ranges = Vec::new();
@@ -140,16 +149,19 @@ impl<'a> CodeBuilder<'_, 'a> {
 
     /// A sequence is drawn as it is read, so it has a frame of its own.
     pub(super) fn sequence(&mut self, whole: E<'a>, stmts: &[Stmt<'a>]) -> Run<'a, Value<'a>> {
-        let (slots, captures) = (self.slots_of(whole), self.ev.captures(whole));
+        let slots = self.slots_of(whole);
+        let captures = self.ev.captures(whole);
         let mut builder = CodeBuilder::new(self.ev, 0, &captures);
-        (builder.repeats, builder.depth) = (self.repeats, self.depth);
+        builder.repeats = self.repeats;
+        builder.depth = self.depth;
         let statements = builder.statements_with(stmts, CodeBuilder::lazy);
         let yields = match whole.kind {
             Kind::Range(_, low, high, _) => Yield::Range(builder.number(low), high.map(|high| builder.number(high))),
             Kind::Listed(_, items, _) => Yield::Items(builder.all_lazy(items)),
             _ => return mistyped_code(whole.span, "a sequence"),
         };
-        let (sequence, size) = (Rc::new(Sequence { statements, yields, span: whole.span }), builder.size);
+        let sequence = Rc::new(Sequence { statements, yields, span: whole.span });
+        let size = builder.size;
         run(move |ev, outer| {
             let mut frame = ev.frame(outer.instance);
             frame.slots.extend(slots.iter().map(|&slot| outer.slots[slot].settled()));
@@ -243,7 +255,11 @@ impl<'a> Sequence<'a> {
             Yield::Items(items) => chain(List::of(items.iter().map(|item| item.value(ev, frame))), rest()),
             Yield::Range(low, high) => {
                 let low = low.value(ev, frame)?;
-                count(low, high.as_ref().map_or(Ok(i64::MAX), |high| high.value(ev, frame))?, rest(), self.span)
+                let high = match high {
+                    Some(high) => high.value(ev, frame)?,
+                    None => i64::MAX,
+                };
+                count(low, high, rest(), self.span)
             }
         }))
     }
@@ -256,7 +272,8 @@ impl<'a> Drawing<'a> {
 
     /// Takes items off `source` until one gets past the filters.
     fn next(self: &Rc<Self>, ev: &mut Evaluator<'a>, mut source: Cursor<'a>) -> Eval<Value<'a>> {
-        let (sequence, mut frame) = (&self.sequence, ev.frame(self.frame.instance));
+        let sequence = &self.sequence;
+        let mut frame = ev.frame(self.frame.instance);
         let Statement::Generator(pattern, ..) = &sequence.statements[self.at] else { return Ok(self.rest.clone()) };
         frame.slots.extend_from_slice(&self.frame.slots);
         let found = loop {
@@ -277,7 +294,9 @@ impl<'a> Evaluator<'a> {
     /// `env` with each binding of the statements.
     pub(in crate::eval) fn bindings(&mut self, stmts: &[Stmt<'a>], env: &Env<'a>) -> Eval<Vec<Env<'a>>> {
         let unit = self.compile(env.names(), |builder| (builder.statements(stmts), builder.scope()));
-        let ((statements, scope), mut frame, mut envs) = (&unit.code, self.enter(&unit, env), Vec::new());
+        let (statements, scope) = &unit.code;
+        let mut frame = self.enter(&unit, env);
+        let mut envs = Vec::new();
         statements.each(self, &mut frame, &mut |_, frame| {
             envs.push(scope.env(frame));
             Ok(())

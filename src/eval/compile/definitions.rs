@@ -4,20 +4,22 @@ use super::{CodeBuilder, mistyped_code};
 use crate::analysis::{BindingId, Builtin, Meaning};
 use crate::eval::processes::calls::{ProcessBody, Title};
 use crate::eval::runtime::code::{Code, Frame, Pattern, Run, run};
-use crate::eval::values::value::{Block, Callee, Env, List, Local, Memo, Value};
+use crate::eval::values::value::{Block, Callee, Env, InstanceId, List, Local, Memo, Value};
 use crate::eval::{Eval, Evaluator, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::{Clause, Decl, DeclKind, E, Kind, in_scope};
 use std::rc::Rc;
 
-/// Its frame has the arguments, then the locals that it uses from outside, and then its own. A named value is a function
-/// of no arguments.
+/// A compiled definition or lambda. A named value is a function of no arguments.
+///
+/// Its frame has the arguments, then the locals that it uses from outside, and then its own.
 pub struct Function<'a> {
     arity: usize,
     size: usize,
     equations: Box<[Equation<'a>]>,
 }
 
+/// A compiled clause.
 struct Equation<'a> {
     /// The name and the brackets. A lambda has none.
     title: Option<(E<'a>, &'a [&'a [E<'a>]])>,
@@ -26,6 +28,7 @@ struct Equation<'a> {
     body: Body<'a>,
 }
 
+/// The right side of a clause. That of a process waits until the process starts.
 enum Body<'a> {
     Value(Code<'a>),
     Process(ProcessBody<'a>),
@@ -92,7 +95,8 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     pub(super) fn let_within(&mut self, whole: E<'a>, body: E<'a>) -> Run<'a, Value<'a>> {
-        let (values, captured) = (self.ev.note_homes(whole), self.slots_of(whole));
+        let values = self.ev.note_homes(whole);
+        let captured = self.slots_of(whole);
         let (slot, body) = self.scoped(|this| (this.declare(Local::Block(whole.id)), this.value(body)));
         run(move |ev, frame| {
             frame.set(slot, Block::open(frame.instance, frame.copies(&captured), values));
@@ -109,7 +113,9 @@ impl<'a> CodeBuilder<'_, 'a> {
         let mut patterns = Vec::new();
         for (slot, &parameter) in parameters.iter().enumerate() {
             match self.bare_variable(parameter) {
-                Some(variable) => drop(self.slots.insert(variable, slot)),
+                Some(variable) => {
+                    self.slots.insert(variable, slot);
+                }
                 None if matches!(parameter.kind, Kind::Wildcard) => {}
                 None => patterns.push((slot, self.pattern(parameter))),
             }
@@ -125,7 +131,8 @@ impl<'a> CodeBuilder<'_, 'a> {
 
     /// `(x, y) = body` gives a tuple of its variables, so that they share one match.
     fn pattern_binding(&mut self, pattern: E<'a>, body: E<'a>) -> Equation<'a> {
-        let (whole, matcher) = (self.lazy(body), self.pattern(pattern));
+        let whole = self.lazy(body);
+        let matcher = self.pattern(pattern);
         let slots: Vec<_> = self.ev.bound_by(pattern).into_iter().map(|id| self.slot(Local::Variable(id))).collect();
         let code = run(move |ev, frame| {
             let whole = whole.value(ev, frame);
@@ -210,7 +217,8 @@ impl<'a> Evaluator<'a> {
 
     #[cold]
     fn compile_clauses(&mut self, clauses: &'a [Clause<'a>]) -> Rc<Function<'a>> {
-        let (name, arity) = (clauses[0].name, clauses[0].parameters.iter().map(|bracket| bracket.len()).sum());
+        let name = clauses[0].name;
+        let arity = clauses[0].parameters.iter().map(|bracket| bracket.len()).sum();
         let outside = self.locals_round(self.names.target(name));
         self.compile_function(name, arity, &outside, |builder| {
             let equation = |clause: &Clause<'a>| {
@@ -276,14 +284,17 @@ impl<'a> Evaluator<'a> {
                 _ => continue,
             };
             self.homes.extend(declared.into_iter().map(|id| (id, Home { block, memo: values })));
-            values += usize::from(is_value);
+            if is_value {
+                values += 1;
+            }
         }
         values
     }
 
     /// `env`, and the definitions of a `let`.
     pub(in crate::eval) fn with_let(&mut self, block: E<'a>, mut env: Env<'a>) -> Env<'a> {
-        let (values, captures) = (self.note_homes(block), self.captures(block));
+        let values = self.note_homes(block);
+        let captures = self.captures(block);
         let captured = captures.iter().map(|&local| env.value_of(local)).collect();
         env.locals.push((Local::Block(block.id), Block::open(env.instance, captured, values)));
         env
@@ -330,7 +341,8 @@ impl<'a> Evaluator<'a> {
             Memo::Unasked => {}
         }
         block.values.borrow_mut()[memo] = Memo::Busy;
-        let (function, mut frame) = (self.named_value(id, definition), self.frame(block.instance));
+        let function = self.named_value(id, definition);
+        let mut frame = self.frame(block.instance);
         frame.add_block(block);
         let result = function.call(self, frame, site);
         block.values.borrow_mut()[memo] = result.as_ref().map_or(Memo::Unasked, |value| Memo::Known(value.clone()));
@@ -342,10 +354,11 @@ impl<'a> Evaluator<'a> {
         &mut self,
         id: BindingId,
         definition: (E<'a>, E<'a>),
-        instance: u32,
+        instance: InstanceId,
         site: Span,
     ) -> Eval<Value<'a>> {
-        let (function, frame) = (self.named_value(id, definition), self.frame(instance));
+        let function = self.named_value(id, definition);
+        let frame = self.frame(instance);
         let whole = function.call(self, frame, site)?;
         self.part_of(whole, self.place_in_pattern(id, definition.0))
     }

@@ -3,22 +3,17 @@
 use super::{CodeBuilder, mistyped_code};
 use crate::analysis::{Builtin, Meaning};
 use crate::eval::fault;
-use crate::eval::runtime::code::{Code, Delayed, Lazy, Number, Run, Sum, as_bool, as_int, run};
-use crate::eval::values::operators::arithmetic;
-use crate::eval::values::value::{Callee, List, Local, Value};
+use crate::eval::runtime::code::{Arithmetic, Code, Delayed, Lazy, Number, Run, as_bool, as_int, run};
+use crate::eval::values::operators::{Comparison, arithmetic};
+use crate::eval::values::value::{Callee, InstanceId, List, Local, Value};
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Shape, Unary, unescape};
-use std::cmp::Ordering;
 
 /// Arithmetic up to this deep is done at once, since a thunk would cost more.
-const SUM_DEPTH: u32 = 3;
+const ARITHMETIC_DEPTH: u32 = 3;
 
 fn is_arithmetic(op: Binary) -> bool {
     matches!(op, Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide | Binary::Modulo)
-}
-
-fn is_comparison(op: Binary) -> bool {
-    matches!(op, Binary::Equal | Binary::Unequal | Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast)
 }
 
 fn is_number(expr: E) -> bool {
@@ -32,21 +27,9 @@ fn is_number(expr: E) -> bool {
 fn is_condition(expr: E) -> bool {
     match expr.kind {
         Kind::Unary(Unary::Not, _) | Kind::ForAll(..) => true,
-        Kind::Binary(op, ..) => is_comparison(op) || matches!(op, Binary::And | Binary::Or | Binary::Implies),
+        Kind::Binary(Binary::And | Binary::Or | Binary::Implies, ..) => true,
+        Kind::Binary(op, ..) => Comparison::of(op).is_some(),
         _ => false,
-    }
-}
-
-/// Whether a comparison is true of operands that are in this order.
-#[inline(always)]
-fn holds(op: Binary, order: Ordering) -> bool {
-    match op {
-        Binary::Equal => order.is_eq(),
-        Binary::Unequal => order.is_ne(),
-        Binary::Less => order.is_lt(),
-        Binary::AtMost => order.is_le(),
-        Binary::Greater => order.is_gt(),
-        _ => order.is_ge(),
     }
 }
 
@@ -121,8 +104,13 @@ impl<'a> CodeBuilder<'_, 'a> {
                 run(move |_, frame| Ok(Value::function(Callee::Lambda(expr), scope.env(frame), Vec::new(), 0)))
             }
             Kind::If(condition, yes, no) if !matches!(condition.kind, Kind::Test(_)) => {
-                let (condition, yes, no) = (self.condition(condition), self.value(yes), self.value(no));
-                run(move |ev, frame| if condition(ev, frame)? { &yes } else { &no }.value(ev, frame))
+                let condition = self.condition(condition);
+                let yes = self.value(yes);
+                let no = self.value(no);
+                run(move |ev, frame| {
+                    let chosen = if condition(ev, frame)? { &yes } else { &no };
+                    chosen.value(ev, frame)
+                })
             }
             Kind::Binary(Binary::Dot, left, right) => self.dotted(left, right, span),
             Kind::Binary(Binary::Concat, left, right) => self.concatenation(left, right, span),
@@ -144,7 +132,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             }
             Kind::Listed(Shape::Seq, _, stmts) | Kind::Range(Shape::Seq, _, _, stmts) => self.sequence(expr, stmts),
             Kind::Listed(shape, items, stmts) => self.set(shape, items, stmts),
-            Kind::Range(_, low, high, stmts) => self.ranges((low, high), stmts, span),
+            Kind::Range(_, low, high, stmts) => self.ranges(low, high, stmts, span),
+            // `operator` lists every kind.
             _ => match self.operator(expr) {
                 Some(process) => run(move |ev, frame| process(ev, frame).map(Value::process)),
                 None => mistyped_code(span, "an expression"),
@@ -153,7 +142,8 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     fn dotted(&mut self, first: E<'a>, mut rest: E<'a>, span: Span) -> Run<'a, Value<'a>> {
-        let (first, mut fields) = (self.value(first), Vec::new());
+        let first = self.value(first);
+        let mut fields = Vec::new();
         while let Kind::Binary(Binary::Dot, next, after) = rest.kind {
             fields.push(self.value(next));
             rest = after;
@@ -181,7 +171,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             run(move |ev, frame| Ok(back.value(ev, frame)))
         };
         run(move |ev, frame| {
-            let (front, back) = (front.value(ev, frame)?, back(ev, frame)?);
+            let front = front.value(ev, frame)?;
+            let back = back(ev, frame)?;
             ev.concat(&front, back, span).and_then(|joined| ev.forced(joined))
         })
     }
@@ -203,7 +194,8 @@ impl<'a> CodeBuilder<'_, 'a> {
                 run(move |ev, frame| seq.value(ev, frame).and_then(|seq| ev.length(&seq, span)))
             }
             Kind::Binary(op, left, right) if is_arithmetic(op) => {
-                let (left, right) = (this.number(left), this.number(right));
+                let left = this.number(left);
+                let right = this.number(right);
                 run(move |ev, frame| match arithmetic(op, left.value(ev, frame)?, right.value(ev, frame)?) {
                     Some(n) => Ok(ev.beyond_fdr.computed(n, span)),
                     None => fault(span, "division by zero"),
@@ -223,40 +215,48 @@ impl<'a> CodeBuilder<'_, 'a> {
                 run(move |ev, frame| Ok(!operand(ev, frame)?))
             }
             Kind::Binary(op @ (Binary::And | Binary::Or | Binary::Implies), left, right) => {
-                let (left, right) = (this.condition(left), this.condition(right));
+                let left = this.condition(left);
+                let right = this.condition(right);
                 // The value of the left side that settles the whole, and what the whole is then.
-                let (settling, settled) = (op == Binary::Or, op != Binary::And);
+                let settling = op == Binary::Or;
+                let settled = op != Binary::And;
                 run(move |ev, frame| if left(ev, frame)? == settling { Ok(settled) } else { right(ev, frame) })
             }
-            Kind::Binary(op, left, right) if is_comparison(op) => this.comparison(op, left, right, expr.span),
             Kind::ForAll(stmts, body) => this.for_all(stmts, body),
             _ => {
+                if let Kind::Binary(op, left, right) = expr.kind
+                    && let Some(op) = Comparison::of(op)
+                {
+                    return this.comparison(op, left, right, expr.span);
+                }
                 let value = this.value(expr);
                 run(move |ev, frame| as_bool(value.value(ev, frame)?, expr.span))
             }
         })
     }
 
-    fn comparison(&mut self, op: Binary, left: E<'a>, right: E<'a>, span: Span) -> Run<'a, bool> {
+    fn comparison(&mut self, op: Comparison, left: E<'a>, right: E<'a>, span: Span) -> Run<'a, bool> {
         if is_number(left) || is_number(right) {
-            let (left, right) = (self.number(left), self.number(right));
-            return run(move |ev, frame| Ok(holds(op, left.value(ev, frame)?.cmp(&right.value(ev, frame)?))));
+            let left = self.number(left);
+            let right = self.number(right);
+            return run(move |ev, frame| Ok(op.holds(left.value(ev, frame)?.cmp(&right.value(ev, frame)?))));
         }
-        let (left, right) = (self.value(left), self.value(right));
+        let left = self.value(left);
+        let right = self.value(right);
         run(move |ev, frame| {
             if let (Code::Slot(a), Code::Slot(b)) = (&left, &right)
                 && let (Value::Int(a), Value::Int(b)) = (&frame.slots[*a], &frame.slots[*b])
             {
-                return Ok(holds(op, a.cmp(b)));
+                return Ok(op.holds(a.cmp(b)));
             }
             let a = left.value(ev, frame)?;
             let b = right.value(ev, frame)?;
             match (&a, &b) {
-                (Value::Int(a), Value::Int(b)) => Ok(holds(op, a.cmp(b))),
-                _ if matches!(op, Binary::Equal | Binary::Unequal) => {
-                    Ok(ev.equal(&a, &b, span)? == (op == Binary::Equal))
+                (Value::Int(a), Value::Int(b)) => Ok(op.holds(a.cmp(b))),
+                _ if matches!(op, Comparison::Equal | Comparison::Unequal) => {
+                    Ok(ev.equal(&a, &b, span)? == (op == Comparison::Equal))
                 }
-                _ => Ok(ev.compare(&a, &b, span)?.is_some_and(|order| holds(op, order))),
+                _ => Ok(ev.compare(&a, &b, span)?.is_some_and(|order| op.holds(order))),
             }
         })
     }
@@ -270,7 +270,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         Code::Run(self.nested(expr.span, |this| {
             let items: Vec<_> = items.iter().map(|item| this.strict(item)).collect();
             run(move |ev, frame| {
-                let mut values = ev.frame(0);
+                let mut values = ev.frame(InstanceId::SCRIPT);
                 for item in &items {
                     values.slots.push(item.deep(ev, frame, expr.span)?);
                 }
@@ -290,8 +290,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             return Lazy::Global(expr);
         }
         let delayed = Delayed { expr, slots: self.slots_of(expr) };
-        match self.sum(expr, SUM_DEPTH) {
-            Some(sum) => Lazy::Sum(sum, delayed),
+        match self.cheap_arithmetic(expr, ARITHMETIC_DEPTH) {
+            Some(cheap) => Lazy::Arithmetic(cheap, delayed),
             None if self.is_constant(expr) => Lazy::Constant(delayed),
             None => Lazy::Thunk(delayed),
         }
@@ -301,14 +301,16 @@ impl<'a> CodeBuilder<'_, 'a> {
         exprs.iter().map(|expr| self.lazy(expr)).collect()
     }
 
-    fn sum(&self, expr: E<'a>, depth: u32) -> Option<Sum<'a>> {
+    fn cheap_arithmetic(&self, expr: E<'a>, depth: u32) -> Option<Arithmetic<'a>> {
         Some(match expr.kind {
-            Kind::Int(n) => Sum::Literal(n),
-            Kind::Name(_) if self.is_global(expr) => Sum::Global(expr),
+            Kind::Int(n) => Arithmetic::Literal(n),
+            Kind::Name(_) if self.is_global(expr) => Arithmetic::Global(expr),
             Kind::Binary(op, left, right) if is_arithmetic(op) && depth > 0 => {
-                Sum::Of(op, Box::new([self.sum(left, depth - 1)?, self.sum(right, depth - 1)?]))
+                let left = self.cheap_arithmetic(left, depth - 1)?;
+                let right = self.cheap_arithmetic(right, depth - 1)?;
+                Arithmetic::Of(op, Box::new([left, right]))
             }
-            _ => Sum::Slot(self.variable(expr)?),
+            _ => Arithmetic::Slot(self.variable(expr)?),
         })
     }
 

@@ -12,7 +12,7 @@ mod prefixes;
 mod processes;
 
 use super::runtime::code::{Code, Frame, Run, Scope, Unit, as_bool, as_int, as_process, run};
-use super::values::value::{Env, Local, Value};
+use super::values::value::{Env, InstanceId, Local, Value};
 use super::{Eval, Evaluator, Event, EventSet, Term, mistyped};
 use crate::analysis::Names;
 use crate::collections::IndexMap;
@@ -27,6 +27,7 @@ pub use prefixes::{ActionHead, Arrow};
 /// Closures nest only this deep between one check of the stack and the next.
 const LEVELS_UNCHECKED: u32 = 6;
 
+/// Compiles one unit, and gives its locals their slots.
 struct CodeBuilder<'e, 'a> {
     ev: &'e mut Evaluator<'a>,
     names: &'a Names<'a>,
@@ -40,6 +41,14 @@ struct CodeBuilder<'e, 'a> {
     repeats: bool,
     /// If this code runs just once for any values of its unit's variables: how many those are.
     once_for: Option<usize>,
+}
+
+/// Why an expression is compiled as a unit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum UnitKind {
+    /// It is expected to run just once for any values of its variables, as the body of a named process does.
+    Body,
+    Thunk,
 }
 
 /// Code that is dropped with room on the stack.
@@ -61,7 +70,8 @@ impl<T> Nested<T> {
 impl<'e, 'a> CodeBuilder<'e, 'a> {
     /// The first `arguments` slots come before those of `captures`.
     fn new(ev: &'e mut Evaluator<'a>, arguments: usize, captures: &[Local]) -> Self {
-        let (names, used) = (ev.names, arguments + captures.len());
+        let names = ev.names;
+        let used = arguments + captures.len();
         let slots = captures.iter().copied().zip(arguments..).collect();
         Self { ev, names, slots, used, size: used, depth: 0, repeats: used > 0, once_for: None }
     }
@@ -79,16 +89,20 @@ impl<'e, 'a> CodeBuilder<'e, 'a> {
 
     /// The slots that `build` declares are free again after it.
     fn scoped<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
-        let (outer, locals) = ((self.used, self.repeats, self.once_for), self.slots.len());
+        let Self { used, repeats, once_for, .. } = *self;
+        let locals = self.slots.len();
         let built = build(self);
         self.slots.truncate(locals);
-        (self.used, self.repeats, self.once_for) = outer;
+        self.used = used;
+        self.repeats = repeats;
+        self.once_for = once_for;
         built
     }
 
     /// What follows in this scope runs for each of several values.
     fn begin_loop(&mut self) {
-        (self.repeats, self.once_for) = (true, None);
+        self.repeats = true;
+        self.once_for = None;
     }
 
     /// Name resolution has seen to it that a local is declared wherever it is used.
@@ -146,18 +160,19 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
-    fn unit(&mut self, expr: E<'a>, is_body: bool) -> Rc<Unit<Code<'a>>> {
+    fn unit(&mut self, expr: E<'a>, kind: UnitKind) -> Rc<Unit<Code<'a>>> {
         match self.units.get(expr) {
             Some(known) => known.clone(),
-            None => self.compile_unit(expr, is_body),
+            None => self.compile_unit(expr, kind),
         }
     }
 
     #[cold]
-    fn compile_unit(&mut self, expr: E<'a>, is_body: bool) -> Rc<Unit<Code<'a>>> {
-        let (captures, variables) = (self.captures(expr), self.variables(expr).len());
+    fn compile_unit(&mut self, expr: E<'a>, kind: UnitKind) -> Rc<Unit<Code<'a>>> {
+        let captures = self.captures(expr);
+        let variables = self.variables(expr).len();
         let unit = self.compile(captures, |builder| {
-            builder.once_for = is_body.then_some(variables);
+            builder.once_for = (kind == UnitKind::Body).then_some(variables);
             builder.value(expr)
         });
         self.units.insert(expr, Rc::new(unit)).clone()
@@ -165,8 +180,14 @@ impl<'a> Evaluator<'a> {
 
     /// Runs a thunk's expression, given the values of its `captures`.
     #[inline]
-    pub(super) fn run_captured(&mut self, expr: E<'a>, instance: u32, captured: &[Value<'a>]) -> Eval<Value<'a>> {
-        let (unit, mut frame) = (self.unit(expr, false), self.frame(instance));
+    pub(super) fn run_captured(
+        &mut self,
+        expr: E<'a>,
+        instance: InstanceId,
+        captured: &[Value<'a>],
+    ) -> Eval<Value<'a>> {
+        let unit = self.unit(expr, UnitKind::Thunk);
+        let mut frame = self.frame(instance);
         frame.slots.extend_from_slice(captured);
         frame.extend_to(unit.size);
         self.run_in(&unit.code, frame)
@@ -180,7 +201,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn eval(&mut self, expr: E<'a>, env: &Env<'a>) -> Eval<Value<'a>> {
-        let unit = self.unit(expr, true);
+        let unit = self.unit(expr, UnitKind::Body);
         let frame = self.enter(&unit, env);
         self.deeper(expr.span, |this| this.run_in(&unit.code, frame))
     }

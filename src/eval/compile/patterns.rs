@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// A part of a dotted pattern.
-enum Part<'a> {
+enum DottedPart<'a> {
     /// A channel or a constructor.
     Head(Code<'a>),
     Field(Pattern<'a>),
@@ -104,7 +104,8 @@ impl<'a> CodeBuilder<'_, 'a> {
         let span = pattern.span;
         match pattern.kind {
             Kind::Binary(Binary::Both, left, right) => {
-                let (left, right) = (self.pattern(left), self.pattern(right));
+                let left = self.pattern(left);
+                let right = self.pattern(right);
                 matcher(move |ev, frame, value| Ok(left.bind(ev, frame, value)? && right.bind(ev, frame, value)?))
             }
             Kind::Binary(Binary::Dot, ..) => self.dotted_matcher(&pattern.operands(Binary::Dot)),
@@ -151,14 +152,17 @@ impl<'a> CodeBuilder<'_, 'a> {
     /// The sequence is cut where one side's length says.
     fn concat_matcher(&mut self, left: E<'a>, right: E<'a>, span: Span) -> Matcher<'a> {
         if let Kind::Listed(Shape::Seq, [head], _) = left.kind {
-            let (head, tail) = (self.pattern(head), self.pattern(right));
+            let head = self.pattern(head);
+            let tail = self.pattern(right);
             return matcher(move |ev, frame, value| match ev.uncons(value, span)? {
                 Some((first, rest)) => Ok(head.bind(ev, frame, &first)? && tail.bind(ev, frame, &rest)?),
                 None => Ok(false),
             });
         }
-        let (front_length, back_length) = (fixed_length(left), fixed_length(right));
-        let (front, back) = (self.pattern(left), self.pattern(right));
+        let front_length = fixed_length(left);
+        let back_length = fixed_length(right);
+        let front = self.pattern(left);
+        let back = self.pattern(right);
         matcher(move |ev, frame, value| {
             let length = match front_length {
                 Some(_) => front_length,
@@ -172,7 +176,11 @@ impl<'a> CodeBuilder<'_, 'a> {
 
     fn dotted_matcher(&mut self, parts: &[E<'a>]) -> Matcher<'a> {
         let part = |&part: &E<'a>| {
-            if self.names.is_constant(part) { Part::Head(self.value(part)) } else { Part::Field(self.pattern(part)) }
+            if self.names.is_constant(part) {
+                DottedPart::Head(self.value(part))
+            } else {
+                DottedPart::Field(self.pattern(part))
+            }
         };
         let parts: Vec<_> = parts.iter().map(part).collect();
         matcher(move |ev, frame, value| outermost(ev, value, |ev, value| bind_dotted(&parts, ev, frame, value)))
@@ -180,14 +188,19 @@ impl<'a> CodeBuilder<'_, 'a> {
 }
 
 /// A constructor opens its field, the last part takes all that remains, and any other takes one field.
-fn bind_dotted<'a>(parts: &[Part<'a>], ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, value: &Value<'a>) -> Eval<bool> {
+fn bind_dotted<'a>(
+    parts: &[DottedPart<'a>],
+    ev: &mut Evaluator<'a>,
+    frame: &mut Frame<'a>,
+    value: &Value<'a>,
+) -> Eval<bool> {
     // Most values fail at their constructor, and most patterns have one part for each of its fields.
-    if let ([Part::Head(head), rest @ ..], Value::Dot(found)) = (parts, value) {
+    if let ([DottedPart::Head(head), rest @ ..], Value::Dot(found)) = (parts, value) {
         if !matches!(head.value(ev, frame)?, Value::Dot(wanted) if wanted.head == found.head) {
             return Ok(false);
-        } else if rest.len() == found.fields.len() && rest.iter().all(|part| matches!(part, Part::Field(_))) {
+        } else if rest.len() == found.fields.len() && rest.iter().all(|part| matches!(part, DottedPart::Field(_))) {
             for (part, field) in rest.iter().zip(&found.fields) {
-                if let Part::Field(pattern) = part
+                if let DottedPart::Field(pattern) = part
                     && !pattern.bind(ev, frame, field)?
                 {
                     return Ok(false);
@@ -196,36 +209,42 @@ fn bind_dotted<'a>(parts: &[Part<'a>], ev: &mut Evaluator<'a>, frame: &mut Frame
             return Ok(true);
         }
     }
-    let mut left = SmallVec::<[_; 8]>::new();
-    value.fields().iter().rev().for_each(|field| left.push(field));
+    // The fields that are still to be matched, with the next one last.
+    let mut unmatched = SmallVec::<[_; 8]>::new();
+    for field in value.fields().iter().rev() {
+        unmatched.push(field);
+    }
     for (at, part) in parts.iter().enumerate() {
-        let Some(field) = left.pop() else { return Ok(false) };
+        let Some(field) = unmatched.pop() else { return Ok(false) };
         let matched = match part {
-            Part::Head(head) => match (head.value(ev, frame)?, field) {
+            DottedPart::Head(head) => match (head.value(ev, frame)?, field) {
                 (Value::Dot(wanted), Value::Dot(found)) if wanted.head == found.head => {
-                    found.fields.iter().rev().for_each(|field| left.push(field));
+                    for field in found.fields.iter().rev() {
+                        unmatched.push(field);
+                    }
                     true
                 }
                 _ => false,
             },
-            Part::Field(pattern) if at + 1 == parts.len() && !left.is_empty() => {
-                let all = [field].into_iter().chain(left.drain(..).rev()).cloned().collect();
+            DottedPart::Field(pattern) if at + 1 == parts.len() && !unmatched.is_empty() => {
+                let all = [field].into_iter().chain(unmatched.drain(..).rev()).cloned().collect();
                 pattern.bind(ev, frame, &Value::dotted(all))?
             }
-            Part::Field(pattern) => pattern.bind(ev, frame, field)?,
+            DottedPart::Field(pattern) => pattern.bind(ev, frame, field)?,
         };
         if !matched {
             return Ok(false);
         }
     }
-    Ok(left.is_empty())
+    Ok(unmatched.is_empty())
 }
 
 impl<'a> Evaluator<'a> {
     /// Adds the variables of a pattern that is outside any expression, if it matches.
     pub(in crate::eval) fn bind(&mut self, pattern: E<'a>, value: &Value<'a>, env: &mut Env<'a>) -> Eval<bool> {
         let unit = self.compile(Rc::default(), |builder| (builder.pattern(pattern), builder.scope()));
-        let ((pattern, variables), mut frame) = (&unit.code, self.enter(&unit, env));
+        let (pattern, variables) = &unit.code;
+        let mut frame = self.enter(&unit, env);
         let matched = pattern.bind(self, &mut frame, value)?;
         env.locals.extend(variables.env(&frame).locals);
         Ok(matched)

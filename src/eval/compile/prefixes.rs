@@ -26,16 +26,17 @@ pub struct Communication<'a> {
     width: Cell<usize>,
 }
 
-/// Each has the span from the head to its own end.
+/// A compiled field. Each has the span from the head to its own end.
 enum FieldCode<'a> {
     Output(Code<'a>, Span),
     /// `?pattern:set`, and where the set is.
     Restricted(Pattern<'a>, (Code<'a>, Span), Span),
     /// `?x.y`
-    Input(Box<[Part<'a>]>, Span),
+    Input(Box<[InputPart<'a>]>, Span),
 }
 
-struct Part<'a> {
+/// One of the dotted parts of an input's pattern.
+struct InputPart<'a> {
     pattern: Pattern<'a>,
     /// The only value that it matches, if it is a constructor or a number. The field may then be infinite.
     constant: Option<Code<'a>>,
@@ -89,14 +90,16 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 
     /// Declares the variables of its inputs.
-    fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
-        let (head, span) = (self.value(action.head), action.head.span);
+    pub(super) fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
+        let head = self.value(action.head);
+        let span = action.head.span;
         let fields = action.fields.iter().map(|field| self.field(field, span)).collect();
         let chosen = |field: &Field| if let Field::Choose(pattern, _) = field { Some(pattern.span) } else { None };
         let last_input = action.fields.iter().rposition(|field| !matches!(field, Field::Output(_)));
         let takes =
             self.names.section(at).and_then(|section| section.takes).map(|takes| (self.value(takes), takes.span));
-        let (chosen, inputs) = (action.fields.iter().map_while(chosen).collect(), last_input.map_or(0, |at| at + 1));
+        let chosen = action.fields.iter().map_while(chosen).collect();
+        let inputs = last_input.map_or(0, |at| at + 1);
         Communication { head, span, fields, chosen, inputs, takes, width: Cell::new(0) }
     }
 
@@ -112,7 +115,7 @@ impl<'a> CodeBuilder<'_, 'a> {
                 self.begin_loop();
                 let part = |part: E<'a>| {
                     let is_constant = self.names.is_constant(part) || matches!(part.kind, Kind::Int(_));
-                    Part { constant: is_constant.then(|| self.value(part)), pattern: self.pattern(part) }
+                    InputPart { constant: is_constant.then(|| self.value(part)), pattern: self.pattern(part) }
                 };
                 FieldCode::Input(pattern.operands(Binary::Dot).into_iter().map(part).collect(), head.to(pattern.span))
             }
@@ -249,14 +252,14 @@ impl<'a> Communication<'a> {
 
 /// Each part of the pattern takes one field, and the very last of a prefix takes all that remain.
 fn input<'a>(
-    parts: &[Part<'a>],
+    parts: &[InputPart<'a>],
     is_last: bool,
     (open, span): (&Rc<Dot<'a>>, Span),
     ev: &mut Evaluator<'a>,
     frame: &mut Frame<'a>,
     each: Each<'_, 'a>,
 ) -> Eval<()> {
-    let [Part { pattern, constant }, rest @ ..] = parts else { return mistyped(span, "a pattern") };
+    let [InputPart { pattern, constant }, rest @ ..] = parts else { return mistyped(span, "a pattern") };
     if is_last && rest.is_empty() && constant.is_none() {
         for (added, whole) in ev.extensions(open, span)?.iter() {
             ev.step(span)?;

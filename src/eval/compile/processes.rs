@@ -3,7 +3,7 @@
 use super::{CodeBuilder, mistyped_code};
 use crate::analysis::Asked;
 use crate::eval::builtins::timed::duration;
-use crate::eval::processes::operators::{Clock, chain};
+use crate::eval::processes::operators::{Clock, operands_of};
 use crate::eval::runtime::code::{Code, Frame, Run, as_process, run};
 use crate::eval::values::value::{SetForm, Value};
 use crate::eval::{Eval, Evaluator, Event, EventSet, Hiding, Meeting, Node, Term, fault};
@@ -20,7 +20,8 @@ pub struct Continuation<'a>(Run<'a, Term>);
 /// A set of events, and where it is written.
 struct EventsCode<'a>(Code<'a>, Span);
 
-type Terms = SmallVec<[Term; 8]>;
+/// The terms of an operator's operands.
+type Operands = SmallVec<[Term; 8]>;
 
 impl<'a> ClockCode<'a> {
     #[inline(always)]
@@ -47,8 +48,8 @@ impl<'a> EventsCode<'a> {
     }
 }
 
-fn terms<'a>(operands: &[Run<'a, Term>], ev: &mut Evaluator<'a>, frame: &mut Frame<'a>) -> Eval<Terms> {
-    let mut terms = Terms::with_capacity(operands.len());
+fn terms<'a>(operands: &[Run<'a, Term>], ev: &mut Evaluator<'a>, frame: &mut Frame<'a>) -> Eval<Operands> {
+    let mut terms = Operands::with_capacity(operands.len());
     for operand in operands {
         terms.push(operand(ev, frame)?);
     }
@@ -114,7 +115,8 @@ impl<'a> CodeBuilder<'_, 'a> {
                 self.test(expr, condition, then, None)
             }
             Kind::Guard(condition, then) => {
-                let (condition, then) = (self.condition(condition), self.process(then));
+                let condition = self.condition(condition);
+                let then = self.process(then);
                 self.clocked(
                     expr,
                     move |ev, frame, clock| if condition(ev, frame)? { then(ev, frame) } else { Ok(ev.stop(clock)) },
@@ -127,22 +129,26 @@ impl<'a> CodeBuilder<'_, 'a> {
                 self.clocked(expr, move |ev, frame, clock| ev.action_system(expr, system, clock, &scope.env(frame)))
             }
             Kind::Hide(p, events) => {
-                let (p, events) = (self.process(p), self.events(events));
+                let p = self.process(p);
+                let events = self.events(events);
                 self.clocked(expr, move |ev, frame, _| match (p(ev, frame)?, events.events(ev, frame, None)?) {
                     (p, EventSet::EMPTY) => Ok(p),
                     (p, events) => Ok(ev.terms.make(Node::Hide(Hiding::Members, events, p))),
                 })
             }
             Kind::Project(p, events) => {
-                let (p, events) = (self.process(p), self.events(events));
+                let p = self.process(p);
+                let events = self.events(events);
                 self.node(expr, move |ev, frame, _| {
                     Ok(Node::Hide(Hiding::Others, events.events(ev, frame, None)?, p(ev, frame)?))
                 })
             }
             Kind::Rename(p, mapping) => {
-                let (p, pairs) = (self.process(p), self.event_pairs(mapping));
+                let p = self.process(p);
+                let pairs = self.event_pairs(mapping);
                 self.clocked(expr, move |ev, frame, _| {
-                    let (p, pairs) = (p(ev, frame)?, pairs(ev, frame)?);
+                    let p = p(ev, frame)?;
+                    let pairs = pairs(ev, frame)?;
                     Ok(ev.rename(p, pairs, expr.span))
                 })
             }
@@ -167,15 +173,19 @@ impl<'a> CodeBuilder<'_, 'a> {
     /// `if condition then yes else no`, where the condition is a readiness test. A guard has `STOP` for `no`.
     fn test(&mut self, whole: E<'a>, condition: E<'a>, yes: E<'a>, no: Option<E<'a>>) -> Run<'a, Term> {
         let Kind::Test(test) = condition.kind else { return mistyped_code(condition.span, "a test") };
-        let (yes, no) = (self.continuation(yes), no.map(|no| self.continuation(no)));
-        let (subject, asked, tock) = (self.value(test.subject), self.ev.script.asked(test), self.clock(condition));
+        let yes = self.continuation(yes);
+        let no = no.map(|no| self.continuation(no));
+        let subject = self.value(test.subject);
+        let asked = self.ev.script.asked(test);
+        let tock = self.clock(condition);
         self.clocked(whole, move |ev, frame, clock| {
             let yes = yes.term(ev, frame)?;
             let no = match &no {
                 Some(no) => no.term(ev, frame)?,
                 None => ev.stop(clock),
             };
-            let (subject, span) = (subject.value(ev, frame)?, test.subject.span);
+            let subject = subject.value(ev, frame)?;
+            let span = test.subject.span;
             let events = match asked {
                 Asked::Event => ev.as_event(&subject, span).map(|event| ev.terms.set(vec![event]))?,
                 Asked::Set => ev.as_events(&subject, span)?,
@@ -189,9 +199,10 @@ impl<'a> CodeBuilder<'_, 'a> {
     fn compose(&mut self, whole: E<'a>, op: &'a Op<'a>, left: E<'a>, right: E<'a>) -> Run<'a, Term> {
         match *op {
             Op::External => {
-                let operands = self.processes(&chain(op, whole));
+                let operands = self.processes(&operands_of(op, whole));
                 self.clocked(whole, move |ev, frame, clock| {
-                    let (time, mut operands) = (ev.terms.time(clock), terms(&operands, ev, frame)?);
+                    let time = ev.terms.time(clock);
+                    let mut operands = terms(&operands, ev, frame)?;
                     // As in FDR. It shows when a STOP is passed across the edge of a section: an untimed one does not
                     // stop time inside, and a timed one lends no `tock` outside.
                     operands.retain(|p| !ev.is_builtin_stop(*p));
@@ -199,68 +210,81 @@ impl<'a> CodeBuilder<'_, 'a> {
                 })
             }
             Op::SyncExternal(events) => {
-                let (events, operands) = (self.events(events), self.processes(&[left, right]));
+                let events = self.events(events);
+                let operands = self.processes(&[left, right]);
                 self.node(whole, move |ev, frame, clock| {
                     Ok(Node::External(events.events(ev, frame, clock)?, terms(&operands, ev, frame)?[..].into()))
                 })
             }
             Op::Prioritised => {
-                let (high, low) = (self.process(left), self.continuation(right));
+                let high = self.process(left);
+                let low = self.continuation(right);
                 self.clocked(whole, move |ev, frame, clock| {
-                    let (high, low) = (high(ev, frame)?, low.term(ev, frame)?);
+                    let high = high(ev, frame)?;
+                    let low = low.term(ev, frame)?;
                     ev.prefer(high, low, clock, left.span)
                 })
             }
             Op::Internal => {
-                let (p, q) = (self.continuation(left), self.continuation(right));
+                let p = self.continuation(left);
+                let q = self.continuation(right);
                 self.node(whole, move |ev, frame, _| {
                     Ok(Node::Internal([p.term(ev, frame)?, q.term(ev, frame)?].into()))
                 })
             }
             Op::Sequential => {
-                let stages: Vec<_> = chain(op, whole).into_iter().map(|stage| self.continuation(stage)).collect();
+                let stages: Vec<_> = operands_of(op, whole).into_iter().map(|stage| self.continuation(stage)).collect();
                 self.clocked(whole, move |ev, frame, clock| {
-                    let stages = stages.iter().map(|stage| stage.term(ev, frame)).collect::<Eval<Terms>>()?;
+                    let stages = stages.iter().map(|stage| stage.term(ev, frame)).collect::<Eval<Operands>>()?;
                     Ok(ev.in_turn(&stages, clock))
                 })
             }
             Op::Delayed => {
-                let (p, q) = (self.process(left), self.after_delta(whole, 1, right));
+                let p = self.process(left);
+                let q = self.after_delta(whole, 1, right);
                 self.node(whole, move |ev, frame, _| Ok(Node::Sequence(p(ev, frame)?, q(ev, frame)?.1)))
             }
             Op::Sliding => {
-                let (p, q) = (self.process(left), self.continuation(right));
+                let p = self.process(left);
+                let q = self.continuation(right);
                 self.node(whole, move |ev, frame, _| Ok(Node::Sliding(p(ev, frame)?, q.term(ev, frame)?)))
             }
             Op::Interrupt => {
-                let (p, q) = (self.process(left), self.process(right));
+                let p = self.process(left);
+                let q = self.process(right);
                 self.node(whole, move |ev, frame, clock| {
                     Ok(Node::Interrupt(ev.terms.time(clock), p(ev, frame)?, q(ev, frame)?))
                 })
             }
             Op::SyncInterrupt(events) => {
-                let (events, p, q) = (self.events(events), self.process(left), self.process(right));
+                let events = self.events(events);
+                let p = self.process(left);
+                let q = self.process(right);
                 self.node(whole, move |ev, frame, clock| {
                     Ok(Node::Interrupt(events.events(ev, frame, clock)?, p(ev, frame)?, q(ev, frame)?))
                 })
             }
             Op::Timeout(units) | Op::Tireout(units) => {
                 let tireout = matches!(op, Op::Tireout(_));
-                let q = self.after_delta(whole, 1 + u64::from(tireout), right);
-                let (units, p) = (self.duration(units), self.process(left));
+                let deltas = if tireout { 2 } else { 1 };
+                let q = self.after_delta(whole, deltas, right);
+                let units = self.duration(units);
+                let p = self.process(left);
                 self.node(whole, move |ev, frame, _| {
                     let (tock, q) = q(ev, frame)?;
                     Ok(Node::Timeout { tock, units: units(ev, frame)?, tireout, p: p(ev, frame)?, q })
                 })
             }
             Op::Throw(events) => {
-                let (events, p, q) = (self.events(events), self.process(left), self.continuation(right));
+                let events = self.events(events);
+                let p = self.process(left);
+                let q = self.continuation(right);
                 self.node(whole, move |ev, frame, _| {
                     Ok(Node::Throw(events.events(ev, frame, None)?, p(ev, frame)?, q.term(ev, frame)?))
                 })
             }
             Op::Interleave => {
-                self.parallel(whole, &chain(op, whole), |ev, _, clock| Ok(Meeting::Shared(ev.terms.time(clock))))
+                self.parallel(whole, &operands_of(op, whole), |ev, _, clock| Ok(Meeting::Shared(ev.terms.time(clock))))
             }
             Op::Sharing(events) => {
                 let events = self.events(events);
@@ -269,15 +293,20 @@ impl<'a> CodeBuilder<'_, 'a> {
                 })
             }
             Op::Alphabets(a, b) => {
-                let (a, b) = (self.events(a), self.events(b));
+                let a = self.events(a);
+                let b = self.events(b);
                 self.parallel(whole, &[left, right], move |ev, frame, clock| {
                     Ok(Meeting::Alphabets([a.events(ev, frame, clock)?, b.events(ev, frame, clock)?].into()))
                 })
             }
             Op::Link(mapping) => {
-                let (p, q, pairs) = (self.process(left), self.process(right), self.event_pairs(mapping));
+                let p = self.process(left);
+                let q = self.process(right);
+                let pairs = self.event_pairs(mapping);
                 self.clocked(whole, move |ev, frame, clock| {
-                    let (p, q, pairs) = (p(ev, frame)?, q(ev, frame)?, pairs(ev, frame)?);
+                    let p = p(ev, frame)?;
+                    let q = q(ev, frame)?;
+                    let pairs = pairs(ev, frame)?;
                     ev.link(p, pairs, q, clock, whole.span)
                 })
             }
@@ -293,7 +322,8 @@ impl<'a> CodeBuilder<'_, 'a> {
     ) -> Run<'a, Term> {
         let sides = self.processes(sides);
         self.clocked(whole, move |ev, frame, clock| {
-            let (meeting, sides) = (meeting(ev, frame, clock)?, terms(&sides, ev, frame)?);
+            let meeting = meeting(ev, frame, clock)?;
+            let sides = terms(&sides, ev, frame)?;
             Ok(ev.parallel(meeting, sides.into_vec(), clock))
         })
     }
@@ -303,14 +333,16 @@ impl<'a> CodeBuilder<'_, 'a> {
             if let Op::SyncExternal(events) | Op::Sharing(events) = *op { Some(self.events(events)) } else { None };
         let first = self.used;
         let (statements, variables, operand, alphabet, pairs) = self.scoped(|this| {
-            let (statements, variables) = (this.statements(stmts), first..this.used);
+            let statements = this.statements(stmts);
+            let variables = first..this.used;
             let alphabet = if let Op::Alphabet(alphabet) = *op { Some(this.events(alphabet)) } else { None };
             let pairs = if let Op::Link(mapping) = *op { Some(this.event_pairs(mapping)) } else { None };
             (statements, variables, this.continuation(body), alphabet, pairs)
         });
         self.clocked(whole, move |ev, frame, clock| {
             // Alphabets and links come after all the operands, and need their variables again.
-            let (mut operands, mut bindings) = (Vec::new(), Vec::new());
+            let mut operands = Vec::new();
+            let mut bindings = Vec::new();
             statements.each(ev, frame, &mut |ev, frame| {
                 operands.push(operand.term(ev, frame)?);
                 if alphabet.is_some() || pairs.is_some() {
@@ -358,8 +390,9 @@ impl<'a> CodeBuilder<'_, 'a> {
         run(move |ev, frame| {
             let mut found = Vec::new();
             statements.each(ev, frame, &mut |ev, frame| {
-                for (from, to) in &pairs {
-                    let (from, to) = ((from.0.value(ev, frame)?, from.1), (to.0.value(ev, frame)?, to.1));
+                for ((from, from_span), (to, to_span)) in &pairs {
+                    let from = (from.value(ev, frame)?, *from_span);
+                    let to = (to.value(ev, frame)?, *to_span);
                     ev.add_event_pairs(from, to, &mut found)?;
                 }
                 Ok(())
@@ -376,10 +409,12 @@ impl<'a> CodeBuilder<'_, 'a> {
     /// The section's `tock`, and `then` after `times` its delta.
     fn after_delta(&mut self, whole: E<'a>, times: u64, then: E<'a>) -> Run<'a, (Event, Term)> {
         let Some(section) = self.names.section(whole) else { return mistyped_code(whole.span, "in a Timed section") };
-        let (tock, delta) = (self.event(section.tock), section.delta.map(|delta| self.duration(delta)));
+        let tock = self.event(section.tock);
+        let delta = section.delta.map(|delta| self.duration(delta));
         let then = self.continuation(then);
         run(move |ev, frame| {
-            let (tock, delta) = (tock(ev, frame)?, delta.as_ref().map_or(Ok(0), |delta| delta(ev, frame))?);
+            let tock = tock(ev, frame)?;
+            let delta = delta.as_ref().map_or(Ok(0), |delta| delta(ev, frame))?;
             let then = then.term(ev, frame)?;
             Ok((tock, ev.terms.delay(tock, times * delta, then)))
         })

@@ -8,7 +8,7 @@ use crate::collections::{IndexMap, IndexSet};
 use crate::eval::runtime::captures::{Key, KeyRef};
 use crate::eval::runtime::code::{Frame, Scope};
 use crate::eval::values::order::is_same;
-use crate::eval::values::value::{Callee, Closure, Env, Value};
+use crate::eval::values::value::{Callee, Closure, Env, InstanceId, Value};
 use crate::eval::{CallId, Eval, Evaluator, Halt, Node, Term};
 use crate::limits::Growing;
 use crate::source::Span;
@@ -35,33 +35,40 @@ pub struct ProcessBody<'a> {
     pub scope: Scope,
 }
 
+/// Gives the body of a built-in process, or of a state of an action system. It is told which call that is.
 pub type Unfolding<'a> = dyn Fn(&mut Evaluator<'a>, CallId) -> Eval<Term> + 'a;
 
+/// What a call unfolds to.
 #[derive(Clone)]
-pub enum Body<'a> {
+pub enum CallBody<'a> {
     Expr(E<'a>, Env<'a>),
     Native(Rc<Unfolding<'a>>),
     Unfolded(Term),
 }
 
+/// A named process with its arguments.
 pub struct Call<'a> {
     /// Built-in processes have none.
     pub title: Option<Title<'a>>,
     pub arguments: Box<[Value<'a>]>,
-    pub body: Body<'a>,
+    pub body: CallBody<'a>,
     /// For a state of an action system, whose variables are the last values of the key.
     pub system: Option<&'a ActionSystem<'a>>,
     /// The process that was being unfolded when this call was first made.
     pub caller: Option<CallId>,
 }
 
+/// Every call that has been made. A `CallId` is a place in `terms` and in `all`.
 #[derive(Default)]
 pub struct Calls<'a> {
     /// Apart from the calls themselves, since most look-ups need no more than this.
     terms: IndexMap<Key<'a>, Term>,
     all: Vec<Call<'a>>,
+    /// The functions that have been given identities.
     closures: IndexSet<Key<'a>>,
+    /// The terms of prefixes with inputs, which many states may share.
     pub prefixes: FxHashMap<Key<'a>, Term>,
+    /// The call that is being unfolded.
     pub current: Option<CallId>,
 }
 
@@ -137,7 +144,7 @@ impl<'a> Evaluator<'a> {
         };
         self.leave(identities);
         let arguments = frame.slots[..arity].iter().map(Value::settled).collect();
-        Ok(self.call(key, |caller| Call { title, arguments, body: Body::Expr(expr, env), system: None, caller }))
+        Ok(self.call(key, |caller| Call { title, arguments, body: CallBody::Expr(expr, env), system: None, caller }))
     }
 
     pub(in crate::eval) fn call(&mut self, key: Key<'a>, make: impl FnOnce(Option<CallId>) -> Call<'a>) -> Term {
@@ -156,10 +163,10 @@ impl<'a> Evaluator<'a> {
         values: Vec<Value<'a>>,
         body: impl Fn(&mut Self, CallId) -> Eval<Term> + 'a,
     ) -> Term {
-        self.call(Key { site, instance: u32::MAX, values: values.into() }, |caller| Call {
+        self.call(Key { site, instance: InstanceId::BUILTIN, values: values.into() }, |caller| Call {
             title: None,
             arguments: Box::default(),
-            body: Body::Native(Rc::new(body)),
+            body: CallBody::Native(Rc::new(body)),
             system: None,
             caller,
         })
@@ -168,19 +175,19 @@ impl<'a> Evaluator<'a> {
     pub fn unfold(&mut self, id: CallId) -> Eval<Term> {
         let outer = self.calls.current.replace(id);
         let result = match self.calls.get(id).1.body.clone() {
-            Body::Expr(body, env) => self.process(body, &env),
-            Body::Native(native) => native(self, id),
-            Body::Unfolded(term) => Ok(term),
+            CallBody::Expr(body, env) => self.process(body, &env),
+            CallBody::Native(native) => native(self, id),
+            CallBody::Unfolded(term) => Ok(term),
         };
         self.calls.current = outer;
         let term = result.map_err(|halt| self.with_callers(halt, Some(id)))?;
-        self.calls.all[id.0 as usize].body = Body::Unfolded(term);
+        self.calls.all[id.0 as usize].body = CallBody::Unfolded(term);
         Ok(term)
     }
 
     /// The body of a call, if it has been unfolded.
     pub fn unfolded(&self, id: CallId) -> Option<Term> {
-        if let Body::Unfolded(term) = self.calls.get(id).1.body { Some(term) } else { None }
+        if let CallBody::Unfolded(term) = self.calls.get(id).1.body { Some(term) } else { None }
     }
 
     pub(in crate::eval) fn with_callers(&self, mut halt: Box<Halt>, innermost: Option<CallId>) -> Box<Halt> {
@@ -221,7 +228,9 @@ impl<'a> Evaluator<'a> {
                 | Builtin::After,
                 expr,
             ) => self.key(expr, &closure.env, span)?,
-            Callee::Builtin(builtin, _) => Key { site: builtin_site(builtin), instance: 0, values: Default::default() },
+            Callee::Builtin(builtin, _) => {
+                Key { site: builtin_site(builtin), instance: InstanceId::SCRIPT, values: Default::default() }
+            }
         };
         for argument in &closure.given {
             key.values.push(self.identity(argument, span)?);

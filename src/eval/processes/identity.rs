@@ -54,7 +54,10 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<(Key<'a>, E<'a>, Env<'a>)> {
         loop {
             match body.kind {
-                Kind::Let(_, inner) => (body, env) = (inner, self.with_let(body, env)),
+                Kind::Let(_, inner) => {
+                    env = self.with_let(body, env);
+                    body = inner;
+                }
                 Kind::If(condition, ..) | Kind::Guard(condition, _) if !matches!(condition.kind, Kind::Test(_)) => {
                     body = match (body.kind, self.bool(condition, &env)) {
                         (_, Err(halt)) if halt.limit.is_some() => return Err(halt),
@@ -114,7 +117,8 @@ impl<'a> Evaluator<'a> {
             Ok(value) => value,
             Err(halt) => return self.hole(halt),
         };
-        let (mut parts, mut end) = (Vec::new(), None);
+        let mut parts = Vec::new();
+        let mut end = None;
         match &value {
             Value::Dots(list) | Value::Tuple(list) => parts.extend_from_slice(&list.items),
             Value::Map(map) => parts.extend(map.row()),

@@ -13,8 +13,9 @@ use std::mem::discriminant;
 pub type Clock = Option<Event>;
 
 /// The operands of a chain of one associative operator, so that a long chain is not a deep term.
-pub fn chain<'a>(op: &Op, whole: E<'a>) -> Vec<E<'a>> {
-    let (mut operands, mut rest) = (Vec::new(), whole);
+pub fn operands_of<'a>(op: &Op, whole: E<'a>) -> Vec<E<'a>> {
+    let mut operands = Vec::new();
+    let mut rest = whole;
     while let Kind::Compose(found, left, right) = rest.kind
         && discriminant(found) == discriminant(op)
     {
@@ -51,7 +52,12 @@ fn is_timed_on_evaluation(expr: E) -> bool {
             Op::Internal | Op::Sliding | Op::Throw(_) => false,
             Op::Sequential | Op::Delayed | Op::Timeout(_) | Op::Tireout(_) => false,
         },
-        _ => false,
+        Kind::Prefix(..) | Kind::Offer(_) | Kind::Actions(_) | Kind::If(..) => false,
+        Kind::Hide(..) | Kind::Project(..) | Kind::Rename(..) => false,
+        Kind::Int(_) | Kind::Bool(_) | Kind::Char(_) | Kind::Str(_) | Kind::Name(_) | Kind::Wildcard => false,
+        Kind::Apply(..) | Kind::Lambda(..) | Kind::Let(..) | Kind::Unary(..) | Kind::Binary(..) => false,
+        Kind::Tuple(_) | Kind::Map(_) | Kind::Listed(..) | Kind::Range(..) => false,
+        Kind::Test(_) | Kind::ForAll(..) | Kind::Error => false,
     }
 }
 
@@ -109,7 +115,10 @@ impl<'a> Evaluator<'a> {
             }
             (Op::Interleave | Op::Sharing(_) | Op::Alphabet(_), []) => Term::SKIP,
             (Op::Interleave | Op::Sharing(_), _) => self.parallel(Meeting::Shared(shared), operands, clock),
-            _ => return mistyped(whole, "a replicated operator"),
+            // The first two need more of each operand, so `compile` makes them. The rest have no replicated form.
+            (Op::Alphabet(_) | Op::Link(_), _)
+            | (Op::Alphabets(..) | Op::Interrupt | Op::SyncInterrupt(_) | Op::Sliding | Op::Throw(_), _)
+            | (Op::Delayed | Op::Timeout(_) | Op::Tireout(_), _) => return mistyped(whole, "a replicated operator"),
         })
     }
 
@@ -147,7 +156,9 @@ impl<'a> Evaluator<'a> {
     pub(in crate::eval) fn parallel(&mut self, meeting: Meeting, mut sides: Vec<Term>, clock: Clock) -> Term {
         if self.script.termination == Termination::Signal {
             let finished = self.skip(clock);
-            sides.iter_mut().for_each(|side| *side = self.terms.make(Node::Sequence(*side, finished)));
+            for side in &mut sides {
+                *side = self.terms.make(Node::Sequence(*side, finished));
+            }
         }
         self.terms.make(Node::Parallel(meeting, sides.into()))
     }

@@ -52,8 +52,11 @@ impl<'a> Evaluator<'a> {
             let first = |&event: &Event| {
                 let others = this.terms.set(events.iter().copied().filter(|&other| other != event).collect());
                 let rest = this.test_each(site, quantifier, others, yes, no);
-                let (yes, no) = if quantifier == Quantifier::Any { (yes, rest) } else { (rest, no) };
-                this.terms.make(Node::Test(event, yes, no))
+                this.terms.make(if quantifier == Quantifier::Any {
+                    Node::Test(event, yes, rest)
+                } else {
+                    Node::Test(event, rest, no)
+                })
             };
             let options = events.iter().map(first).collect();
             Ok(this.terms.make(Node::Internal(options)))
@@ -62,7 +65,8 @@ impl<'a> Evaluator<'a> {
 
     /// `high [<] low` is `high [] notReady A & low`, where `high` offers `A`.
     pub(in crate::eval) fn prefer(&mut self, high: Term, low: Term, clock: Clock, span: Span) -> Eval<Term> {
-        let (mut pending, mut offered) = (vec![high], Vec::new());
+        let mut pending = vec![high];
+        let mut offered = Vec::new();
         let mut entered = FxHashSet::default();
         // The resolver has seen to it that `high` is a choice of prefixes, or calls some.
         while let Some(term) = pending.pop() {
@@ -72,11 +76,12 @@ impl<'a> Evaluator<'a> {
                     pending.push(self.unfold(id)?);
                 }
                 Node::Prefix(offer) => pending.push(*offer),
-                Node::Offer(_, branches) => offered.extend(branches.iter().map(|branch| branch.0)),
+                Node::Offer(_, branches) => offered.extend(branches.iter().map(|&(event, _)| event)),
                 node => pending.extend(node.running()),
             }
         }
-        let (offered, stop) = (self.terms.set(offered), self.stop(clock));
+        let offered = self.terms.set(offered);
+        let stop = self.stop(clock);
         self.refuse_test_of_tock(offered, clock, span)?;
         let mut operands = vec![high, self.test_at_once(offered, stop, low)];
         operands.retain(|&p| !self.is_builtin_stop(p));

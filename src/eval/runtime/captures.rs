@@ -3,7 +3,7 @@
 use super::code::Frame;
 use super::tables::ByNode;
 use crate::analysis::{BindingId, Meaning};
-use crate::eval::values::value::{Env, Local, Value};
+use crate::eval::values::value::{Env, InstanceId, Local, Value};
 use crate::eval::{Eval, Evaluator};
 use crate::limits::stack::grow;
 use crate::source::Span;
@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+/// The free variables of expressions, as far as they have been asked for.
 #[derive(Default)]
 pub struct Captures {
     /// By node: the local names that it uses and does not declare.
@@ -29,7 +30,7 @@ pub struct Captures {
 #[derive(PartialEq, Eq)]
 pub struct Key<'a> {
     pub site: u32,
-    pub instance: u32,
+    pub instance: InstanceId,
     pub values: SmallVec<[Value<'a>; 2]>,
 }
 
@@ -134,7 +135,8 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = self.captures.variables.get(expr) {
             return known.clone();
         }
-        let (mut used, mut variables) = (Vec::new(), Vec::new());
+        let mut used = Vec::new();
+        let mut variables = Vec::new();
         self.add_used(expr, &mut used);
         for id in used {
             match self.names.get(id).meaning {
@@ -149,7 +151,9 @@ impl<'a> Evaluator<'a> {
 
     /// The variables that a `let` definition uses, itself or through others.
     fn variables_behind(&mut self, definition: BindingId) -> Rc<[BindingId]> {
-        let (mut pending, mut seen, mut variables) = (vec![definition], FxHashSet::default(), Vec::new());
+        let mut pending = vec![definition];
+        let mut seen = FxHashSet::default();
+        let mut variables = Vec::new();
         while let Some(id) = pending.pop() {
             match (self.names.get(id).meaning, self.captures.of_definitions.get(&id)) {
                 (_, Some(known)) if id == definition => return known.clone(),

@@ -1,8 +1,8 @@
 //! Compiled code: closures that read and write their variables by number, in a frame.
 
 use crate::eval::values::operators::arithmetic;
-use crate::eval::values::value::{Block, Captured, Env, Local, Value, Work, release_all};
-use crate::eval::{Eval, Evaluator, Term, mistyped};
+use crate::eval::values::value::{Block, Captured, Env, InstanceId, Local, Value, Work, release_all};
+use crate::eval::{Eval, Evaluator, Term, is_fdr_integer, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E};
 use std::ops::Range;
@@ -12,9 +12,10 @@ use std::rc::Rc;
 #[derive(Clone, Default)]
 pub struct Frame<'a> {
     pub slots: Vec<Value<'a>>,
-    pub instance: u32,
+    pub instance: InstanceId,
 }
 
+/// Compiled code that gives a `T`.
 pub type Run<'a, T> = Box<dyn Fn(&mut Evaluator<'a>, &mut Frame<'a>) -> Eval<T> + 'a>;
 
 /// Gives a closure its argument types.
@@ -52,7 +53,7 @@ pub enum Lazy<'a> {
     /// It uses no variable, so one thunk serves every run.
     Constant(Delayed<'a>),
     /// It cannot fail or loop once its variables are known, so then it needs no thunk.
-    Sum(Sum<'a>, Delayed<'a>),
+    Arithmetic(Arithmetic<'a>, Delayed<'a>),
     Thunk(Delayed<'a>),
 }
 
@@ -62,16 +63,18 @@ pub struct Delayed<'a> {
     pub slots: Box<[usize]>,
 }
 
-pub enum Sum<'a> {
+/// A few operations on integers that are at hand.
+pub enum Arithmetic<'a> {
     Slot(usize),
     Literal(i64),
     Global(E<'a>),
-    Of(Binary, Box<[Sum<'a>; 2]>),
+    Of(Binary, Box<[Arithmetic<'a>; 2]>),
 }
 
+/// Compiled code that says whether a value matches, and binds its parts.
 pub type Matcher<'a> = Box<dyn Fn(&mut Evaluator<'a>, &mut Frame<'a>, &Value<'a>) -> Eval<bool> + 'a>;
 
-/// It evaluates only what it looks at.
+/// A compiled pattern. It evaluates only what it looks at.
 pub enum Pattern<'a> {
     Any,
     Bind(usize),
@@ -216,7 +219,7 @@ impl<'a> Lazy<'a> {
                 Some(known) => known.settled(),
                 None => ev.constant_thunks.insert(delayed.expr, frame.instance, delayed.thunk(frame)),
             },
-            Lazy::Sum(sum, delayed) => sum.value(ev, frame).map_or_else(|| delayed.thunk(frame), Value::Int),
+            Lazy::Arithmetic(cheap, delayed) => cheap.value(ev, frame).map_or_else(|| delayed.thunk(frame), Value::Int),
             Lazy::Thunk(delayed) => delayed.thunk(frame),
         }
     }
@@ -229,27 +232,24 @@ impl<'a> Delayed<'a> {
     }
 }
 
-impl<'a> Sum<'a> {
+impl<'a> Arithmetic<'a> {
     fn value(&self, ev: &Evaluator<'a>, frame: &Frame<'a>) -> Option<i64> {
         let known = match self {
-            Sum::Slot(slot) => &frame.slots[*slot],
-            Sum::Literal(n) => return Some(*n),
-            Sum::Global(name) => ev.constants.get(name, frame.instance)?,
-            Sum::Of(op, operands) => {
+            Arithmetic::Slot(slot) => &frame.slots[*slot],
+            Arithmetic::Literal(n) => return Some(*n),
+            Arithmetic::Global(name) => ev.constants.get(name, frame.instance)?,
+            Arithmetic::Of(op, operands) => {
                 // A result that FDR cannot hold is left to a thunk, which makes a note of it only if it is needed.
                 let result = arithmetic(*op, operands[0].value(ev, frame)?, operands[1].value(ev, frame)?);
-                return result.filter(|&n| crate::eval::is_fdr_integer(n));
+                return result.filter(|&n| is_fdr_integer(n));
             }
         };
         match known {
             Value::Int(n) => Some(*n),
-            thunk => {
-                if let Value::Int(n) = thunk.peek()? {
-                    Some(n)
-                } else {
-                    None
-                }
-            }
+            thunk => match thunk.peek()? {
+                Value::Int(n) => Some(n),
+                _ => None,
+            },
         }
     }
 }
@@ -283,7 +283,7 @@ impl<'a> Pattern<'a> {
 impl<'a> Evaluator<'a> {
     /// An empty frame. It should go back through `leave`, so that most calls allocate nothing.
     #[inline(always)]
-    pub(in crate::eval) fn frame(&mut self, instance: u32) -> Box<Frame<'a>> {
+    pub(in crate::eval) fn frame(&mut self, instance: InstanceId) -> Box<Frame<'a>> {
         let mut frame = self.spare_frames.pop().unwrap_or_default();
         frame.instance = instance;
         frame

@@ -1,38 +1,39 @@
 //! Module instances, and the values of the names that are declared outside any expression.
 
 use crate::analysis::{BindingId, Meaning};
-use crate::eval::values::value::{Callee, Dot, Env, SetForm, Value};
+use crate::eval::values::value::{Callee, Dot, Env, InstanceId, SetForm, Value};
 use crate::eval::{Eval, Evaluator, Event, Halt, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::{Decl, DeclKind, E, Module, Variant, in_scope};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// `None` while it is being evaluated.
+/// The value of a name. `None` while it is being evaluated.
 type Cached<'a> = Option<Value<'a>>;
 
-/// The script itself is instance 0.
+/// A copy of a module with values for its parameters, or the script itself.
 struct Instance<'a> {
     /// The module that it copies, and the instance in which that module is declared.
-    copies: Option<(BindingId, u32)>,
+    copies: Option<(BindingId, InstanceId)>,
     /// What qualifies its members, as in `I::`.
     path: String,
     /// Those of its module, and of the modules round that.
     parameters: Env<'a>,
 }
 
-pub struct Scopes<'a> {
-    instances: Vec<Instance<'a>>,
+/// The instances that have been made, and the values of their names.
+pub struct Instances<'a> {
+    all: Vec<Instance<'a>>,
     /// By the binding that names an instance, and the instance in which that is declared.
-    instantiated: FxHashMap<(BindingId, u32), u32>,
+    instantiated: FxHashMap<(BindingId, InstanceId), InstanceId>,
     /// By instance and binding.
     globals: Vec<FxHashMap<BindingId, Cached<'a>>>,
 }
 
-impl Scopes<'_> {
+impl Instances<'_> {
     pub fn new() -> Self {
         let script = Instance { copies: None, path: String::new(), parameters: Env::default() };
-        Self { instances: vec![script], instantiated: FxHashMap::default(), globals: vec![FxHashMap::default()] }
+        Self { all: vec![script], instantiated: FxHashMap::default(), globals: vec![FxHashMap::default()] }
     }
 }
 
@@ -43,10 +44,10 @@ impl<'a> Evaluator<'a> {
 
     /// The value of a name that is used in the instance `from`. Compiled code finds it in `constants` from then on.
     #[cold]
-    pub(in crate::eval) fn look_up(&mut self, name: E<'a>, from: u32) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn look_up(&mut self, name: E<'a>, from: InstanceId) -> Eval<Value<'a>> {
         let id = self.target(name)?;
         let value = if let Meaning::Variable = self.names.get(id).meaning {
-            let parameter = self.scopes.instances[from as usize].parameters.variable(id).cloned();
+            let parameter = self.instances.all[from.index()].parameters.variable(id).cloned();
             parameter.map_or_else(|| mistyped(name.span, "in scope"), |parameter| self.forced(parameter))?
         } else {
             let (id, instance) = self.resolve(id, from)?;
@@ -55,16 +56,16 @@ impl<'a> Evaluator<'a> {
         Ok(self.constants.insert(name, from, value))
     }
 
-    pub(in crate::eval) fn global(&mut self, id: BindingId, instance: u32, site: Span) -> Eval<Value<'a>> {
-        if let Some(cached) = self.scopes.globals[instance as usize].get(&id) {
+    pub(in crate::eval) fn global(&mut self, id: BindingId, instance: InstanceId, site: Span) -> Eval<Value<'a>> {
+        if let Some(cached) = self.instances.globals[instance.index()].get(&id) {
             return cached.clone().ok_or_else(|| self.circular(id));
         }
-        self.scopes.globals[instance as usize].insert(id, None);
+        self.instances.globals[instance.index()].insert(id, None);
         let result = match self.names.get(id).meaning {
             Meaning::Defined(decl) => self.define(id, decl, instance, site),
             _ => Ok(Value::Dot(self.bare(id, instance))),
         };
-        let values = &mut self.scopes.globals[instance as usize];
+        let values = &mut self.instances.globals[instance.index()];
         match &result {
             Ok(value) => values.insert(id, Some(value.clone())),
             Err(_) => values.remove(&id),
@@ -77,7 +78,7 @@ impl<'a> Evaluator<'a> {
         Halt::circular(binding.span, &format!("`{}`", binding.name))
     }
 
-    fn define(&mut self, id: BindingId, decl: &'a Decl<'a>, instance: u32, site: Span) -> Eval<Value<'a>> {
+    fn define(&mut self, id: BindingId, decl: &'a Decl<'a>, instance: InstanceId, site: Span) -> Eval<Value<'a>> {
         let env = &Env::of(instance);
         match decl.kind {
             DeclKind::Function(clauses) => Ok(Value::function(Callee::Clauses(clauses), env.clone(), Vec::new(), 0)),
@@ -109,7 +110,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The declaration that a name means when it is used in instance `from`, and the instance that owns it.
-    pub(in crate::eval) fn resolve(&mut self, id: BindingId, from: u32) -> Eval<(BindingId, u32)> {
+    pub(in crate::eval) fn resolve(&mut self, id: BindingId, from: InstanceId) -> Eval<(BindingId, InstanceId)> {
         let binding = self.names.get(id);
         if let Meaning::Member { instance, member } = binding.meaning {
             let (instance, owner) = self.resolve(instance, from)?;
@@ -117,7 +118,7 @@ impl<'a> Evaluator<'a> {
             return self.resolve(member, instance);
         }
         let mut owner = from;
-        while let Some((module, outer)) = self.scopes.instances[owner as usize].copies {
+        while let Some((module, outer)) = self.instances.all[owner.index()].copies {
             if self.modules_round(id).any(|round| round == module) {
                 break;
             }
@@ -130,8 +131,8 @@ impl<'a> Evaluator<'a> {
         std::iter::successors(self.names.get(id).module, |&module| self.names.get(module).module)
     }
 
-    pub(in crate::eval) fn qualified(&self, id: BindingId, instance: u32) -> String {
-        let instance = &self.scopes.instances[instance as usize];
+    pub(in crate::eval) fn qualified(&self, id: BindingId, instance: InstanceId) -> String {
+        let instance = &self.instances.all[instance.index()];
         let copied = instance.copies.map(|(module, _)| module);
         let inner = self.modules_round(id).take_while(|&module| Some(module) != copied);
         let mut parts: Vec<_> = [id].into_iter().chain(inner).map(|id| self.names.get(id).name).collect();
@@ -146,8 +147,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn instantiate(&mut self, id: BindingId, owner: u32) -> Eval<u32> {
-        if let Some(&known) = self.scopes.instantiated.get(&(id, owner)) {
+    fn instantiate(&mut self, id: BindingId, owner: InstanceId) -> Eval<InstanceId> {
+        if let Some(&known) = self.instances.instantiated.get(&(id, owner)) {
             return Ok(known);
         }
         let binding = self.names.get(id);
@@ -156,19 +157,19 @@ impl<'a> Evaluator<'a> {
         };
         self.step(binding.span)?;
         let (module, outer) = self.resolve(self.target(module)?, owner)?;
-        let mut parameters = self.scopes.instances[outer as usize].parameters.clone();
+        let mut parameters = self.instances.all[outer.index()].parameters.clone();
         for (parameter, &argument) in self.module(module)?.parameters.iter().zip(arguments) {
             let value = Value::later(argument.span, move |this| this.eval(argument, &Env::of(owner)));
             if !self.bind(parameter, &value, &mut parameters)? {
                 return fault(argument.span, "this does not match the module's parameter");
             }
         }
-        let instance = self.scopes.instances.len() as u32;
+        let instance = InstanceId(self.instances.all.len() as u32);
         parameters.instance = instance;
         let path = self.qualified(id, owner) + "::";
-        self.scopes.instances.push(Instance { copies: Some((module, outer)), path, parameters });
-        self.scopes.globals.push(FxHashMap::default());
-        self.scopes.instantiated.insert((id, owner), instance);
+        self.instances.all.push(Instance { copies: Some((module, outer)), path, parameters });
+        self.instances.globals.push(FxHashMap::default());
+        self.instances.instantiated.insert((id, owner), instance);
         Ok(instance)
     }
 
@@ -176,14 +177,14 @@ impl<'a> Evaluator<'a> {
     pub fn top_tock(&mut self) -> Eval<Option<Event>> {
         let Some(id) = self.names.tock else { return Ok(None) };
         let span = self.names.get(id).span;
-        self.global(id, 0, span).and_then(|tock| self.as_event(&tock, span)).map(Some)
+        self.global(id, InstanceId::SCRIPT, span).and_then(|tock| self.as_event(&tock, span)).map(Some)
     }
 
     /// Adds every channel that `decls` declare, those of modules and instances too.
     pub(in crate::eval) fn channels(
         &mut self,
         decls: &'a [Decl<'a>],
-        instance: u32,
+        instance: InstanceId,
         all: &mut Vec<Rc<Dot<'a>>>,
     ) -> Eval<()> {
         for decl in in_scope(decls) {

@@ -1,9 +1,10 @@
 //! What the evaluator keeps for nodes of the syntax tree.
 
-use crate::eval::values::value::Value;
+use crate::eval::values::value::{InstanceId, Value};
 use crate::syntax::E;
 use rustc_hash::FxHashMap;
 
+/// A map from nodes, which are numbered densely.
 pub struct ByNode<T>(Vec<Option<T>>);
 
 impl<T> Default for ByNode<T> {
@@ -29,13 +30,14 @@ impl<T> ByNode<T> {
 #[derive(Default)]
 pub struct Constants<'a> {
     /// With the first instance to ask.
-    first: ByNode<(u32, Value<'a>)>,
-    others: FxHashMap<(u32, u32), Value<'a>>,
+    first: ByNode<(InstanceId, Value<'a>)>,
+    /// By node, for the other instances.
+    others: FxHashMap<(u32, InstanceId), Value<'a>>,
 }
 
 impl<'a> Constants<'a> {
     #[inline(always)]
-    pub fn get(&self, node: E, instance: u32) -> Option<&Value<'a>> {
+    pub fn get(&self, node: E, instance: InstanceId) -> Option<&Value<'a>> {
         match self.first.get(node)? {
             (first, value) if *first == instance => Some(value),
             _ => self.others.get(&(node.id, instance)),
@@ -43,7 +45,7 @@ impl<'a> Constants<'a> {
     }
 
     /// Gives `value` back.
-    pub fn insert(&mut self, node: E, instance: u32, value: Value<'a>) -> Value<'a> {
+    pub fn insert(&mut self, node: E, instance: InstanceId, value: Value<'a>) -> Value<'a> {
         if self.first.get(node).is_none() {
             self.first.insert(node, (instance, value.clone()));
         } else {

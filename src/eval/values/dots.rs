@@ -1,27 +1,35 @@
 //! Channels, constructors and their fields.
 
-use super::value::{Dot, Env, List, SetForm, Value};
+use super::value::{Dot, Env, InstanceId, List, Rank, SetForm, Value};
 use crate::analysis::{BindingId, Meaning};
 use crate::eval::{Eval, Evaluator, Event, EventSet, Halt, fault, mistyped};
 use crate::limits::stack::grow;
 use crate::limits::{Growing, Limit};
 use crate::source::{Diagnostic, Span};
+use crate::syntax::E;
 use rustc_hash::FxHashMap;
-use std::cmp::Ordering;
 use std::rc::Rc;
+
+/// No more events are made, whatever the limit on memory.
+const MOST_EVENTS: usize = 1 << 27;
+/// About what one complete value takes, with its entries in the tables.
+const EXTENSION_BYTES: u64 = 200;
 
 /// Each way to complete a value: what is added, and the result.
 pub type Extensions<'a> = Rc<[(Value<'a>, Rc<Dot<'a>>)]>;
 
+/// A channel or constructor, in one instance.
 struct Head<'a> {
     binding: BindingId,
-    instance: u32,
+    instance: InstanceId,
     /// The set of each field, once known.
     types: Option<Rc<[Value<'a>]>>,
+    /// Whether those sets are being evaluated.
     busy: bool,
 }
 
-enum Meant<'a> {
+/// What the number of an event stands for.
+pub(super) enum EventMeaning<'a> {
     Value(Rc<Dot<'a>>),
     /// A link's hidden meeting, or an event of another script.
     Text(String),
@@ -29,29 +37,35 @@ enum Meant<'a> {
     Question(EventSet),
 }
 
+/// Every dotted value and event that has been made, each once.
 #[derive(Default)]
-pub struct Dots<'a> {
+pub struct DotTable<'a> {
     heads: Vec<Head<'a>>,
-    bare: FxHashMap<(BindingId, u32), Rc<Dot<'a>>>,
+    bare: FxHashMap<(BindingId, InstanceId), Rc<Dot<'a>>>,
     /// A value and one more field. An unfinished last field is first taken off, so each value is made in one way only.
     longer: FxHashMap<(u32, Value<'a>), Rc<Dot<'a>>>,
     /// By id: the value without its last field.
     shorter: Vec<Option<Rc<Dot<'a>>>>,
     /// By id, as far as they have been asked for.
     extensions: Vec<Option<Extensions<'a>>>,
-    events: Vec<Meant<'a>>,
-    links: FxHashMap<(Event, Event), Event>,
-    questions: FxHashMap<EventSet, Event>,
+    /// Event 1 is first, since 0 is ✓.
+    pub(super) events: Vec<EventMeaning<'a>>,
+    pub(super) links: FxHashMap<(Event, Event), Event>,
+    pub(super) questions: FxHashMap<EventSet, Event>,
     pub all_events: Option<Value<'a>>,
 }
 
-impl Growing for Dots<'_> {
+impl Growing for DotTable<'_> {
     fn next_step(&self) -> usize {
         self.longer.next_step() + self.shorter.next_step() + self.events.next_step()
     }
 }
 
-impl<'a> Dots<'a> {
+impl<'a> DotTable<'a> {
+    pub(super) fn meaning(&self, event: Event) -> &EventMeaning<'a> {
+        &self.events[event.0 as usize - 1]
+    }
+
     /// `open.field`, if it has been made. `field` is deep.
     #[inline(always)]
     fn known(&self, open: &Dot<'a>, field: &Value<'a>) -> Option<&Rc<Dot<'a>>> {
@@ -59,8 +73,12 @@ impl<'a> Dots<'a> {
     }
 }
 
+/// The value, if it is a channel or a constructor that lacks a field.
 fn unfinished<'v, 'a>(value: Option<&'v Value<'a>>) -> Option<&'v Rc<Dot<'a>>> {
-    value.and_then(|value| if let Value::Dot(dot) = value { (!dot.complete).then_some(dot) } else { None })
+    match value {
+        Some(Value::Dot(dot)) if !dot.complete => Some(dot),
+        _ => None,
+    }
 }
 
 /// What `whole` has beyond `start`, if it begins with it.
@@ -81,7 +99,7 @@ pub fn remainder<'a>(whole: &Dot<'a>, start: &Dot<'a>) -> Option<Vec<Value<'a>>>
 
 impl<'a> Evaluator<'a> {
     /// A channel or constructor with no field yet.
-    pub(in crate::eval) fn bare(&mut self, binding: BindingId, instance: u32) -> Rc<Dot<'a>> {
+    pub(in crate::eval) fn bare(&mut self, binding: BindingId, instance: InstanceId) -> Rc<Dot<'a>> {
         if let Some(known) = self.dots.bare.get(&(binding, instance)) {
             return known.clone();
         }
@@ -93,7 +111,7 @@ impl<'a> Evaluator<'a> {
         dot
     }
 
-    fn declared_fields(&self, binding: BindingId) -> Option<crate::syntax::E<'a>> {
+    fn declared_fields(&self, binding: BindingId) -> Option<E<'a>> {
         match self.names.get(binding).meaning {
             Meaning::Channel { fields } | Meaning::Constructor { fields, .. } => fields,
             _ => None,
@@ -112,14 +130,16 @@ impl<'a> Evaluator<'a> {
         let is_event = complete && matches!(meaning, Meaning::Channel { .. });
         let event = is_event.then(|| Event(self.dots.events.len() as u32 + 1));
         let id = self.dots.shorter.len() as u32;
-        let dot = Rc::new(Dot { id, head, rank: (binding.0, instance), fields, complete, event });
+        let dot = Rc::new(Dot { id, head, rank: Rank { binding, instance }, fields, complete, event });
         self.dots.shorter.push(shorter);
-        self.dots.events.extend(is_event.then(|| Meant::Value(dot.clone())));
+        if is_event {
+            self.dots.events.push(EventMeaning::Value(dot.clone()));
+        }
         dot
     }
 
     pub(in crate::eval) fn head_name(&self, dot: &Dot) -> String {
-        self.qualified(BindingId(dot.rank.0), dot.rank.1)
+        self.qualified(dot.rank.binding, dot.rank.instance)
     }
 
     pub(in crate::eval) fn field_types(&mut self, dot: &Dot) -> Eval<Rc<[Value<'a>]>> {
@@ -127,7 +147,8 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = &head.types {
             return Ok(known.clone());
         }
-        let (binding, instance) = (head.binding, head.instance);
+        let binding = head.binding;
+        let instance = head.instance;
         let Some(fields) = self.declared_fields(binding) else { return Ok(Rc::default()) };
         if std::mem::replace(&mut self.dots.heads[dot.head as usize].busy, true) {
             return Err(Halt::circular(fields.span, &format!("the type of `{}`", self.head_name(dot))));
@@ -158,7 +179,7 @@ impl<'a> Evaluator<'a> {
                 let column = |at| list.items.iter().filter_map(|row| row.fields().get(at).cloned()).collect();
                 let columns: Vec<_> = (0..list.items[0].fields().len()).map(|at| Value::set(column(at))).collect();
                 let product = Value::symbolic(SetForm::Dotted, columns.clone());
-                if self.bound(&product, span)? != Some(list.items.len() as u128) {
+                if self.size_bound(&product, span)? != Some(list.items.len() as u128) {
                     return fault(span, "a set of dotted values can be a field's type only if it is a full product");
                 }
                 sets.extend(columns);
@@ -209,10 +230,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn misfit(&self, open: &Rc<Dot<'a>>, field: &Value<'a>, span: Span) -> Box<Halt> {
-        let (start, field) = (self.brief(&Value::Dot(open.clone())), self.brief(field));
+        let start = self.brief(&Value::Dot(open.clone()));
+        let field = self.brief(field);
         let diagnostic =
             Diagnostic::error(span, format!("`{start}.{field}` is outside the type of `{}`", self.head_name(open)));
-        let declared = self.declared_fields(BindingId(open.rank.0)).map_or(span, |fields| fields.span);
+        let declared = self.declared_fields(open.rank.binding).map_or(span, |fields| fields.span);
         Halt::fault(diagnostic.related(declared, "its type is declared here"))
     }
 
@@ -244,12 +266,13 @@ impl<'a> Evaluator<'a> {
             return Ok(Some(known.clone()));
         }
         self.step(span)?;
-        let (types, finished) = (self.field_types(&start)?, unfinished(Some(&key.1)).is_none());
+        let types = self.field_types(&start)?;
+        let finished = unfinished(Some(&key.1)).is_none();
         let Some(set) = types.get(start.fields.len()) else { return Ok(None) };
         if finished && !self.member(&key.1, set, span)? {
             return Ok(None);
         }
-        if self.dots.events.len() >= 1 << 27 {
+        if self.dots.events.len() >= MOST_EVENTS {
             return Err(Halt::at_limit(Limit::Memory, span, "this was still making events"));
         }
         let fields: Box<[_]> = start.fields.iter().chain([&key.1]).cloned().collect();
@@ -282,7 +305,7 @@ impl<'a> Evaluator<'a> {
         let types = self.field_types(dot)?;
         let inner = match unfinished(dot.fields.last()) {
             Some(inner) => match grow(|| self.completions_bound(inner, span))? {
-                None => self.bound(&types[dot.fields.len() - 1], span)?,
+                None => self.size_bound(&types[dot.fields.len() - 1], span)?,
                 known => known,
             },
             None => Some(1),
@@ -296,12 +319,13 @@ impl<'a> Evaluator<'a> {
             return Ok(known.clone());
         }
         let bound = self.completions_bound(start, span)?;
-        self.room_for(bound, 200, span, |this| {
+        self.room_for(bound, EXTENSION_BYTES, span, |this| {
             format!("the values that begin with `{}`", this.brief(&Value::Dot(start.clone())))
         })?;
         let mut found = Vec::new();
         self.extend(start, &mut Vec::new(), span, &mut found)?;
-        let (all, at) = (&mut self.dots.extensions, start.id as usize);
+        let all = &mut self.dots.extensions;
+        let at = start.id as usize;
         all.resize(all.len().max(at + 1), None);
         Ok(all[at].get_or_insert(found.into()).clone())
     }
@@ -325,123 +349,5 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    pub(in crate::eval) fn as_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
-        if let Value::Dot(dot) = value
-            && let Some(event) = dot.event
-        {
-            return Ok(event);
-        }
-        self.force_event(value, span)
-    }
-
-    fn force_event(&mut self, value: &Value<'a>, span: Span) -> Eval<Event> {
-        match value {
-            Value::Thunk(_) => self.force(value).and_then(|value| self.as_event(&value, span)),
-            _ => fault(span, format!("`{}` is not a complete event", self.brief(value))),
-        }
-    }
-
-    pub(in crate::eval) fn as_events(&mut self, set: &Value<'a>, span: Span) -> Eval<EventSet> {
-        let list = self.list(set, span)?;
-        if let Some(known) = list.events.get() {
-            return Ok(known);
-        }
-        let events = list.items.iter().map(|item| self.as_event(item, span)).collect::<Eval<_>>()?;
-        let events = self.terms.set(events);
-        list.events.set(Some(events));
-        Ok(events)
-    }
-
-    /// An event that is equal to no other, and is shown as `text`.
-    pub fn foreign_event(&mut self, text: String) -> Event {
-        self.dots.events.push(Meant::Text(text));
-        Event(self.dots.events.len() as u32)
-    }
-
-    /// The event on which two linked events meet.
-    pub(in crate::eval) fn link_event(&mut self, left: Event, right: Event) -> Event {
-        if let Some(&known) = self.dots.links.get(&(left, right)) {
-            return known;
-        }
-        let event = self.foreign_event(format!("{} <-> {}", self.event_text(left), self.event_text(right)));
-        self.dots.links.insert((left, right), event);
-        event
-    }
-
-    /// What the label of a test of `events` holds: the only event, or else one that stands for them all.
-    pub fn question(&mut self, events: EventSet) -> Option<Event> {
-        if self.terms.members(events).len() < 2 {
-            return self.terms.members(events).first().copied();
-        }
-        Some(*self.dots.questions.entry(events).or_insert_with(|| {
-            self.dots.events.push(Meant::Question(events));
-            Event(self.dots.events.len() as u32)
-        }))
-    }
-
-    /// The events that a `question` stands for, if they are several.
-    pub fn several(&self, question: Event) -> Option<EventSet> {
-        if let Meant::Question(events) = self.dots.events[question.0 as usize - 1] { Some(events) } else { None }
-    }
-
-    /// The events that a `question` stands for.
-    pub fn asked(&self, question: Event) -> Rc<[Event]> {
-        self.several(question).map_or_else(|| [question].into(), |events| self.terms.members(events).clone())
-    }
-
-    pub(in crate::eval) fn event_value(&self, event: Event) -> Option<Value<'a>> {
-        if let Meant::Value(dot) = &self.dots.events[event.0 as usize - 1] {
-            Some(Value::Dot(dot.clone()))
-        } else {
-            None
-        }
-    }
-
-    fn question_text(&self, events: EventSet) -> String {
-        const SHOWN: usize = 6;
-        let mut events = self.terms.members(events).to_vec();
-        events.sort_by(|&a, &b| self.event_order(a, b));
-        let mut texts: Vec<_> = events.iter().map(|&event| self.event_text(event)).collect();
-        if texts.len() > SHOWN {
-            texts.splice(2..texts.len() - 1, ["…".to_owned()]);
-        }
-        format!("{{{}}}", texts.join(", "))
-    }
-
-    pub fn event_text(&self, event: Event) -> String {
-        match &self.dots.events[event.0 as usize - 1] {
-            Meant::Value(dot) => self.show(&Value::Dot(dot.clone())),
-            Meant::Text(text) => text.clone(),
-            Meant::Question(events) => self.question_text(*events),
-        }
-    }
-
-    /// The order of declaration, which does not depend on what has been evaluated.
-    pub fn event_order(&self, a: Event, b: Event) -> Ordering {
-        let key = |event: Event| match &self.dots.events[event.0 as usize - 1] {
-            Meant::Value(dot) => Ok(Value::Dot(dot.clone())),
-            Meant::Text(_) | Meant::Question(_) => Err(self.event_text(event)),
-        };
-        key(a).cmp(&key(b))
-    }
-
-    /// How many events the channels with the wanted names have.
-    pub fn count_events(&mut self, is_wanted: impl Fn(&str) -> bool) -> Eval<u64> {
-        let (mut channels, mut count) = (Vec::new(), 0u64);
-        self.channels(self.script.decls, 0, &mut channels)?;
-        for channel in channels {
-            let name = self.head_name(&channel);
-            if is_wanted(&name) {
-                let span = self.names.get(BindingId(channel.rank.0)).span;
-                let Some(events) = self.completions_bound(&channel, span)? else {
-                    return fault(span, format!("`{name}` has infinitely many events"));
-                };
-                count = count.saturating_add(events.try_into().unwrap_or(u64::MAX));
-            }
-        }
-        Ok(count)
     }
 }

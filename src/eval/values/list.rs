@@ -3,6 +3,7 @@
 use super::value::{List, Value};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
@@ -22,8 +23,14 @@ impl<'a> List<'a> {
 
     #[inline(always)]
     pub fn unshared(items: impl Into<Box<[Value<'a>]>>) -> Self {
-        let (deep, hash, events, searches, index) = Default::default();
-        Self { items: items.into(), deep, hash, events, searches, index }
+        Self {
+            items: items.into(),
+            deep: Cell::new(false),
+            hash: Cell::new(0),
+            events: Cell::new(None),
+            searches: Cell::new(0),
+            index: OnceCell::new(),
+        }
     }
 
     /// Leaves `items` empty, to be used again.
@@ -122,7 +129,8 @@ impl<'a> List<'a> {
     /// The same list with another item at `place`, unless that is known to be the same. What is known carries over.
     #[inline]
     pub fn replaced(&self, place: usize, item: Value<'a>) -> Option<Self> {
-        let (old, deep) = (&self.items[place], self.deep.get() && item.is_deep());
+        let old = &self.items[place];
+        let deep = self.deep.get() && item.is_deep();
         if deep && *old == item {
             return None;
         }

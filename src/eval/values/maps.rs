@@ -1,6 +1,6 @@
 //! Maps. A map and its updates share one list of keys.
 
-use super::order::Tuples;
+use super::order::RecentTuples;
 use super::value::{List, Map, Value};
 use crate::eval::{Eval, Evaluator, fault};
 use crate::source::Span;
@@ -34,7 +34,7 @@ impl<'a> Map<'a> {
     }
 
     #[inline(always)]
-    pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>, recent: &mut Tuples<'a>) -> Value<'a> {
+    pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>, recent: &mut RecentTuples<'a>) -> Value<'a> {
         let Some(place) = self.keys.place_of(key) else { return self.spliced(key, Some(value), recent) };
         match self.values.replaced(place, value) {
             Some(values) => Map::value(self.keys.clone(), values),
@@ -42,14 +42,15 @@ impl<'a> Map<'a> {
         }
     }
 
-    pub fn without(self: &Rc<Self>, key: &Value<'a>, recent: &mut Tuples<'a>) -> Value<'a> {
+    pub fn without(self: &Rc<Self>, key: &Value<'a>, recent: &mut RecentTuples<'a>) -> Value<'a> {
         if self.keys.contains(key) { self.spliced(key, None, recent) } else { Value::Map(self.clone()) }
     }
 
     /// With no entry for `key`, or with one that has `value`. It shares its keys with recent maps that have the same.
-    fn spliced(&self, key: &Value<'a>, value: Option<Value<'a>>, recent: &mut Tuples<'a>) -> Value<'a> {
+    fn spliced(&self, key: &Value<'a>, value: Option<Value<'a>>, recent: &mut RecentTuples<'a>) -> Value<'a> {
         let places = self.keys.find(key).map_or_else(|place| place..place, |place| place..place + 1);
-        let (mut keys, mut values) = (self.keys.items.to_vec(), self.values.items.to_vec());
+        let mut keys = self.keys.items.to_vec();
+        let mut values = self.values.items.to_vec();
         keys.splice(places.clone(), value.is_some().then(|| key.clone()));
         values.splice(places, value);
         Map::value(recent.of(&mut keys), List::unshared(values))

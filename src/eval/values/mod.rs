@@ -1,6 +1,7 @@
 //! Values, and what can be done with each kind.
 
 pub mod dots;
+mod events;
 mod force;
 mod list;
 mod maps;

@@ -16,9 +16,10 @@ impl<'a> Evaluator<'a> {
     fn equal_by_parts(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<bool> {
         self.step(span)?;
         match (self.force(a)?, self.force(b)?) {
-            (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) => Ok(self
-                .pairwise_equal(a.items.iter().cloned().zip(b.items.iter().cloned()), span)?
-                && a.items.len() == b.items.len()),
+            (Value::Tuple(a), Value::Tuple(b)) | (Value::Dots(a), Value::Dots(b)) => {
+                let pairs = a.items.iter().cloned().zip(b.items.iter().cloned());
+                Ok(self.pairwise_equal(pairs, span)? && a.items.len() == b.items.len())
+            }
             (Value::Map(a), Value::Map(b)) => {
                 Ok(self.pairwise_equal(a.row().zip(b.row()), span)? && a.keys.items.len() == b.keys.items.len())
             }
@@ -56,7 +57,12 @@ impl<'a> Evaluator<'a> {
             (Value::Map(a), Value::Map(b)) => (self.submap(&a, &b, span)?, self.submap(&b, &a, span)?),
             (a, b) => return Ok(Some(a.cmp(&b))),
         };
-        Ok((below || above).then(|| above.cmp(&below)))
+        Ok(match (below, above) {
+            (true, true) => Some(Ordering::Equal),
+            (true, false) => Some(Ordering::Less),
+            (false, true) => Some(Ordering::Greater),
+            (false, false) => None,
+        })
     }
 
     fn submap(&mut self, small: &Map<'a>, large: &Map<'a>, span: Span) -> Eval<bool> {
@@ -70,7 +76,46 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// Integers wrap, and division rounds down. `None` for a zero divisor.
+/// One of `==`, `!=`, `<`, `<=`, `>` and `>=`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl Comparison {
+    pub fn of(op: Binary) -> Option<Self> {
+        match op {
+            Binary::Equal => Some(Self::Equal),
+            Binary::Unequal => Some(Self::Unequal),
+            Binary::Less => Some(Self::Less),
+            Binary::AtMost => Some(Self::AtMost),
+            Binary::Greater => Some(Self::Greater),
+            Binary::AtLeast => Some(Self::AtLeast),
+            Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide | Binary::Modulo => None,
+            Binary::And | Binary::Or | Binary::Implies | Binary::Both | Binary::Dot | Binary::Concat => None,
+        }
+    }
+
+    /// Whether it is true of operands that are in this order.
+    #[inline(always)]
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
+    }
+}
+
+/// Integers wrap, and division rounds down. `None` for a zero divisor, and for an operator that is not arithmetic.
 #[inline(always)]
 pub fn arithmetic(op: Binary, a: i64, b: i64) -> Option<i64> {
     let rounded_up = || a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
@@ -78,8 +123,10 @@ pub fn arithmetic(op: Binary, a: i64, b: i64) -> Option<i64> {
         Binary::Add => Some(a.wrapping_add(b)),
         Binary::Subtract => Some(a.wrapping_sub(b)),
         Binary::Multiply => Some(a.wrapping_mul(b)),
-        _ if b == 0 => None,
+        Binary::Divide | Binary::Modulo if b == 0 => None,
         Binary::Divide => Some(a.wrapping_div(b) - i64::from(rounded_up())),
-        _ => Some(a.wrapping_rem(b) + if rounded_up() { b } else { 0 }),
+        Binary::Modulo => Some(a.wrapping_rem(b) + if rounded_up() { b } else { 0 }),
+        Binary::Equal | Binary::Unequal | Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => None,
+        Binary::And | Binary::Or | Binary::Implies | Binary::Both | Binary::Dot | Binary::Concat => None,
     }
 }

@@ -7,7 +7,14 @@ use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
 use std::rc::Rc;
 
-impl Value<'_> {
+/// Values are ordered by these fields in turn.
+struct SortKey<'v, 'a> {
+    kind: u8,
+    number: i64,
+    parts: &'v [Value<'a>],
+}
+
+impl<'a> Value<'a> {
     /// The number or the address that it holds.
     #[inline(always)]
     fn word(&self) -> u64 {
@@ -28,22 +35,25 @@ impl Value<'_> {
     }
 
     #[inline]
-    fn sort_key(&self) -> (u8, i64, &[Self]) {
+    fn sort_key(&self) -> SortKey<'_, 'a> {
+        let key = |kind, number, parts| SortKey { kind, number, parts };
         match self {
-            Value::Int(n) => (0, *n, &[]),
-            Value::False => (1, 0, &[]),
-            Value::True => (1, 1, &[]),
-            Value::Char(c) => (2, *c as i64, &[]),
-            Value::Dot(dot) => (3, i64::from(dot.rank.0) << 32 | i64::from(dot.rank.1), &dot.fields),
-            Value::Dots(list) => (4, 0, &list.items),
-            Value::Tuple(list) => (5, 0, &list.items),
-            Value::Seq(list) => (6, 0, &list.items),
-            Value::Set(list) => (7, 0, &list.items),
-            Value::Symbolic(set) => (8, set.form as i64, &set.parts),
-            Value::Map(map) => (9, 0, &map.keys.items),
-            Value::Function(closure) => (10, closure.identity.get().map_or(-1, i64::from), &[]),
-            Value::Process(term) => (11, term.term().index() as i64, &[]),
-            Value::Chain(_) | Value::Thunk(_) | Value::Block(_) => (12, 0, &[]),
+            Value::Int(n) => key(0, *n, &[]),
+            Value::False => key(1, 0, &[]),
+            Value::True => key(1, 1, &[]),
+            Value::Char(c) => key(2, *c as i64, &[]),
+            Value::Dot(dot) => {
+                key(3, i64::from(dot.rank.binding.0) << 32 | i64::from(dot.rank.instance.0), &dot.fields)
+            }
+            Value::Dots(list) => key(4, 0, &list.items),
+            Value::Tuple(list) => key(5, 0, &list.items),
+            Value::Seq(list) => key(6, 0, &list.items),
+            Value::Set(list) => key(7, 0, &list.items),
+            Value::Symbolic(set) => key(8, set.form as i64, &set.parts),
+            Value::Map(map) => key(9, 0, &map.keys.items),
+            Value::Function(closure) => key(10, closure.identity.get().map_or(-1, i64::from), &[]),
+            Value::Process(term) => key(11, term.term().index() as i64, &[]),
+            Value::Chain(_) | Value::Thunk(_) | Value::Block(_) => key(12, 0, &[]),
         }
     }
 }
@@ -67,8 +77,9 @@ fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
     if let (Value::Map(a), Value::Map(b)) = (a, b) {
         return grow(|| a.row().cmp(b.row()));
     }
-    let (a, b) = (a.sort_key(), b.sort_key());
-    (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| order_of(a.2, b.2))
+    let a = a.sort_key();
+    let b = b.sort_key();
+    (a.kind, a.number).cmp(&(b.kind, b.number)).then_with(|| order_of(a.parts, b.parts))
 }
 
 /// Whether it takes no recursion to see that two values are equal.
@@ -103,8 +114,9 @@ fn are_equal<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
             all_equal(&a.items, &b.items)
         }
         _ => {
-            let (a, b) = (a.sort_key(), b.sort_key());
-            (a.0, a.1) == (b.0, b.1) && all_equal(a.2, b.2)
+            let a = a.sort_key();
+            let b = b.sort_key();
+            (a.kind, a.number) == (b.kind, b.number) && all_equal(a.parts, b.parts)
         }
     }
 }
@@ -167,7 +179,7 @@ impl Value<'_> {
             Value::Dot(dot) => dot.id.into(),
             Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => list.digest(),
             Value::Map(map) => map.keys.digest().rotate_left(32) ^ map.values.digest(),
-            _ => self.sort_key().1 as u64,
+            _ => self.sort_key().number as u64,
         }
     }
 
@@ -189,9 +201,9 @@ impl Hash for Value<'_> {
 
 /// Some recent deep tuples and lists of keys. States that hold the same ones share them, and compare them by address.
 #[derive(Default)]
-pub struct Tuples<'a>(Vec<Option<Rc<List<'a>>>>);
+pub struct RecentTuples<'a>(Vec<Option<Rc<List<'a>>>>);
 
-impl<'a> Tuples<'a> {
+impl<'a> RecentTuples<'a> {
     /// The tuple of these items, which are deep. It may take them.
     #[inline]
     pub fn of(&mut self, items: &mut Vec<Value<'a>>) -> Rc<List<'a>> {

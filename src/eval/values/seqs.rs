@@ -102,7 +102,8 @@ impl<'a> Evaluator<'a> {
 
     /// Every item, unevaluated.
     pub(in crate::eval) fn spine(&mut self, seq: &Value<'a>, span: Span) -> Eval<Vec<Value<'a>>> {
-        let (mut all, mut chunks) = (Vec::new(), 0);
+        let mut all = Vec::new();
+        let mut chunks = 0;
         self.each_chunk(seq, span, |this, items| {
             all.extend_from_slice(items);
             chunks += 1;
@@ -133,7 +134,8 @@ impl<'a> Evaluator<'a> {
         {
             return Ok(Value::seq([items, more].concat()));
         }
-        Ok(chain(if let Value::Seq(whole) = &front { whole.clone() } else { List::new(items) }, back))
+        let items = if let Value::Seq(whole) = &front { whole.clone() } else { List::new(items) };
+        Ok(chain(items, back))
     }
 
     pub(in crate::eval) fn flatten(&mut self, seqs: &Value<'a>, span: Span) -> Eval<Value<'a>> {
@@ -143,7 +145,8 @@ impl<'a> Evaluator<'a> {
 
     /// A prefix is less.
     pub(in crate::eval) fn compare_seqs(&mut self, a: Value<'a>, b: Value<'a>, span: Span) -> Eval<Option<Ordering>> {
-        let (mut a, mut b) = (Cursor::new(a), Cursor::new(b));
+        let mut a = Cursor::new(a);
+        let mut b = Cursor::new(b);
         loop {
             match (a.next(self, span)?, b.next(self, span)?) {
                 (Some(x), Some(y)) if self.deeper(span, |this| this.equal(&x, &y, span))? => {}
@@ -170,7 +173,8 @@ impl<'a> Evaluator<'a> {
         count: usize,
         span: Span,
     ) -> Eval<Option<(Vec<Value<'a>>, Cursor<'a>)>> {
-        let (mut items, mut cursor) = (Vec::with_capacity(count), Cursor::new(seq.clone()));
+        let mut items = Vec::with_capacity(count);
+        let mut cursor = Cursor::new(seq.clone());
         while items.len() < count {
             let Some(item) = cursor.next(self, span)? else { return Ok(None) };
             items.push(item);

@@ -10,9 +10,12 @@ use std::rc::Rc;
 
 /// A symbolic set up to this size is listed when it is joined to another or becomes part of a key.
 const LISTABLE: u128 = 1 << 22;
+/// A smaller set is listed without asking the budget.
+const SMALL: u128 = 1 << 16;
 /// No larger set is listed, whatever the limit on memory.
 const LARGEST: u128 = 1 << 27;
 
+/// The least and the greatest member of a range.
 fn ends(range: &Symbolic) -> (i64, Option<i64>) {
     let end = |at| if let Some(&Value::Int(n)) = range.parts.get(at) { Some(n) } else { None };
     (end(0).unwrap_or(i64::MIN), end(1))
@@ -26,7 +29,9 @@ fn merged<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> Vec<Value<'a>> {
         let found = many.binary_search(member);
         let (Ok(at) | Err(at)) = found;
         all.extend_from_slice(&many[..at]);
-        all.extend(found.is_err().then(|| member.clone()));
+        if found.is_err() {
+            all.push(member.clone());
+        }
         many = &many[at..];
     }
     all.extend_from_slice(many);
@@ -35,19 +40,19 @@ fn merged<'a>(a: &[Value<'a>], b: &[Value<'a>]) -> Vec<Value<'a>> {
 
 impl<'a> Evaluator<'a> {
     /// At least the size of a set. `None` if it is infinite, or may be.
-    pub(in crate::eval) fn bound(&mut self, set: &Value<'a>, span: Span) -> Eval<Option<u128>> {
+    pub(in crate::eval) fn size_bound(&mut self, set: &Value<'a>, span: Span) -> Eval<Option<u128>> {
         let set = match set {
             Value::Set(list) => return Ok(Some(list.items.len() as u128)),
             Value::Symbolic(set) => set,
             _ => return mistyped(span, "a set"),
         };
-        if let Some(known) = set.bound.get() {
+        if let Some(known) = set.size_bound.get() {
             return Ok(known);
         }
         // A datatype that meets itself on the way is recursive.
-        set.bound.set(Some(None));
+        set.size_bound.set(Some(None));
         let bound = self.deeper(span, |this| this.fresh_bound(set, span));
-        set.bound.set(bound.as_ref().ok().copied());
+        set.size_bound.set(bound.as_ref().ok().copied());
         bound
     }
 
@@ -56,17 +61,21 @@ impl<'a> Evaluator<'a> {
         let parts = &set.parts[..];
         Ok(match set.form {
             SetForm::Ints | SetForm::Processes => None,
-            SetForm::Range => ends(set).1.map(|high| (i128::from(high) - i128::from(ends(set).0) + 1).max(0) as u128),
-            SetForm::Sequences => (self.bound(&parts[0], span)? == Some(0)).then_some(1),
-            SetForm::Subsets => self.bound(&parts[0], span)?.map(|members| power(2, members)),
+            SetForm::Range => {
+                let (low, high) = ends(set);
+                high.map(|high| (i128::from(high) - i128::from(low) + 1).max(0) as u128)
+            }
+            SetForm::Sequences => (self.size_bound(&parts[0], span)? == Some(0)).then_some(1),
+            SetForm::Subsets => self.size_bound(&parts[0], span)?.map(|members| power(2, members)),
             SetForm::Maps => {
-                let sizes = self.bound(&parts[0], span)?.zip(self.bound(&parts[1], span)?);
+                let sizes = self.size_bound(&parts[0], span)?.zip(self.size_bound(&parts[1], span)?);
                 sizes.map(|(keys, values)| power(values.saturating_add(1), keys))
             }
             SetForm::Tuples | SetForm::Dotted => self.product_bound(Some(1), parts, span)?,
             SetForm::Variant => {
                 let Value::Dot(head) = &parts[0] else { return mistyped(span, "a constructor") };
-                let (given, types) = (self.product_bound(Some(1), &parts[1..], span)?, self.field_types(head)?);
+                let given = self.product_bound(Some(1), &parts[1..], span)?;
+                let types = self.field_types(head)?;
                 self.product_bound(given, types.get(parts.len() - 1..).unwrap_or(&[]), span)?
             }
             SetForm::Completions | SetForm::Union => {
@@ -74,13 +83,13 @@ impl<'a> Evaluator<'a> {
                 for part in parts {
                     let size = match part {
                         Value::Dot(dot) => self.completions_bound(dot, span)?,
-                        set => self.bound(set, span)?,
+                        set => self.size_bound(set, span)?,
                     };
                     sum = sum.zip(size).map(|(sum, size)| sum.saturating_add(size));
                 }
                 sum
             }
-            SetForm::Inter | SetForm::Diff => self.bound(&parts[0], span)?,
+            SetForm::Inter | SetForm::Diff => self.size_bound(&parts[0], span)?,
         })
     }
 
@@ -91,7 +100,7 @@ impl<'a> Evaluator<'a> {
         span: Span,
     ) -> Eval<Option<u128>> {
         for set in sets {
-            size = match (size, self.bound(set, span)?) {
+            size = match (size, self.size_bound(set, span)?) {
                 (Some(0), _) | (_, Some(0)) => Some(0),
                 (size, factor) => size.zip(factor).map(|(size, factor)| size.saturating_mul(factor)),
             };
@@ -100,16 +109,16 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::eval) fn is_listable(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
-        Ok(matches!(set, Value::Set(_)) || self.bound(set, span)?.is_some_and(|size| size <= LISTABLE))
+        Ok(matches!(set, Value::Set(_)) || self.size_bound(set, span)?.is_some_and(|size| size <= LISTABLE))
     }
 
     /// Whether it is sure to be.
     pub(in crate::eval) fn is_infinite(&mut self, set: &Value<'a>, span: Span) -> Eval<bool> {
-        fn is_plain(set: &Value) -> bool {
+        fn has_no_filter(set: &Value) -> bool {
             let Value::Symbolic(set) = set else { return true };
-            !matches!(set.form, SetForm::Inter | SetForm::Diff) && grow(|| set.parts.iter().all(is_plain))
+            !matches!(set.form, SetForm::Inter | SetForm::Diff) && grow(|| set.parts.iter().all(has_no_filter))
         }
-        Ok(self.bound(set, span)?.is_none() && is_plain(set))
+        Ok(self.size_bound(set, span)?.is_none() && has_no_filter(set))
     }
 
     /// Fails unless `count` things of about `bytes` each can be listed.
@@ -121,7 +130,7 @@ impl<'a> Evaluator<'a> {
         what: impl Fn(&Self) -> String,
     ) -> Eval<()> {
         let Some(count) = count else { return fault(span, format!("{} cannot be listed: they never end", what(self))) };
-        if count < 1 << 16 || (count <= LARGEST && self.budget.reserve(count as u64 * bytes).is_ok()) {
+        if count < SMALL || (count <= LARGEST && self.budget.reserve(count as u64 * bytes).is_ok()) {
             return Ok(());
         }
         let count = if count < u128::from(u64::MAX) { count.to_string() } else { "more than 10^19".to_owned() };
@@ -140,7 +149,9 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = set.listed.get() {
             return Ok(known.clone());
         }
-        let (bound, bytes) = (self.bound(&value, span)?, if set.form == SetForm::Range { 24 } else { 100 });
+        let bound = self.size_bound(&value, span)?;
+        // About what each member takes.
+        let bytes = if set.form == SetForm::Range { 24 } else { 100 };
         self.room_for(bound, bytes, span, |this| format!("the members of `{}`", this.brief(&value)))?;
         let mut members =
             if bound == Some(0) { Vec::new() } else { self.deeper(span, |this| this.enumerate(set, span))? };
@@ -150,17 +161,22 @@ impl<'a> Evaluator<'a> {
     }
 
     fn enumerate(&mut self, set: &Symbolic<'a>, span: Span) -> Eval<Vec<Value<'a>>> {
-        let (parts, mut members) = (&set.parts[..], Vec::new());
+        let parts = &set.parts[..];
+        let mut members = Vec::new();
         match set.form {
             SetForm::Ints | SetForm::Processes => {}
-            SetForm::Range => members.extend((ends(set).0..=ends(set).1.unwrap_or(i64::MIN)).map(Value::Int)),
+            SetForm::Range => {
+                let (low, high) = ends(set);
+                members.extend((low..=high.unwrap_or(i64::MIN)).map(Value::Int));
+            }
             SetForm::Sequences => members.push(Value::seq(Vec::new())),
             SetForm::Subsets => {
                 let choices = self.list(&parts[0], span)?.items.iter().map(|m| vec![vec![], vec![m.clone()]]).collect();
                 members.extend(self.combine(choices, span)?.into_iter().map(|row| Value::Set(List::new(row))));
             }
             SetForm::Maps => {
-                let (keys, values) = (self.list(&parts[0], span)?, self.list(&parts[1], span)?);
+                let keys = self.list(&parts[0], span)?;
+                let values = self.list(&parts[1], span)?;
                 let entries = |key: &Value<'a>| {
                     values.items.iter().map(|value| vec![key.clone(), value.clone()]).chain([vec![]]).collect()
                 };
@@ -185,9 +201,7 @@ impl<'a> Evaluator<'a> {
                     members.extend_from_slice(&self.list(part, span)?.items);
                 }
             }
-            SetForm::Inter | SetForm::Diff => {
-                members = self.filter(&parts[0], &parts[1], set.form == SetForm::Inter, span)?
-            }
+            SetForm::Inter | SetForm::Diff => members = self.filter(&parts[0], &parts[1], set.form, span)?,
         }
         Ok(members)
     }
@@ -195,7 +209,9 @@ impl<'a> Evaluator<'a> {
     fn add_completions(&mut self, start: &Value<'a>, span: Span, members: &mut Vec<Value<'a>>) -> Eval<()> {
         match start {
             Value::Dot(dot) if dot.complete => members.push(start.clone()),
-            Value::Dot(dot) => members.extend(self.extensions(dot, span)?.iter().map(|way| Value::Dot(way.1.clone()))),
+            Value::Dot(dot) => {
+                members.extend(self.extensions(dot, span)?.iter().map(|(_, whole)| Value::Dot(whole.clone())))
+            }
             _ => return mistyped(span, "a channel or a constructor"),
         }
         Ok(())
@@ -236,7 +252,10 @@ impl<'a> Evaluator<'a> {
         let parts = &set.parts[..];
         Ok(match (set.form, value) {
             (SetForm::Ints | SetForm::Processes, _) => true,
-            (SetForm::Range, &Value::Int(n)) => ends(set).0 <= n && ends(set).1.is_none_or(|high| n <= high),
+            (SetForm::Range, &Value::Int(n)) => {
+                let (low, high) = ends(set);
+                low <= n && high.is_none_or(|high| n <= high)
+            }
             _ if set.listed.get().is_some() => set.listed.get().is_some_and(|list| list.contains(value)),
             (SetForm::Sequences, Value::Seq(list)) => self.all_members(&list.items, parts, span)?,
             (SetForm::Maps, Value::Map(map)) => {
@@ -292,8 +311,10 @@ impl<'a> Evaluator<'a> {
                 _ if small == large => return Ok(true),
                 (_, SetForm::Ints | SetForm::Processes) => return Ok(true),
                 (SetForm::Ints | SetForm::Range, SetForm::Range) => {
-                    let ((low, high), (least, most)) = (ends(a), ends(b));
-                    let (high, most) = (high.unwrap_or(i64::MAX), most.unwrap_or(i64::MAX));
+                    let (low, high) = ends(a);
+                    let (least, most) = ends(b);
+                    let high = high.unwrap_or(i64::MAX);
+                    let most = most.unwrap_or(i64::MAX);
                     return Ok(high < low || (least <= low && high <= most));
                 }
                 (SetForm::Sequences, SetForm::Sequences) | (SetForm::Subsets, SetForm::Subsets) => {
@@ -302,7 +323,7 @@ impl<'a> Evaluator<'a> {
                 _ => {}
             }
         }
-        if self.is_infinite(small, span)? && self.bound(large, span)?.is_some() {
+        if self.is_infinite(small, span)? && self.size_bound(large, span)?.is_some() {
             return Ok(false);
         }
         let members = self.list(small, span)?;
@@ -315,7 +336,7 @@ impl<'a> Evaluator<'a> {
             matches!(set.form, SetForm::Range | SetForm::Subsets | SetForm::Maps | SetForm::Tuples | SetForm::Dotted)
                 && grow(|| set.parts.iter().all(is_exact))
         }
-        match self.bound(set, span)? {
+        match self.size_bound(set, span)? {
             Some(size) if is_exact(set) && size <= i64::MAX as u128 => Ok(size as i64),
             _ => Ok(self.list(set, span)?.items.len() as i64),
         }
@@ -344,7 +365,7 @@ impl<'a> Evaluator<'a> {
 
     pub(in crate::eval) fn inter(&mut self, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         let size = |bound: Option<u128>| bound.unwrap_or(u128::MAX);
-        let swap = size(self.bound(b, span)?) < size(self.bound(a, span)?);
+        let swap = size(self.size_bound(b, span)?) < size(self.size_bound(a, span)?);
         if swap { self.restrict(b, a, SetForm::Inter, span) } else { self.restrict(a, b, SetForm::Inter, span) }
     }
 
@@ -359,10 +380,12 @@ impl<'a> Evaluator<'a> {
         if !self.is_listable(a, span)? {
             return Ok(Value::symbolic(form, vec![a.clone(), b.clone()]));
         }
-        Ok(Value::Set(List::new(self.filter(a, b, form == SetForm::Inter, span)?)))
+        Ok(Value::Set(List::new(self.filter(a, b, form, span)?)))
     }
 
-    fn filter(&mut self, set: &Value<'a>, by: &Value<'a>, inside: bool, span: Span) -> Eval<Vec<Value<'a>>> {
+    /// The members of `set` that are in `by` for `Inter`, and that are not for `Diff`.
+    fn filter(&mut self, set: &Value<'a>, by: &Value<'a>, form: SetForm, span: Span) -> Eval<Vec<Value<'a>>> {
+        let inside = form == SetForm::Inter;
         let mut kept = Vec::new();
         for member in &self.list(set, span)?.items {
             if self.member(member, by, span)? == inside {

@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
+/// A value of CSPM. It is *deep* if it has no thunk inside, and has the one form that equal values share.
+///
 /// Each variant holds one whole word or nothing, so that Rust passes a value in two registers. With a `bool` or a second
 /// field it would go through memory, which makes evaluation about half as fast.
 pub enum Value<'a> {
@@ -35,6 +37,7 @@ pub enum Value<'a> {
     Block(Rc<Block<'a>>),
 }
 
+/// A `Term` that fills a word, as the variants of `Value` must.
 #[derive(Clone, Copy)]
 pub struct WideTerm(u64);
 
@@ -46,11 +49,25 @@ pub enum Local {
     Block(u32),
 }
 
+/// An instance of a module, or the script itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct InstanceId(pub u32);
+
+impl InstanceId {
+    pub const SCRIPT: Self = Self(0);
+    /// For the keys of built-in processes, which are in no module.
+    pub const BUILTIN: Self = Self(u32::MAX);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// Locals by name, each once. Running code has them by number, in a `Frame`.
 #[derive(Clone, Default)]
 pub struct Env<'a> {
-    /// Of the module that the code is in. The script itself is instance 0.
-    pub instance: u32,
+    /// Of the module that the code is in.
+    pub instance: InstanceId,
     pub locals: Vec<(Local, Value<'a>)>,
 }
 
@@ -59,20 +76,24 @@ pub type Captured<'a> = SmallVec<[Value<'a>; 4]>;
 
 /// One run of a `let`.
 pub struct Block<'a> {
-    pub instance: u32,
+    pub instance: InstanceId,
     pub captured: Captured<'a>,
     /// One for each of its definitions that is not a function.
     pub values: RefCell<SmallVec<[Memo<'a>; 2]>>,
 }
 
+/// How far one definition of a `let` has been evaluated.
 pub enum Memo<'a> {
     Unasked,
+    /// It is being evaluated, so to ask for it again is circular.
     Busy,
     Known(Value<'a>),
 }
 
+/// The items of a tuple, a sequence, a set or a map, with what has been found out about them.
 pub struct List<'a> {
     pub items: Box<[Value<'a>]>,
+    /// Whether every item is known to be deep.
     pub deep: Cell<bool>,
     /// 0 until it is needed.
     pub hash: Cell<u64>,
@@ -82,6 +103,7 @@ pub struct List<'a> {
     pub index: OnceCell<Box<HashTable<u32>>>,
 }
 
+/// A sequence that is made as it is read.
 pub struct Chain<'a> {
     /// Its items from `skip` on come first, so that `tail` copies nothing. There is at least one.
     pub front: Rc<List<'a>>,
@@ -90,6 +112,7 @@ pub struct Chain<'a> {
     pub rest: Option<Value<'a>>,
 }
 
+/// A finite map, or an array of an action system.
 pub struct Map<'a> {
     /// Deep, sorted and distinct.
     pub keys: Rc<List<'a>>,
@@ -100,23 +123,33 @@ pub struct Map<'a> {
 /// A channel or constructor with some or all of its fields. There is one of these for each such value.
 pub struct Dot<'a> {
     pub id: u32,
+    /// The number of its channel or constructor.
     pub head: u32,
-    /// The head's binding and instance.
-    pub rank: (u32, u32),
+    pub rank: Rank,
     /// Only the last may be incomplete.
     pub fields: Box<[Value<'a>]>,
     pub complete: bool,
     pub event: Option<Event>,
 }
 
+/// Which channel or constructor a value begins with. Values are in the order of these, which is that of declaration.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    pub binding: BindingId,
+    pub instance: InstanceId,
+}
+
 /// A set that is not listed until it must be.
 pub struct Symbolic<'a> {
     pub form: SetForm,
     pub parts: Vec<Value<'a>>,
+    /// Its members, once they have been needed.
     pub listed: OnceCell<Rc<List<'a>>>,
-    pub bound: Cell<Option<Option<u128>>>,
+    /// What `Evaluator::size_bound` gives, once it has been asked.
+    pub size_bound: Cell<Option<Option<u128>>>,
 }
 
+/// What a symbolic set makes of its parts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum SetForm {
     Ints,
@@ -137,6 +170,7 @@ pub enum SetForm {
     Diff,
 }
 
+/// A function, with the locals that it uses.
 pub struct Closure<'a> {
     pub callee: Callee<'a>,
     pub env: Env<'a>,
@@ -147,6 +181,7 @@ pub struct Closure<'a> {
     pub identity: Cell<Option<u32>>,
 }
 
+/// The code of a function.
 #[derive(Clone, Copy)]
 pub enum Callee<'a> {
     Clauses(&'a [Clause<'a>]),
@@ -155,15 +190,18 @@ pub enum Callee<'a> {
     Builtin(Builtin, E<'a>),
 }
 
+/// A value that is evaluated when it is first needed, and only once.
 pub struct Thunk<'a>(pub RefCell<Work<'a>>);
 
+/// A thunk's work that is written in Rust, such as the rest of a range.
 pub type Native<'a> = dyn Fn(&mut Evaluator<'a>) -> Eval<Value<'a>> + 'a;
 
+/// The state of a thunk.
 pub enum Work<'a> {
-    /// With its instance.
-    Expr(E<'a>, u32, Captured<'a>),
+    Expr(E<'a>, InstanceId, Captured<'a>),
     /// Its result may be another thunk, so that a long run of them needs no stack.
     Native(Span, Box<Native<'a>>),
+    /// It is being run, so to ask for it again is circular.
     Busy(Span),
     Done(Value<'a>),
 }
@@ -218,13 +256,14 @@ pub fn release_all(values: &mut Vec<Value>) {
 impl Drop for Thunk<'_> {
     /// An endless sequence that ran into a limit is a chain too long to drop by recursion, so its far end is leaked.
     fn drop(&mut self) {
+        const MOST_DROPPED: u32 = 20_000;
         thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
         if matches!(self.0.get_mut(), Work::Done(value) if value.is_plain()) {
             return;
         }
         let work = std::mem::replace(self.0.get_mut(), Work::Busy(Span::default()));
         let depth = DEPTH.replace(DEPTH.get() + 1);
-        if depth < 20_000 {
+        if depth < MOST_DROPPED {
             grow(|| drop(work))
         } else {
             std::mem::forget(work)
@@ -244,13 +283,19 @@ impl Drop for Chain<'_> {
 
 impl Drop for Closure<'_> {
     fn drop(&mut self) {
-        grow(|| (self.env.locals.clear(), self.given.clear()));
+        grow(|| {
+            self.env.locals.clear();
+            self.given.clear();
+        });
     }
 }
 
 impl Drop for Block<'_> {
     fn drop(&mut self) {
-        grow(|| (self.captured.clear(), self.values.get_mut().clear()));
+        grow(|| {
+            self.captured.clear();
+            self.values.get_mut().clear();
+        });
     }
 }
 
@@ -267,7 +312,7 @@ impl Drop for Symbolic<'_> {
 }
 
 impl<'a> Env<'a> {
-    pub fn of(instance: u32) -> Self {
+    pub fn of(instance: InstanceId) -> Self {
         Self { instance, locals: Vec::new() }
     }
 
@@ -292,7 +337,7 @@ impl<'a> Env<'a> {
 
 impl<'a> Block<'a> {
     #[inline(always)]
-    pub fn open(instance: u32, captured: Captured<'a>, values: usize) -> Value<'a> {
+    pub fn open(instance: InstanceId, captured: Captured<'a>, values: usize) -> Value<'a> {
         let mut memos = SmallVec::with_capacity(values);
         for _ in 0..values {
             memos.push(Memo::Unasked);
@@ -357,7 +402,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn symbolic(form: SetForm, parts: Vec<Self>) -> Self {
-        Value::Symbolic(Rc::new(Symbolic { form, parts, listed: OnceCell::new(), bound: None.into() }))
+        Value::Symbolic(Rc::new(Symbolic { form, parts, listed: OnceCell::new(), size_bound: None.into() }))
     }
 
     pub fn function(callee: Callee<'a>, env: Env<'a>, given: Vec<Self>, rounds: usize) -> Self {
