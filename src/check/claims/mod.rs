@@ -17,10 +17,11 @@ pub use refinement::{Comparing, Refinement, refuse_open_set_test};
 
 use super::Checker;
 use super::outcome::Counterexample;
-use crate::eval::{Eval, Query, fault};
+use crate::eval::{Eval, fault};
 use crate::source::Span;
 use crate::syntax::{Assertion, Claim, E, Model, Property};
 use implementation::PropertyClaim;
+use variables::Query;
 
 /// A behaviour that shows a claim to be false, if it is.
 pub type Refutation = Eval<Option<Counterexample>>;
@@ -58,9 +59,9 @@ fn refute_property<'a>(claim: PropertyClaim<'_, 'a>, process: E<'a>, property: P
         Property::Temporal(formula) => temporal::refute(claim, formula),
         Property::Latency { from, to } => timed::latency::refute(claim, from, to),
         Property::TimelockFree => timed::timelock::refute(claim),
-        Property::Invariant(condition) => claim.checker.refute_query(process, Query::Invariant, condition),
+        Property::Invariant(condition) => variables::refute(claim.checker, process, Query::Invariant, condition),
         Property::Establishes { trace, condition, liberal } => {
-            claim.checker.refute_query(process, Query::After { trace, must_end: !liberal }, condition)
+            variables::refute(claim.checker, process, Query::After { trace, must_end: !liberal }, condition)
         }
     }
 }

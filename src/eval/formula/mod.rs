@@ -4,8 +4,8 @@ mod temporal;
 
 pub use temporal::{Case, Ltl, Phrase};
 
-use super::dots::remainder;
-use super::value::{Env, Value};
+use super::values::dots::remainder;
+use super::values::value::{Env, Value};
 use super::{Eval, Evaluator, Event, fault, mistyped};
 use crate::analysis::Builtin;
 use crate::collections::IndexSet;

@@ -2,7 +2,7 @@
 
 use super::{Builder, Formula, Observation};
 use crate::analysis::Temporal;
-use crate::eval::value::Env;
+use crate::eval::values::value::Env;
 use crate::eval::{Eval, Evaluator, Event, fault};
 use crate::source::Span;
 use crate::syntax::{Binary, E, Kind, Unary};

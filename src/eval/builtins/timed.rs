@@ -1,14 +1,20 @@
 //! The built-in functions that speak of time.
 
-use super::calls::builtin_site;
-use super::value::{SetForm, Value};
-use super::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::analysis::Builtin;
+use crate::eval::processes::calls::builtin_site;
+use crate::eval::values::value::{SetForm, Value};
+use crate::eval::{Eval, Evaluator, Event, EventSet, Node, Term, fault, mistyped};
 use crate::source::Span;
 
 impl<'a> Evaluator<'a> {
     /// The arguments are in their outermost form.
-    pub(super) fn timed(&mut self, builtin: Builtin, tock: Event, arguments: &[Value<'a>], span: Span) -> Eval<Term> {
+    pub(in crate::eval) fn timed_builtin(
+        &mut self,
+        builtin: Builtin,
+        tock: Event,
+        arguments: &[Value<'a>],
+        span: Span,
+    ) -> Eval<Term> {
         let node = match (builtin, arguments) {
             (Builtin::Wait, &[Value::Int(units)]) => {
                 let skip = self.skip(Some(tock));
@@ -70,7 +76,8 @@ impl<'a> Evaluator<'a> {
     fn history(&mut self, tock: Event, history: &Value<'a>, span: Span) -> Eval<Vec<(Event, EventSet)>> {
         let mut steps = Vec::new();
         for (event, refused) in self.spine(history, span).and_then(|items| self.pairs(&items, span))? {
-            let (event, refused) = (self.as_event(&event, span)?, self.events_but(tock, &refused, span)?);
+            let event = self.as_event(&event, span)?;
+            let refused = self.events_but(tock, &refused, span)?;
             if event != tock && refused != EventSet::EMPTY {
                 let event = self.event_text(event);
                 return fault(
@@ -84,6 +91,6 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-pub(super) fn duration(units: i64, span: Span) -> Eval<u64> {
+pub(in crate::eval) fn duration(units: i64, span: Span) -> Eval<u64> {
     u64::try_from(units).or_else(|_| fault(span, format!("a duration cannot be negative, and this is {units}")))
 }

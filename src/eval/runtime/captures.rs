@@ -2,9 +2,9 @@
 
 use super::code::Frame;
 use super::tables::ByNode;
-use super::value::{Env, Local, Value};
-use super::{Eval, Evaluator};
 use crate::analysis::{BindingId, Meaning};
+use crate::eval::values::value::{Env, InstanceId, Local, Value};
+use crate::eval::{Eval, Evaluator};
 use crate::limits::stack::grow;
 use crate::source::Span;
 use crate::syntax::{DeclKind, E, Kind, Stmt};
@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+/// The free variables of expressions, as far as they have been asked for.
 #[derive(Default)]
 pub struct Captures {
     /// By node: the local names that it uses and does not declare.
@@ -29,7 +30,7 @@ pub struct Captures {
 #[derive(PartialEq, Eq)]
 pub struct Key<'a> {
     pub site: u32,
-    pub instance: u32,
+    pub instance: InstanceId,
     pub values: SmallVec<[Value<'a>; 2]>,
 }
 
@@ -133,11 +134,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `expr` may be the name of a local function, which stands for all of its clauses.
-    pub(super) fn variables(&mut self, expr: E<'a>) -> Rc<[BindingId]> {
+    pub(in crate::eval) fn variables(&mut self, expr: E<'a>) -> Rc<[BindingId]> {
         if let Some(known) = self.captures.variables.get(expr) {
             return known.clone();
         }
-        let (mut used, mut variables) = (Vec::new(), Vec::new());
+        let mut used = Vec::new();
+        let mut variables = Vec::new();
         self.add_used(expr, &mut used);
         for id in used {
             match self.names.get(id).meaning {
@@ -152,7 +154,9 @@ impl<'a> Evaluator<'a> {
 
     /// The variables that a `let` definition uses, itself or through others.
     fn variables_behind(&mut self, definition: BindingId) -> Rc<[BindingId]> {
-        let (mut pending, mut seen, mut variables) = (vec![definition], FxHashSet::default(), Vec::new());
+        let mut pending = vec![definition];
+        let mut seen = FxHashSet::default();
+        let mut variables = Vec::new();
         while let Some(id) = pending.pop() {
             match (self.names.get(id).meaning, self.captures.of_definitions.get(&id)) {
                 (_, Some(known)) if id == definition => return known.clone(),
@@ -175,7 +179,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What the code of `expr` is given. It has the variables that it uses only through a `let`, for the sake of keys.
-    pub(super) fn captures(&mut self, expr: E<'a>) -> Rc<[Local]> {
+    pub(in crate::eval) fn captures(&mut self, expr: E<'a>) -> Rc<[Local]> {
         if let Some(known) = self.captures.locals.get(expr) {
             return known.clone();
         }
@@ -188,7 +192,7 @@ impl<'a> Evaluator<'a> {
         self.captures.locals.insert(expr, locals.into()).clone()
     }
 
-    pub(super) fn key(&mut self, expr: E<'a>, env: &Env<'a>, span: Span) -> Eval<Key<'a>> {
+    pub(in crate::eval) fn key(&mut self, expr: E<'a>, env: &Env<'a>, span: Span) -> Eval<Key<'a>> {
         let variables = self.variables(expr);
         let mut values = SmallVec::with_capacity(variables.len());
         for value in variables.iter().filter_map(|&id| env.variable(id)) {
@@ -198,7 +202,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The same, from the slots of the variables.
-    pub(super) fn key_in(&mut self, expr: E<'a>, frame: &mut Frame<'a>, slots: &[usize], span: Span) -> Eval<Key<'a>> {
+    pub(in crate::eval) fn key_in(
+        &mut self,
+        expr: E<'a>,
+        frame: &mut Frame<'a>,
+        slots: &[usize],
+        span: Span,
+    ) -> Eval<Key<'a>> {
         let mut values = SmallVec::with_capacity(slots.len());
         for &slot in slots {
             values.push(self.identity_in(frame, slot, span)?);

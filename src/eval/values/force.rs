@@ -1,19 +1,19 @@
 //! Running thunks: as far as a value's outermost form, or all through it.
 
-use super::value::{List, Map, MapValues, Thunk, Value, Work};
-use super::{CIRCULAR, Eval, Evaluator, fault};
+use super::value::{List, Map, Thunk, Value, Work};
+use crate::eval::{Eval, Evaluator, Halt};
 use crate::source::Span;
 use std::rc::Rc;
 
 impl<'a> Evaluator<'a> {
     #[inline]
-    pub(super) fn force(&mut self, value: &Value<'a>) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn force(&mut self, value: &Value<'a>) -> Eval<Value<'a>> {
         if let Value::Thunk(thunk) = value { self.run_thunk(thunk) } else { Ok(value.clone()) }
     }
 
     /// As `force`, for a value that is not needed again.
     #[inline(always)]
-    pub(super) fn forced(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn forced(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
         if let Value::Thunk(thunk) = &value { self.run_thunk(thunk) } else { Ok(value) }
     }
 
@@ -30,7 +30,7 @@ impl<'a> Evaluator<'a> {
     fn advance(&mut self, thunk: &Thunk<'a>) -> Eval<Value<'a>> {
         let span = match &*thunk.0.borrow() {
             Work::Done(value) => return Ok(value.clone()),
-            Work::Busy(span) => return fault(*span, format!("this value {CIRCULAR}")),
+            Work::Busy(span) => return Err(Halt::circular(*span, "this value")),
             Work::Expr(expr, ..) => expr.span,
             Work::Native(span, _) => *span,
         };
@@ -46,7 +46,7 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates all of a value, and gives it the one form that equal values share.
     #[inline(always)]
-    pub(super) fn deep(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn deep(&mut self, value: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         if value.is_deep() { Ok(value.clone()) } else { self.deepen(value, span) }
     }
 
@@ -65,12 +65,9 @@ impl<'a> Evaluator<'a> {
                 let mut items = self.deeper(span, |this| this.deep_all(&list.items, span))?;
                 Value::Tuple(self.tuples.of(&mut items))
             }
-            Value::Map(map) => match &map.values {
-                MapValues::Listed(list) => match self.deep_copy(list, span)? {
-                    Some(values) => Map::value(map.keys.clone(), values),
-                    None => value.clone(),
-                },
-                MapValues::Packed(_) => value.clone(),
+            Value::Map(map) => match self.deep_copy(&map.values, span)? {
+                Some(values) => Map::value(map.keys.clone(), values),
+                None => value.clone(),
             },
             Value::Seq(list) => Value::Seq(self.deep_list(list, span)?),
             Value::Chain(_) => {
@@ -102,7 +99,7 @@ impl<'a> Evaluator<'a> {
         Ok(Some(copy))
     }
 
-    pub(super) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<Vec<Value<'a>>> {
+    pub(in crate::eval) fn deep_all(&mut self, values: &[Value<'a>], span: Span) -> Eval<Vec<Value<'a>>> {
         let mut deep = Vec::with_capacity(values.len());
         for value in values {
             deep.push(self.deep(value, span)?);

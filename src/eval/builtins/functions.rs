@@ -1,13 +1,15 @@
 //! The built-in values and functions, other than those that make processes.
 
-use super::value::{Callee, Env, List, Map, SetForm, Value};
-use super::{Eval, Evaluator, Term, fault, mistyped, seqs};
 use crate::analysis::Builtin;
+use crate::eval::values::seqs;
+use crate::eval::values::value::{Callee, Env, InstanceId, List, Map, SetForm, Value};
+use crate::eval::{Eval, Evaluator, Term, fault, mistyped};
 use crate::source::Span;
 use crate::syntax::E;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// The members of a relation, or the entries of a map.
 pub type Pairs<'a> = Vec<(Value<'a>, Value<'a>)>;
 
 /// Whether it is a function that needs all of its arguments at once, and so needs no thunks.
@@ -18,7 +20,7 @@ pub fn is_strict(builtin: Builtin) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: Env<'a>) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn builtin_value(&mut self, builtin: Builtin, name: E<'a>, env: Env<'a>) -> Eval<Value<'a>> {
         Ok(match builtin {
             Builtin::Bools => Value::set(vec![Value::False, Value::True]),
             Builtin::Chars => Value::set((0..=u8::MAX).map(Value::char).collect()),
@@ -28,7 +30,7 @@ impl<'a> Evaluator<'a> {
                 Some(known) => known,
                 None => {
                     let mut channels = Vec::new();
-                    self.channels(self.script.decls, 0, &mut channels)?;
+                    self.channels(self.script.decls, InstanceId::SCRIPT, &mut channels)?;
                     let all = Value::symbolic(SetForm::Completions, channels.into_iter().map(Value::Dot).collect());
                     self.dots.all_events.insert(all).clone()
                 }
@@ -39,7 +41,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    pub(super) fn builtin(
+    pub(in crate::eval) fn builtin(
         &mut self,
         builtin: Builtin,
         name: E<'a>,
@@ -85,11 +87,11 @@ impl<'a> Evaluator<'a> {
                 let value = self.deep(value, span)?;
                 self.ordered(name, &value);
                 let text = self.text_of(&value, span)?;
-                self.claim(text.len() * size_of::<Value>(), span)?;
+                self.claim_memory(text.len() * size_of::<Value>(), span)?;
                 Value::seq(text.bytes().map(Value::char).collect())
             }
             (B::Extensions, [Value::Dot(start)]) => {
-                Value::set(self.extensions(start, span)?.iter().map(|way| way.0.clone()).collect())
+                Value::set(self.extensions(start, span)?.iter().map(|(added, _)| added.clone()).collect())
             }
             (B::Productions, starts) => Value::symbolic(SetForm::Completions, starts.to_vec()),
             (B::MapFromList, [seq]) => {
@@ -125,18 +127,18 @@ impl<'a> Evaluator<'a> {
                 let pairs = self.pairs(&relation.items, span)?;
                 Value::set(self.deep(wanted, span).and_then(|wanted| self.representatives(&pairs, &wanted, span))?)
             }
-            _ => Value::process(self.library(builtin, name, &forced, env, span)?),
+            _ => Value::process(self.builtin_process(builtin, name, &forced, env, span)?),
         };
         self.forced(result)
     }
 
     /// A strict function of one argument, which is in its outermost form.
-    pub(super) fn of_one(&mut self, builtin: Builtin, only: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn of_one(&mut self, builtin: Builtin, only: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         use Builtin as B;
         Ok(match builtin {
             B::UnionAll => self.list(only, span).and_then(|sets| self.union(&sets.items, span))?,
             B::ToSet => Value::set(self.spine(only, span).and_then(|items| self.deep_all(&items, span))?),
-            B::Card => Value::Int(self.card(only, span).map(|count| self.computed(count, span))?),
+            B::Card => Value::Int(self.card(only, span).map(|count| self.beyond_fdr.computed(count, span))?),
             B::Empty => Value::bool(!self.is_infinite(only, span)? && self.card(only, span)? == 0),
             B::Length => Value::Int(self.length(only, span)?),
             B::Null => Value::bool(seqs::Cursor::new(only.clone()).next(self, span)?.is_none()),
@@ -152,7 +154,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The same, of two.
-    pub(super) fn of_two(&mut self, builtin: Builtin, a: &Value<'a>, b: &Value<'a>, span: Span) -> Eval<Value<'a>> {
+    pub(in crate::eval) fn of_two(
+        &mut self,
+        builtin: Builtin,
+        a: &Value<'a>,
+        b: &Value<'a>,
+        span: Span,
+    ) -> Eval<Value<'a>> {
         match builtin {
             Builtin::Union => self.union_of_two(a, b, span),
             Builtin::Inter => self.inter(a, b, span),
@@ -163,7 +171,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn pairs(&mut self, tuples: &[Value<'a>], span: Span) -> Eval<Pairs<'a>> {
+    pub(in crate::eval) fn pairs(&mut self, tuples: &[Value<'a>], span: Span) -> Eval<Pairs<'a>> {
         let pair = |tuple| match self.force(tuple)? {
             Value::Tuple(list) if list.items.len() == 2 => Ok((list.items[0].clone(), list.items[1].clone())),
             _ => mistyped(span, "given pairs"),
@@ -206,11 +214,14 @@ impl<'a> Evaluator<'a> {
         for (a, b) in pairs {
             classes.union(values.partition_point(|v| *v < a), values.partition_point(|v| *v < b));
         }
-        let (mut least, mut found) = (BTreeMap::new(), Vec::new());
+        let mut least = BTreeMap::new();
+        let mut found = Vec::new();
         for (at, &value) in values.iter().enumerate() {
             if self.member(value, wanted, span)? {
                 let first = *least.entry(classes.find(at)).or_insert(at);
-                found.extend((first != at).then(|| Value::pair(values[first].clone(), value.clone())));
+                if first != at {
+                    found.push(Value::pair(values[first].clone(), value.clone()));
+                }
             }
         }
         Ok(found)

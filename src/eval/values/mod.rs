@@ -1,0 +1,12 @@
+//! Values, and what can be done with each kind.
+
+pub mod dots;
+mod events;
+mod force;
+mod list;
+mod maps;
+pub mod operators;
+pub mod order;
+pub mod seqs;
+mod sets;
+pub mod value;
