@@ -10,6 +10,16 @@ impl<L: Copy + Ord> Lts<L> {
     /// The strongly connected component of each state, by the transitions that are wanted.
     /// Those transitions never lead to a component with a higher number.
     pub fn components(&self, wanted: impl Fn(u32, L) -> bool, budget: &Budget) -> Result<Vec<u32>, Limit> {
+        self.components_from(0..self.states() as u32, wanted, budget)
+    }
+
+    /// The same for the states that those transitions reach from `roots`. Any other is in the component `u32::MAX`.
+    pub fn components_from(
+        &self,
+        roots: impl IntoIterator<Item = u32>,
+        wanted: impl Fn(u32, L) -> bool,
+        budget: &Budget,
+    ) -> Result<Vec<u32>, Limit> {
         budget.claim(4 * self.states())?;
         // By state: 0, then the least time of visit that it is known to reach, and at last the complement of its
         // component, which is above every time.
@@ -20,7 +30,7 @@ impl<L: Copy + Ord> Lts<L> {
         let mut path = Vec::new();
         // The states that have been left, and are in no component yet.
         let mut open = Vec::new();
-        for root in 0..self.states() as u32 {
+        for root in roots {
             let mut next = (low[root as usize] == 0).then_some(root);
             loop {
                 if let Some(state) = next.take() {

@@ -83,16 +83,20 @@ impl<'s> FairCycles<'s> {
 
     /// A run that the automaton accepts and that meets the fairness which it assumes, if there is one.
     pub fn lasso(mut self, budget: &Budget) -> Result<Option<Lasso<Edge>>, Limit> {
-        budget.claim(8 * self.usable.len())?;
+        budget.claim(24 * self.usable.len())?;
         let mut open: Vec<_> =
             (0..self.usable.len() as u32).filter(|&at| self.usable[at as usize] != Usable::None).collect();
         while !open.is_empty() {
-            self.component = self.product.graph.components(|from, edge| self.may_use(from, edge), budget)?;
-            // The sort is stable, so each component's nearest state comes first.
-            open.sort_by_key(|&state| self.component[state as usize]);
+            let may_use = |from, edge| self.may_use(from, edge);
+            self.component = self.product.graph.components_from(open.iter().copied(), may_use, budget)?;
+            // Each component's nearest state comes first.
+            let mut keyed: Vec<_> =
+                open.iter().map(|&at| u64::from(self.component[at as usize]) << 32 | u64::from(at)).collect();
+            keyed.sort_unstable();
+            let by_component: Vec<_> = keyed.into_iter().map(|key| key as u32).collect();
             let mut nearest: Option<(u32, Summary)> = None;
             let mut changes = Vec::new();
-            for (turn, members) in open.chunk_by(|&a, &b| self.is_together(a, b)).enumerate() {
+            for (turn, members) in by_component.chunk_by(|&a, &b| self.is_together(a, b)).enumerate() {
                 budget.visit(turn, 0)?;
                 match self.judge(members, budget)? {
                     Judgement::Fair(summary) if nearest.as_ref().is_none_or(|(entry, _)| members[0] < *entry) => {
@@ -118,7 +122,6 @@ impl<'s> FairCycles<'s> {
                 self.usable[state as usize] = usable;
             }
             open.retain(|&state| self.usable[state as usize] != Usable::None);
-            open.sort_unstable();
         }
         Ok(None)
     }

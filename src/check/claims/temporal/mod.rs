@@ -21,12 +21,12 @@ use crate::check::outcome::Ending;
 use crate::check::printer::LabelPrinter;
 use crate::check::searching;
 use crate::eval::{Case, fault};
-use crate::limits::Progress;
+use crate::limits::{Progress, threads};
 use crate::lts::Label;
 use crate::machine::Equivalence;
 use crate::syntax::E;
 use normal_form::NormalForm;
-use runs::{Runs, Sought};
+use runs::{Run, Runs, Sought};
 use tableau::Stop;
 
 const DIVERGENCE: &str = "A process that can diverge has no temporal property, since fairness cannot bind a hidden step. \
@@ -51,13 +51,11 @@ pub fn refute<'a>(claim: PropertyClaim<'_, 'a>, formula: E<'a>) -> Refutation {
     let runs = Runs { graph: &graph.lts, clock: process.clock, alphabet: &alphabet, budget: &checker.evaluator.budget };
     // What is reported is the size of all the products.
     checker.progress = Progress { searching: true, ..Progress::default() };
-    for case in &cases {
-        let run = match runs.find(&refuting(case), &mut checker.progress) {
-            Ok(Some(run)) => run,
-            Ok(None) => continue,
-            Err(Stop::Limit(limit)) => return Err(searching(limit, process.span)),
-            Err(Stop::DivisionByZero(span)) => return fault(span, "division by zero"),
-        };
+    let refuted = first_refuted(runs, &cases, &mut checker.progress).or_else(|stop| match stop {
+        Stop::Limit(limit) => Err(searching(limit, process.span)),
+        Stop::DivisionByZero(span) => fault(span, "division by zero"),
+    })?;
+    if let Some((case, run)) = refuted {
         let ending = Ending::Refutes {
             part: case.conclusion.text.clone(),
             end: run.end,
@@ -73,6 +71,26 @@ pub fn refute<'a>(claim: PropertyClaim<'_, 'a>, formula: E<'a>) -> Refutation {
         checker.remarks.extend(vacuity::notes(runs, &cases));
         if cases.iter().any(|case| vacuity::relies_on_time(case) || counts_tocks(&case.observers)) {
             timelock::look_in(&mut process, &graph);
+        }
+    }
+    Ok(None)
+}
+
+/// The first case that is false, with a run that shows it. On a large process, each thread takes a case.
+fn first_refuted<'c>(runs: Runs, cases: &'c [Case], progress: &mut Progress) -> Result<Option<(&'c Case, Run)>, Stop> {
+    for batch in cases.chunks(threads::count(runs.graph.transitions(), runs.budget)) {
+        let mut results: Vec<_> = batch.iter().map(|_| (Ok(None), Progress::default())).collect();
+        threads::each(batch.iter().zip(&mut results), |(case, (found, size))| {
+            *found = runs.find(&refuting(case), size);
+            Ok(())
+        })?;
+        // Those after the first that is false count for nothing, so that the totals do not depend on the threads.
+        for (case, (found, size)) in batch.iter().zip(results) {
+            progress.states += size.states;
+            progress.transitions += size.transitions;
+            if let Some(run) = found? {
+                return Ok(Some((case, run)));
+            }
         }
     }
     Ok(None)

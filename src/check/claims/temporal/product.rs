@@ -1,7 +1,7 @@
 //! The runs of a process that an automaton can follow: the product of their graphs.
 
 use super::tableau::{Letter, Stop, Tableau};
-use crate::limits::{Budget, Growing};
+use crate::limits::{Budget, Limit};
 use crate::lts::{Label, Lts};
 use rustc_hash::FxHashMap;
 
@@ -38,7 +38,8 @@ pub struct Product {
     pub pairs: Vec<Pair>,
     /// All that were followed.
     pub transitions: u64,
-    numbers: Numbers,
+    /// By state of the automaton.
+    numbers: Vec<Numbers>,
 }
 
 /// How far to build a product.
@@ -59,16 +60,17 @@ impl Product {
         extent: Extent,
         budget: &Budget,
     ) -> Result<bool, Stop> {
-        self.numbers.of(Pair { process: 0, automaton: 0 }, &mut self.pairs);
+        self.number(Pair { process: 0, automaton: 0 });
         let mut row = Vec::new();
         while let Some(&Pair { process: state, automaton }) = self.pairs.get(self.graph.states()) {
             if extent == Extent::UntilAccepted && tableau.owed(automaton).next().is_none() {
                 return Ok(true);
             }
+            self.numbers[automaton as usize].make_dense_if_due(process.states(), budget)?;
             let is_transient = tableau.is_transient(automaton);
             let mut add = |label: Label, postponed: u32, target: Pair| {
                 let known = self.pairs.len();
-                let number = self.numbers.of(target, &mut self.pairs);
+                let number = self.number(target);
                 self.transitions += 1;
                 if !is_transient || number as usize == known {
                     row.push((Edge { label, postponed }, number));
@@ -97,40 +99,64 @@ impl Product {
         }
         Ok(false)
     }
-}
 
-/// How many states of the process share a page, which is one cache line.
-const PAGE: u32 = 16;
-const UNNUMBERED: u32 = u32::MAX;
-
-/// The number of each pair. The process's states were found breadth first too, so neighbours tend to be met together.
-/// A table of pages is then a fraction of the size of a table of pairs, and stays in the cache.
-#[derive(Default)]
-struct Numbers {
-    /// By the automaton's state and the process's page: where the page starts.
-    pages: FxHashMap<(u32, u32), usize>,
-    numbers: Vec<u32>,
-}
-
-impl Numbers {
-    /// A new pair is added to `pairs`.
-    #[inline]
-    fn of(&mut self, pair: Pair, pairs: &mut Vec<Pair>) -> u32 {
-        let start = *self.pages.entry((pair.automaton, pair.process / PAGE)).or_insert_with(|| {
-            self.numbers.extend([UNNUMBERED; PAGE as usize]);
-            self.numbers.len() - PAGE as usize
-        });
-        let number = &mut self.numbers[start + (pair.process % PAGE) as usize];
-        if *number == UNNUMBERED {
-            *number = pairs.len() as u32;
-            pairs.push(pair);
+    /// It adds the pair if that is new.
+    #[inline(always)]
+    fn number(&mut self, pair: Pair) -> u32 {
+        while self.numbers.len() <= pair.automaton as usize {
+            self.numbers.push(Numbers::Sparse(FxHashMap::default()));
         }
-        *number
+        let fresh = self.pairs.len() as u32;
+        let number = self.numbers[pair.automaton as usize].number(pair.process, fresh);
+        if number == fresh {
+            self.pairs.push(pair);
+        }
+        number
     }
 }
 
-impl Growing for Numbers {
-    fn next_step(&self) -> usize {
-        self.pages.next_step() + self.numbers.next_step()
+/// A table is made dense once it has one in this many of the process's states.
+const DENSE: usize = 32;
+const UNNUMBERED: u32 = u32::MAX;
+
+/// The numbers of the pairs with one state of the automaton, by the state of the process.
+///
+/// Most automata have a few states that meet much of the process, where an array is several times as fast as hashing.
+/// One that counts tocks has very many, each of which meets little.
+enum Numbers {
+    Sparse(FxHashMap<u32, u32>),
+    /// The last is for `ENDED`.
+    Dense(Vec<u32>),
+}
+
+impl Numbers {
+    /// The state's number, which is `fresh` if it had none.
+    #[inline(always)]
+    fn number(&mut self, state: u32, fresh: u32) -> u32 {
+        match self {
+            Numbers::Sparse(numbers) => *numbers.entry(state).or_insert(fresh),
+            Numbers::Dense(numbers) => {
+                let at = (state as usize).min(numbers.len() - 1);
+                if numbers[at] == UNNUMBERED {
+                    numbers[at] = fresh;
+                }
+                numbers[at]
+            }
+        }
+    }
+
+    /// `states` is how many the process has.
+    fn make_dense_if_due(&mut self, states: usize, budget: &Budget) -> Result<(), Limit> {
+        if let Numbers::Sparse(sparse) = self
+            && sparse.len() > states / DENSE
+        {
+            budget.claim(4 * states)?;
+            let mut dense = vec![UNNUMBERED; states + 1];
+            for (&state, &number) in &*sparse {
+                dense[(state as usize).min(states)] = number;
+            }
+            *self = Numbers::Dense(dense);
+        }
+        Ok(())
     }
 }

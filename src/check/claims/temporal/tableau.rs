@@ -63,6 +63,8 @@ pub struct Tableau<'f> {
     /// For each class of tocks, those of them that are on offer.
     tocks: IndexSet<Vec<Event>>,
     states: IndexSet<State>,
+    /// By state, as `is_transient` says.
+    transient: Vec<bool>,
     postponed: IndexSet<Vec<NodeId>>,
     /// By state and letter, once they are known.
     moves: Vec<Vec<Option<Box<[Move]>>>>,
@@ -80,17 +82,33 @@ impl<'f> Tableau<'f> {
         let owed = roots.iter().map(|&root| Obligation::of(root, form)).collect();
         let mut asked: Vec<_> = observers.iter().flat_map(|(_, observer)| observer.refusals()).copied().collect();
         asked.sort_unstable();
-        Ok(Self {
+        let mut tableau = Self {
             form,
             observers,
             liveness: Liveness::new(observers, form.atoms.clone(), alphabet, budget)?,
             events: Letters::new(observers, alphabet),
             asked,
             tocks: IndexSet::default(),
-            states: IndexSet::from_iter([State { owed, cells: first_cells(observers) }]),
+            states: IndexSet::default(),
+            transient: Vec::new(),
             postponed: IndexSet::default(),
-            moves: vec![Vec::new()],
-        })
+            moves: Vec::new(),
+        };
+        tableau.number(State { owed, cells: first_cells(observers) });
+        Ok(tableau)
+    }
+
+    /// It adds the state if that is new.
+    fn number(&mut self, state: State) -> u32 {
+        let is_once =
+            |owed: &Obligation| matches!(self.form.nodes[owed.node as usize], Node::Until { recurs: false, .. });
+        let is_transient = state.owed.iter().any(is_once);
+        let (number, is_new) = self.states.insert_full(state);
+        if is_new {
+            self.transient.push(is_transient);
+            self.moves.push(Vec::new());
+        }
+        number as u32
     }
 
     #[inline]
@@ -118,7 +136,7 @@ impl<'f> Tableau<'f> {
     /// Whether no accepted run stays at this state. It owes an `Until` that nothing can owe again, so a cycle through it
     /// postpones that at every step.
     pub fn is_transient(&self, state: u32) -> bool {
-        self.owed(state).any(|id| matches!(self.form.nodes[id as usize], Node::Until { recurs: false, .. }))
+        self.transient[state as usize]
     }
 
     pub fn postponed(&self, set: u32) -> &[NodeId] {
@@ -150,14 +168,13 @@ impl<'f> Tableau<'f> {
                 let cells = if way.owed.iter().all(is_fairness) { first_cells(self.observers) } else { cells.clone() };
                 budget.visit_adding(self.states.len(), self.states.len(), &[&self.states, &self.moves])?;
                 moves.push(Move {
-                    target: self.states.insert_full(State { owed: way.owed, cells }).0 as u32,
+                    target: self.number(State { owed: way.owed, cells }),
                     postponed: self.postponed.insert_full(way.postponed).0 as u32,
                 });
             }
         }
         moves.sort_unstable();
         moves.dedup();
-        self.moves.resize_with(self.states.len(), Vec::new);
         let row = &mut self.moves[state as usize];
         row.resize(row.len().max(letter.0 + 1), None);
         row[letter.0] = Some(moves.into());

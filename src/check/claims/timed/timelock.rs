@@ -54,7 +54,8 @@ fn note(process: &mut Implementation, way: Result<Option<Vec<(Label, u32)>>, Lim
         Err(Limit::Cancelled) => return,
         Ok(Some(steps)) => {
             let trace = trace_text(&steps, &LabelPrinter(&process.checker.evaluator));
-            let message = format!("this may pass only because time stops: after <{trace}> there is a timelock");
+            let when = if trace.is_empty() { "from the start".to_owned() } else { format!("after <{trace}>") };
+            let message = format!("this may pass only because time stops: {when} there is a timelock");
             Diagnostic::note(process.span, message).hint("`:[timelock free]` shows what holds time back")
         }
         Ok(None) | Err(_) => {
