@@ -1,5 +1,5 @@
 //! `cargo bench` prints every part. `cargo bench -- PART...` prints some: checker, models, baseline, readiness,
-//! reduction, translator, libcspm, bisimulation, editor, output.
+//! reduction, heuristics, translator, libcspm, bisimulation, editor, output.
 //! `cargo bench -- PATH...` checks those scripts, or folders of them, instead.
 //!
 //! Each figure is of a whole process, and each ratio is of figures from this run.
@@ -7,6 +7,7 @@
 mod baseline;
 mod bisimulation;
 mod editor;
+mod heuristics;
 mod models;
 mod savings;
 
@@ -248,6 +249,7 @@ fn main() {
         ("baseline", Bench::baseline),
         ("readiness", Bench::readiness),
         ("reduction", Bench::reduction),
+        ("heuristics", Bench::heuristics),
         ("translator", Bench::translator),
         ("libcspm", Bench::libcspm),
         ("bisimulation", Bench::bisimulation),

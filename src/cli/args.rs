@@ -383,7 +383,7 @@ pub struct DialectArgs {
 pub struct Encodings {
     /// Encodings, with commas, at most one for each feature [default: selective,inline,tock]
     ///
-    /// Termination has sig, sequence and selective; readiness has restart and inline; time has tock and section.
+    /// Termination has sig, sequence and selective; readiness has restart and inline; time has tock, section and progress.
     /// With table, each asserted process is written as its explored state machine.
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = encoding())]
     pub encoding: Vec<Encoding>,
