@@ -12,6 +12,7 @@ mod request;
 mod search;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use crate::eval::Halt;
 pub use crate::limits::Limit;
@@ -32,10 +33,10 @@ use crate::limits::host::{Instant, resident};
 use crate::machine::{EAGER_STEPS, Equivalence, Machine, Mode, Transformed, compile};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Assertion, DeclKind, E, Termination, in_scope};
-use driver::Tuning;
 use explain::short_names::ShortNames;
 use std::cell::OnceCell;
 use std::sync::Arc;
+use tuning::Tuning;
 
 /// How many machines are kept for later assertions.
 const KEPT_MACHINES: usize = 4;

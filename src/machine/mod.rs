@@ -4,21 +4,24 @@
 //! says which leaves move together. A state is the leaves' states, packed into words.
 
 mod compile;
+mod context;
+mod names;
 mod packed;
 mod reduce;
 mod semantics;
+mod stepper;
 
-pub use compile::kept::Transformed;
-pub use compile::mode::{Adding, CompressionBudget, EAGER_STEPS, Equivalence, Mode};
+pub use context::kept::Transformed;
+pub use context::mode::{Adding, CompressionBudget, EAGER_STEPS, Equivalence, Mode};
+pub use names::StateNames;
 pub use packed::{Field, Machine, Rule, Successors};
 pub use reduce::composition::Composition;
 pub use reduce::stubborn::{Preserved, Stubborn, StubbornScratch};
-pub use semantics::names::StateNames;
-pub use semantics::stepper::Stepper;
+pub use stepper::Stepper;
 
 use crate::eval::{Eval, Evaluator, Term};
 use crate::source::Span;
-use compile::compiler::{Compiler, Known, Work};
+use context::compiler::{Compiler, Known, Work};
 
 /// The machine of `root`. `span` is where to report a fault that has no better place.
 pub fn compile(evaluator: &mut Evaluator, kept: &mut Transformed, root: Term, mode: Mode, span: Span) -> Eval<Machine> {

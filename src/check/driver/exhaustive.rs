@@ -1,7 +1,7 @@
 //! The search of one machine to its end, with the reductions whose paths lead straight back to that machine.
 
-use super::tuning::Tuning;
 use crate::check::search::{Monitor, Path, Pruning, Search, SearchOptions, Status, Transition, Work, replay};
+use crate::check::tuning::Tuning;
 use crate::limits::{Budget, Heuristic, Limit, Progress};
 use crate::machine::{Composition, Machine};
 use std::sync::Arc;

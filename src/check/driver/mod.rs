@@ -6,10 +6,8 @@ mod exhaustive;
 mod portfolio;
 mod pruning;
 mod rounds;
-mod tuning;
 
 pub use rounds::first_compression_budget;
-pub use tuning::Tuning;
 
 use super::explain::Refused;
 use super::outcome::Counterexample;

@@ -1,5 +1,5 @@
 //! The reduced search, which need not find a shortest counterexample. No one method suits every process, so several
-//! take turns, as [`Tuning`](super::tuning::Tuning) says.
+//! take turns, as [`Tuning`](crate::check::tuning::Tuning) says.
 //!
 //! 1. A small process is just searched, with stubborn sets.
 //! 2. For a large one, local deadlock analysis and one beam are tried, since they cost least.

@@ -3,10 +3,10 @@
 //! The script's own compressions come first: one that was too large for a round was left out, which changes no verdict.
 //! Once all of those are made, later rounds add others.
 
-use super::tuning::Tuning;
 use crate::analysis::Builtin::{Chase, ChaseNoCache, Deter, FailureWatchdog, TraceWatchdog};
 use crate::check::Checker;
 use crate::check::search::Work;
+use crate::check::tuning::Tuning;
 use crate::eval::{Eval, Term};
 use crate::limits::{Heuristic, Limit};
 use crate::machine::{Adding, CompressionBudget, Machine, Mode, compile};

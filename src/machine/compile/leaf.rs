@@ -3,7 +3,6 @@
 //! A large parallel under a sequential operator, as in `(P ||| Q) ; R`, would make a leaf of the whole product. It
 //! becomes a *slot* instead: it runs as a network of its own, which the leaf lets move and resets when it is discarded.
 
-use super::exploration::Exploration;
 use super::operator::Static;
 use crate::collections::IndexSet;
 use crate::eval::{CallId, Eval, Halt, Node, Term};
@@ -11,6 +10,7 @@ use crate::limits::stack::grow;
 use crate::limits::{Growing, Limit};
 use crate::lts::Lts;
 use crate::machine::Compiler;
+use crate::machine::context::partial_leaf::Exploration;
 use crate::machine::packed::{Leaf, Use};
 use smallvec::SmallVec;
 use std::sync::Arc;

@@ -3,8 +3,8 @@
 use super::operator::Static;
 use crate::eval::{CallId, Eval, Halt, Meeting, Node, Ranking, Term};
 use crate::lts::{Label, LabelKind};
+use crate::machine::context::moves::Parties;
 use crate::machine::packed::{Component, Field, Network, Rule, labelled};
-use crate::machine::semantics::moves::Parties;
 use crate::machine::semantics::rules::parties;
 use crate::machine::{Compiler, Machine};
 use rustc_hash::FxHashMap;

@@ -7,11 +7,11 @@
 //! A leaf may instead be large but finite, in a far larger system. So a trial costs at most a share of what the leaves
 //! have, and if that does not suffice, they are explored as far again.
 
-use super::exploration::Exploration;
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Halt, Term};
 use crate::limits::Limit;
 use crate::lts::NumberedStates;
+use crate::machine::context::partial_leaf::Exploration;
 use crate::machine::packed::Leaf;
 use crate::machine::{Compiler, Machine, Successors};
 use crate::source::Diagnostic;

@@ -1,13 +1,11 @@
 //! Compressions, and the other functions of a process's whole graph.
 
 use super::chase::chased_graph;
-use super::kept::{Key, Made};
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Event, Halt, Node, Term, Transform, fault};
-use crate::limits::Heuristic;
-use crate::limits::{Budget, Limit};
-use crate::lts::LazyLts;
-use crate::lts::{Bisimulation, Label, Lts, Normal, NormalNode, Normalisation, reduce};
+use crate::limits::{Budget, Heuristic, Limit};
+use crate::lts::{Bisimulation, Label, LazyLts, Lts, Normal, NormalNode, Normalisation, reduce};
+use crate::machine::context::kept::{Key, Made};
 use crate::machine::reduce::symmetry::graph_up_to_symmetry;
 use crate::machine::{Adding, Compiler, Equivalence, Machine, Mode};
 use crate::source::Span;

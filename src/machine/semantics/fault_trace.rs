@@ -4,7 +4,7 @@ use crate::collections::IndexSet;
 use crate::eval::{Halt, Term};
 use crate::lts::Label;
 use crate::machine::Compiler;
-use crate::machine::compile::exploration::Exploration;
+use crate::machine::context::partial_leaf::Exploration;
 
 /// A longer trace is told by its first few events and its last.
 const FIRST_EVENTS: usize = 4;

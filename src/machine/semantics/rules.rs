@@ -3,10 +3,10 @@
 //! Each arm has its rule. There `P --a--> P'` is a move of an operand: `a` is an event, `x` any label, and `τ` a τ or
 //! a test. Ω is what ✓ leads to. docs/language.md defines the operators that CSPM lacks.
 
-use super::moves::{Move, Parties, labelled};
 use crate::eval::{Eval, Event, EventSet, Halt, Meeting, Node, Ranking, Renaming, Term, Terms, fault};
 use crate::lts::{Label, LabelKind};
 use crate::machine::Compiler;
+use crate::machine::context::moves::{Move, Parties, labelled};
 use crate::source::{Diagnostic, Span};
 use smallvec::SmallVec;
 use std::rc::Rc;

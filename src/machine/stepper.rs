@@ -1,8 +1,8 @@
 //! The operational rules applied to one state at a time, so that a process need not be finite to be stepped through.
 
+use super::{Compiler, Known, Mode, StateNames, Transformed, Work, compile_knowing};
 use crate::eval::{Eval, Evaluator, Term};
 use crate::lts::Label;
-use crate::machine::{Compiler, Known, Mode, StateNames, Transformed, Work, compile_knowing};
 use crate::source::Span;
 
 pub struct Stepper {

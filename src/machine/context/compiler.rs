@@ -1,12 +1,12 @@
 //! The state of a compilation.
 
-use super::exploration::OnDemand;
+use super::moves::{Move, Parties, Slots};
+use super::partial_leaf::OnDemand;
 use crate::collections::IndexSet;
 use crate::eval::{CallId, Eval, Evaluator, Event, Meeting, Ranking, Renaming, Term};
 use crate::lts::{Label, Lts};
 use crate::machine::packed::Leaf;
 use crate::machine::semantics::fault_trace::FaultTrace;
-use crate::machine::semantics::moves::{Move, Parties, Slots};
 use crate::machine::{Equivalence, Mode, StateNames, Transformed};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,7 +1,7 @@
 //! When the driver tries what. All is counted in states and transitions, and nothing in time, so that a result is the
 //! same on every run.
 
-use crate::check::search::Work;
+use super::search::Work;
 
 /// Partial-order reduction is kept while it leaves out more than one transition for this many that it follows.
 /// Below that it costs more than it saves, and stands in the way of partial composition.
