@@ -17,7 +17,8 @@ const LEFTOVERS: u64 = 100;
 pub const BRIEF: Duration = Duration::from_secs(2);
 
 impl Checker<'_> {
-    /// Does `work` on the text at `span`. If what earlier requests left is in its way, it frees that and tries again.
+    /// Does `work` on the text at `span`. If what earlier requests left is in its way, it frees that and tries again,
+    /// within the same deadline.
     pub(super) fn request<T>(&mut self, span: Span, mut work: impl FnMut(&mut Self) -> Eval<T>) -> Result<T, Halt> {
         let has_leftovers = self.has_leftovers();
         let mut result = self.attempt(span, &mut work);
@@ -33,7 +34,8 @@ impl Checker<'_> {
 
     /// Does work that nobody asked for, within `polls` of about a thousand steps of evaluation each.
     pub fn briefly<T>(&mut self, polls: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (deadline, soon) = (self.evaluator.budget.limits.deadline, Instant::now() + BRIEF);
+        let deadline = self.evaluator.budget.limits.deadline;
+        let soon = Instant::now() + BRIEF;
         self.set_deadline(Some(deadline.map_or(soon, |deadline| deadline.min(soon))));
         self.evaluator.budget.refuel(polls);
         let result = work(self);
@@ -45,6 +47,7 @@ impl Checker<'_> {
     fn attempt<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
         let budget = self.evaluator.budget.renewed();
         self.is_used = true;
+        self.evaluator.budget.forget_progress();
         unless_abandoned(|| work(self)).unwrap_or_else(|limit| {
             // Work that was abandoned may have left anything half done.
             self.start_afresh(budget);
@@ -73,7 +76,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn start_afresh(&mut self, budget: Budget) {
-        (self.machines, self.transformed) = Default::default();
+        self.machines = Default::default();
+        self.transformed = Default::default();
         let beyond_fdr = std::mem::take(&mut self.evaluator.beyond_fdr);
         self.evaluator = Evaluator::new(self.evaluator.script, budget);
         self.evaluator.beyond_fdr = beyond_fdr;

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-/// They cover evaluation and compilation as well as the search.
+/// The bounds on a check. They cover evaluation and compilation as well as the search.
 #[derive(Clone, Default)]
 pub struct Limits {
     /// 0 means one for each core.
@@ -39,6 +39,7 @@ pub struct Progress {
     pub depth: u64,
 }
 
+/// Why work stopped before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
     States,
@@ -104,6 +105,8 @@ pub struct Budget {
     /// Milliseconds from `began` to the next look at memory, and to the last report of progress.
     next_measure: AtomicU64,
     reported: AtomicU64,
+    /// The last count of states that was polled with outside a search.
+    compiled_states: AtomicU64,
     /// Polls left. Unlike a deadline, it runs out at the same point on every run.
     fuel: AtomicU64,
     /// Bytes that other threads have been allowed, and are still filling.
@@ -112,8 +115,15 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(limits: Limits) -> Self {
-        let (next_measure, reported, promised) = Default::default();
-        Self { limits, began: Instant::now(), next_measure, reported, fuel: u64::MAX.into(), promised }
+        Self {
+            limits,
+            began: Instant::now(),
+            next_measure: 0.into(),
+            reported: 0.into(),
+            compiled_states: 0.into(),
+            fuel: u64::MAX.into(),
+            promised: 0.into(),
+        }
     }
 
     /// One with the same limits, and the fuel that is left now.
@@ -132,6 +142,7 @@ impl Budget {
         if dry {
             return Err(Limit::Time);
         }
+        let progress = self.with_last_count(progress);
         let is_due = |last| (elapsed >= last + 100).then_some(elapsed);
         if let Some(report) = &self.limits.progress
             && self.reported.fetch_update(Relaxed, Relaxed, is_due).is_ok()
@@ -139,6 +150,22 @@ impl Budget {
             report(progress);
         }
         Ok(())
+    }
+
+    /// Evaluation knows of no states, and it takes turns with the loop that counts them. So it repeats the last count.
+    fn with_last_count(&self, progress: Progress) -> Progress {
+        if progress.searching {
+            return progress;
+        }
+        if progress.states > 0 {
+            self.compiled_states.store(progress.states, Relaxed);
+        }
+        Progress { states: self.compiled_states.load(Relaxed), ..progress }
+    }
+
+    /// To be called between pieces of work, so that one does not report the states of another.
+    pub fn forget_progress(&self) {
+        self.compiled_states.store(0, Relaxed);
     }
 
     /// Cheap enough for each turn of any loop. It burns no fuel, since the alarm rings at another turn on each run.
@@ -217,5 +244,21 @@ impl Budget {
         } else {
             self.heed_alarm()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_poll_with_no_count_repeats_the_last() {
+        let budget = Budget::new(Limits::default());
+        let shown =
+            |states, searching| budget.with_last_count(Progress { states, searching, ..Progress::default() }).states;
+        assert_eq!([0, 300, 0, 20, 0].map(|states| shown(states, false)), [0, 300, 300, 20, 20]);
+        assert_eq!(shown(0, true), 0);
+        budget.forget_progress();
+        assert_eq!(shown(0, false), 0);
     }
 }
