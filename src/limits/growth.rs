@@ -4,6 +4,7 @@
 use indexmap::{IndexMap, IndexSet};
 use std::collections::HashMap;
 
+/// A table that can say when it is about to double.
 pub trait Growing {
     /// The bytes that it is about to take at one stroke, or 0 while it has room.
     fn next_step(&self) -> usize;

@@ -25,7 +25,8 @@ pub fn each<T>(
     items: impl ExactSizeIterator<Item = T> + Send,
     work: impl Fn(T) -> Result<(), Limit> + Sync,
 ) -> Result<(), Limit> {
-    let (count, items) = (items.len(), Mutex::new(items));
+    let count = items.len();
+    let items = Mutex::new(items);
     let take_turns = || std::iter::from_fn(|| items.lock().ok()?.next()).try_for_each(&work);
     std::thread::scope(|scope| {
         let start = |_| std::thread::Builder::new().spawn_scoped(scope, take_turns).ok();

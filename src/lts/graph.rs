@@ -5,7 +5,9 @@ use crate::collections::IndexSet;
 use crate::limits::{Budget, Growing, Limit};
 use std::hash::Hash;
 
-/// State 0 is the initial state. A row is sorted, and has no transition twice.
+/// A labelled transition system. State 0 is the initial state.
+///
+/// The transitions of a state are its *row*. A row is sorted, and has no transition twice.
 #[derive(Clone, Debug)]
 pub struct Lts<L = Label> {
     /// Where each row starts and ends. Rows may be filled in any order.
@@ -109,8 +111,10 @@ impl<L: Copy + Ord> Lts<L> {
         budget: &Budget,
         mut row_of: impl FnMut(&K, &mut Vec<(L, K)>) -> Result<(), Limit>,
     ) -> Result<(Self, IndexSet<K>), Limit> {
-        let (mut lts, mut keys) = (Self::default(), [root].into_iter().collect::<IndexSet<K>>());
-        let (mut keyed, mut row) = (Vec::new(), Vec::new());
+        let mut lts = Self::default();
+        let mut keys = [root].into_iter().collect::<IndexSet<K>>();
+        let mut keyed = Vec::new();
+        let mut row = Vec::new();
         while let Some(key) = keys.get_index(lts.states()) {
             row_of(key, &mut keyed)?;
             row.extend(keyed.drain(..).map(|(label, key)| (label, keys.insert_full(key).0 as u32)));

@@ -1,10 +1,13 @@
 //! Normal forms, built on demand by the subset construction. A node is a set of states.
+//!
+//! This is the normalisation that FDR applies to a specification, without its final merging of equivalent nodes.
 
 use super::LazyLts;
 use super::{Label, LabelKind};
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};
 
+/// Which sets of states are the nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Normalisation {
     /// A node is every state that a trace can lead to.
@@ -17,6 +20,7 @@ pub enum Normalisation {
     Witness,
 }
 
+/// What the states of a node can do and refuse, taken together.
 pub struct NormalNode {
     /// Sorted.
     pub edges: Box<[(Label, u32)]>,
@@ -48,7 +52,20 @@ pub fn is_subset(small: &[Label], large: &[Label]) -> bool {
     small.len() <= large.len() && small.iter().all(|label| large.binary_search(label).is_ok())
 }
 
-/// Node 0 is the first.
+/// The places of the sets that include no other. The smallest must come first.
+fn minimal_sets(acceptances: &[Box<[Label]>], budget: &Budget) -> Result<Vec<u32>, Limit> {
+    let mut minimal: Vec<u32> = Vec::new();
+    for (at, acceptance) in acceptances.iter().enumerate() {
+        budget.visit(at, 0)?;
+        let smaller = minimal.iter().map(|&at| &acceptances[at as usize]);
+        if !smaller.take_while(|other| other.len() < acceptance.len()).any(|other| is_subset(other, acceptance)) {
+            minimal.push(at as u32);
+        }
+    }
+    Ok(minimal)
+}
+
+/// As much of the normal form of a graph as has been asked for. Node 0 is the first.
 pub struct Normal<'m> {
     graph: LazyLts<'m>,
     normalisation: Normalisation,
@@ -65,8 +82,17 @@ pub struct Normal<'m> {
 
 impl<'m> Normal<'m> {
     pub fn new(graph: LazyLts<'m>, normalisation: Normalisation, budget: &Budget) -> Result<Self, Limit> {
-        let (sets, nodes, alone, marks) = Default::default();
-        let mut normal = Self { graph, normalisation, sets, nodes, alone, marks, closures: 0, turns: 0, work: 0 };
+        let mut normal = Self {
+            graph,
+            normalisation,
+            sets: IndexSet::default(),
+            nodes: Vec::new(),
+            alone: Vec::new(),
+            marks: Vec::new(),
+            closures: 0,
+            turns: 0,
+            work: 0,
+        };
         normal.node_of(vec![0], budget)?;
         Ok(normal)
     }
@@ -100,7 +126,8 @@ impl<'m> Normal<'m> {
     }
 
     fn fresh_node(&mut self, node: u32, budget: &Budget) -> Result<NormalNode, Limit> {
-        let (states, lts) = (self.sets[node as usize].clone(), &self.graph.lts);
+        let states = self.sets[node as usize].clone();
+        let lts = &self.graph.lts;
         let visible = |&state: &u32| &lts.row(state)[..lts.row(state).len() - lts.taus(state).len()];
         let count = states.iter().map(|state| visible(state).len()).sum();
         budget.claim(count * size_of::<(Label, u32)>())?;
@@ -113,21 +140,23 @@ impl<'m> Normal<'m> {
         let acceptances: IndexSet<Box<[Label]>> = stable.map(|&state| lts.initials(state).collect()).collect();
         let mut acceptances: Vec<_> = acceptances.into_iter().collect();
         acceptances.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-        let mut minimal: Vec<u32> = Vec::new();
-        for (at, acceptance) in acceptances.iter().enumerate() {
-            budget.visit(at, 0)?;
-            let smaller = minimal.iter().map(|&at| &acceptances[at as usize]);
-            if !smaller.take_while(|other| other.len() < acceptance.len()).any(|other| is_subset(other, acceptance)) {
-                minimal.push(at as u32);
-            }
-        }
+        let minimal = minimal_sets(&acceptances, budget)?;
         let diverges = match self.normalisation {
             Normalisation::Witness => acceptances.is_empty(),
-            _ => states.iter().any(|&state| self.graph.diverges(state)),
+            Normalisation::Subsets | Normalisation::Offers | Normalisation::Diamond => {
+                states.iter().any(|&state| self.graph.diverges(state))
+            }
         };
+        let edges = self.edges(&states, &moves, budget)?;
+        Ok(NormalNode { edges: edges.into(), acceptances, minimal: minimal.into(), diverges })
+    }
+
+    /// The edges of the node of `states`, whose sorted transitions are `moves`.
+    fn edges(&mut self, states: &[u32], moves: &[(Label, u32)], budget: &Budget) -> Result<Vec<(Label, u32)>, Limit> {
         let mut edges = Vec::new();
         for same in moves.chunk_by(|a, b| a.0 == b.0) {
-            let (label, targets) = (same[0].0, same.iter().map(|m| m.1).collect::<Vec<_>>());
+            let label = same[0].0;
+            let targets = same.iter().map(|m| m.1).collect::<Vec<_>>();
             if self.normalisation == Normalisation::Diamond {
                 for target in self.outermost(targets, budget)? {
                     edges.push((label, self.node_of(vec![target], budget)?));
@@ -146,12 +175,13 @@ impl<'m> Normal<'m> {
             }
         }
         edges.sort_unstable();
-        Ok(NormalNode { edges: edges.into(), acceptances, minimal: minimal.into(), diverges })
+        Ok(edges)
     }
 
     /// The node of those stable states of `node` whose acceptances are at the places `kept`.
     pub fn restrict(&mut self, node: u32, kept: &[u32], budget: &Budget) -> Result<u32, Limit> {
-        let (lts, acceptances) = (&self.graph.lts, self.get(node).map_or(&[][..], |node| &node.acceptances));
+        let lts = &self.graph.lts;
+        let acceptances = self.get(node).map_or(&[][..], |node| &node.acceptances);
         let is_kept = |&state: &u32| {
             lts.is_stable(state)
                 && kept.iter().any(|&at| lts.initials(state).eq(acceptances[at as usize].iter().copied()))
@@ -186,7 +216,9 @@ impl<'m> Normal<'m> {
             self.close(states, budget)?
         };
         let node = self.sets.insert_full(set.into()).0 as u32;
-        only.into_iter().for_each(|only| self.alone[only] = Some(node));
+        if let Some(only) = only {
+            self.alone[only] = Some(node);
+        }
         budget.admit(self.count()).map(|()| node)
     }
 

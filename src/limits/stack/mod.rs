@@ -1,8 +1,10 @@
 //! Every pass recurses over the script, so the stack grows as deep input needs it.
 
+mod floor;
 #[cfg(target_family = "wasm")]
 mod wasm;
 
+use floor::{FLOOR, RED_ZONE, STRETCH, UNMEASURED, here};
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 #[cfg(target_family = "wasm")]
@@ -13,17 +15,7 @@ const SIZES: [usize; 4] = [2 << 30, 512 << 20, MODEST, 32 << 20];
 /// A larger stack is taken only if it leaves three times as much for the heap.
 const MODEST: usize = 256 << 20;
 
-/// The most that any pass may use between one call of [`grow`] and the next.
-const RED_ZONE: usize = 256 << 10;
-const STRETCH: usize = 8 << 20;
-
-/// No address is above this, so the next [`grow`] measures the stack.
-const UNMEASURED: usize = usize::MAX;
-
 thread_local! {
-    /// The address at which the red zone of this stretch starts. To ask `stacker` at each node would cost more than
-    /// most passes spend on the node.
-    static FLOOR: Cell<usize> = const { Cell::new(UNMEASURED) };
     /// If `with_stack` started this thread: the lowest and the highest address that are sure to be in its stack.
     static OWN: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
 }
@@ -60,7 +52,8 @@ pub fn release() {
             fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
         }
         const MADV_DONTNEED: c_int = 4;
-        let ((lowest, highest), now) = (OWN.get(), here());
+        let (lowest, highest) = OWN.get();
+        let now = here();
         // The red zone is a multiple of any size of page, and leaves room for the frames of this call.
         let start = lowest.next_multiple_of(RED_ZONE);
         let end = (now / RED_ZONE).saturating_sub(1) * RED_ZONE;
@@ -87,13 +80,6 @@ pub fn remaining() -> usize {
 #[inline(always)]
 pub fn grow<T>(level: impl FnOnce() -> T) -> T {
     if here() > FLOOR.get() { level() } else { measure_and_grow(level) }
-}
-
-/// An address in the caller's frame. The stack grows down, as `stacker` also assumes.
-#[inline(always)]
-fn here() -> usize {
-    let marker = std::mem::MaybeUninit::<u8>::uninit();
-    marker.as_ptr() as usize
 }
 
 /// Forgets the floor of a stretch when that is left, by a return or by unwinding.

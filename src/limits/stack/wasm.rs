@@ -1,7 +1,7 @@
 //! WebAssembly has two stacks. Values whose address is taken are on one in the module's memory, which `stacker` can add
 //! to. The calls themselves are on the browser's, which holds a megabyte or less, and which only the host can replace.
 
-use super::{FLOOR, RED_ZONE, STRETCH, here};
+use super::floor::{FLOOR, RED_ZONE, STRETCH, here};
 use std::cell::Cell;
 
 /// A module cannot see how full the stack of calls is, so it takes another each time this much of its own is used.

@@ -17,6 +17,7 @@ const UNMARKED: u32 = u32::MAX;
 /// In place of a thread: the block has one state, and cannot split.
 const NOBODY: u32 = u32::MAX;
 
+/// A partition, as the rounds so far have left it.
 pub struct Rounds<'l> {
     lts: &'l Lts,
     branching: bool,
@@ -97,7 +98,8 @@ impl<'l> Rounds<'l> {
     fn plan(&self, threads: usize, budget: &Budget) -> Result<Vec<Plan>, Limit> {
         budget.claim(size_of::<Plan>() * self.sizes.len())?;
         let total: u64 = self.sizes.iter().filter(|&&size| size > 1).map(|&size| u64::from(size)).sum();
-        let (mut given, mut owner) = (0, 0);
+        let mut given = 0;
+        let mut owner = 0;
         let plan = |&size: &u32| {
             if size == 1 {
                 return Plan { owner: NOBODY, unmarked: 1, largest: 0 };
@@ -123,7 +125,8 @@ impl<'l> Rounds<'l> {
     ) -> Result<(), Limit> {
         share.signatures.clear(usize::MAX);
         share.parts.clear();
-        let (mut signature, mut turn) = (Vec::new(), 0);
+        let mut signature = Vec::new();
+        let mut turn = 0;
         for (state, &own) in (0..).zip(&self.block).filter(|(_, own)| plans[**own as usize].owner == thread) {
             turn += 1;
             budget.visit_adding(turn, 0, &[&share.signatures, &share.parts])?;
@@ -161,10 +164,12 @@ impl<'l> Rounds<'l> {
             plan.largest = plan.largest.max(size);
         }
         self.first_new = self.sizes.len() as u32;
-        let (sizes, mut moved) = (&mut self.sizes, 0);
+        let sizes = &mut self.sizes;
+        let mut moved = 0;
         let mut place = |block: u32, size: u32, largest: &mut u32| {
             if *largest > 0 && size >= *largest {
-                (sizes[block as usize], *largest) = (size, 0);
+                sizes[block as usize] = size;
+                *largest = 0;
                 return block;
             }
             moved += size as usize;

@@ -32,6 +32,7 @@ pub struct Signatures {
     numbers: HashTable<(u32, u32)>,
 }
 
+/// One of the distinct signatures that have been met.
 #[derive(Clone, Copy)]
 struct Signature {
     block: u32,
@@ -92,7 +93,8 @@ impl Signatures {
         if let Some(&(_, number)) = self.numbers.find(widened(hash), is_same) {
             return number;
         }
-        let (number, start) = (self.list.len() as u32, self.entries.len() as u32);
+        let number = self.list.len() as u32;
+        let start = self.entries.len() as u32;
         self.entries.extend_from_slice(signature);
         self.list.push(Signature { block, start, end: self.entries.len() as u32 });
         self.numbers.insert_unique(widened(hash), (hash, number), |known| widened(known.0));

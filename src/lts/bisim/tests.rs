@@ -1,10 +1,12 @@
 //! The quotients against the definitions, as greatest fixed points on pairs of states.
 
-use super::{
-    Bisimulation, Label, Lts, Partition, Rounds, finish, reduce, reduce_strongly, without_tau_cycles, worklist,
-};
+use super::partition::Partition;
+use super::quotient::{finish, without_tau_cycles};
+use super::rounds::Rounds;
+use super::{Bisimulation, reduce, reduce_strongly, worklist};
 use crate::eval::Event;
 use crate::limits::Budget;
+use crate::lts::{Label, Lts};
 use crate::property::{Dice, for_all};
 use std::collections::BTreeSet;
 
@@ -19,7 +21,8 @@ fn all_marked(states: usize) -> Partition {
 
 /// What one or more τs lead to.
 fn after_taus(rows: &Rows, from: usize) -> BTreeSet<usize> {
-    let (mut found, mut pending) = (BTreeSet::new(), vec![from]);
+    let mut found = BTreeSet::new();
+    let mut pending = vec![from];
     while let Some(state) = pending.pop() {
         pending.extend(rows[state].iter().filter(|edge| edge.0.is_tau() && found.insert(edge.1)).map(|edge| edge.1));
     }
@@ -27,7 +30,8 @@ fn after_taus(rows: &Rows, from: usize) -> BTreeSet<usize> {
 }
 
 fn bisimilar(mut rows: Rows, bisimulation: Bisimulation) -> Vec<Vec<bool>> {
-    let (count, is_weak) = (rows.len(), bisimulation != Bisimulation::Strong);
+    let count = rows.len();
+    let is_weak = bisimulation != Bisimulation::Strong;
     let later: Vec<_> = (0..count).map(|state| after_taus(&rows, state)).collect();
     for state in (0..count).filter(|state| is_weak && later[*state].contains(state)) {
         rows[state].push((Label::DIVERGES, state));
@@ -57,7 +61,9 @@ fn a_quotient_is_bisimilar_to_its_graph_and_has_no_two_states_alike() {
     let budget = Budget::new(Default::default());
     let labels = [Label::TAU, Label::TAU, Label::event(Event(1)), Label::event(Event(2))];
     for_all(1500, Dice::flat(400), |mut dice| {
-        let (count, kinds, busiest) = (1 + dice.below(23), 3 + dice.below(2), 2 + dice.below(3));
+        let count = 1 + dice.below(23);
+        let kinds = 3 + dice.below(2);
+        let busiest = 2 + dice.below(3);
         let graph = Lts::unfold(0, &budget, |&state, row| {
             let fewest = usize::from(state < count / 2);
             for _ in 0..fewest + dice.below(busiest + 1 - fewest) {
@@ -100,7 +106,9 @@ fn rounds_on_any_threads_and_the_worklist_agree() {
     // Each state goes by the first of its block.
     let named = |block: Vec<u32>| block.iter().map(|own| block.iter().position(|it| it == own)).collect::<Vec<_>>();
     for_all(200, Dice::flat(3000), |mut dice| {
-        let (count, reach, busiest) = (2 + 2 * dice.below(199) as u32, 1 + dice.below(18), 1 + dice.below(3));
+        let count = 2 + 2 * dice.below(199) as u32;
+        let reach = 1 + dice.below(18);
+        let busiest = 1 + dice.below(3);
         let mut graph = Lts::default();
         for state in 0..count {
             // Short steps make long chains, which take many rounds.

@@ -14,8 +14,10 @@ pub fn blocks(lts: &Lts, branching: bool, mut partition: Partition, budget: &Bud
     let others = Buckets::sources(lts, |label| !is_silent(label), budget)?;
     budget.claim(8 * lts.states())?;
     let mut signatures = Signatures::default();
-    let (mut numbers, mut marked, mut signature, mut turn) =
-        (vec![0; lts.states()], Vec::with_capacity(lts.states()), Vec::new(), 0);
+    let mut numbers = vec![0; lts.states()];
+    let mut marked = Vec::with_capacity(lts.states());
+    let mut signature = Vec::new();
+    let mut turn = 0;
     while let Some(block) = partition.next_marked() {
         marked.clear();
         while let Some(&state) = partition.marked(block).get(marked.len()) {
