@@ -21,7 +21,7 @@ const POOLS: [&str; 9] = [
 ];
 
 #[test]
-fn sorting_twins_changes_no_behaviour() {
+fn sorting_symmetric_components_changes_no_behaviour() {
     let scripts = random::scripts(Features { priority: true, ..Features::default() }, |random| {
         let (pool, [worker, peer]) = (random.dice.pick(&POOLS), [2, 2].map(|depth| random.process(depth)));
         let definitions = random.script(&format!("W = {worker}\nV = {peer}\nPool = {pool}"));
@@ -43,7 +43,7 @@ fn sorting_twins_changes_no_behaviour() {
 }
 
 #[test]
-fn a_pool_of_twins_is_explored_in_one_order() {
+fn a_pool_of_symmetric_components_is_explored_in_one_order() {
     let text = "transparent sbisim\nchannel a, b, c\nW = a -> b -> c -> W\n\
                 assert sbisim(||| i : {1..30} @ W) :[deadlock free]";
     let findings = script(text).with(|options| options.max_states = Some(1000)).checked();

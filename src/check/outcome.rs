@@ -1,9 +1,10 @@
 //! What the checker found, as plain data. Events and values are CSPM text, qualified by module or instance.
 
-use super::explain::short_names::ShortNames;
+use super::short_names::ShortNames;
 use crate::limits::Limit;
 use crate::source::Diagnostic;
 
+/// What became of an assertion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Pass,
@@ -12,6 +13,7 @@ pub enum Verdict {
     Error,
 }
 
+/// A verdict, with its evidence and its cost.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     /// After any `not`.
@@ -26,6 +28,7 @@ pub struct Outcome {
     pub least_bound: Option<u64>,
 }
 
+/// What a transition is labelled with, in the script's own terms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Label {
     Tau,
@@ -76,7 +79,7 @@ pub struct Counterexample {
     pub components: Vec<Component>,
     /// The deadlines that have run out after the last step, each as `EndBy` or `StartBy` and where it is written.
     pub deadlines: Vec<Deadline>,
-    /// Each `urgent` that keeps time from passing there, if that is the fault.
+    /// Each `urgent` that keeps time from passing there, if that is the violation.
     pub urgencies: Vec<Urgency>,
     /// Whether the claim is about traces alone, so that what is offered or refused is beside the point.
     pub traces_only: bool,
@@ -120,14 +123,21 @@ impl Counterexample {
             }
             let label = last.as_ref().filter(|_| index + 1 == self.steps.len()).unwrap_or(label).clone();
             if matches!(label, Label::Event(_) | Label::Tick) {
-                let (hidden, participants, variables, peers) = Default::default();
-                steps.push(Step { label, hidden, participants, variables, refused, peers });
+                steps.push(Step {
+                    label,
+                    hidden: None,
+                    participants: Vec::new(),
+                    variables: Vec::new(),
+                    refused,
+                    peers: None,
+                });
             }
         }
         Some(Self::new(steps, self.ending.clone(), Vec::new()))
     }
 }
 
+/// An `EndBy` or a `StartBy` that has run out.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Deadline {
     pub file: String,
@@ -147,6 +157,7 @@ pub struct Urgency {
     pub events: Vec<Label>,
 }
 
+/// One transition of a counterexample.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
     /// As seen from outside. A test that is still open shows as one.
@@ -180,7 +191,7 @@ pub struct Peer {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
-    /// The last step is the fault. `allowed` is what the specification could do in its place.
+    /// The last step is the violation. `allowed` is what the specification could do in its place.
     Forbidden {
         allowed: Vec<Label>,
     },
@@ -190,7 +201,7 @@ pub enum Ending {
         required: Vec<Vec<Label>>,
     },
     Deadlock,
-    /// The last step is ✓, which the claim counts as a fault.
+    /// The last step is ✓, which the claim counts as a violation.
     Terminates,
     /// The steps from this index on can repeat for ever.
     Diverges {
@@ -261,6 +272,7 @@ impl Ending {
     }
 }
 
+/// A sequential component, as it stands at the end of a behaviour.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Component {
     /// The nearest named process that it is part of, such as `Phil(2)`.
@@ -273,6 +285,7 @@ pub struct Component {
     pub status: Status,
 }
 
+/// Whether a component is still running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Running,
@@ -306,19 +319,4 @@ pub struct Graph {
     pub names: Vec<Option<String>>,
     /// For each state, the names and values of the variables of its action systems. None once states have been merged.
     pub variables: Vec<Vec<(String, String)>>,
-}
-
-/// The result of comparing two processes for equal traces, stable failures and divergences.
-#[derive(Clone, Debug)]
-pub struct Comparison {
-    /// The reachable states of the left and of the right process. Partial when there is a difference.
-    pub states: [u64; 2],
-    pub difference: Option<Difference>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Difference {
-    /// Whether it is the left process that has the behaviour, and the right that lacks it.
-    pub of_left: bool,
-    pub behaviour: Counterexample,
 }

@@ -25,7 +25,7 @@ pub use beyond_fdr::is_fdr_integer;
 pub use evaluator::Evaluator;
 pub use formula::{Conjunct, Formula, Observation};
 pub use halt::{Eval, Halt, fault};
-pub use term::{CallId, EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term, Terms, Transform};
+pub use term::{CallId, EventSet, Hiding, Meeting, Node, Opaque, Ranking, Renaming, Term, Terms, Transform};
 pub use values::operators::arithmetic;
 
 use halt::mistyped;

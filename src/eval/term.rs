@@ -6,6 +6,7 @@ use crate::lts::Event;
 use crate::source::Span;
 use std::rc::Rc;
 
+/// A process, by its number in [`Terms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term(pub(super) u32);
 
@@ -13,9 +14,11 @@ pub struct Term(pub(super) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CallId(pub(super) u32);
 
+/// A set of events, by its number in [`Terms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EventSet(u32);
 
+/// A relation between events, by its number in [`Terms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Renaming(u32);
 
@@ -27,6 +30,8 @@ pub struct Ranking {
     pub allows_tests: bool,
 }
 
+/// The outermost operator of a term.
+///
 /// An `Event` on its own is the `tock` of the section that the operator is written in.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
@@ -66,8 +71,6 @@ pub enum Node {
         span: Span,
         p: Term,
     },
-    /// What follows a delay that has just ended, in a claim that counts that as a τ.
-    Elapsed(Term),
     /// `after`. Each step of the history comes with what it refused.
     After {
         tock: Event,
@@ -84,14 +87,24 @@ pub enum Node {
     Transform(Transform, Span, Term),
     /// A state of an action system, kept apart from states that behave alike so that its variables can be shown.
     Store(CallId, Term),
-    /// A `chase` that `machine` applies as it goes. Its operand has started, and has no τ.
-    Chase(Term),
-    /// A state of a graph that `machine` has made.
-    State(u32, u32),
-    /// A subterm that `machine` runs as a network of its own.
-    Slot(Term),
+    /// Evaluation never makes one of these.
+    Opaque(Opaque),
 }
 
+/// A node that a user of the terms makes for its own ends, so that the operators above can stand round it. It says
+/// only what a walk over terms must know. What it means is up to its maker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Opaque {
+    pub kind: u8,
+    pub data: u64,
+    pub operand: Term,
+    /// Whether the operand is among those of [`Node::running`]. Otherwise no walk goes into it.
+    pub is_running: bool,
+    /// Whether it counts as a parallel does in [`Terms::is_concurrent`].
+    pub is_concurrent: bool,
+}
+
+/// What a `Hide` does with its set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Hiding {
     /// `\`
@@ -146,12 +159,14 @@ impl Node {
             Node::Sliding(p, _) | Node::Timeout { p, .. } | Node::Sequence(p, _) | Node::Throw(_, p, _) => {
                 ([Some(p), None], &[])
             }
-            Node::Deadline { p, .. } | Node::Elapsed(p) | Node::Chase(p) => ([Some(p), None], &[]),
+            Node::Deadline { p, .. } | Node::Opaque(Opaque { operand: p, is_running: true, .. }) => {
+                ([Some(p), None], &[])
+            }
             Node::Hide(_, _, p) | Node::Rename(_, p) | Node::Priority(_, p) | Node::Store(_, p) => {
                 ([Some(p), None], &[])
             }
             Node::Stop | Node::Skip | Node::Done | Node::Div | Node::TimedStop(_) | Node::TimedSkip(_) => NONE,
-            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::State(..) | Node::Slot(_) => NONE,
+            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::Opaque(_) => NONE,
             Node::Prefix(_) | Node::Offer(..) | Node::Delay(..) | Node::Internal(_) | Node::Test(..) => NONE,
             Node::After { .. } | Node::Transform(..) => NONE,
         };
@@ -166,9 +181,9 @@ impl Node {
             Node::Interrupt(_, p, q) => (*p, *q) = (new[0], new[1]),
             Node::Sliding(p, _) | Node::Timeout { p, .. } | Node::Sequence(p, _) | Node::Throw(_, p, _) => *p = new[0],
             Node::Hide(_, _, p) | Node::Rename(_, p) | Node::Priority(_, p) | Node::Store(_, p) => *p = new[0],
-            Node::Deadline { p, .. } | Node::Elapsed(p) | Node::Chase(p) => *p = new[0],
+            Node::Deadline { p, .. } | Node::Opaque(Opaque { operand: p, is_running: true, .. }) => *p = new[0],
             Node::Stop | Node::Skip | Node::Done | Node::Div | Node::TimedStop(_) | Node::TimedSkip(_) => {}
-            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::State(..) | Node::Slot(_) => {}
+            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::Opaque(_) => {}
             Node::Prefix(_) | Node::Offer(..) | Node::Delay(..) | Node::Internal(_) | Node::Test(..) => {}
             Node::After { .. } | Node::Transform(..) => {}
         }
@@ -185,16 +200,17 @@ impl Node {
             Node::Sequence(_, q) | Node::Throw(_, _, q) | Node::Transform(_, _, q) => vec![q],
             Node::After { p, .. } => vec![p],
             Node::Stop | Node::Skip | Node::Done | Node::Div | Node::TimedStop(_) | Node::TimedSkip(_) => vec![],
-            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::State(..) | Node::Slot(_) => vec![],
+            Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::Opaque(_) => vec![],
             Node::External(..) | Node::Interrupt(..) | Node::Parallel(..) | Node::Hide(..) | Node::Rename(..) => vec![],
-            Node::Priority(..) | Node::Deadline { .. } | Node::Elapsed(_) | Node::Store(..) | Node::Chase(_) => vec![],
+            Node::Priority(..) | Node::Deadline { .. } | Node::Store(..) => vec![],
         }
     }
 }
 
+/// Every term that has been made, each once, with the sets and relations that they mention.
 pub struct Terms {
     nodes: IndexSet<Node>,
-    /// By term: whether a parallel or a slot is running in it.
+    /// By term: whether a parallel, or a node that counts as one, is running in it.
     concurrent: Vec<bool>,
     sets: IndexSet<Rc<[Event]>>,
     /// These two are sorted, and have the place where each was first written.
@@ -212,7 +228,7 @@ impl Default for Terms {
 
 impl Terms {
     pub fn make(&mut self, node: Node) -> Term {
-        let concurrent = matches!(node, Node::Parallel(..) | Node::Slot(_) | Node::Chase(_))
+        let concurrent = matches!(node, Node::Parallel(..) | Node::Opaque(Opaque { is_concurrent: true, .. }))
             || node.running().any(|p| self.is_concurrent(p));
         let (number, is_new) = self.nodes.insert_full(node);
         if is_new {
@@ -231,7 +247,8 @@ impl Terms {
 
     /// The states of the action systems that are running in a term, from left to right.
     pub fn stores(&self, term: Term) -> Vec<CallId> {
-        let (mut pending, mut found) = (vec![term], Vec::new());
+        let mut pending = vec![term];
+        let mut found = Vec::new();
         while let Some(term) = pending.pop() {
             match self.node(term) {
                 Node::Store(id, _) => found.push(*id),

@@ -16,7 +16,9 @@ pub struct StateNames {
 impl StateNames {
     pub fn add(&mut self, state: Term, call: CallId) {
         let replaced = self.latest.insert(state, call);
-        self.earlier.extend(replaced.filter(|&other| other != call).map(|other| (state, other)));
+        if let Some(other) = replaced.filter(|&other| other != call) {
+            self.earlier.push((state, other));
+        }
     }
 
     /// One of the calls, for where it is not known how the state was reached.
@@ -29,15 +31,22 @@ impl StateNames {
         let earlier = self.earlier.iter().filter(|(other, _)| *other == state).map(|&(_, call)| call);
         let calls: Vec<_> = earlier.chain(self.any(state)).collect();
         let event = label.revealed().unwrap_or(label).as_event();
-        let (mut pending, mut seen) = (vec![from], FxHashSet::default());
+        let mut pending = vec![from];
+        let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
-            match terms.node(term) {
-                _ if !seen.insert(term) => {}
-                Node::Call(call) if calls.contains(call) => return Some(*call),
-                Node::Offer(_, branches) => {
-                    pending.extend(branches.iter().filter(|branch| Some(branch.0) == event).map(|branch| branch.1));
-                }
-                node => pending.extend(node.running().chain(node.waiting())),
+            if !seen.insert(term) {
+                continue;
+            }
+            let node = terms.node(term);
+            if let Node::Call(call) = node
+                && calls.contains(call)
+            {
+                return Some(*call);
+            }
+            if let Node::Offer(_, branches) = node {
+                pending.extend(branches.iter().filter(|branch| Some(branch.0) == event).map(|branch| branch.1));
+            } else {
+                pending.extend(node.running().chain(node.waiting()));
             }
         }
         // A call that only leads to another is added after it, so the oldest is true however the state was reached.

@@ -1,9 +1,9 @@
 //! The process that an assertion is about, with the priorities that the assertion puts round it.
 
 use super::Refutation;
+use crate::check::checker::Subject;
 use crate::check::driver::{self, Question};
 use crate::check::explain::Refused;
-use crate::check::fdr::Subject;
 use crate::check::outcome::{Counterexample, Ending};
 use crate::check::search::{Cycles, Monitor, transitions_along};
 use crate::check::{Checker, searching};
@@ -55,7 +55,7 @@ pub fn subject_term<'a>(
     let tock = clock.and_then(Label::as_event);
     let evaluator = &mut checker.evaluator;
     let mut term = evaluator.top_process(process)?;
-    checker.subjects.push(Subject { process, term: Some(term), is_hurried: tock.is_some() });
+    checker.subjects.push(Subject { process, term: Some(term), has_maximal_progress: tock.is_some() });
     if looks_past_termination(assertion.claim) {
         let stop = evaluator.stop(tock);
         term = evaluator.terms.make(Node::Sequence(term, stop));
@@ -103,7 +103,7 @@ impl<'c, 'a> PropertyClaim<'c, 'a> {
         self.compile_in(mode)
     }
 
-    /// For such a claim that only searches, so that a reduced search may put off large compressions.
+    /// For such a claim that only searches, so that a reduced search may defer large compressions.
     pub fn compile_for_search(self) -> Eval<Implementation<'c, 'a>> {
         let mode = Mode {
             compression: driver::first_compression_budget(self.checker),

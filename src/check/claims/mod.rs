@@ -6,6 +6,7 @@ mod freedom;
 mod has_trace;
 mod implementation;
 mod refinement;
+mod refutation;
 mod sat;
 mod timed;
 mod variables;
@@ -14,15 +15,12 @@ pub use implementation::{clock_of, subject_term};
 pub use refinement::{Comparing, Refinement, refuse_open_set_test};
 
 use super::Checker;
-use super::outcome::Counterexample;
 use crate::eval::{Eval, fault};
 use crate::source::Span;
 use crate::syntax::{Assertion, Claim, E, Model, Property};
 use implementation::PropertyClaim;
+use refutation::Refutation;
 use variables::Query;
-
-/// A behaviour that shows a claim to be false, if it is.
-pub type Refutation = Eval<Option<Counterexample>>;
 
 /// Decides an assertion's claim, without its `not`. `span` is that of its declaration.
 pub fn refute<'a>(checker: &mut Checker<'a>, span: Span, assertion: &Assertion<'a>) -> Refutation {

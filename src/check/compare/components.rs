@@ -3,29 +3,36 @@
 //! A machine is leaves, and rules that say which leaves move together. A move is *local* if its leaf may always take
 //! it alone, unseen: a τ, or an event that is hidden however far above. If two machines have the same rules apart from
 //! their local moves, and their leaves are branching bisimilar in pairs with the local moves as τs, then so are the
-//! machines. Divergence is kept, so a leaf can become stable whenever its twin is. That extends the proof to a rule
-//! under priority, provided that it waits for every local move.
+//! machines. Divergence is kept, so a leaf can become stable whenever its counterpart is. That extends the proof to a
+//! rule under priority, provided that it waits for every local move.
 
-use super::{Sameness, Side, are_bisimilar};
+use super::bisimilar::{Terminating, are_bisimilar};
+use super::comparison::{Sameness, Side};
+use super::processes::Compared;
 use crate::check::Checker;
 use crate::collections::IndexSet;
 use crate::eval::Event;
 use crate::lts::{Label, LabelKind, Lts};
-use crate::machine::Machine;
+use crate::machine::{ComponentId, Machine, Part, Premise};
 use crate::syntax::E;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
-/// A leaf, and one of its uses.
-type Move = (u32, u32);
-
 /// The leaves that move together, each with its own label.
-type Parts = BTreeSet<(u32, Label)>;
+type Joint = BTreeSet<(ComponentId, Label)>;
+
+/// A rule, in labels that mean the same in both scripts.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct SharedRule {
+    shown: Label,
+    joint: Joint,
+    /// If it is under priority: what else it waits for than local moves.
+    waits: Option<BTreeSet<Joint>>,
+}
 
 /// A machine in labels that mean the same in both scripts.
 struct Outline {
-    /// What each rule shows, who takes part, and if it is under priority what else it waits for than local moves.
-    rules: BTreeSet<(Label, Parts, Option<BTreeSet<Parts>>)>,
+    rules: BTreeSet<SharedRule>,
     leaves: Vec<Lts>,
 }
 
@@ -39,19 +46,21 @@ impl<'a> Checker<'a> {
         right: E<'b>,
         how: Sameness,
     ) -> Option<u64> {
-        let (left, right) =
-            (Side::new(self, left, how.urgent[0], true).ok()?, Side::new(other, right, how.urgent[1], false).ok()?);
+        let left = Compared::new(self, left, how.urgent.left, Side::Left).ok()?;
+        let right = Compared::new(other, right, how.urgent.right, Side::Right).ok()?;
         let count = left.machine.components.len();
         if count == 1 || count != right.machine.components.len() {
             return None;
         }
         let mut texts = IndexSet::default();
-        let (ours, theirs) = (Outline::of(&left, &mut texts)?, Outline::of(&right, &mut texts)?);
+        let ours = Outline::of(&left, &mut texts)?;
+        let theirs = Outline::of(&right, &mut texts)?;
         if ours.rules != theirs.rules {
             return None;
         }
-        for (one, twin) in ours.leaves.iter().zip(&theirs.leaves) {
-            if !are_bisimilar([(one, false), (twin, false)], &left.checker.evaluator.budget).ok()? {
+        let budget = &left.checker.evaluator.budget;
+        for (one, counterpart) in ours.leaves.iter().zip(&theirs.leaves) {
+            if !are_bisimilar(Terminating::plain(one), Terminating::plain(counterpart), budget).ok()? {
                 return None;
             }
         }
@@ -61,14 +70,14 @@ impl<'a> Checker<'a> {
 
 impl Outline {
     /// `None` for a machine that the proof does not cover. `texts` numbers the labels of both sides.
-    fn of(side: &Side, texts: &mut IndexSet<String>) -> Option<Self> {
+    fn of(side: &Compared, texts: &mut IndexSet<String>) -> Option<Self> {
         let machine = &*side.machine;
         if machine.components.iter().any(|component| component.slot.is_some()) {
             return None;
         }
         // The label of a test of several events does not say which are left.
-        let mut uses = machine.components.iter().flat_map(|component| component.leaf.uses.iter());
-        if uses.any(|it| it.label.parts().is_some_and(|(kind, _)| kind != LabelKind::Event)) {
+        let mut actions = machine.components.iter().flat_map(|component| component.leaf.actions.iter());
+        if actions.any(|it| it.label.parts().is_some_and(|(kind, _)| kind != LabelKind::Event)) {
             return None;
         }
         let mut shared = |label: Label| {
@@ -83,30 +92,30 @@ impl Outline {
         let local = local_moves(machine, &blockers);
 
         // A move that is in no rule never happens, and gets no label.
-        let mut labels: FxHashMap<Move, Label> = local.iter().map(|&local| (local, Label::TAU)).collect();
+        let mut labels: FxHashMap<Part, Label> = local.iter().map(|&local| (local, Label::TAU)).collect();
         let mut taken = FxHashSet::default();
-        for &(leaf, at) in machine.rules.iter().chain(machine.premises.iter().flatten()).flat_map(|rule| &rule.parts) {
-            if labels.contains_key(&(leaf, at)) {
+        for &part in machine.rules.iter().chain(machine.groups.iter().flatten()).flat_map(|rule| &rule.parts) {
+            if labels.contains_key(&part) {
                 continue;
             }
-            let label = shared(machine.components[leaf as usize].leaf.uses[at as usize].label);
+            let label = shared(machine.action(part).label);
             // The rules may treat two moves differently, so one label must not stand for both.
-            if !taken.insert((leaf, label)) {
+            if !taken.insert((part.component, label)) {
                 return None;
             }
-            labels.insert((leaf, at), label);
+            labels.insert(part, label);
         }
-        let parts = |moves: &[Move]| -> Parts { moves.iter().map(|part| (part.0, labels[part])).collect() };
-        let is_local = |moves: &[Move]| moves.iter().all(|part| local.contains(part));
+        let parts = |moves: &[Part]| -> Joint { moves.iter().map(|part| (part.component, labels[part])).collect() };
+        let is_local = |moves: &[Part]| moves.iter().all(|part| local.contains(part));
 
         let mut rules = BTreeSet::new();
         for (rule, blockers) in machine.rules.iter().zip(&blockers).filter(|(rule, _)| !is_local(&rule.parts)) {
             let waits =
                 blockers.as_ref().map(|all| all.iter().filter(|it| !is_local(it)).map(|it| parts(it)).collect());
             let shown = if rule.label.is_visible() { shared(rule.label) } else { Label::TAU };
-            rules.insert((shown, parts(&rule.parts), waits));
+            rules.insert(SharedRule { shown, joint: parts(&rule.parts), waits });
         }
-        let leaves = (0..machine.components.len() as u32).map(|leaf| relabelled(machine, leaf, &labels));
+        let leaves = (0..machine.components.len()).map(ComponentId::at).map(|leaf| relabelled(machine, leaf, &labels));
         let outline = Self { rules, leaves: leaves.collect::<Option<_>>()? };
         (!side.checker.is_signal() || outline.ends_only_when_idle()).then_some(outline)
     }
@@ -115,19 +124,20 @@ impl Outline {
     fn ends_only_when_idle(&self) -> bool {
         let is_idle = |leaf: &Lts, state: u32| leaf.row(state).iter().all(|edge| edge.0 == Label::TICK);
         let ends_idle = |leaf: &Lts| leaf.all().all(|(state, label, _)| label != Label::TICK || is_idle(leaf, state));
-        !self.rules.iter().any(|rule| rule.0 == Label::TICK) || self.leaves.iter().all(ends_idle)
+        !self.rules.iter().any(|rule| rule.shown == Label::TICK) || self.leaves.iter().all(ends_idle)
     }
 }
 
 /// For each rule that is under priority, the joint moves that hold it back. `None` if any rule has a premise of another
 /// kind, as a test does, or priority within priority.
-fn blockers(machine: &Machine) -> Option<Vec<Option<BTreeSet<&[Move]>>>> {
+fn blockers(machine: &Machine) -> Option<Vec<Option<BTreeSet<&[Part]>>>> {
     let mut found = Vec::new();
     for rule in &machine.rules {
         let mut moves = BTreeSet::new();
-        for &(group, is_needed) in &rule.premises {
-            let group = &machine.premises[group as usize];
-            if is_needed || group.iter().any(|other| !other.premises.is_empty()) {
+        for &premise in &rule.premises {
+            let Premise::NoneEnabled(group) = premise else { return None };
+            let group = &machine.groups[group];
+            if group.iter().any(|other| !other.premises.is_empty()) {
                 return None;
             }
             moves.extend(group.iter().map(|other| &other.parts[..]));
@@ -138,8 +148,9 @@ fn blockers(machine: &Machine) -> Option<Vec<Option<BTreeSet<&[Move]>>>> {
 }
 
 /// The moves that are only ever taken alone, unseen and unhindered, and that every rule under priority waits for.
-fn local_moves(machine: &Machine, blockers: &[Option<BTreeSet<&[Move]>>]) -> FxHashSet<Move> {
-    let (mut local, mut others) = (FxHashSet::default(), FxHashSet::default());
+fn local_moves(machine: &Machine, blockers: &[Option<BTreeSet<&[Part]>>]) -> FxHashSet<Part> {
+    let mut local = FxHashSet::default();
+    let mut others = FxHashSet::default();
     for rule in &machine.rules {
         match rule.parts[..] {
             [only] if !rule.label.is_visible() && rule.premises.is_empty() => _ = local.insert(only),
@@ -154,11 +165,17 @@ fn local_moves(machine: &Machine, blockers: &[Option<BTreeSet<&[Move]>>]) -> FxH
     local
 }
 
-fn relabelled(machine: &Machine, leaf: u32, labels: &FxHashMap<Move, Label>) -> Option<Lts> {
-    let graph = &machine.components[leaf as usize].leaf.lts;
-    let (mut relabelled, mut row) = (Lts::default(), Vec::new());
+fn relabelled(machine: &Machine, component: ComponentId, labels: &FxHashMap<Part, Label>) -> Option<Lts> {
+    let graph = &machine.components[component].leaf.lts;
+    let mut relabelled = Lts::default();
+    let mut row = Vec::new();
     for state in 0..graph.states() as u32 {
-        row.extend(graph.row(state).iter().filter_map(|&(at, next)| Some((*labels.get(&(leaf, at))?, next))));
+        row.extend(
+            graph
+                .row(state)
+                .iter()
+                .filter_map(|&(action, next)| Some((*labels.get(&Part { component, action })?, next))),
+        );
         relabelled.set_row(state, &mut row).ok()?;
     }
     Some(relabelled)

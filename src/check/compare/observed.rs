@@ -1,11 +1,12 @@
 //! A process as a `:[readiness]` assertion sees it, against a plain process that has events for its tests and offers.
 //!
-//! Only traces are compared. The plain process may have states of its own that only take τs, and tell no offers.
+//! Only traces are compared. The plain process may have states of its own that only take τs, and show no offers.
 
-use super::are_bisimilar;
+use super::bisimilar::{Terminating, are_bisimilar};
+use super::comparison::{Comparison, Difference, Side, SideHalt, Sides};
 use crate::check::claims::refuse_open_set_test;
 use crate::check::searching;
-use crate::check::{Checker, Comparison, Counterexample, Difference, Ending, Exploration, Graph, Label, Step};
+use crate::check::{Checker, Counterexample, Ending, Exploration, Graph, Label, Step};
 use crate::collections::{IndexMap, IndexSet};
 use crate::eval::{Event, Halt};
 use crate::limits::{Budget, Limit};
@@ -35,31 +36,34 @@ impl Observable<'_, '_> {
 }
 
 impl<'a> Checker<'a> {
-    /// Whether `process` and `twin` have the same traces of events, open tests and offers.
+    /// Whether `process` and `counterpart` have the same traces of events, open tests and offers.
     ///
-    /// `rival` is the other side of the assertion. The twin need not say `notOffer e` of an event that neither offers.
-    /// A `Halt` comes with whether its span is in this script, and not in `other`'s.
+    /// `rival` is the other side of the assertion. The counterpart need not say `notOffer e` of an event that neither
+    /// offers.
     pub fn compare_observed<'b>(
         &mut self,
         process: E<'a>,
         rival: E<'a>,
         other: &mut Checker<'b>,
-        twin: Observable<'_, 'b>,
-    ) -> Result<Comparison, (bool, Halt)> {
-        let rivals = self.observed_graph(rival).map_err(|halt| (true, halt))?;
-        let ours = self.observed_graph(process).map_err(|halt| (true, halt))?;
-        let mut theirs = other.explore(twin.process, Exploration::default()).map_err(|halt| (false, halt))?;
-        theirs.labels = theirs.labels.iter().map(|label| twin.meaning(label)).collect();
+        counterpart: Observable<'_, 'b>,
+    ) -> Result<Comparison, SideHalt> {
+        let rivals = self.observed_graph(rival).map_err(|halt| Side::Left.halt(halt))?;
+        let ours = self.observed_graph(process).map_err(|halt| Side::Left.halt(halt))?;
+        let mut theirs =
+            other.explore(counterpart.process, Exploration::default()).map_err(|halt| Side::Right.halt(halt))?;
+        theirs.labels = theirs.labels.iter().map(|label| counterpart.meaning(label)).collect();
 
-        let mut told = IndexSet::default();
+        let mut observed = IndexSet::default();
         for label in ours.labels.iter().chain(&rivals.labels).chain(&theirs.labels) {
             if let Label::Event(event) | Label::Offer(event) | Label::NotOffer(event) = label {
-                told.insert(event.clone());
+                observed.insert(event.clone());
             }
         }
-        let difference = difference([&ours, &theirs], &told, self.is_signal(), &self.evaluator.budget);
-        let difference = difference.map_err(|limit| (true, *searching(limit, process.span)))?;
-        Ok(Comparison { states: [ours.rows.len() as u64, theirs.rows.len() as u64], difference })
+        let difference =
+            difference(Sides { left: &ours, right: &theirs }, &observed, self.is_signal(), &self.evaluator.budget);
+        let difference = difference.map_err(|limit| Side::Left.halt(*searching(limit, process.span)))?;
+        let states = Sides { left: ours.rows.len() as u64, right: theirs.rows.len() as u64 };
+        Ok(Comparison { states, difference })
     }
 
     fn observed_graph(&mut self, process: E<'a>) -> Result<Graph, Halt> {
@@ -94,14 +98,14 @@ impl Alphabet {
         number.as_event().map_or(Label::Tick, |event| self.0[event.0 as usize - 1].clone())
     }
 
-    /// `graph`, in which each state also has a loop for each event of `told`, which says whether it is on offer.
-    fn telling(&mut self, graph: &Graph, told: &IndexSet<String>, budget: &Budget) -> Result<Lts, Limit> {
+    /// `graph`, in which each state also has a loop for each event of `observed`, which says whether it is on offer.
+    fn with_offers(&mut self, graph: &Graph, observed: &IndexSet<String>, budget: &Budget) -> Result<Lts, Limit> {
         let numbers: Vec<_> = graph.labels.iter().map(|label| self.number(label.clone())).collect();
         let mut answers = Vec::new();
-        for event in told {
+        for event in observed {
             answers.push([Label::Event, Label::Offer, Label::NotOffer].map(|kind| self.number(kind(event.clone()))));
         }
-        // `None` is the state after ✓, which tells nothing.
+        // `None` is the state after ✓, which shows nothing.
         let unfolded = Lts::unfold(Some(0), budget, |&state: &Option<usize>, row| {
             let Some(at) = state else { return Ok(()) };
             for &(label, next) in &graph.rows[at] {
@@ -118,18 +122,18 @@ impl Alphabet {
     }
 }
 
-/// A shortest trace that only one side has. The right side tells its own offers.
+/// A shortest trace that only one side has. The right side shows its own offers.
 fn difference(
-    [left, right]: [&Graph; 2],
-    told: &IndexSet<String>,
+    Sides { left, right }: Sides<&Graph>,
+    observed: &IndexSet<String>,
     is_signal: bool,
     budget: &Budget,
 ) -> Result<Option<Difference>, Limit> {
     let mut alphabet = Alphabet::default();
-    let left = alphabet.telling(left, told, budget)?;
-    let right = alphabet.telling(right, &IndexSet::default(), budget)?;
+    let left = alphabet.with_offers(left, observed, budget)?;
+    let right = alphabet.with_offers(right, &IndexSet::default(), budget)?;
     // Each set of offers that a trace can narrow down is a node of a normal form, so those are a last resort.
-    match are_bisimilar([(&left, is_signal), (&right, false)], budget) {
+    match are_bisimilar(Terminating { graph: &left, is_signal }, Terminating::plain(&right), budget) {
         Ok(true) => return Ok(None),
         Ok(false) | Err(Limit::States) => {}
         Err(limit) => return Err(limit),
@@ -138,19 +142,21 @@ fn difference(
         let reduced = reduce(lts, Bisimulation::Branching, budget)?;
         Normal::new(LazyLts::of_graph(reduced), Normalisation::Subsets, budget)
     };
-    let (mut left, mut right) = (normal(left)?, normal(right)?);
+    let mut left = normal(left)?;
+    let mut right = normal(right)?;
 
     // Each pair of nodes that a trace leads to, with the place of the pair before it and the step from there.
     let mut pairs = IndexMap::from_iter([((0, 0), None)]);
     let mut at = 0;
     while let Some((&nodes, _)) = pairs.get_index(at) {
         budget.visit(at, pairs.len())?;
-        let (ours, theirs) = (left.expand(nodes.0, budget)?, right.expand(nodes.1, budget)?);
-        for (of_left, has, lacks) in [(true, ours, theirs), (false, theirs, ours)] {
+        let ours = left.expand(nodes.0, budget)?;
+        let theirs = right.expand(nodes.1, budget)?;
+        for (side, has, lacks) in [(Side::Left, ours, theirs), (Side::Right, theirs, ours)] {
             if let Some(&(last, _)) = has.edges.iter().find(|edge| lacks.after(edge.0).is_none()) {
                 let trace = trace_to(&pairs, at).into_iter().chain([last]).map(|label| alphabet.label(label));
                 let allowed = lacks.edges.iter().map(|edge| alphabet.label(edge.0)).collect();
-                return Ok(Some(Difference { of_left, behaviour: forbidden(trace, allowed) }));
+                return Ok(Some(Difference { side, behaviour: forbidden(trace, allowed) }));
             }
         }
         for (&(label, ours), &(_, theirs)) in ours.edges.iter().zip(&theirs.edges) {

@@ -5,41 +5,24 @@
 mod exhaustive;
 mod portfolio;
 mod pruning;
+mod question;
 mod rounds;
 
+pub use question::Question;
 pub use rounds::first_compression_budget;
 
-use super::explain::Refused;
 use super::outcome::Counterexample;
-use super::search::{Monitor, Path, SearchOptions, Status};
+use super::search::{Monitor, SearchOptions, Status};
 use super::{Checker, normalising, searching};
 use crate::eval::{Eval, Halt};
 use crate::limits::Limit;
 use crate::machine::Machine;
-use crate::source::Span;
 use exhaustive::Exhaustive;
 use portfolio::Portfolio;
+use question::Found;
 use std::sync::Arc;
 
 const TRY_REDUCING: &str = "`--reduce` may decide it, by visiting fewer states";
-
-/// What is to be searched, and how to report on it.
-#[derive(Clone, Copy)]
-pub struct Question<'q> {
-    pub machine: &'q Arc<Machine>,
-    /// The steps of a counterexample that are shown with their refusals.
-    pub refused: Refused,
-    /// Where the process is written.
-    pub span: Span,
-    /// Where the specification is, or else the process again.
-    pub spec_span: Span,
-}
-
-/// A violation, and the machine that it is a path of. A reduced search may have compiled the process again.
-struct Found {
-    machine: Arc<Machine>,
-    path: Path,
-}
 
 /// A counterexample, if the monitor can find a violation in the machine.
 pub fn refute(checker: &mut Checker, question: Question, monitor: &mut dyn Monitor) -> Eval<Option<Counterexample>> {

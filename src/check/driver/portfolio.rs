@@ -12,8 +12,8 @@
 
 use super::exhaustive::Exhaustive;
 use super::pruning::pruning_for;
+use super::question::{Found, Question};
 use super::rounds::{Recompiled, Rounds};
-use super::{Found, Question};
 use crate::check::Checker;
 use crate::check::search::{Beams, Monitor, SearchOptions, Status, Work};
 use crate::limits::{Budget, Heuristic, Limit};

@@ -1,24 +1,28 @@
 //! Who was offering, and who was not, when a test was answered.
+//!
+//! A peer that can never offer the event has no rule for it, and so is not named. Nor is one inside a compression.
 
 use super::Explainer;
 use crate::check::outcome::Peer;
 use crate::check::search::Transition;
 use crate::eval::{Node, Term};
 use crate::lts::Label;
+use crate::machine::Part;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Explainer<'_, '_> {
     /// Each by the number of its leaf. `None` unless the transition is a test whose peers are all leaves of their own.
     pub fn peers(&self, transition: &Transition) -> Option<Vec<Peer>> {
-        let meaning = |&(leaf, at): &(u32, u32)| &self.machine.components[leaf as usize].leaf.uses[at as usize];
+        let action = |part: &Part| self.machine.action(*part);
         let rule = self.machine.rules.get(transition.rule as usize)?;
-        let question = rule.parts.iter().map(meaning).find(|it| it.via.is_empty())?.label.tested()?;
+        let question = rule.parts.iter().map(action).find(|it| it.via.is_empty())?.label.tested()?;
         // A premise of a test is about the rules by which its peers would perform the events.
         let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-        for &(group, offers) in &rule.premises {
-            for offer in &self.machine.premises[group as usize] {
-                let parts = offer.parts.iter().filter(|part| meaning(part).via.is_empty());
-                let parts = parts.map(|part| (part.0 as usize, meaning(part).label));
+        for premise in &rule.premises {
+            let offers = premise.needs_enabled();
+            for offer in &self.machine.groups[premise.group()] {
+                let parts = offer.parts.iter().filter(|part| action(part).via.is_empty());
+                let parts = parts.map(|part| (part.component.index(), action(part).label));
                 let (willing, unwilling): (Vec<_>, Vec<_>) =
                     parts.partition(|&(leaf, event)| self.can_perform(leaf, event, &transition.from));
                 if offers == unwilling.is_empty() {
@@ -28,7 +32,7 @@ impl Explainer<'_, '_> {
                 }
             }
         }
-        let asked: BTreeSet<_> = self.printer.0.asked(question).iter().copied().map(Label::event).collect();
+        let asked: BTreeSet<_> = self.evaluator.asked(question).iter().copied().map(Label::event).collect();
         let peer = |((component, offers), events): ((usize, bool), BTreeSet<Label>)| Peer {
             component,
             offers,
@@ -44,7 +48,8 @@ impl Explainer<'_, '_> {
     }
 
     fn is_about_to_offer(&self, leaf: usize, events: &BTreeSet<Label>, state: &[u64]) -> bool {
-        let (own, terms) = (self.own_state(leaf, state), &self.machine.components[leaf].leaf.terms);
+        let own = self.own_state(leaf, state);
+        let terms = &self.machine.components[leaf].leaf.terms;
         let pausing = |state: u32| terms.get(state as usize).map_or(0, |&term| self.pausing_prefixes(term));
         // Any other τ, such as that of `|~|`, leaves no fewer prefixes that have still to take theirs.
         let mut after_pause =
@@ -55,9 +60,10 @@ impl Explainer<'_, '_> {
 
     /// How many prefixes of a state have not yet taken their τ.
     fn pausing_prefixes(&self, state: Term) -> usize {
-        let (mut count, mut pending) = (0, vec![state]);
+        let mut count = 0;
+        let mut pending = vec![state];
         while let Some(term) = pending.pop() {
-            let node = self.printer.0.terms.node(term);
+            let node = self.evaluator.terms.node(term);
             count += usize::from(matches!(node, Node::Prefix(_)));
             pending.extend(node.running());
         }
@@ -65,11 +71,11 @@ impl Explainer<'_, '_> {
     }
 
     fn own_state(&self, leaf: usize, state: &[u64]) -> u32 {
-        self.machine.components[leaf].field.get::<0>(state) as u32
+        self.machine.components[leaf].state_in(state)
     }
 
     fn edges(&self, leaf: usize, own_state: u32) -> impl Iterator<Item = (Label, u32)> {
         let leaf = &self.machine.components[leaf].leaf;
-        leaf.lts.row(own_state).iter().map(|edge| (leaf.uses[edge.0 as usize].label, edge.1))
+        leaf.lts.row(own_state).iter().map(|edge| (leaf.actions[edge.0].label, edge.1))
     }
 }

@@ -4,7 +4,6 @@
 //! name. So the behaviour is traced again, in a machine in which every parallel is a network.
 
 use super::{Explainer, Refused};
-use crate::check::printer::LabelPrinter;
 use crate::check::search::{Monitor, Path, Transition, replay};
 use crate::check::{Checker, Counterexample, Ending};
 use crate::eval::{Eval, Halt};
@@ -27,8 +26,7 @@ impl Checker<'_> {
         refused: Refused,
         span: Span,
     ) -> Counterexample {
-        let (transitions, ending) =
-            Explainer { printer: LabelPrinter(&self.evaluator), machine, refused }.conclude(path, monitor);
+        let (transitions, ending) = Explainer::new(&self.evaluator, machine, refused).conclude(path, monitor);
         self.explain(machine, &transitions, ending, refused, span)
     }
 
@@ -41,14 +39,12 @@ impl Checker<'_> {
         refused: Refused,
         span: Span,
     ) -> Counterexample {
-        let is_coarse =
-            Explainer { printer: LabelPrinter(&self.evaluator), machine, refused }.meets_inner_parallel(transitions);
+        let is_coarse = Explainer::new(&self.evaluator, machine, refused).meets_inner_parallel(transitions);
         let finer = if is_coarse { self.taken_apart(machine, span) } else { None };
         let retraced = finer.as_ref().and_then(|finer| Some((finer, retrace(machine, transitions, finer, &ending)?)));
         let (machine, transitions) =
             retraced.as_ref().map_or((machine, transitions), |(finer, transitions)| (finer, transitions));
-        let found =
-            Explainer { printer: LabelPrinter(&self.evaluator), machine, refused }.counterexample(transitions, ending);
+        let found = Explainer::new(&self.evaluator, machine, refused).counterexample(transitions, ending);
         Counterexample { declared: self.short_names(), ..found }
     }
 

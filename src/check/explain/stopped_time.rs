@@ -4,13 +4,14 @@ use super::Explainer;
 use crate::check::outcome::{Deadline, Urgency};
 use crate::eval::{Event, Node, Ranking, Term};
 use crate::lts::Label;
-use crate::machine::Rule;
+use crate::machine::{Premise, Rule};
 
 impl Explainer<'_, '_> {
     pub fn expired_deadlines(&self, state: &[u64]) -> Vec<Deadline> {
-        let (source, mut found) = (self.printer.0.script.source, Vec::new());
+        let source = self.evaluator.script.source;
+        let mut found = Vec::new();
         for (leaf, term) in self.running_terms(state) {
-            if let Node::Deadline { units: 0, until_end, span, .. } = *self.printer.0.terms.node(term) {
+            if let Node::Deadline { units: 0, until_end, span, .. } = *self.evaluator.terms.node(term) {
                 let place = source.place(span);
                 found.push(Deadline {
                     file: place.file.path.clone(),
@@ -28,14 +29,16 @@ impl Explainer<'_, '_> {
 
     /// Each `urgent` under which one of its events is possible.
     pub fn urgencies(&self, state: &[u64]) -> Vec<Urgency> {
-        let (terms, source) = (&self.printer.0.terms, self.printer.0.script.source);
+        let terms = &self.evaluator.terms;
+        let source = self.evaluator.script.source;
         let mut found = Vec::new();
         for &ranking in self.machine.rankings.iter().filter(|ranking| ranking.allows_tests) {
             let &[(tock, above)] = terms.ranks(ranking) else { continue };
             let mut events = self.outranking(ranking, tock, state);
             events.retain(|label| label.as_event().is_some_and(|event| terms.contains(above, event)));
             if !events.is_empty() {
-                let (span, events) = (terms.ranked_at(ranking), self.printer.all(events));
+                let span = terms.ranked_at(ranking);
+                let events = self.printer.all(events);
                 let place = source.place(span);
                 found.push(Urgency { file: place.file.path.clone(), line: place.line, events });
             }
@@ -48,28 +51,25 @@ impl Explainer<'_, '_> {
     fn outranking(&self, ranking: Ranking, tock: Event, state: &[u64]) -> Vec<Label> {
         let mut events = Vec::new();
         for rule in self.machine.rules.iter().filter(|rule| rule.label == Label::event(tock)) {
-            let groups = rule.premises.iter().filter(|&&(_, must_be_enabled)| !must_be_enabled);
-            let rivals = groups.flat_map(|&(group, _)| &self.machine.premises[group as usize]);
+            let forbidding = rule.premises.iter().filter(|premise| !premise.needs_enabled());
+            let rivals = forbidding.flat_map(|premise| &self.machine.groups[premise.group()]);
             events.extend(rivals.filter(|rival| self.is_enabled(rival, state)).map(|rival| rival.label));
         }
         for (leaf, term) in self.running_terms(state) {
-            if matches!(*self.printer.0.terms.node(term), Node::Priority(own, _) if own == ranking) {
-                let uses = self.machine.components[leaf].leaf.uses.iter().map(|meaning| meaning.label);
-                events.extend(uses.filter(|&label| self.can_perform(leaf, label, state)));
+            if matches!(*self.evaluator.terms.node(term), Node::Priority(own, _) if own == ranking) {
+                let labels = self.machine.components[leaf].leaf.actions.iter().map(|action| action.label);
+                events.extend(labels.filter(|&label| self.can_perform(leaf, label, state)));
             }
         }
         events
     }
 
     fn is_enabled(&self, rule: &Rule, state: &[u64]) -> bool {
-        let can_move = |&(leaf, meaning): &(u32, u32)| {
-            let component = &self.machine.components[leaf as usize];
-            !component.leaf.lts.labelled(component.field.get::<0>(state) as u32, meaning).is_empty()
+        let holds = |premise: &Premise| {
+            let group = &self.machine.groups[premise.group()];
+            group.iter().any(|other| self.is_enabled(other, state)) == premise.needs_enabled()
         };
-        let holds = |&(group, wanted): &(u32, bool)| {
-            self.machine.premises[group as usize].iter().any(|other| self.is_enabled(other, state)) == wanted
-        };
-        rule.parts.iter().all(can_move) && rule.premises.iter().all(holds)
+        rule.parts.iter().all(|&part| self.machine.can_do(part, state)) && rule.premises.iter().all(holds)
     }
 
     /// Every operator that is running, with its leaf.
@@ -78,7 +78,7 @@ impl Explainer<'_, '_> {
         let mut found: Vec<_> = leaves.filter_map(|leaf| Some((leaf, self.term(leaf, state)?))).collect();
         let mut at = 0;
         while let Some(&(leaf, term)) = found.get(at) {
-            found.extend(self.printer.0.terms.node(term).running().map(|operand| (leaf, operand)));
+            found.extend(self.evaluator.terms.node(term).running().map(|operand| (leaf, operand)));
             at += 1;
         }
         found

@@ -3,8 +3,9 @@
 //! libcspm, FDR's front end, evaluates all of it, whether or not a run gets there. So it meets the errors of dead code,
 //! and never finishes `P(n) = a -> STOP ; P(n + 1)`.
 
-use super::{Checked, one_at_each_place};
+use super::notes::one_at_each_place;
 use crate::analysis::Builtin;
+use crate::check::checker::Checked;
 use crate::collections::IndexMap;
 use crate::eval::{CallId, Eval, Evaluator, Halt, Hiding, Node, Term};
 use crate::limits::host::{Instant, resident};
@@ -13,7 +14,8 @@ use crate::lts::Lts;
 use crate::source::Diagnostic;
 use std::time::Duration;
 
-/// The steps of evaluation that one assertion may take, for the code that its check did not reach.
+/// The steps of evaluation that one assertion may take, for the code that its check did not reach. That is
+/// about 50,000 calls.
 const STEPS: u64 = 1 << 18;
 /// The same where the check itself has not evaluated all that it can reach. The rest is then sure to be large.
 const STEPS_AFTER_A_LIMIT: u64 = STEPS / 16;
@@ -58,8 +60,8 @@ pub struct WrittenCalls {
     pub vertices: Vec<Vertex>,
     /// The vertex of each asserted process that its assertion puts under `:[tau priority]`.
     pub under_tau_priority: Vec<u32>,
-    /// The same, under `timed_priority`.
-    pub hurried: Vec<u32>,
+    /// The same, under maximal progress, which is `timed_priority`.
+    pub under_maximal_progress: Vec<u32>,
     /// Whether some call was evaluated that no check had started.
     pub has_dead_code: bool,
     /// By term.
@@ -93,6 +95,7 @@ impl WrittenCalls {
             let steps = walk.evaluator.steps() - first_step;
             // Steps that ran out of time were dear ones.
             steps_left = steps_left.saturating_sub(if stop.is_some() { allowed } else { steps });
+            // A check that met a limit has left live code unevaluated, so a long way to go says nothing then.
             let is_telling = checked.is_whole && steps >= TELLING_STEPS;
             endless.extend(stop.filter(|_| is_telling).and_then(|stop| stop.note(walk.evaluator)));
         }
@@ -154,15 +157,17 @@ impl<'a> Walk<'_, 'a> {
             if checked.assertion.tau_priority.is_some() {
                 self.calls.under_tau_priority.push(root);
             }
-            if subject.is_hurried {
-                self.calls.hurried.push(root);
+            if subject.has_maximal_progress {
+                self.calls.under_maximal_progress.push(root);
             }
         }
         let last_edge = self.calls.graph.transitions() + EDGES;
-        let (mut stop, mut row) = (None, Vec::new());
+        let mut stop = None;
+        let mut row = Vec::new();
         let mut has_room = true;
         while let Some(&vertex) = self.calls.vertices.get(self.calls.graph.states()) {
-            let (turn, graph) = (self.calls.graph.states(), &self.calls.graph);
+            let turn = self.calls.graph.states();
+            let graph = &self.calls.graph;
             has_room = has_room
                 && graph.transitions() < last_edge
                 && self.evaluator.budget.visit_adding(turn, 0, &[graph, &self.calls.vertices]).is_ok();
@@ -178,28 +183,26 @@ impl<'a> Walk<'_, 'a> {
 
     /// Once there is a `stop`, only what has been evaluated already is followed.
     fn operands(&mut self, Vertex { term, owner }: Vertex, row: &mut Vec<(Operand, u32)>, stop: &mut Option<Stop>) {
-        match *self.evaluator.terms.node(term) {
-            Node::Call(call) => {
-                let owner = if self.evaluator.definition(call).is_some() { Some(call) } else { owner };
-                let body = match self.evaluator.unfolded(call) {
-                    None if stop.is_none() => self.unfold(call, owner, stop),
-                    known => known,
-                };
-                row.extend(body.map(|body| (Operand::Running, self.calls.vertex(body, owner))));
-            }
-            Node::Fault(fault) => self.add_error(&self.evaluator.raise(fault), owner),
+        let node = self.evaluator.terms.node(term);
+        if let Node::Call(call) = *node {
+            let owner = if self.evaluator.definition(call).is_some() { Some(call) } else { owner };
+            let body = match self.evaluator.unfolded(call) {
+                None if stop.is_none() => self.unfold(call, owner, stop),
+                known => known,
+            };
+            row.extend(body.map(|body| (Operand::Running, self.calls.vertex(body, owner))));
+        } else if let Node::Fault(fault) = *node {
+            self.add_error(&self.evaluator.raise(fault), owner);
+        } else if let Node::Offer(_, branches) = node {
             // The commonest node, for which `waiting` would copy the branches.
-            Node::Offer(_, ref branches) => {
-                row.extend(branches.iter().map(|&(_, then)| (Operand::Waiting, self.calls.vertex(then, owner))));
+            row.extend(branches.iter().map(|&(_, then)| (Operand::Waiting, self.calls.vertex(then, owner))));
+        } else {
+            for (position, operand) in node.running().enumerate() {
+                let how = lasting(self.evaluator, term, position).map_or(Operand::Running, Operand::Inside);
+                row.push((how, self.calls.vertex(operand, owner)));
             }
-            ref node => {
-                for (position, operand) in node.running().enumerate() {
-                    let how = lasting(self.evaluator, term, position).map_or(Operand::Running, Operand::Inside);
-                    row.push((how, self.calls.vertex(operand, owner)));
-                }
-                for operand in node.waiting() {
-                    row.push((Operand::Waiting, self.calls.vertex(operand, owner)));
-                }
+            for operand in node.waiting() {
+                row.push((Operand::Waiting, self.calls.vertex(operand, owner)));
             }
         }
     }
@@ -240,7 +243,8 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn add_error(&mut self, halt: &Halt, owner: Option<CallId>) {
-        let (evaluator, error) = (&*self.evaluator, &halt.diagnostic);
+        let evaluator = &*self.evaluator;
+        let error = &halt.diagnostic;
         let name = owner.and_then(|call| evaluator.definition(call));
         self.errors.entry(name.map(|name| name.id)).or_insert_with(|| {
             let message = |whose: &str| format!("FDR would probably meet an error in {whose}: {}", error.message);
@@ -265,14 +269,42 @@ fn lasting(evaluator: &Evaluator, term: Term, position: usize) -> Option<Lasting
         Node::Timeout { tireout: true, .. } | Node::Deadline { until_end: true, .. } => Some(Lasting::Interrupt),
         Node::Hide(Hiding::Members | Hiding::Others, ..) => Some(Lasting::Hiding),
         Node::Rename(..) => Some(Lasting::Renaming),
-        _ => None,
+        // An event discards these, or FDR is not known to refuse a recursion through them.
+        Node::Interrupt(..)
+        | Node::Timeout { .. }
+        | Node::Deadline { .. }
+        | Node::Hide(Hiding::Tests, ..)
+        | Node::External(..)
+        | Node::Sliding(..)
+        | Node::Throw(..)
+        | Node::Priority(..)
+        | Node::Store(..)
+        | Node::Opaque(_) => None,
+        // These have no running operand.
+        Node::Stop
+        | Node::Skip
+        | Node::Done
+        | Node::Div
+        | Node::TimedStop(_)
+        | Node::TimedSkip(_)
+        | Node::Call(_)
+        | Node::Fault(_)
+        | Node::Chaos(_)
+        | Node::Prefix(_)
+        | Node::Offer(..)
+        | Node::Delay(..)
+        | Node::Internal(_)
+        | Node::Test(..)
+        | Node::After { .. }
+        | Node::Transform(..) => None,
     }
 }
 
 impl Stop {
     fn note(&self, evaluator: &Evaluator) -> Option<Diagnostic> {
         let call = self.culprit(evaluator)?;
-        let (name, text) = (evaluator.definition(call)?, evaluator.call_text(call)?);
+        let name = evaluator.definition(call)?;
+        let text = evaluator.call_text(call)?;
         let message = format!(
             "FDR may never finish evaluating `{}`: it goes on past `{text}`, where tocspm stopped following it",
             name.name()

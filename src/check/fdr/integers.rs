@@ -1,7 +1,8 @@
 //! The integers that FDR's manual (4.4.1) does not have. Ours have 64 bits, as libcspm's do.
 
-use super::{Checked, Holder, one_at_each_place};
+use super::notes::{Holder, one_at_each_place};
 use crate::analysis::dependencies;
+use crate::check::checker::Checked;
 use crate::eval::{Evaluator, is_fdr_integer};
 use crate::source::Diagnostic;
 use crate::syntax::Kind;

@@ -1,7 +1,11 @@
 //! The compressions that FDR's manual (4.5.7) forbids under a priority.
+//!
+//! There is a note only if a translation would leave the compression there. Under the priorities that it writes itself,
+//! it leaves out any that is not a `chase` or the like, which resolves choices.
 
 use super::calls::WrittenCalls;
-use super::{Holder, MOST_OF_A_KIND, Translated};
+use super::notes::{Holder, MOST_OF_A_KIND};
+use super::translated::Translated;
 use crate::analysis::Builtin;
 use crate::collections::IndexSet;
 use crate::eval::{Evaluator, Node};
@@ -12,12 +16,13 @@ pub fn notes(evaluator: &Evaluator, calls: &WrittenCalls, translated: &Translate
         return Vec::new();
     }
     let mut written = calls.under_tau_priority.clone();
-    let mut of_time = calls.hurried.clone();
+    let mut of_time = calls.under_maximal_progress.clone();
     for (number, vertex) in calls.vertices.iter().enumerate() {
-        match evaluator.terms.node(vertex.term) {
-            Node::Priority(ranking, _) if !ranking.allows_tests => written.push(number as u32),
-            Node::Priority(..) | Node::After { .. } => of_time.push(number as u32),
-            _ => {}
+        let node = evaluator.terms.node(vertex.term);
+        if matches!(node, Node::Priority(ranking, _) if !ranking.allows_tests) {
+            written.push(number as u32);
+        } else if matches!(node, Node::Priority(..) | Node::After { .. }) {
+            of_time.push(number as u32);
         }
     }
     let mut found = forbidden_below(evaluator, calls, of_time);

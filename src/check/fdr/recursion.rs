@@ -1,7 +1,7 @@
 //! The recursions that FDR refuses. They are cycles of written calls, so a finite process may have one.
 
 use super::calls::{Lasting, Operand, WrittenCalls};
-use super::one_at_each_place;
+use super::notes::one_at_each_place;
 use crate::collections::IndexMap;
 use crate::eval::{Evaluator, Node};
 use crate::limits::{Budget, Limits};
@@ -62,9 +62,9 @@ fn cycles(calls: &WrittenCalls, followed: fn(Operand) -> bool, wanted: fn(Operan
 
 /// The names of the definitions that are called on a cycle, in its order.
 fn definitions<'a>(evaluator: &Evaluator<'a>, calls: &WrittenCalls, cycle: &Cycle) -> Vec<E<'a>> {
-    let definition = |&vertex: &u32| match *evaluator.terms.node(calls.vertices[vertex as usize].term) {
-        Node::Call(call) => evaluator.definition(call),
-        _ => None,
+    let definition = |&vertex: &u32| {
+        let Node::Call(call) = *evaluator.terms.node(calls.vertices[vertex as usize].term) else { return None };
+        evaluator.definition(call)
     };
     cycle.vertices.iter().filter_map(definition).collect()
 }
@@ -72,7 +72,8 @@ fn definitions<'a>(evaluator: &Evaluator<'a>, calls: &WrittenCalls, cycle: &Cycl
 fn nested(evaluator: &Evaluator, calls: &WrittenCalls, cycle: &Cycle) -> Option<Diagnostic> {
     let Operand::Inside(operator) = cycle.through else { return None };
     let definitions = definitions(evaluator, calls, cycle);
-    let (called, holder) = (definitions.first()?, definitions.last()?);
+    let called = definitions.first()?;
+    let holder = definitions.last()?;
     let (place, evidence) = match operator {
         Lasting::Sequence | Lasting::Signalling => {
             ("the left of `;`", "FDR refuses that, and probably does so even if no run gets there")

@@ -3,8 +3,9 @@
 //! libcspm goes by the types of all the code that an assertion names. Here a use of `seq` or the like counts once
 //! evaluation has applied it to a value of the type.
 
-use super::{Checked, Holder, one_at_each_place};
+use super::notes::{Holder, one_at_each_place};
 use crate::analysis::{BindingId, Builtin, Meaning, dependencies};
+use crate::check::checker::Checked;
 use crate::collections::{IndexMap, IndexSet};
 use crate::eval::Evaluator;
 use crate::source::{Diagnostic, Span};

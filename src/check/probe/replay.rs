@@ -3,11 +3,11 @@
 //! A counterexample comes from a compiled machine, whose τs need not be those of the rules: compression removes some.
 //! So the run is searched for, with any τs between the known steps.
 
-use super::super::{Checker, Counterexample, Ending, Halt, Label, Step};
 use super::Run;
 use crate::check::claims::{clock_of, subject_term};
 use crate::check::printer::LabelPrinter;
 use crate::check::searching;
+use crate::check::{Checker, Counterexample, Ending, Halt, Label, Step};
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Term, fault};
 use crate::limits::Limit;
@@ -55,7 +55,7 @@ impl Offers<'_> {
                 self.can_refuse(|label| *label == Label::Tick || matches!(label, Label::Event(it) if it == "tock"))
             }
             Ending::Diverges { .. } => !self.is_stable(),
-            // The fault lies in the steps.
+            // The violation lies in the steps.
             _ => true,
         }
     }
@@ -79,12 +79,12 @@ impl<'a> Checker<'a> {
         // Compression may have merged hidden events, so the second try asks only for what is seen from outside. The run
         // that refuses an event may answer its open tests otherwise than the one that performs it, hence the third.
         for (with_hidden, with_tests) in [(!(is_fine && is_signal), true), (false, true), (false, false)] {
-            let is_told = |step: &&Step| match step.label {
+            let is_wanted = |step: &&Step| match step.label {
                 Label::Tau => with_hidden && step.hidden.is_some(),
                 Label::Ready(_) | Label::NotReady(_) => with_tests,
                 Label::Tick | Label::Event(_) | Label::Offer(_) | Label::NotOffer(_) => true,
             };
-            let steps: Vec<_> = (found.steps.iter().filter(is_told))
+            let steps: Vec<_> = (found.steps.iter().filter(is_wanted))
                 .map(|it| Wanted { label: &it.label, hidden: it.hidden.as_ref(), refused: it.refused.as_deref() })
                 .collect();
             if run.follow(&steps, with_hidden, |offers| offers.shows(&found.ending))? {
@@ -115,8 +115,8 @@ impl Run<'_, '_> {
             let counted = counted.and(if seen.len() > MOST_STATES { Err(Limit::States) } else { Ok(()) });
             counted.map_err(|limit| searching(limit, self.span))?;
             let transitions = self.stepper.transitions(self.evaluator, state)?;
-            let words = LabelPrinter(self.evaluator);
-            let labels: Vec<_> = transitions.iter().map(|&(label, _)| words.label(label)).collect();
+            let printer = LabelPrinter(self.evaluator);
+            let labels: Vec<_> = transitions.iter().map(|&(label, _)| printer.label(label)).collect();
             let offers = Offers { labels: &labels, is_signal };
             if done == steps.len() && is_end(&offers) {
                 return self.take(&seen, at).map(|()| true);
@@ -139,9 +139,9 @@ impl Run<'_, '_> {
                 }
                 _ => {}
             }
-            for (&(label, target), told) in transitions.iter().zip(&labels) {
-                let hidden = label.revealed().map(|hidden| words.label(hidden));
-                if wanted.is_some_and(|wanted| wanted.label == told && wanted.hidden == hidden.as_ref()) {
+            for (&(label, target), shown) in transitions.iter().zip(&labels) {
+                let hidden = label.revealed().map(|hidden| printer.label(hidden));
+                if wanted.is_some_and(|wanted| wanted.label == shown && wanted.hidden == hidden.as_ref()) {
                     reach(target, done + 1, Some(label));
                 }
                 let must_be_named = label.is_visible() || (with_hidden && matches!(hidden, Some(Label::Event(_))));

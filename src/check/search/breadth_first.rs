@@ -41,7 +41,7 @@ pub enum Status {
     Violated(Path),
 }
 
-/// A measure of effort that is the same on every run and at any number of threads.
+/// A measure of work that is the same on every run and at any number of threads.
 #[derive(Clone, Copy, Default)]
 pub struct Work {
     pub states: u64,

@@ -1,7 +1,8 @@
 //! For each heuristic, a script on which it runs, and what is lost without it.
 
 use crate::analysis::{Dialect, analyse};
-use crate::check::{Checker, Limit, Limits, Outcome, Tuning, Verdict};
+use crate::check::tuning::Tuning;
+use crate::check::{Checker, Limit, Limits, Outcome, Verdict};
 use crate::limits::{Heuristic, Heuristics};
 use crate::source::Source;
 use crate::syntax::Tree;

@@ -3,7 +3,7 @@
 mod heuristics;
 mod shortcuts;
 
-use super::driver::Tuning;
+use super::tuning::Tuning;
 use super::{Checker, Counterexample, Ending, Exploration, Graph, Label, Limits, Verdict};
 use crate::analysis::{Dialect, analyse};
 use crate::limits::stack::with_stack;
@@ -96,7 +96,7 @@ fn composing(large: u64, cluster_states: usize) -> Tuning {
 }
 
 /// Clusters of a few states leave several of them, and those of many leave one.
-fn fusing_changes_nothing(features: Features, termination: &str) {
+fn composing_changes_nothing(features: Features, termination: &str) {
     let [passed, failed] = [0, 0].map(AtomicUsize::new);
     let scripts = random::scripts(features, |random| {
         let (process, spec) = (random.network(3), random.process(2));
@@ -116,13 +116,13 @@ fn fusing_changes_nothing(features: Features, termination: &str) {
                 tuning: composing(after, states),
                 ..Checker::new(&script, limits.clone())
             };
-            let (mut plain, mut fused) = (checker(u64::MAX, 0), [4, 16, 1024].map(|states| checker(0, states)));
+            let (mut plain, mut composed) = (checker(u64::MAX, 0), [4, 16, 1024].map(|states| checker(0, states)));
             let assertions = plain.assertions();
             let process = assertions[0].1.claim.processes()[0];
             let Ok(graph) = plain.explore(process, Exploration::default()) else { return };
             for (span, assertion) in assertions {
                 let expected = plain.decide(span, assertion);
-                for found in fused.iter_mut().map(|checker| checker.decide(span, assertion)) {
+                for found in composed.iter_mut().map(|checker| checker.decide(span, assertion)) {
                     let counts = [&expected, &found].map(|outcome| (outcome.states, outcome.transitions));
                     assert_eq!(expected.verdict, found.verdict);
                     assert!(found.verdict != Verdict::Pass || counts[0] == counts[1]);
@@ -144,10 +144,10 @@ fn fusing_changes_nothing(features: Features, termination: &str) {
 }
 
 #[test]
-fn fused_leaves_give_the_same_states_and_true_counterexamples() {
-    fusing_changes_nothing(Features { priority: true, ..Features::default() }, "refusable");
-    fusing_changes_nothing(Features { tests: true, ..Features::default() }, "signal");
-    fusing_changes_nothing(Features { timed: true, tests: true, ..Features::default() }, "signal");
+fn composed_leaves_give_the_same_states_and_true_counterexamples() {
+    composing_changes_nothing(Features { priority: true, ..Features::default() }, "refusable");
+    composing_changes_nothing(Features { tests: true, ..Features::default() }, "signal");
+    composing_changes_nothing(Features { timed: true, tests: true, ..Features::default() }, "signal");
 }
 
 /// The assertions share compressed parts, and allow them different compressions.
@@ -179,15 +179,15 @@ fn a_result_depends_neither_on_earlier_assertions_nor_on_composition() {
             let (tree, source) = (Tree::default(), Source::of_text("test.ecsp", text.clone()));
             let script = analyse(&tree, &source, Dialect::default()).unwrap_or_else(|e| panic!("{text}\n{e:?}"));
             let checker = || Checker::new(&script, Limits { threads: 1, max_states: Some(3000), ..Limits::default() });
-            let (mut shared, mut fused) = (checker(), Checker { tuning: composing(0, 16), ..checker() });
+            let (mut shared, mut composed) = (checker(), Checker { tuning: composing(0, 16), ..checker() });
             for (at, (span, assertion)) in shared.assertions().into_iter().enumerate() {
-                let [alone, shared, fused] =
-                    [&mut checker(), &mut shared, &mut fused].map(|checker| checker.decide(span, assertion));
+                let [alone, shared, composed] =
+                    [&mut checker(), &mut shared, &mut composed].map(|checker| checker.decide(span, assertion));
                 // `chase` may take any τ, and which is first depends on how states are numbered.
                 if matches!(alone.verdict, Verdict::Undecided(_)) || claims[at].starts_with("chase") {
                     continue;
                 }
-                assert_eq!([shared.verdict, fused.verdict], [alone.verdict; 2], "{}\n{text}", claims[at]);
+                assert_eq!([shared.verdict, composed.verdict], [alone.verdict; 2], "{}\n{text}", claims[at]);
                 assert!(alone.verdict != Verdict::Pass || shared.states == alone.states, "{}\n{text}", claims[at]);
                 compared.fetch_add(1, Relaxed);
             }

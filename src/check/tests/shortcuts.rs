@@ -2,13 +2,12 @@
 
 use super::{ALL_INLINE, is_behaviour, random};
 use crate::analysis::{Dialect, analyse};
-use crate::check::driver::Tuning;
+use crate::check::tuning::Tuning;
 use crate::check::{Checker, Exploration, Limits, Verdict};
 use crate::machine::Equivalence;
 use crate::property::{Text, for_all};
 use crate::source::Source;
 use crate::syntax::Tree;
-
 use random::{Features, Random};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -112,7 +111,7 @@ fn a_simplified_machine_keeps_every_verdict() {
 }
 
 #[test]
-fn a_beam_finds_only_real_faults() {
+fn a_beam_finds_only_real_violations() {
     agree(Features::default(), three_in_parallel, reducing(Tuning { first_beam: 1 << 12, ..IDLE }), States::Fewer);
 }
 
@@ -129,7 +128,7 @@ fn added_compressions_keep_every_verdict() {
 }
 
 #[test]
-fn a_compression_that_is_put_off_changes_no_verdict() {
+fn a_deferred_compression_changes_no_verdict() {
     let process = |random: &mut Random| {
         let [inner, outer] = [(); 2].map(|()| random.dice.pick(&["sbisim", "normal", "diamond"]));
         let (p, set, q) = (three_in_parallel(random), random.set(), random.network(1));

@@ -1,7 +1,7 @@
 //! Compares a process with its translation, and makes a finding of the outcome.
 
 use crate::analysis::{Builtin, Meaning, Script};
-use crate::check::{Checker, Comparison, Halt, Sameness};
+use crate::check::{Checker, Comparison, Sameness, Side, SideHalt};
 use crate::commands::session::Session;
 use crate::results::{Finding, Verdict};
 use crate::syntax::E;
@@ -30,17 +30,17 @@ impl<'a, 'b> Counterparts<'a, 'b> {
     }
 }
 
-/// A `Halt` comes with whether it is the source's.
+/// The source is the left side of the comparison.
 pub fn concluded(
     question: Finding,
-    comparison: Result<Comparison, (bool, Halt)>,
+    comparison: Result<Comparison, SideHalt>,
     source: &Script,
     output: &Script,
 ) -> Finding {
     match comparison {
         Ok(comparison) => compared(question, comparison),
-        Err((true, halt)) => question.with_halt(source.source, halt),
-        Err((false, halt)) => blame_translation(question.with_halt(output.source, halt)),
+        Err(SideHalt { side: Side::Left, halt }) => question.with_halt(source.source, halt),
+        Err(SideHalt { side: Side::Right, halt }) => blame_translation(question.with_halt(output.source, halt)),
     }
 }
 
@@ -65,9 +65,10 @@ fn by_components(mut finding: Finding, states: u64) -> Finding {
 }
 
 fn compared(mut finding: Finding, comparison: Comparison) -> Finding {
-    finding.states = comparison.states[1];
+    finding.states = comparison.states.right;
     if let Some(difference) = comparison.difference {
-        let (has, lacks) = if difference.of_left { ("source", "translation") } else { ("translation", "source") };
+        let (has, lacks) =
+            if difference.side == Side::Left { ("source", "translation") } else { ("translation", "source") };
         finding.verdict = Verdict::Fail;
         finding.note = Some(format!("The {has} can do this, and the {lacks}, as the specification, cannot."));
         finding.counterexample = Some(difference.behaviour);

@@ -7,7 +7,7 @@ use super::input::PLAIN;
 use super::session::Session;
 use super::translate::lowered;
 use super::{Input, Options};
-use crate::check::{Limit, Observable, Sameness};
+use crate::check::{Limit, Observable, Sameness, Sides};
 use crate::lower::table::Spelling;
 use crate::lower::{self, Encoding, Translation};
 use crate::results::{Compared, Diagnostics, Finding, FindingKind, Findings, Listener, Listing, Verdict};
@@ -161,12 +161,12 @@ impl<'a> Validation<'a, '_> {
     }
 
     /// Each way to compare: whether the process, and whether its counterpart, is put under `timed_priority`.
-    fn priorities(&self, is_urgent: bool) -> &'static [[bool; 2]] {
+    fn priorities(&self, is_urgent: bool) -> &'static [Sides<bool>] {
         match (is_urgent, self.options.lowering().has(Encoding::Progress)) {
-            (false, _) => &[[false, false]],
-            (true, false) => &[[false, false], [true, true]],
+            (false, _) => &[Sides { left: false, right: false }],
+            (true, false) => &[Sides { left: false, right: false }, Sides { left: true, right: true }],
             // `progress` equals its source under the priority only, and its counterpart comes with that.
-            (true, true) => &[[true, false]],
+            (true, true) => &[Sides { left: true, right: false }],
         }
     }
 
@@ -191,7 +191,7 @@ impl<'a> Validation<'a, '_> {
 
     fn behaviour<'b>(&mut self, pair: Counterparts<'a, 'b>, output: &mut Session<'b>) {
         let script = self.source.script;
-        let (what, under) = if pair.how.urgent[0] {
+        let (what, under) = if pair.how.urgent.left {
             (Compared::TimedPriority, " under timed_priority")
         } else {
             (Compared::Process, "")

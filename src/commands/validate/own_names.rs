@@ -2,7 +2,7 @@
 
 use super::counterparts::{Counterparts, uses_after};
 use crate::analysis::Script;
-use crate::check::Sameness;
+use crate::check::{Sameness, Sides};
 use crate::commands::Options;
 use crate::commands::session::Session;
 use crate::lower::Encoding;
@@ -48,7 +48,8 @@ pub fn compare<'a>(
             left_out.push(process);
             continue;
         }
-        let how = Sameness { urgent: [is_urgent; 2], ignores_divergence: uses_after(script, process) };
+        let urgent = Sides { left: is_urgent, right: is_urgent };
+        let how = Sameness { urgent, ignores_divergence: uses_after(script, process) };
         let mut question = Finding::at(script.source, process.span, FindingKind::Comparison(Compared::Name));
         question.text = format!("same behaviour under its own name: {}", question.text);
         let finding = if options.is_cancelled() {

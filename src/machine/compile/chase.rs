@@ -1,12 +1,13 @@
 //! `chase(P)` takes τs until there are none. A small one becomes a graph. A large one is left to the search, since its
 //! partners may ask for few of its states: a Casper intruder has one for each set of facts that it could know.
 
-use crate::eval::{Eval, Halt, Node, Term};
+use crate::eval::{Eval, Halt, Term};
 use crate::limits::stack::grow;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, LazyLts, Lts, Normal, Normalisation};
-use crate::machine::packed::Rule;
-use crate::machine::{Compiler, EAGER_STEPS, Successors};
+use crate::machine::context::{Compiler, EAGER_STEPS};
+use crate::machine::node::MachineNode;
+use crate::machine::packed::{Rule, Successors};
 use crate::source::Span;
 
 /// The steps of evaluation that take as long as to explore one transition of a state one word wide.
@@ -20,8 +21,8 @@ impl Compiler<'_, '_> {
         if !machine.is_whole() || !machine.chases.is_empty() || !machine.rules.iter().all(is_simple) {
             return Ok(None);
         }
-        let (budget, halt) =
-            (&self.evaluator.budget, |limit| Halt::at_limit(limit, span, "this was still being compiled"));
+        let budget = &self.evaluator.budget;
+        let halt = |limit| Halt::at_limit(limit, span, "this was still being compiled");
         if machine.cyclic_rules(Label::is_tau, budget).map_err(halt)?.contains(&true) {
             return Ok(None);
         }
@@ -32,30 +33,22 @@ impl Compiler<'_, '_> {
             Err(Limit::States) => {}
             Err(limit) => return Err(halt(limit)),
         }
-        (self.work.has_chase, self.work.ranked_at) = (true, span);
-        let (started, mut first) = (self.start(p)?, Successors::default());
-        machine.successors::<0>(&vec![0; machine.words()], &mut first);
+        self.work.has_chase = true;
+        self.work.ranked_at = span;
+        let started = self.start(p)?;
+        let mut first = Successors::default();
+        machine.successors::<0>(&machine.first_state(), &mut first);
         // The rules for terms are slow on so large a process, and most start with no τ.
         if first.labels().iter().all(|label| label.is_visible()) {
-            return Ok(Some(self.evaluator.terms.make(Node::Chase(started))));
+            return Ok(Some(self.evaluator.terms.make(MachineNode::Chase(started).into())));
         }
         self.chased(started).map(Some)
     }
 
-    /// `chase` of a started term whose τs come to an end.
-    pub fn chased(&mut self, mut term: Term) -> Eval<Term> {
-        while let Some(tau) = self.moves(term)?.iter().find(|m| m.label.is_tau()) {
-            self.evaluator.step(self.span)?;
-            term = tau.target;
-        }
-        Ok(self.evaluator.terms.make(Node::Chase(term)))
-    }
-
     pub fn runs_chase(&self, term: Term) -> bool {
-        match self.evaluator.terms.node(term) {
-            Node::Chase(_) => true,
-            node => self.evaluator.terms.is_concurrent(term) && node.running().any(|p| grow(|| self.runs_chase(p))),
-        }
+        let node = self.evaluator.terms.node(term);
+        matches!(MachineNode::of(node), Some(MachineNode::Chase(_)))
+            || self.evaluator.terms.is_concurrent(term) && node.running().any(|p| grow(|| self.runs_chase(p)))
     }
 }
 

@@ -1,14 +1,20 @@
-//! Compressions that the script did not write, where it hides events. docs/checker.md has the proof.
+//! Compressions that the script did not write, where it hides events.
 //!
-//! Each is a `wbisim`, which may stand under any operator. Inner ones come first, so that an outer one explores a
-//! product of small graphs. One that passes the limit of the round, or saves little, is left out.
+//! Each is a `wbisim`, which gives a graph that is branching bisimilar to its operand, with the same divergences. That
+//! keeps the traces, the refusals of stable states along them, and divergence, which is all that a reduced search
+//! observes. It is a congruence for parallel, hiding and renaming. It is one for priority too, which holds back events
+//! only in favour of what a stable state offers or of a τ. So the parts of a process can be reduced one by one.
+//!
+//! Inner ones come first, so that an outer one explores a product of small graphs. One that passes the limit of the
+//! round, or saves little, is left out.
 
 use super::operator::Static;
 use crate::eval::{Eval, Halt, Node, Term, Transform};
 use crate::limits::Limit;
 use crate::lts::{Bisimulation, reduce};
-use crate::machine::reduce::symmetry::graph_up_to_symmetry;
-use crate::machine::{Adding, Compiler, Equivalence};
+use crate::machine::context::{Adding, Compiler, Equivalence};
+use crate::machine::node::MachineNode;
+use crate::machine::reduce::graph_up_to_symmetry;
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -44,10 +50,10 @@ impl Compiler<'_, '_> {
         }
         if let Node::Transform(_, _, p) = node {
             let started = self.start(term)?;
-            if let Node::State(..) = self.evaluator.terms.node(started) {
+            if let Some(MachineNode::State { .. }) = MachineNode::of(self.evaluator.terms.node(started)) {
                 return Ok((started, false));
             }
-            // It was put off.
+            // It was deferred.
             return self.deeper(|this| this.minimised_at(p, position));
         }
         let (rebuilt, is_promising) = match Static::of(&node) {

@@ -1,10 +1,24 @@
 //! From a term to a machine.
+//!
+//! | Files | Compile |
+//! |---|---|
+//! | `process` | a whole process |
+//! | `operator`, `network`, `parallel`, `priority`, `ready_any` | the static operators, to rules |
+//! | `leaf`, `slots`, `on_demand` | every other operator, to an explicit graph |
+//! | `transform`, `graphs`, `chase`, `minimise` | compressions, and the other functions of a whole graph |
 
-pub mod chase;
-pub mod leaf;
-pub mod minimise;
-pub mod network;
-pub mod on_demand;
-pub mod operator;
-pub mod ready_any;
-pub mod transform;
+mod chase;
+mod graphs;
+mod leaf;
+mod minimise;
+mod network;
+mod on_demand;
+mod operator;
+mod parallel;
+mod priority;
+mod process;
+mod ready_any;
+mod slots;
+mod transform;
+
+pub use process::{compile, compile_knowing};

@@ -11,9 +11,8 @@ use crate::collections::IndexMap;
 use crate::eval::{Eval, Halt, Term};
 use crate::limits::Limit;
 use crate::lts::NumberedStates;
-use crate::machine::context::partial_leaf::Exploration;
-use crate::machine::packed::Leaf;
-use crate::machine::{Compiler, Machine, Successors};
+use crate::machine::context::{Compiler, PartialLeaf};
+use crate::machine::packed::{Leaf, Machine, Successors};
 use crate::source::Diagnostic;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -32,14 +31,8 @@ struct Demand {
     used: FxHashSet<u32>,
 }
 
-impl Machine {
-    pub fn is_whole(&self) -> bool {
-        self.components.iter().all(|component| component.leaf.is_whole())
-    }
-}
-
 impl Compiler<'_, '_> {
-    pub fn suspend(&mut self, root: Term, leaf: Exploration) -> Eval<Leaf> {
+    pub fn suspend(&mut self, root: Term, leaf: PartialLeaf) -> Eval<Leaf> {
         let snapshot = leaf.snapshot(&self.evaluator.budget);
         let snapshot = snapshot.map_err(|limit| self.growing(limit, leaf.name, leaf.states.len()))?;
         self.work.on_demand.suspended.insert(root, leaf);
@@ -72,27 +65,32 @@ impl Compiler<'_, '_> {
 
     /// By the term of each leaf that is not whole, and whether the trial saw all that can be reached.
     fn trial(&self, machine: &Machine) -> Result<(IndexMap<Term, Demand>, bool), Limit> {
-        let (mut demands, mut partial, mut work) = (IndexMap::<Term, Demand>::default(), Vec::new(), 0);
+        let mut demands = IndexMap::<Term, Demand>::default();
+        let mut partial = Vec::new();
+        let mut work = 0;
         for component in machine.components.iter().filter(|component| !component.leaf.is_whole()) {
             let root = self.work.leaves.iter().find(|(_, leaf)| Arc::ptr_eq(leaf, &component.leaf)).map(|it| *it.0);
             let root = root.expect("the machine was built from the present leaves");
-            work += self.work.on_demand.suspended.get(&root).map_or(0, |leaf| leaf.work);
+            work += self.work.on_demand.suspended.get(&root).map_or(0, |leaf| leaf.steps);
             let entry = demands.entry(root);
             partial.push((component, entry.index()));
             entry.or_default();
         }
         let mut states = NumberedStates::new(&machine.first_state(), &self.evaluator.budget)?;
         let mut next = Successors::default();
-        let (mut at, mut transitions) = (0, 0);
+        let mut at = 0;
+        let mut transitions = 0;
         while at < states.count() {
             match self.evaluator.budget.visit_adding(at, states.count(), &[&states]) {
                 Ok(()) if transitions <= FREE_TRANSITIONS + work / STEPS_FOR_A_TRANSITION => {}
                 Ok(()) | Err(Limit::States) => return Ok((demands, false)),
                 Err(limit) => return Err(limit),
             }
-            let (state, mut is_known) = (states.get(at as u32), true);
+            let state = states.get(at as u32);
+            let mut is_known = true;
             for &(component, place) in &partial {
-                let (own, demand) = (component.field.get::<0>(state) as u32, &mut demands[place]);
+                let own = component.state_in(state);
+                let demand = &mut demands[place];
                 if component.leaf.unexplored[own as usize] {
                     demand.wanted.insert(own);
                     is_known = false;
@@ -117,7 +115,8 @@ impl Compiler<'_, '_> {
             self.explore_whole(root);
             return Ok(());
         };
-        let goal = leaf.explored + demand.wanted.len() + if is_complete { demand.used.len() } else { leaf.explored };
+        let useful = if is_complete { demand.used.len() } else { leaf.explored };
+        let goal = leaf.explored + demand.wanted.len() + useful;
         let mut pending = std::collections::VecDeque::from_iter(demand.wanted);
         let mut oldest = 0;
         while !leaf.is_whole() && leaf.explored < goal {

@@ -1,6 +1,7 @@
 //! The operators that stay in place when their operands move, which are called static.
 
 use crate::eval::{EventSet, Hiding, Meeting, Node, Ranking, Renaming, Term};
+use crate::machine::node::MachineNode;
 use std::rc::Rc;
 
 /// An operator that compiles to synchronisation rules. All others compile to the graphs of leaves.
@@ -19,7 +20,10 @@ impl Static {
             Node::Hide(hiding, events, p) => Some(Self::Hide(hiding, events, p)),
             Node::Rename(renaming, p) => Some(Self::Rename(renaming, p)),
             Node::Priority(ranking, p) => Some(Self::Priority(ranking, p)),
-            Node::Chase(p) => Some(Self::Chase(p)),
+            Node::Opaque(opaque) => match opaque.into() {
+                MachineNode::Chase(p) => Some(Self::Chase(p)),
+                MachineNode::Elapsed(_) | MachineNode::State { .. } | MachineNode::Slot(_) => None,
+            },
             Node::Stop
             | Node::Skip
             | Node::Done
@@ -39,14 +43,11 @@ impl Static {
             | Node::Sliding(..)
             | Node::Timeout { .. }
             | Node::Deadline { .. }
-            | Node::Elapsed(_)
             | Node::After { .. }
             | Node::Sequence(..)
             | Node::Throw(..)
             | Node::Transform(..)
-            | Node::Store(..)
-            | Node::State(..)
-            | Node::Slot(_) => None,
+            | Node::Store(..) => None,
         }
     }
 }

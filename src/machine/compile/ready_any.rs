@@ -6,9 +6,9 @@
 
 use crate::eval::{Eval, EventSet, Hiding, Meeting, Renaming};
 use crate::lts::Label;
-use crate::machine::Compiler;
-use crate::machine::packed::{Candidate, Network, Rule, labelled};
-use crate::machine::semantics::rules::parties;
+use crate::machine::context::Compiler;
+use crate::machine::packed::{Candidate, GroupId, Network, Premise, Rule, labelled};
+use crate::machine::semantics::parties;
 use std::sync::Arc;
 
 /// When some candidate is left.
@@ -17,7 +17,7 @@ enum Left {
     Never,
     Always,
     /// When this group has a rule that is enabled.
-    When(u32),
+    When(GroupId),
 }
 
 impl Left {
@@ -35,7 +35,7 @@ impl Left {
             Left::Never => (!wanted).then_some(rule),
             Left::Always => wanted.then_some(rule),
             Left::When(group) => {
-                rule.premises.push((group, wanted));
+                rule.premises.push(if wanted { Premise::SomeEnabled(group) } else { Premise::NoneEnabled(group) });
                 Some(rule)
             }
         }
@@ -48,10 +48,6 @@ fn settled(rule: &Rule, label: Label) -> Rule {
 }
 
 impl Compiler<'_, '_> {
-    pub fn is_set_test(&self, label: Label) -> bool {
-        label.tested().is_some_and(|question| self.evaluator.several(question).is_some())
-    }
-
     /// `None` unless the rule is a test that began with several events.
     pub fn candidates(&self, rule: &Rule) -> Option<Arc<[Candidate]>> {
         if rule.candidates.is_some() {
@@ -76,7 +72,8 @@ impl Compiler<'_, '_> {
     ) -> Eval<Option<Rule>> {
         let mut left = Vec::new();
         for Candidate { event, offers } in candidates {
-            let (label, mut offers) = (Label::event(*event), offers.clone());
+            let label = Label::event(*event);
+            let mut offers = offers.clone();
             let peers = parties(&self.evaluator.terms, meeting, sides.len(), label);
             for peer in peers.into_iter().flatten().filter(|&peer| peer != at) {
                 let offered = labelled(&sides[peer], label);
@@ -129,7 +126,8 @@ impl Compiler<'_, '_> {
                 all.push(rule);
                 continue;
             };
-            let (left, open) = (Left::any_of(candidates.iter(), network), settled(&rule, rule.label));
+            let left = Left::any_of(candidates.iter(), network);
+            let open = settled(&rule, rule.label);
             if !rule.label.is_ready() {
                 all.extend(left.require(false, settled(&rule, rule.label.hidden())));
             }

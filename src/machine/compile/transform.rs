@@ -1,137 +1,152 @@
-//! Compressions, and the other functions of a process's whole graph.
+//! Starts a compression, or another function of a process's whole graph.
+//!
+//! A reduced search gives compressions a budget. One that needs more is *deferred*: its operand runs in its place,
+//! which changes no verdict, and it is tried again in the next round.
 
 use super::chase::chased_graph;
+use super::graphs::{compress, deterministic_graph, watchdog};
 use crate::collections::IndexSet;
-use crate::eval::{Eval, Event, Halt, Node, Term, Transform, fault};
+use crate::eval::{Eval, Halt, Node, Term, Transform, fault};
 use crate::limits::{Budget, Heuristic, Limit};
-use crate::lts::{Bisimulation, Label, LazyLts, Lts, Normal, NormalNode, Normalisation, reduce};
-use crate::machine::context::kept::{Key, Made};
-use crate::machine::reduce::symmetry::graph_up_to_symmetry;
-use crate::machine::{Adding, Compiler, Equivalence, Machine, Mode};
+use crate::lts::{Label, LazyLts, Lts};
+use crate::machine::context::{Adding, Compiler, Equivalence, Graph, Key, Made, Mode};
+use crate::machine::node::MachineNode;
+use crate::machine::packed::Machine;
 use crate::source::Span;
 use std::rc::Rc;
 
-/// The work of normalising that takes about as long as to explore and reduce one state.
-const WORK_FOR_A_STATE: usize = 64;
+/// `transform` of `operand`, as the script has it.
+#[derive(Clone, Copy)]
+struct Application {
+    /// The whole term, and the mode in which it was met.
+    key: Key,
+    transform: Transform,
+    span: Span,
+    operand: Term,
+}
 
-/// A state of a graph that is built from a normal form.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Place {
-    Node(u32),
-    /// A stable state that offers only these of the node's events.
-    Offering(u32, Box<[Label]>),
-    Barking,
-    Stopped,
+impl Application {
+    fn halt(self, limit: Limit) -> Box<Halt> {
+        Halt::at_limit(limit, self.span, "the graph of this function's argument was still growing")
+    }
 }
 
 impl Compiler<'_, '_> {
-    /// Starts `whole`, which is `transform` of `p`.
-    pub fn transform(&mut self, whole: Term, transform: Transform, span: Span, p: Term) -> Eval<Term> {
-        let equivalence = match transform {
-            Transform::StrongBisim => Some(Equivalence::Strong),
-            Transform::WeakBisim => Some(Equivalence::Weak),
-            Transform::Diamond | Transform::Normal => Some(Equivalence::Failures),
-            Transform::Chase | Transform::Deter | Transform::Watchdog { .. } => None,
-        };
-        let mode = self.mode.adding(Adding::Nothing);
-        if let Some(state) = self.kept_state((whole, mode), equivalence.is_none()) {
+    /// Starts `whole`, which is `transform` of `operand`.
+    pub fn transform(&mut self, whole: Term, transform: Transform, span: Span, operand: Term) -> Eval<Term> {
+        let it = Application { key: (whole, self.mode.adding(Adding::Nothing)), transform, span, operand };
+        match transform {
+            Transform::StrongBisim => self.compression(it, Equivalence::Strong),
+            Transform::WeakBisim => self.compression(it, Equivalence::Weak),
+            Transform::Diamond | Transform::Normal => self.compression(it, Equivalence::Failures),
+            Transform::Chase => self.graph_function(it, |_, space, budget| chased_graph(space, usize::MAX, budget)),
+            Transform::Deter => self.graph_function(it, |_, space, budget| deterministic_graph(space, budget)),
+            Transform::Watchdog { failures, events, bark } => self.graph_function(it, |this, space, budget| {
+                watchdog(space, failures, this.evaluator.terms.members(events), bark, budget)
+            }),
+        }
+    }
+
+    /// Starts a function that keeps its operand's meaning, up to `wanted`. So it can always be left out.
+    fn compression(&mut self, it: Application, wanted: Equivalence) -> Eval<Term> {
+        let (whole, _) = it.key;
+        if let Some(state) = self.kept_state(it.key, false) {
+            return Ok(state);
+        }
+        let is_inside_itself = !self.work.transforming.insert(whole);
+        if is_inside_itself {
+            return self.start(it.operand);
+        }
+        let machine = self.apart(|this| this.machine(it.operand))?;
+        self.work.transforming.remove(&whole);
+        // A graph would forget which offers have come through priority, and which events a test has left.
+        if !self.known.tested.is_empty() && machine.rules.iter().any(|rule| rule.ranked || self.is_set_test(rule.label))
+        {
+            return self.start(it.operand);
+        }
+        match self.compressed(it, &machine, wanted).map_err(|limit| it.halt(limit))? {
+            Some(graph) => Ok(self.keep_graph(it.key, Rc::new(graph), false)),
+            None => {
+                self.work.deferred.insert(whole);
+                self.start(it.operand)
+            }
+        }
+    }
+
+    /// `None` if it is deferred.
+    fn compressed(&mut self, it: Application, machine: &Machine, wanted: Equivalence) -> Result<Option<Lts>, Limit> {
+        let (_, mode) = it.key;
+        let equivalence = self.rely_on(wanted);
+        if mode.compression.is_some() && self.may_defer() {
+            // If a part of it was too large, the whole would hardly be smaller.
+            if self.kept.is_deferred(it.key) || self.runs_deferred(it.operand) {
+                return Ok(None);
+            }
+            let work = |budget: &_| compress(machine, it.transform, equivalence, mode.compression, budget);
+            return self.within_compression_budget(it.key, work);
+        }
+        let budget = &self.evaluator.budget;
+        let work = || compress(machine, it.transform, equivalence, None, budget);
+        let graph = if self.is_self_contained(mode) { self.kept.cut_off.attempt(it.key, budget, work) } else { work() };
+        graph.map(Some)
+    }
+
+    /// Starts a function that changes its operand's meaning. `apply` makes its graph from the operand's.
+    fn graph_function(
+        &mut self,
+        it: Application,
+        apply: impl FnOnce(&Self, LazyLts, &Budget) -> Result<Lts, Limit>,
+    ) -> Eval<Term> {
+        let (whole, _) = it.key;
+        if let Some(state) = self.kept_state(it.key, true) {
             return Ok(state);
         }
         if !self.work.transforming.insert(whole) {
-            // A compression keeps the meaning, so inside itself it can be left out.
-            return if equivalence.is_some() {
-                self.start(p)
-            } else {
-                fault(span, "a process cannot recurse through this function")
-            };
+            return fault(it.span, "a process cannot recurse through this function");
         }
-        if matches!(transform, Transform::Chase | Transform::Deter) {
+        // These two see each τ.
+        if matches!(it.transform, Transform::Chase | Transform::Deter) {
             self.narrow(Equivalence::Strong);
         }
-        if transform == Transform::Chase
-            && let Some(started) = self.apart(|this| this.chase_on_demand(p, span))?
+        if it.transform == Transform::Chase
+            && let Some(started) = self.apart(|this| this.chase_on_demand(it.operand, it.span))?
         {
             self.work.transforming.remove(&whole);
             return Ok(started);
         }
-        let machine = self.apart(|this| this.machine(p))?;
+        let machine = self.apart(|this| this.machine(it.operand))?;
         self.work.transforming.remove(&whole);
-        let halt = |limit| Halt::at_limit(limit, span, "the graph of this function's argument was still growing");
-        let graph = match equivalence {
-            // A graph would forget which offers have come through priority, and which events a test has left.
-            Some(_)
-                if !self.known.tested.is_empty()
-                    && machine.rules.iter().any(|rule| rule.ranked || self.is_set_test(rule.label)) =>
-            {
-                return self.start(p);
-            }
-            Some(wanted) if mode.compression.is_some() && self.may_defer() => {
-                let equivalence = self.rely_on(wanted);
-                let work = |budget: &_| compress(&machine, transform, equivalence, mode, budget);
-                // If a part of it was too large, the whole would hardly be smaller.
-                let is_hopeless = self.kept.is_deferred((whole, mode)) || self.runs_deferred(p);
-                let graph = if is_hopeless {
-                    None
-                } else {
-                    self.within_compression_budget((whole, mode), work).map_err(halt)?
-                };
-                let Some(graph) = graph else {
-                    self.work.deferred.insert(whole);
-                    return self.start(p);
-                };
-                Ok(graph)
-            }
-            Some(wanted) => {
-                let (equivalence, budget) = (self.rely_on(wanted), &self.evaluator.budget);
-                let work = || compress(&machine, transform, equivalence, Mode { compression: None, ..mode }, budget);
-                if self.is_self_contained(mode) {
-                    self.kept.cut_off.attempt((whole, mode), budget, work)
-                } else {
-                    work()
-                }
-            }
-            None => {
-                machine.rules.iter().try_for_each(|rule| self.refuse_open_test(rule.label, span))?;
-                self.work.ranked_at = span;
-                let budget = &self.evaluator.budget;
-                let space = LazyLts::new(machine.relabelled(Label::plain), budget).map_err(halt)?;
-                match transform {
-                    Transform::Watchdog { failures, events, bark } => {
-                        watchdog(space, failures, self.evaluator.terms.members(events), bark, budget)
-                    }
-                    Transform::Chase => chased_graph(space, usize::MAX, budget),
-                    Transform::Deter => Normal::new(space, Normalisation::Witness, budget)
-                        .and_then(|mut normal| graph_of(&mut normal, budget)),
-                    Transform::StrongBisim | Transform::WeakBisim | Transform::Diamond | Transform::Normal => {
-                        unreachable!("a compression has an equivalence")
-                    }
-                }
-            }
-        };
-        Ok(self.keep_graph((whole, mode), Rc::new(graph.map_err(halt)?), equivalence.is_none()))
+        machine.rules.iter().try_for_each(|rule| self.refuse_open_test(rule.label, it.span))?;
+        self.work.ranked_at = it.span;
+        let budget = &self.evaluator.budget;
+        let space = LazyLts::new(machine.relabelled(Label::plain), budget).map_err(|limit| it.halt(limit))?;
+        let graph = apply(self, space, budget).map_err(|limit| it.halt(limit))?;
+        Ok(self.keep_graph(it.key, Rc::new(graph), true))
     }
 
     fn may_defer(&self) -> bool {
         self.evaluator.budget.limits.heuristics.start(Heuristic::DeferredCompressions)
     }
 
-    /// Whether `root` runs a compression that was put off, from its start.
+    /// Whether `root` runs a compression that was deferred, from its start.
     fn runs_deferred(&self, root: Term) -> bool {
-        let (mut seen, mut at) = (IndexSet::from_iter([root]), 0);
+        let mut seen = IndexSet::from_iter([root]);
+        let mut at = 0;
         while let Some(&term) = seen.get_index(at) {
             if self.work.deferred.contains(&term) {
                 return true;
             }
-            match self.evaluator.terms.node(term) {
-                Node::Call(id) => seen.extend(self.evaluator.unfolded(*id)),
-                node => seen.extend(node.running()),
+            let node = self.evaluator.terms.node(term);
+            seen.extend(node.running());
+            if let Node::Call(id) = *node {
+                seen.extend(self.evaluator.unfolded(id));
             }
             at += 1;
         }
         false
     }
 
-    /// `None` if the work needs more states than the mode's effort allows.
+    /// `None` if the work needs more states than the mode's budget allows.
     pub fn within_compression_budget(
         &mut self,
         key: Key,
@@ -175,104 +190,8 @@ impl Compiler<'_, '_> {
     }
 
     fn first_state(&mut self, graph: Rc<Lts>, ranked: bool) -> Term {
-        self.work.graphs.push((graph, ranked));
-        self.evaluator.terms.make(Node::State(self.work.graphs.len() as u32 - 1, 0))
+        let number = self.work.graphs.len() as u32;
+        self.work.graphs.push(Graph { lts: graph, ranked });
+        self.evaluator.terms.make(MachineNode::State { graph: number, state: 0 }.into())
     }
-}
-
-fn compress(
-    machine: &Machine,
-    transform: Transform,
-    equivalence: Equivalence,
-    mode: Mode,
-    budget: &Budget,
-) -> Result<Lts, Limit> {
-    let bisimulation = if equivalence == Equivalence::Strong { Bisimulation::Strong } else { Bisimulation::Branching };
-    let reduced = reduce(graph_up_to_symmetry(machine, budget)?, bisimulation, budget)?;
-    if equivalence != Equivalence::Failures {
-        return Ok(reduced);
-    }
-    // A normal form can be exponentially larger, and then is no compression.
-    let form = if transform == Transform::Diamond { Normalisation::Diamond } else { Normalisation::Subsets };
-    budget.claim(reduced.bytes())?;
-    let mut normal = Normal::new(LazyLts::of_graph(reduced.clone()), form, budget)?;
-    let worth = 100_000 + 50 * reduced.transitions();
-    let allowed =
-        mode.compression.map_or(worth, |budget| worth.min((budget.states as usize).saturating_mul(WORK_FOR_A_STATE)));
-    match normal.expand_all(allowed, budget).and_then(|all| all.then(|| graph_of(&mut normal, budget)).transpose()) {
-        // A later round may finish it.
-        Ok(None) if allowed < worth => Err(Limit::States),
-        Ok(Some(graph)) => {
-            let graph = reduce(graph, Bisimulation::Strong, budget)?;
-            Ok(if graph.states() <= reduced.states() { graph } else { reduced })
-        }
-        Ok(None) | Err(Limit::States) => Ok(reduced),
-        Err(limit) => Err(limit),
-    }
-}
-
-/// A graph with the same traces, stable failures and divergences.
-fn graph_of(normal: &mut Normal, budget: &Budget) -> Result<Lts, Limit> {
-    let graph = Lts::unfold(Place::Node(0), budget, |place, row| {
-        let (Place::Node(at) | Place::Offering(at, _)) = *place else { return Ok(()) };
-        let node = normal.expand(at, budget)?;
-        let edges = node.edges.iter().map(|&(label, next)| (label, Place::Node(next)));
-        match place {
-            Place::Offering(_, labels) => row.extend(edges.filter(|edge| labels.binary_search(&edge.0).is_ok())),
-            _ if !node.diverges && node.minimal().any(|only| node.initials().eq(only.iter().copied())) => {
-                row.extend(edges)
-            }
-            _ => {
-                row.extend(edges.filter(|edge| node.minimal().all(|labels| labels.binary_search(&edge.0).is_err())));
-                row.extend(node.minimal().map(|labels| (Label::TAU, Place::Offering(at, labels.into()))));
-                row.extend(node.diverges.then_some((Label::TAU, Place::Node(at))));
-            }
-        }
-        Ok(())
-    });
-    Ok(graph?.0)
-}
-
-/// Follows a process's traces, and barks after any of `events` that the process could not do. With `failures` it may
-/// also offer just a set that the process could not refuse, so that a peer that can refuse it deadlocks.
-fn watchdog(space: LazyLts, failures: bool, events: &[Event], bark: Event, budget: &Budget) -> Result<Lts, Limit> {
-    let mut normal = Normal::new(space, Normalisation::Subsets, budget)?;
-    let graph = Lts::unfold(Place::Node(0), budget, |place, row| {
-        let (Place::Node(at) | Place::Offering(at, _)) = *place else {
-            row.extend((*place == Place::Barking).then_some((Label::event(bark), Place::Stopped)));
-            return Ok(());
-        };
-        let node = normal.expand(at, budget)?;
-        let edges = node.edges.iter().map(|&(label, next)| (label, Place::Node(next)));
-        if let Place::Offering(_, labels) = place {
-            row.extend(edges.filter(|edge| labels.contains(&edge.0)));
-            return Ok(());
-        }
-        let forbidden = events.iter().map(|&event| Label::event(event)).filter(|&label| node.after(label).is_none());
-        row.extend(edges.chain(forbidden.map(|label| (label, Place::Barking))));
-        if failures {
-            let sets = unrefusable(node, budget)?;
-            // If everything may be refused, the watchdog must never be stable.
-            row.extend(sets.is_empty().then_some((Label::TAU, Place::Node(at))));
-            row.extend(sets.into_iter().map(|set| (Label::TAU, Place::Offering(at, set.into()))));
-        }
-        Ok(())
-    });
-    Ok(graph?.0)
-}
-
-/// Sets that meet every acceptance, the smallest among them.
-fn unrefusable(node: &NormalNode, budget: &Budget) -> Result<Vec<Vec<Label>>, Limit> {
-    let mut sets = vec![Vec::new()];
-    for acceptance in node.minimal() {
-        for set in std::mem::take(&mut sets) {
-            budget.visit(255, sets.len())?;
-            if acceptance.iter().any(|label| set.contains(label)) {
-                sets.push(set);
-            } else {
-                sets.extend(acceptance.iter().map(|&label| [&set[..], &[label]].concat()));
-            }
-        }
-    }
-    Ok(sets)
 }

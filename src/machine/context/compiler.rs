@@ -2,23 +2,24 @@
 
 use super::moves::{Move, Parties, Slots};
 use super::partial_leaf::OnDemand;
+use super::{Equivalence, Mode, Transformed};
 use crate::collections::IndexSet;
 use crate::eval::{CallId, Eval, Evaluator, Event, Meeting, Ranking, Renaming, Term};
 use crate::lts::{Label, Lts};
+use crate::machine::names::StateNames;
 use crate::machine::packed::Leaf;
-use crate::machine::semantics::fault_trace::FaultTrace;
-use crate::machine::{Equivalence, Mode, StateNames, Transformed};
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// The events whose offers matter even when they are not performed.
+/// What an attempt must know of the whole process, and an earlier attempt has found.
 #[derive(Default)]
 pub struct Known {
+    /// The events whose offers matter even when they are not performed.
     pub tested: FxHashSet<Event>,
     /// The prefixes whose τ a peer's test can see. No other takes one.
-    pub watched: FxHashSet<Term>,
+    pub pausing: FxHashSet<Term>,
     /// Those by which a `CHAOS` can hold back other events.
     pub ranked: FxHashSet<Event>,
 }
@@ -30,33 +31,34 @@ pub struct Compiler<'e, 'a> {
     pub mode: Mode,
     pub span: Span,
     pub known: &'e Known,
-    pub work: Work,
+    pub work: Workspace,
 }
 
 /// What an attempt has made and met so far.
 #[derive(Default)]
-pub struct Work {
+pub struct Workspace {
     /// By term: the state that it starts in.
     pub started: Vec<Option<Term>>,
     /// The calls being started, with no step between one and the next.
     pub unfolding: IndexSet<CallId>,
     pub names: StateNames,
-    /// By definition: how many calls of it have started, and the last.
-    pub calls: FxHashMap<u32, (usize, CallId)>,
+    /// By definition.
+    pub calls: FxHashMap<u32, Calls>,
     pub moves: FxHashMap<Term, Rc<[Move]>>,
     /// By a parallel's meeting and how many sides it has: the parties to each label that has been met there.
     pub parties: FxHashMap<(Meeting, usize), FxHashMap<Label, Option<Parties>>>,
     pub leaves: FxHashMap<Term, Arc<Leaf>>,
     pub slots: Slots,
     pub on_demand: OnDemand,
-    /// Whether a `Node::Chase` has been made.
+    /// Whether a `MachineNode::Chase` has been made.
     pub has_chase: bool,
     /// Sides of parallels that are compiled as leaves, to save rules.
     pub merged: FxHashSet<Term>,
-    /// Each with whether it was made by choosing among moves, as priority does.
-    pub graphs: Vec<(Rc<Lts>, bool)>,
+    /// Those that a `MachineNode::State` refers to.
+    pub graphs: Vec<Graph>,
+    /// The compressions and the like whose operands are being explored.
     pub transforming: FxHashSet<Term>,
-    /// The compressions that were left out, as too large for the mode's effort.
+    /// The compressions that were left out, as too large for the mode's budget.
     pub deferred: FxHashSet<Term>,
     /// The coarsest equivalence that was relied on.
     pub used: Option<Equivalence>,
@@ -72,6 +74,38 @@ pub struct Work {
     /// Whether a `CHAOS` was built in a form that depends on what is `Known`.
     pub has_chaos: bool,
     pub fault_trace: FaultTrace,
+}
+
+/// The calls of one definition that have started.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Calls {
+    pub count: usize,
+    pub last: CallId,
+}
+
+/// The result of a compression, or of another function of a whole process.
+#[derive(Clone)]
+pub struct Graph {
+    pub lts: Rc<Lts>,
+    /// Whether it was made by choosing among moves, as priority does.
+    pub ranked: bool,
+}
+
+/// What is known so far of the way to an error.
+#[derive(Default)]
+pub struct FaultTrace {
+    /// The last step comes first.
+    pub steps: Vec<Label>,
+    /// The last state before the error.
+    pub state: Option<Term>,
+    /// Whether that is a state of one component among others.
+    pub has_partners: bool,
+}
+
+impl FaultTrace {
+    pub fn after(&mut self, label: Label) {
+        self.steps.push(label);
+    }
 }
 
 impl Compiler<'_, '_> {

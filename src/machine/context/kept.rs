@@ -1,19 +1,24 @@
 //! What one assertion's compressions leave for the next: their graphs, and which of them a limit cut off.
+//!
+//! Nothing is kept in a script with tests, or once a `CHAOS` has depended on its context. A graph then depends on the
+//! rest of the process.
 
+use super::{CompressionBudget, Equivalence, Mode};
 use crate::eval::Term;
 use crate::limits::host::{Instant, resident};
 use crate::limits::{Budget, Limit};
 use crate::lts::Lts;
-use crate::machine::{CompressionBudget, Equivalence, Mode};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
 use std::rc::Rc;
 
+/// Past this many in all, the graphs are dropped.
 const KEPT_TRANSITIONS: usize = 1 << 24;
 
+/// A compression, and how it was compiled.
 pub type Key = (Term, Mode);
 
-/// A script's assertions tend to share their compressed parts.
+/// The compressions of earlier assertions. A script's assertions tend to share their compressed parts.
 #[derive(Default)]
 pub struct Transformed {
     /// Each with the budget of states that it was made within, which its key then lacks.
@@ -40,6 +45,7 @@ impl<K> Default for CutOff<K> {
     }
 }
 
+/// A compressed graph, with what its making relied on.
 #[derive(Clone)]
 pub struct Made {
     pub graph: Rc<Lts>,
@@ -74,7 +80,8 @@ impl Transformed {
     }
 
     pub fn drop_graphs(&mut self) {
-        (self.graphs, self.transitions) = Default::default();
+        self.graphs = FxHashMap::default();
+        self.transitions = 0;
     }
 }
 
@@ -138,8 +145,8 @@ mod tests {
     fn work_is_begun_again_only_with_more_room_or_after_an_interrupt() {
         let mut cut_off = CutOff::default();
         let mut is_begun = |key, max_states, limit| {
-            let (budget, mut begun) =
-                (Budget::new(Limits { max_states: Some(max_states), ..Limits::default() }), false);
+            let budget = Budget::new(Limits { max_states: Some(max_states), ..Limits::default() });
+            let mut begun = false;
             let ended = cut_off.attempt(key, &budget, || {
                 begun = true;
                 Err(limit)

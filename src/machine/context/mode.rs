@@ -11,6 +11,7 @@ pub enum Equivalence {
     Failures,
 }
 
+/// How a process is to be compiled. One term in one mode always gives the same machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Mode {
     pub equivalence: Equivalence,
@@ -56,5 +57,5 @@ impl Mode {
     }
 }
 
-/// About a tenth of a second.
+/// The usual [`Mode::eager_steps`]: a component is compiled whole for about a tenth of a second.
 pub const EAGER_STEPS: u64 = 1 << 21;

@@ -4,7 +4,7 @@ use crate::collections::{IndexMap, IndexSet};
 use crate::eval::{CallId, Term};
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, Lts};
-use crate::machine::packed::{Leaf, Use};
+use crate::machine::packed::{Action, ActionId, Leaf};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
@@ -22,7 +22,8 @@ impl Hasher for Neighbourly {
     /// The table takes a bucket from the lowest bits, and a tag from the highest seven.
     #[inline]
     fn write_u32(&mut self, term: u32) {
-        let (run, place) = (term / 32, u64::from(term % 32));
+        let run = term / 32;
+        let place = u64::from(term % 32);
         self.0 = FxBuildHasher.hash_one(run) ^ (place / 2) ^ (place << 59);
     }
 
@@ -34,24 +35,24 @@ impl Hasher for Neighbourly {
 
 /// A leaf's graph so far.
 #[derive(Default)]
-pub struct Exploration {
+pub struct PartialLeaf {
     pub states: Vec<Term>,
     /// The place of each state.
     pub numbers: HashMap<Term, u32, BuildHasherDefault<Neighbourly>>,
-    pub uses: IndexSet<Use>,
+    pub actions: IndexSet<Action>,
     /// The places of those that are no more than a label.
-    pub plain_uses: FxHashMap<Label, u32>,
+    pub plain_actions: FxHashMap<Label, ActionId>,
     pub slots: IndexSet<Term>,
-    pub lts: Lts<u32>,
+    pub lts: Lts<ActionId>,
     /// How many states have their rows.
     pub explored: usize,
     pub name: Option<CallId>,
     /// The evaluator's steps that it has taken.
-    pub work: u64,
+    pub steps: u64,
     pub with_slots: bool,
 }
 
-impl Exploration {
+impl PartialLeaf {
     /// Adds the state if it is new.
     #[inline]
     pub fn number(&mut self, state: Term) -> u32 {
@@ -66,8 +67,9 @@ impl Exploration {
     }
 
     pub fn into_leaf(self) -> Leaf {
-        let (uses, terms) = (self.uses.into_iter().collect(), self.states);
-        Leaf { lts: self.lts, uses, terms, slots: self.slots.into_iter().collect(), unexplored: Vec::new() }
+        let actions = self.actions.into_iter().collect();
+        let terms = self.states;
+        Leaf { lts: self.lts, actions, terms, slots: self.slots.into_iter().collect(), unexplored: Vec::new() }
     }
 
     pub fn snapshot(&self, budget: &Budget) -> Result<Leaf, Limit> {
@@ -77,8 +79,9 @@ impl Exploration {
         for state in (0..unexplored.len()).filter(|&state| unexplored[state]) {
             lts.set_row(state as u32, &mut Vec::new())?;
         }
-        let (uses, terms) = (self.uses.iter().cloned().collect(), self.states.clone());
-        Ok(Leaf { lts, uses, terms, slots: Vec::new(), unexplored })
+        let actions = self.actions.iter().cloned().collect();
+        let terms = self.states.clone();
+        Ok(Leaf { lts, actions, terms, slots: Vec::new(), unexplored })
     }
 }
 
@@ -88,7 +91,7 @@ pub struct OnDemand {
     /// Whether a parallel or a priority stands round what is being compiled.
     pub has_partners: bool,
     /// By the term of the leaf.
-    pub suspended: IndexMap<Term, Exploration>,
+    pub suspended: IndexMap<Term, PartialLeaf>,
     /// Leaves that came to need slots after they were suspended.
     pub whole: FxHashSet<Term>,
     /// How often leaves have been explored further.

@@ -1,6 +1,7 @@
 //! The sequential parts of a machine, as explicit graphs.
 
-use super::Field;
+use super::ids::{ActionId, ComponentId};
+use super::layout::Field;
 use crate::eval::{CallId, Term};
 use crate::lts::{Label, Lts};
 use std::sync::Arc;
@@ -11,16 +12,29 @@ pub struct Component {
     /// Its term before any call was unfolded, and the nearest named process that it is or is part of.
     pub source: Term,
     pub name: Option<CallId>,
-    /// The leaf that controls it, and that leaf's slot.
-    pub slot: Option<(u32, Term)>,
+    /// The component that controls it, and the slot there that it runs in.
+    pub slot: Option<(ComponentId, Term)>,
     pub field: Field,
+}
+
+impl Component {
+    /// Its own state, in a state of the machine.
+    #[inline]
+    pub fn state_in(&self, state: &[u64]) -> u32 {
+        self.field.get::<0>(state) as u32
+    }
+
+    /// The transitions by which it can do `action`, in a state of the machine.
+    #[inline]
+    pub fn moves(&self, action: ActionId, state: &[u64]) -> &[(ActionId, u32)] {
+        self.leaf.lts.labelled(self.state_in(state), action)
+    }
 }
 
 /// The graph of a sequential process, or of a compression.
 pub struct Leaf {
-    /// Labelled by places in `uses`.
-    pub lts: Lts<u32>,
-    pub uses: Vec<Use>,
+    pub lts: Lts<ActionId>,
+    pub actions: Vec<Action>,
     /// The term of each state, unless the leaf is a compressed graph.
     pub terms: Vec<Term>,
     pub slots: Vec<Term>,
@@ -29,6 +43,11 @@ pub struct Leaf {
 }
 
 impl Leaf {
+    /// One whose states are no terms.
+    pub fn of_graph(lts: Lts<ActionId>, actions: Vec<Action>) -> Self {
+        Self { lts, actions, terms: Vec::new(), slots: Vec::new(), unexplored: Vec::new() }
+    }
+
     pub fn is_whole(&self) -> bool {
         self.unexplored.is_empty()
     }
@@ -36,10 +55,17 @@ impl Leaf {
 
 /// What a transition of a leaf means.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Use {
+pub struct Action {
     pub label: Label,
     pub ranked: bool,
     /// What slots must do at the same time, and the slots that go back to their start.
     pub via: Box<[(Term, Label)]>,
     pub resets: Box<[Term]>,
+}
+
+impl Action {
+    /// One that asks nothing of any slot.
+    pub fn alone(label: Label, ranked: bool) -> Self {
+        Self { label, ranked, via: [].into(), resets: [].into() }
+    }
 }

@@ -1,9 +1,9 @@
-//! Synchronisation rules, which say which leaves move together.
+//! The rules of a supercombinator, each of which says which components move together.
 
+use super::ids::{ActionId, ComponentId, ComponentRange, GroupId};
 use crate::eval::Event;
 use crate::lts::Label;
 use smallvec::SmallVec;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// One way for a machine to move. In `P [| {a} |] Q`, the rule for `a` has two parts, and any other event has a rule
@@ -11,23 +11,54 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Rule {
     pub label: Label,
-    /// Each leaf that moves, and the use that it moves by.
-    pub parts: SmallVec<[(u32, u32); 3]>,
-    /// Groups, each with whether one of its rules must be enabled, or none.
-    pub premises: SmallVec<[(u32, bool); 2]>,
-    /// The leaves that then go back to their first state.
-    pub resets: Vec<Range<u32>>,
+    pub parts: SmallVec<[Part; 3]>,
+    pub premises: SmallVec<[Premise; 2]>,
+    /// The components that then go back to their first state.
+    pub resets: Vec<ComponentRange>,
     /// The chases, by their places in the network, that then take their τs.
     pub chases: SmallVec<[u32; 1]>,
+    /// Whether it has come through `prioritise` or the like, so that it must not be tested.
     pub ranked: bool,
     /// For a test of several events that has yet to be settled.
     pub candidates: Option<Arc<[Candidate]>>,
 }
 
+/// What one component does in a rule.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Part {
+    pub component: ComponentId,
+    pub action: ActionId,
+}
+
+/// What a rule requires of other rules. Under a priority, nothing that outranks it may be enabled. A test requires
+/// that a peer offers the event, or that it does not.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Premise {
+    SomeEnabled(GroupId),
+    NoneEnabled(GroupId),
+}
+
+impl Premise {
+    #[inline(always)]
+    pub fn group(self) -> GroupId {
+        let (Self::SomeEnabled(group) | Self::NoneEnabled(group)) = self;
+        group
+    }
+
+    #[inline(always)]
+    pub fn needs_enabled(self) -> bool {
+        matches!(self, Self::SomeEnabled(_))
+    }
+}
+
 impl Rule {
+    pub fn reset_components(&self) -> impl Iterator<Item = ComponentId> {
+        self.resets.iter().flat_map(|range| range.iter())
+    }
+
     /// Those that it moves or resets.
-    pub fn leaves(&self) -> impl Iterator<Item = u32> {
-        self.parts.iter().map(|part| part.0).chain(self.resets.iter().cloned().flatten())
+    pub fn components(&self) -> impl Iterator<Item = ComponentId> {
+        self.parts.iter().map(|part| part.component).chain(self.reset_components())
     }
 
     /// Both at once, with the label of this one.
@@ -53,5 +84,7 @@ pub struct Candidate {
 
 /// The rules must be sorted. The label τ stands for every τ.
 pub fn labelled(rules: &[Rule], label: Label) -> &[Rule] {
-    &rules[rules.partition_point(|r| r.label.plain() < label)..rules.partition_point(|r| r.label.plain() <= label)]
+    let start = rules.partition_point(|rule| rule.label.plain() < label);
+    let end = rules.partition_point(|rule| rule.label.plain() <= label);
+    &rules[start..end]
 }

@@ -1,6 +1,11 @@
 //! The successors of a packed state.
+//!
+//! `N` is the number of words in a state, or 0 if that is not a constant. Whether a rule is enabled is as good as
+//! random, so the loops count with arithmetic where they might branch.
 
-use super::{Entry, Field, Group, Lead, Machine, Packed, Part, Rest, SEVERAL, STRIDE, Successors};
+use super::successors::Entry;
+use super::tables::{Lead, Lookup, PackedGroup, PackedRule, Rest, SEVERAL, STRIDE};
+use super::{ActionId, Field, Machine, Part, Successors};
 use crate::limits::{abandon, left_after};
 use std::ops::Range;
 
@@ -44,13 +49,13 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn cell<const N: usize>(&self, part: &Part, state: &[u64]) -> u32 {
-        self.cells[part.column as usize + part.field.get::<N>(state) as usize]
+    fn cell<const N: usize>(&self, part: &Lookup, state: &[u64]) -> u32 {
+        self.tables.cells[part.column as usize + part.field.get::<N>(state) as usize]
     }
 
     #[inline(always)]
-    fn parts_of(&self, rule: &Packed) -> &[Part] {
-        &self.parts[rule.parts.start as usize..rule.parts.end as usize]
+    fn others_of(&self, rule: &PackedRule) -> &[Lookup] {
+        &self.tables.lookups[rule.others.start as usize..rule.others.end as usize]
     }
 
     /// Bits of `state` that belong to no leaf are copied.
@@ -59,26 +64,34 @@ impl Machine {
         let state = if N == 0 { state } else { &state[..N] };
         let width = state.len();
         if N == 0 {
-            self.expect_room(self.busiest, width);
+            self.expect_room(self.tables.busiest, width);
         }
-        out.begin(self.busiest + STRIDE, width);
-        let (mut count, mut led) = (0, 0);
-        let (states, labels, rules) = (&mut out.states[..], &mut out.labels[..], &mut out.rules[..]);
+        out.begin(self.tables.busiest + STRIDE, width);
+        let mut count = 0;
+        let mut led = 0;
+        let states = &mut out.states[..];
+        let labels = &mut out.labels[..];
+        let rules = &mut out.rules[..];
         let candidates = &mut out.candidates[..];
-        for lead in &self.leads {
+        // Solos are transitions as they stand. Entries are candidates, whose other parts are still to be looked up.
+        for lead in &self.tables.leads {
             let [entries, solos] = lead.entries_and_solos::<N>(state);
-            let (entered, alone) = (entries.end - entries.start, solos.end - solos.start);
-            copy_over(&self.entries, entries, &mut candidates[led..]);
+            let entered = entries.end - entries.start;
+            let alone = solos.end - solos.start;
+            copy_over(&self.tables.entries, entries, &mut candidates[led..]);
             led += entered;
             if lead.has_solos {
-                copy_over(&self.solos.labels, solos.clone(), &mut labels[count..]);
-                copy_over(&self.solos.rules, solos.clone(), &mut rules[count..]);
+                copy_over(&self.tables.solos.labels, solos.clone(), &mut labels[count..]);
+                copy_over(&self.tables.solos.rules, solos.clone(), &mut rules[count..]);
                 if N == 1 && alone <= STRIDE {
-                    let (flips, word) = (&self.solos.flips[solos.start..solos.start + STRIDE], state[0]);
+                    let flips = &self.tables.solos.flips[solos.start..solos.start + STRIDE];
+                    let word = state[0];
                     let flips: [_; STRIDE] = std::array::from_fn(|at| word ^ flips[at]);
                     states[count..count + STRIDE].copy_from_slice(&flips);
                 } else {
-                    for (next, flip) in states[count * width..].chunks_exact_mut(width).zip(&self.solos.flips[solos]) {
+                    for (next, flip) in
+                        states[count * width..].chunks_exact_mut(width).zip(&self.tables.solos.flips[solos])
+                    {
                         next.copy_from_slice(state);
                         next[lead.field.word::<N>()] ^= flip;
                     }
@@ -92,7 +105,7 @@ impl Machine {
             for at in 0..led {
                 let entry = candidates[at];
                 candidates[kept] = entry;
-                kept += usize::from(self.cell::<N>(&self.packed[entry.0 as usize].second, state) != 0);
+                kept += usize::from(self.cell::<N>(&self.tables.rules[entry.0 as usize].second, state) != 0);
             }
             led = kept;
         }
@@ -100,12 +113,15 @@ impl Machine {
         let mut left = 0;
         for at in 0..led {
             let (number, flip) = candidates[at];
-            let (rule, next) = (&self.packed[number as usize], &mut states[count * width..][..width]);
+            let rule = &self.tables.rules[number as usize];
+            let next = &mut states[count * width..][..width];
             let cell = self.cell::<N>(&rule.second, state);
             next.copy_from_slice(state);
             rule.leader.flip::<N>(next, flip.into());
             rule.second.field.flip::<N>(next, cell.wrapping_sub(SEVERAL + 1).into());
-            (labels[count], rules[count], candidates[left]) = (rule.label, number, (number, flip));
+            labels[count] = rule.label;
+            rules[count] = number;
+            candidates[left] = (number, flip);
             count += usize::from((cell != 0) & rule.is_pair);
             left += usize::from((cell != 0) & !rule.is_pair);
         }
@@ -116,52 +132,53 @@ impl Machine {
     /// Given that the rule's leader and its second part are enabled.
     #[inline(never)]
     fn add_move<const N: usize>(&self, (number, flip): Entry, state: &[u64], out: &mut Successors) {
-        let (rule, state) = (&self.packed[number as usize], if N == 0 { state } else { &state[..N] });
+        let rule = &self.tables.rules[number as usize];
+        let state = if N == 0 { state } else { &state[..N] };
         if self.is_enabled::<N>(rule, state, out) {
             let next = out.push(state, rule.label, number);
             rule.leader.flip::<N>(next, flip.into());
             self.step::<N>(&rule.second, state, next);
-            self.parts_of(rule).iter().for_each(|part| self.step::<N>(part, state, next));
+            self.others_of(rule).iter().for_each(|part| self.step::<N>(part, state, next));
             rule.rest.iter().for_each(|rest| self.finish(rest, state, out));
         }
     }
 
     #[inline(always)]
-    fn step<const N: usize>(&self, part: &Part, state: &[u64], next: &mut [u64]) {
+    fn step<const N: usize>(&self, part: &Lookup, state: &[u64], next: &mut [u64]) {
         part.field.flip::<N>(next, (self.cell::<N>(part, state) - SEVERAL - 1).into());
     }
 
     /// Given that its leader and its second part are.
     #[inline(always)]
-    fn is_enabled<const N: usize>(&self, rule: &Packed, state: &[u64], out: &mut Successors) -> bool {
-        self.parts_of(rule).iter().all(|part| self.cell::<N>(part, state) != 0)
+    fn is_enabled<const N: usize>(&self, rule: &PackedRule, state: &[u64], out: &mut Successors) -> bool {
+        self.others_of(rule).iter().all(|part| self.cell::<N>(part, state) != 0)
             && rule.rest.as_ref().is_none_or(|rest| self.allows(rest, state, out))
     }
 
-    fn searched(&self, (leaf, at): (u32, u32), state: &[u64]) -> (Field, &[(u32, u32)]) {
-        let component = &self.components[leaf as usize];
-        (component.field, component.leaf.lts.labelled(component.field.get::<0>(state) as u32, at))
+    fn searched(&self, part: Part, state: &[u64]) -> (Field, &[(ActionId, u32)]) {
+        let component = &self.components[part.component];
+        (component.field, component.moves(part.action, state))
     }
 
     fn allows(&self, rest: &Rest, state: &[u64], out: &mut Successors) -> bool {
         rest.checked.iter().all(|part| self.cell::<0>(part, state) != 0)
-            && (rest.checked.len() == rest.searched.len()
-                || rest.searched.iter().all(|&part| !self.searched(part, state).1.is_empty()))
-            && rest.premises.iter().all(|&(group, wanted)| self.any_enabled(group as usize, state, out) == wanted)
+            && (rest.checked.len() == rest.searched.len() || rest.searched.iter().all(|&part| self.can_do(part, state)))
+            && rest.premises.iter().all(|it| self.any_enabled(it.group().index(), state, out) == it.needs_enabled())
     }
 
+    /// Many premises ask about one group, so the answer is kept for the rest of the state.
     fn any_enabled(&self, group: usize, state: &[u64], out: &mut Successors) -> bool {
-        out.tried.resize(self.groups.len(), 0);
+        out.tried.resize(self.tables.groups.len(), 0);
         if out.tried[group] & !1 != out.turn {
             let mut enabled = |number: u32| {
-                let rule = &self.packed[number as usize];
+                let rule = &self.tables.rules[number as usize];
                 self.cell::<0>(&rule.second, state) != 0 && self.is_enabled::<0>(rule, state, out)
             };
-            let found = match &self.groups[group] {
-                Group::Few(rules) => rules.clone().any(enabled),
-                Group::Led(leads) => {
+            let found = match &self.tables.groups[group] {
+                PackedGroup::Few(rules) => rules.clone().any(enabled),
+                PackedGroup::Led(leads) => {
                     leads.iter().map(|lead| lead.entries_and_solos::<0>(state)).any(|[entries, solos]| {
-                        !solos.is_empty() || self.entries[entries].iter().any(|rule| enabled(rule.0))
+                        !solos.is_empty() || self.tables.entries[entries].iter().any(|rule| enabled(rule.0))
                     })
                 }
             };
@@ -172,9 +189,11 @@ impl Machine {
 
     /// Turns the last transition into all that its rule leads to.
     fn finish(&self, rest: &Rest, state: &[u64], out: &mut Successors) {
-        let (first, width) = (out.count - 1, state.len());
+        let first = out.count - 1;
+        let width = state.len();
         for &part in &rest.searched {
-            let ((field, moves), size) = (self.searched(part, state), out.count - first);
+            let (field, moves) = self.searched(part, state);
+            let size = out.count - first;
             self.expect_room(size.saturating_mul(moves.len()), width);
             (first..first + size * (moves.len() - 1)).for_each(|at| out.repeat(at));
             for (copy, &(_, to)) in out.states[first * width..].chunks_mut(size * width).zip(moves) {
@@ -183,10 +202,10 @@ impl Machine {
         }
         for next in out.states[first * width..out.count * width].chunks_mut(width) {
             rest.resets.iter().for_each(|field| field.flip::<0>(next, field.get::<0>(next)));
-            for &(chase, leaf) in &rest.chased {
-                let field = self.components[leaf as usize].field;
+            for &(chase, component) in &rest.chased {
+                let field = self.components[component].field;
                 if field.get::<0>(next) != field.get::<0>(state) {
-                    self.chases[chase as usize].run(&self.components, leaf, next);
+                    self.chases[chase as usize].run(&self.components, component, next);
                 }
             }
         }

@@ -5,6 +5,8 @@ use crate::lts::Label;
 /// A rule, and the bits that it flips in its leader.
 pub type Entry = (u32, u32);
 
+/// The transitions of one state.
+///
 /// The buffers are longer than `count`, so that they can be written a stride at a time.
 #[derive(Default)]
 pub struct Successors {
@@ -63,7 +65,8 @@ impl Successors {
         if self.count == self.labels.len() {
             self.resize(2 * self.count, self.width);
         }
-        (self.labels[self.count], self.rules[self.count]) = (label, rule);
+        self.labels[self.count] = label;
+        self.rules[self.count] = rule;
         self.count += 1;
         (self.count - 1) * self.width
     }
@@ -85,12 +88,14 @@ impl Successors {
     /// Keeps the transitions that `keep`, given the place and the state of each, says to. `N` is as for `Field`.
     #[inline(always)]
     pub fn retain<const N: usize>(&mut self, mut keep: impl FnMut(usize, &mut [u64]) -> bool) {
-        let (width, mut kept) = (if N == 0 { self.width } else { N }, 0);
+        let width = if N == 0 { self.width } else { N };
+        let mut kept = 0;
         for at in 0..self.count {
             if keep(at, &mut self.states[at * width..][..width]) {
                 if kept < at {
                     self.states.copy_within(at * width..(at + 1) * width, kept * width);
-                    (self.labels[kept], self.rules[kept]) = (self.labels[at], self.rules[at]);
+                    self.labels[kept] = self.labels[at];
+                    self.rules[kept] = self.rules[at];
                 }
                 kept += 1;
             }

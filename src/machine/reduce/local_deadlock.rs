@@ -1,4 +1,5 @@
-//! A proof of deadlock freedom that looks at two leaves at a time, and at no state of the whole.
+//! Local deadlock analysis: a proof of deadlock freedom that looks at two leaves at a time, and at no state of
+//! the whole.
 //!
 //! In a deadlock no rule is enabled. So each leaf starts with all of its states as *suspects*, and a suspect is cleared
 //! when some rule is enabled whichever suspects the other leaves are in. The leaves' states in a deadlock are never
@@ -7,14 +8,15 @@
 
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, Lts};
-use crate::machine::Machine;
+use crate::machine::packed::{ActionId, Machine, Part};
 use std::collections::BTreeMap;
 
 /// How many transitions of leaves, and parts of rules, are looked at before the proof is given up.
 const MOST_WORK: usize = 1 << 24;
 
+/// The states of each leaf that may still be part of a deadlock.
 struct Suspects<'m> {
-    graphs: Vec<&'m Lts<u32>>,
+    graphs: Vec<&'m Lts<ActionId>>,
     /// By leaf.
     states: Vec<Vec<u32>>,
     work: usize,
@@ -31,28 +33,30 @@ impl Machine {
         let mut suspects = Suspects { graphs, states, work: 0 };
         loop {
             let before = suspects.count();
-            let is_sure = suspects.sure_uses(self);
-            // By the two leaves that a rule still depends on, which may be one twice: their uses.
+            let is_sure = suspects.sure_actions(self);
+            // By the two leaves that a rule still depends on, which may be one twice: their actions.
             let mut pairs = BTreeMap::<_, Vec<_>>::new();
+            let mut add =
+                |a: &Part, b: &Part| pairs.entry((a.component, b.component)).or_default().push((a.action, b.action));
             // A premise may fail in any state, so a rule with one clears nothing.
             for rule in self.rules.iter().filter(|rule| rule.premises.is_empty()) {
                 suspects.work += rule.parts.len();
-                let mut open = rule.parts.iter().filter(|&&(leaf, at)| !is_sure[leaf as usize][at as usize]);
+                let mut open = rule.parts.iter().filter(|part| !is_sure[part.component][part.action]);
                 match (open.next(), open.next(), open.next()) {
                     (None, ..) => return Ok(true),
-                    (Some(a), None, _) => pairs.entry((a.0, a.0)).or_default().push((a.1, a.1)),
+                    (Some(a), None, _) => add(a, a),
                     (Some(a), Some(b), None) => {
-                        pairs.entry((a.0, b.0)).or_default().push((a.1, b.1));
-                        pairs.entry((b.0, a.0)).or_default().push((b.1, a.1));
+                        add(a, b);
+                        add(b, a);
                     }
                     (Some(_), Some(_), Some(_)) => {}
                 }
             }
-            for (turn, ((leaf, peer), mut uses)) in pairs.into_iter().enumerate() {
+            for (turn, ((leaf, peer), mut actions)) in pairs.into_iter().enumerate() {
                 budget.visit(turn, 0)?;
-                uses.sort_unstable();
-                suspects.clear(leaf as usize, peer as usize, &uses);
-                if suspects.states[leaf as usize].is_empty() {
+                actions.sort_unstable();
+                suspects.clear(leaf.index(), peer.index(), &actions);
+                if suspects.states[leaf].is_empty() {
                     return Ok(true);
                 }
             }
@@ -68,14 +72,14 @@ impl Suspects<'_> {
         self.states.iter().map(Vec::len).sum()
     }
 
-    /// By leaf and use: whether every suspect can do it.
-    fn sure_uses(&mut self, machine: &Machine) -> Vec<Vec<bool>> {
+    /// By leaf and action: whether every suspect can do it.
+    fn sure_actions(&mut self, machine: &Machine) -> Vec<Vec<bool>> {
         let mut sure = Vec::new();
         for (component, states) in machine.components.iter().zip(&self.states) {
-            let mut able = vec![0; component.leaf.uses.len()];
+            let mut able = vec![0; component.leaf.actions.len()];
             for row in states.iter().map(|&state| component.leaf.lts.row(state)) {
                 self.work += 1 + row.len();
-                row.chunk_by(|a, b| a.0 == b.0).for_each(|same| able[same[0].0 as usize] += 1);
+                row.chunk_by(|a, b| a.0 == b.0).for_each(|same| able[same[0].0] += 1);
             }
             sure.push(able.into_iter().map(|count: usize| count == states.len()).collect());
         }
@@ -83,17 +87,18 @@ impl Suspects<'_> {
     }
 
     /// Clears each suspect of `leaf` that can move with every suspect of `peer`, or alone if that is `leaf` itself.
-    /// `uses` is sorted, and has what the two must do for each rule.
-    fn clear(&mut self, leaf: usize, peer: usize, uses: &[(u32, u32)]) {
-        let (mut states, mut wanted) = (std::mem::take(&mut self.states[leaf]), Vec::new());
+    /// `actions` is sorted, and has what the two must do for each rule.
+    fn clear(&mut self, leaf: usize, peer: usize, actions: &[(ActionId, ActionId)]) {
+        let mut states = std::mem::take(&mut self.states[leaf]);
+        let mut wanted = Vec::new();
         states.retain(|&state| {
             if self.work > MOST_WORK {
                 return true;
             }
             wanted.clear();
             for &(own, _) in self.graphs[leaf].row(state) {
-                let from = uses.partition_point(|pair| pair.0 < own);
-                wanted.extend(uses[from..].iter().take_while(|pair| pair.0 == own).map(|pair| pair.1));
+                let from = actions.partition_point(|pair| pair.0 < own);
+                wanted.extend(actions[from..].iter().take_while(|pair| pair.0 == own).map(|pair| pair.1));
             }
             self.work += self.graphs[leaf].row(state).len() + wanted.len();
             if leaf == peer || wanted.is_empty() {

@@ -3,15 +3,19 @@
 //! | File | Gives | Preserves | A path |
 //! |---|---|---|---|
 //! | `composition` | a machine with fewer, larger components | every state and transition | is replayed in the original |
-//! | `stubborn` | fewer transitions from each state | [`Preserved`](stubborn::Preserved) | is one of the original |
+//! | `stubborn` | fewer transitions from each state | [`Preserved`] | is one of the original |
 //! | `quotient` | a machine with minimised components | bisimilarity | only shows that the original has one |
 //! | `symmetry` | a graph of representatives | strong bisimilarity | is never asked for |
 //! | `local_deadlock` | a proof, or nothing | | |
 //!
 //! A compression uses `symmetry`. `check/driver` chooses among the others.
 
-pub mod composition;
+mod composition;
 mod local_deadlock;
 mod quotient;
-pub mod stubborn;
-pub mod symmetry;
+mod stubborn;
+mod symmetry;
+
+pub use composition::Composition;
+pub use stubborn::{Preserved, Stubborn, StubbornScratch};
+pub use symmetry::graph_up_to_symmetry;

@@ -1,13 +1,23 @@
-//! Partial-order reduction by stubborn sets, over the rules of a machine. docs/checker.md has the proofs.
+//! Partial-order reduction by Valmari's stubborn sets, over the rules of a machine.
 //!
 //! Take a set of leaves, and call a rule *theirs* if one of them could do its part of it now. The set is *closed* when
 //! each such rule that is enabled has all of its leaves in the set, and each that is not is held up by a leaf in the
-//! set. No other rule can then move those leaves before one of their enabled rules does, and the two kinds commute. So
-//! a search may follow only their enabled rules.
+//! set. Call their enabled rules *chosen*. The search follows only those, from the closed set that has the fewest.
+//!
+//! # Why nothing is lost
+//!
+//! Until a chosen step is taken, nothing moves those leaves. So on any path from the state, the first chosen step can
+//! be moved to the front, and if the path has none, each chosen step is still enabled at its end.
+//!
+//! - [`Preserved::Deadlocks`]: any steps may be chosen. A path to a state with no transition has a chosen step. Move it
+//!   to the front, and the rest is shorter.
+//! - [`Preserved::Behaviours`]: only τs that lie on no cycle of τs may be. The same then holds of a path to a stable
+//!   state. A path with no chosen step, finite or not, can follow one and has the same trace, and since those τs come
+//!   to an end, that cannot be needed for ever. So traces, refusals and divergences are all kept.
 
 use crate::limits::{Budget, Limit};
 use crate::lts::Label;
-use crate::machine::{Machine, Successors};
+use crate::machine::packed::{ComponentId, Machine, Part, Successors};
 
 /// How many rules may be looked at in a state, for each of its transitions and each leaf, and in any case. A component
 /// with very many would otherwise cost far more than the states that it saves.
@@ -23,13 +33,15 @@ pub enum Preserved {
     Behaviours,
 }
 
+/// What is known of a machine beforehand, to find the stubborn set of any state.
 pub struct Stubborn {
-    /// By leaf and use.
+    /// By component and action: the rules that have it as a part.
     rules: Vec<Vec<Vec<u32>>>,
     /// By rule: whether it may be among those that are followed, when others are not.
     may_lead: Vec<bool>,
 }
 
+/// The buffers of one thread, which serve for one state after another.
 #[derive(Default)]
 pub struct StubbornScratch {
     /// By rule: how many of the state's transitions it has.
@@ -40,8 +52,9 @@ pub struct StubbornScratch {
     attempts: u64,
     /// How many more rules may be looked at in this state.
     looks: usize,
-    leaves: Vec<u32>,
-    best: Vec<u32>,
+    /// The set that is being closed, and the best so far.
+    leaves: Vec<ComponentId>,
+    best: Vec<ComponentId>,
 }
 
 impl Stubborn {
@@ -58,9 +71,9 @@ impl Stubborn {
                 machine.rules.iter().zip(cyclic).map(|(rule, cyclic)| rule.label.is_tau() && !cyclic).collect()
             }
         };
-        let mut rules: Vec<_> = machine.components.iter().map(|it| vec![Vec::new(); it.leaf.uses.len()]).collect();
+        let mut rules = machine.by_action(Vec::new());
         for (number, rule) in (0..).zip(&machine.rules) {
-            rule.parts.iter().for_each(|&(leaf, at)| rules[leaf as usize][at as usize].push(number));
+            rule.parts.iter().for_each(|part| rules[part.component][part.action].push(number));
         }
         Ok(may_lead.contains(&true).then_some(Self { rules, may_lead }))
     }
@@ -79,8 +92,9 @@ impl Stubborn {
         scratch.started.resize(machine.components.len(), 0);
         next.rules().iter().for_each(|&rule| scratch.transitions[rule as usize] += 1);
         scratch.looks = FREE_LOOKS + LOOKS * (next.rules().len() + machine.components.len());
-        let leaf_of = |rule: u32| machine.rules[rule as usize].parts[0].0 as usize;
-        let (before, mut fewest) = (scratch.attempts, next.rules().len() as u32);
+        let leaf_of = |rule: u32| machine.rules[rule as usize].parts[0].component;
+        let before = scratch.attempts;
+        let mut fewest = next.rules().len() as u32;
         for &rule in next.rules().iter().filter(|&&rule| self.may_lead[rule as usize]) {
             if fewest > 1
                 && scratch.started[leaf_of(rule)] <= before
@@ -93,7 +107,7 @@ impl Stubborn {
         next.rules().iter().for_each(|&rule| scratch.transitions[rule as usize] = 0);
         if fewest < next.rules().len() as u32 {
             scratch.attempts += 1;
-            scratch.best.iter().for_each(|&leaf| scratch.included[leaf as usize] = scratch.attempts);
+            scratch.best.iter().for_each(|&leaf| scratch.included[leaf] = scratch.attempts);
             let is_omitted = |&at: &usize| scratch.included[leaf_of(next.rules()[at])] != scratch.attempts;
             (0..next.rules().len()).filter(is_omitted).for_each(&mut omit);
         }
@@ -105,45 +119,46 @@ impl Stubborn {
         &self,
         machine: &Machine,
         state: &[u64],
-        first: usize,
+        first: ComponentId,
         (before, fewest): (u64, u32),
         scratch: &mut StubbornScratch,
     ) -> Option<u32> {
         scratch.attempts += 1;
         let StubbornScratch { transitions, included, started, leaves, attempts: attempt, looks, .. } = scratch;
-        (included[first], started[first]) = (*attempt, *attempt);
+        included[first] = *attempt;
+        started[first] = *attempt;
         leaves.clear();
-        leaves.push(first as u32);
-        let place = |leaf: u32| {
-            let component = &machine.components[leaf as usize];
-            (&component.leaf.lts, component.field.get::<0>(state) as u32)
-        };
-        let (mut done, mut count) = (0, 0);
+        leaves.push(first);
+        let mut done = 0;
+        let mut count = 0;
         while let Some(&leaf) = leaves.get(done) {
             // That leaf's own set has been tried, and this one would hardly be smaller.
-            if done > 0 && started[leaf as usize] > before {
+            if done > 0 && started[leaf] > before {
                 return None;
             }
-            let (lts, own) = place(leaf);
-            for same in lts.row(own).chunk_by(|a, b| a.0 == b.0) {
-                for &rule in &self.rules[leaf as usize][same[0].0 as usize] {
+            let component = &machine.components[leaf];
+            for same in component.leaf.lts.row(component.state_in(state)).chunk_by(|a, b| a.0 == b.0) {
+                for &rule in &self.rules[leaf][same[0].0] {
                     *looks = looks.checked_sub(1)?;
                     let parts = &machine.rules[rule as usize].parts[..];
                     let needed = if transitions[rule as usize] > 0 {
-                        count += if parts[0].0 == leaf { transitions[rule as usize] } else { 0 };
+                        // Each rule is counted once, at its first part.
+                        if parts[0].component == leaf {
+                            count += transitions[rule as usize];
+                        }
                         if count >= fewest || !self.may_lead[rule as usize] {
                             return None;
                         }
                         parts
                     } else {
-                        let holds_up =
-                            |&&(leaf, at): &&(u32, u32)| place(leaf).0.labelled(place(leaf).1, at).is_empty();
-                        let is_included = |part: &&(u32, u32)| included[part.0 as usize] == *attempt;
-                        let blocker = parts.iter().filter(|part| part.0 != leaf).filter(is_included).find(holds_up);
+                        // One leaf that holds it up is enough, and one that is in the set already costs nothing.
+                        let holds_up = |part: &&Part| !machine.can_do(**part, state);
+                        let is_included = |part: &&Part| part.component != leaf && included[part.component] == *attempt;
+                        let blocker = parts.iter().filter(is_included).find(holds_up);
                         std::slice::from_ref(blocker.or_else(|| parts.iter().find(holds_up))?)
                     };
-                    for &(other, _) in needed {
-                        if std::mem::replace(&mut included[other as usize], *attempt) != *attempt {
+                    for &Part { component: other, .. } in needed {
+                        if std::mem::replace(&mut included[other], *attempt) != *attempt {
                             leaves.push(other);
                         }
                     }

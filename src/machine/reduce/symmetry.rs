@@ -1,4 +1,4 @@
-//! Components that can take each other's places, as those of `||| i : S @ P` can when `P` does not mention `i`.
+//! Symmetric components can take each other's places, as those of `||| i : S @ P` can when `P` does not mention `i`.
 //!
 //! If swapping two copies of a leaf leaves each set of rules as it was, then it maps the machine's graph onto itself,
 //! and a state is strongly bisimilar to its image. Swaps with one member of a class give every order of the class. So a
@@ -6,8 +6,7 @@
 
 use crate::limits::{Budget, Heuristic, Limit};
 use crate::lts::{Generator, Label, LazyLts, Lts};
-use crate::machine::Machine;
-use crate::machine::packed::{Field, Rule};
+use crate::machine::packed::{ComponentId, Field, Machine, Part, Premise, Rule};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use std::hash::BuildHasher;
@@ -16,7 +15,7 @@ use std::sync::Arc;
 /// How many classes a leaf is tried against, among those that look like it.
 const MOST_TRIES: usize = 8;
 
-/// Each class has two fields or more.
+/// The classes of components that can be swapped. Each has two fields or more.
 #[derive(Default)]
 struct SymmetricComponents(Vec<Vec<Field>>);
 
@@ -45,13 +44,13 @@ impl SymmetricComponents {
             return Self::default();
         }
         let mut rules_of: Vec<Vec<Filed>> = vec![Vec::new(); components.len()];
-        for (set, rules) in std::iter::once(&machine.rules).chain(&machine.premises).enumerate() {
+        for (set, rules) in std::iter::once(&machine.rules).chain(&machine.groups).enumerate() {
             for rule in rules {
-                rule.leaves().for_each(|leaf| rules_of[leaf as usize].push((set, rule)));
+                rule.components().for_each(|leaf| rules_of[leaf].push((set, rule)));
             }
         }
-        let mut lookalikes = FxHashMap::<_, Vec<Vec<u32>>>::default();
-        for (leaf, (component, rules)) in (0..).zip(components.iter().zip(&rules_of)) {
+        let mut lookalikes = FxHashMap::<_, Vec<Vec<ComponentId>>>::default();
+        for (leaf, (component, rules)) in ComponentId::all().zip(components.iter().zip(&rules_of)) {
             let labels = rules.iter().map(|(set, rule)| FxBuildHasher.hash_one((set, rule.label.plain())));
             let classes =
                 lookalikes.entry((Arc::as_ptr(&component.leaf), labels.fold(0, u64::wrapping_add))).or_default();
@@ -60,8 +59,8 @@ impl SymmetricComponents {
                 None => classes.push(vec![leaf]),
             }
         }
-        let moves = |class: &Vec<u32>| class.len() > 1 && components[class[0] as usize].leaf.lts.states() > 1;
-        let fields = |class: Vec<u32>| class.into_iter().map(|leaf| components[leaf as usize].field).collect();
+        let moves = |class: &Vec<ComponentId>| class.len() > 1 && components[class[0]].leaf.lts.states() > 1;
+        let fields = |class: Vec<ComponentId>| class.into_iter().map(|leaf| components[leaf].field).collect();
         Self(lookalikes.into_values().flatten().filter(moves).map(fields).collect())
     }
 
@@ -75,7 +74,8 @@ impl SymmetricComponents {
             // By insertion, since a move changes few of them.
             for end in 1..class.len() {
                 for pair in class[..=end].windows(2).rev() {
-                    let (left, right) = (pair[0].get::<0>(state), pair[1].get::<0>(state));
+                    let left = pair[0].get::<0>(state);
+                    let right = pair[1].get::<0>(state);
                     if left <= right {
                         break;
                     }
@@ -111,21 +111,23 @@ impl<G: Generator> Generator for Representatives<G> {
 struct Effect {
     set: usize,
     label: Label,
-    parts: SmallVec<[(u32, u32); 3]>,
-    premises: SmallVec<[(u32, bool); 2]>,
-    resets: Vec<u32>,
+    parts: SmallVec<[Part; 3]>,
+    premises: SmallVec<[Premise; 2]>,
+    resets: Vec<ComponentId>,
 }
 
-fn can_swap(rules_of: &[Vec<Filed>], a: u32, b: u32) -> bool {
-    let effects = |rename: &dyn Fn(u32) -> u32| {
+/// Whether the rules of the two stay the same when they change places.
+fn can_swap(rules_of: &[Vec<Filed>], a: ComponentId, b: ComponentId) -> bool {
+    let effects = |rename: &dyn Fn(ComponentId) -> ComponentId| {
         let effect = |&(set, rule): &Filed| {
-            let mut parts: SmallVec<_> = rule.parts.iter().map(|&(leaf, by)| (rename(leaf), by)).collect();
-            let mut resets: Vec<_> = rule.resets.iter().cloned().flatten().map(rename).collect();
+            let mut parts: SmallVec<_> =
+                rule.parts.iter().map(|&part| Part { component: rename(part.component), ..part }).collect();
+            let mut resets: Vec<_> = rule.reset_components().map(rename).collect();
             parts.sort_unstable();
             resets.sort_unstable();
             Effect { set, label: rule.label.plain(), parts, premises: rule.premises.clone(), resets }
         };
-        let mut all: Vec<_> = rules_of[a as usize].iter().chain(&rules_of[b as usize]).map(effect).collect();
+        let mut all: Vec<_> = rules_of[a.index()].iter().chain(&rules_of[b.index()]).map(effect).collect();
         all.sort_unstable();
         all.dedup();
         all

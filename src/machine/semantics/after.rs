@@ -3,7 +3,7 @@
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Event, EventSet, Node, Term, fault};
 use crate::lts::Label;
-use crate::machine::Compiler;
+use crate::machine::context::Compiler;
 use crate::source::Span;
 
 impl Compiler<'_, '_> {
@@ -39,7 +39,8 @@ impl Compiler<'_, '_> {
                 }
             }
             if next.is_empty() {
-                let (place, event) = (done + 1, self.evaluator.event_text(event));
+                let place = done + 1;
+                let event = self.evaluator.event_text(event);
                 let refusing = if refused == EventSet::EMPTY { "" } else { " with that refusal" };
                 return fault(
                     span,

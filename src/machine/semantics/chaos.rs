@@ -7,7 +7,7 @@
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Event, EventSet, Halt, Node, Term};
 use crate::limits::Limit;
-use crate::machine::{Compiler, Equivalence};
+use crate::machine::context::{Compiler, Equivalence};
 use rustc_hash::FxHashSet;
 
 /// Each choice is a state of the process.
@@ -99,12 +99,15 @@ impl Compiler<'_, '_> {
     /// The set of each `CHAOS` that `roots` can come to run. A call that was never unfolded never started.
     fn chaos_within(&self, roots: &[Term]) -> Vec<EventSet> {
         let mut seen: IndexSet<Term> = roots.iter().copied().collect();
-        let (mut found, mut at) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut at = 0;
         while let Some(&term) = seen.get_index(at) {
-            match self.evaluator.terms.node(term) {
-                Node::Chaos(events) => found.push(*events),
-                Node::Call(id) => seen.extend(self.evaluator.unfolded(*id)),
-                node => seen.extend(node.running().chain(node.waiting())),
+            let node = self.evaluator.terms.node(term);
+            seen.extend(node.running().chain(node.waiting()));
+            if let Node::Chaos(events) = *node {
+                found.push(events);
+            } else if let Node::Call(id) = *node {
+                seen.extend(self.evaluator.unfolded(id));
             }
             at += 1;
         }

@@ -3,37 +3,19 @@
 use crate::collections::IndexSet;
 use crate::eval::{Halt, Term};
 use crate::lts::Label;
-use crate::machine::Compiler;
-use crate::machine::context::partial_leaf::Exploration;
+use crate::machine::context::{Compiler, PartialLeaf};
 
-/// A longer trace is told by its first few events and its last.
+/// A longer trace is shown by its first few events and its last.
 const FIRST_EVENTS: usize = 4;
 const LAST_EVENTS: usize = 8;
-
-/// What is known so far of the way to the error.
-#[derive(Default)]
-pub struct FaultTrace {
-    /// The last step comes first.
-    steps: Vec<Label>,
-    /// The last state before the error.
-    state: Option<Term>,
-    /// Whether that is a state of one component among others.
-    has_partners: bool,
-}
-
-impl FaultTrace {
-    pub fn after(&mut self, label: Label) {
-        self.steps.push(label);
-    }
-}
 
 impl Compiler<'_, '_> {
     /// The moves of this state of `leaf` met an error.
     #[cold]
-    pub fn trace_in_leaf(&mut self, leaf: &Exploration, state: u32) {
+    pub fn trace_in_leaf(&mut self, leaf: &PartialLeaf, state: u32) {
         let rows = (0..leaf.states.len() as u32).filter(|&from| leaf.lts.has_row(from));
         let edges = rows.flat_map(|from| leaf.lts.row(from).iter().map(move |&(label, to)| (from, label, to)));
-        let edges = edges.map(|(from, label, to)| (from as usize, leaf.uses[label as usize].label, to as usize));
+        let edges = edges.map(|(from, label, to)| (from as usize, leaf.actions[label.index()].label, to as usize));
         self.trace_back(leaf.states[state as usize], state as usize, edges);
     }
 
@@ -78,7 +60,9 @@ impl Compiler<'_, '_> {
         let skipped = events.len().saturating_sub(FIRST_EVENTS + LAST_EVENTS);
         let (first, rest) = events.split_at(FIRST_EVENTS.min(events.len()));
         let mut words: Vec<_> = first.iter().map(|&event| self.evaluator.event_text(event)).collect();
-        words.extend((skipped > 0).then(|| format!("… {skipped} more …")));
+        if skipped > 0 {
+            words.push(format!("… {skipped} more …"));
+        }
         words.extend(rest[skipped..].iter().map(|&event| self.evaluator.event_text(event)));
 
         let who = if trace.has_partners { "one component, taken by itself," } else { "the process" };

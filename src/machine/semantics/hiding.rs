@@ -15,7 +15,7 @@ impl Label {
             Some((kind, event)) if any_hidden(event) => match kind {
                 LabelKind::Event if hiding == Hiding::Tests => Some(self),
                 LabelKind::NotReady => None,
-                _ => Some(self.hidden()),
+                LabelKind::Event | LabelKind::Ready | LabelKind::Offer | LabelKind::NotOffer => Some(self.hidden()),
             },
             _ => Some(self),
         }

@@ -1,9 +1,13 @@
-//! The operational semantics of terms.
+//! The operational semantics of terms: the state that a term starts in, and the moves of a state.
+//!
+//! `rules` has a rule for each operator, and is the place to begin. The other files hold what is too long for one arm.
 
-pub mod after;
-pub mod chaos;
-pub mod fault_trace;
+mod after;
+mod chaos;
+mod fault_trace;
 mod hiding;
-pub mod pausing;
-pub mod rules;
-pub mod start;
+mod pausing;
+mod rules;
+mod start;
+
+pub use rules::parties;

@@ -1,4 +1,4 @@
-//! Which prefixes need their τ.
+//! Which prefixes *pause*: they take a τ before they offer their events.
 //!
 //! Before that τ a prefix offers nothing, and after it its events. Only a test can tell those two states apart, and a
 //! test asks only the peers of the process that makes it. So a server that tests its own guards needs no τ before them,
@@ -10,7 +10,7 @@
 
 use crate::collections::IndexSet;
 use crate::eval::{Eval, Event, Meeting, Node, Term};
-use crate::machine::Compiler;
+use crate::machine::context::Compiler;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -37,12 +37,12 @@ struct Reach {
 
 impl Compiler<'_, '_> {
     /// Of all that has been started: the events that are tested, under every name, and the prefixes that need a τ.
-    pub fn tested_and_watched(&mut self) -> Eval<(FxHashSet<Event>, FxHashSet<Term>)> {
+    pub fn tested_and_pausing(&mut self) -> Eval<(FxHashSet<Event>, FxHashSet<Term>)> {
         let mut tested: FxHashSet<Event> =
             self.work.tests.iter().flat_map(|&question| self.evaluator.asked(question).to_vec()).collect();
-        let mut watched = FxHashSet::default();
+        let mut pausing = FxHashSet::default();
         if tested.is_empty() {
-            return Ok((tested, watched));
+            return Ok((tested, pausing));
         }
         let pairs = self.work.renamings.iter().flat_map(|&renaming| self.evaluator.terms.pairs(renaming).0);
         let renamed: Vec<Event> = pairs.flat_map(|&(old, new)| [old, new]).collect();
@@ -77,12 +77,12 @@ impl Compiler<'_, '_> {
                     // A timed offer offers `tock` too.
                     let mut offered = branches.iter().map(|branch| branch.0).chain(*tock);
                     if sees_any_tau || offered.any(|event| asked.contains(&synonyms.class(event))) {
-                        watched.insert(prefix);
+                        pausing.insert(prefix);
                     }
                 }
             }
         }
-        Ok((tested, watched))
+        Ok((tested, pausing))
     }
 
     fn reach(&mut self, side: Term, synonyms: &Synonyms, known: &mut FxHashMap<Term, Rc<Reach>>) -> Eval<Rc<Reach>> {
@@ -90,7 +90,9 @@ impl Compiler<'_, '_> {
         if let Some(known) = known.get(&side) {
             return Ok(known.clone());
         }
-        let (mut seen, mut reach, mut at) = (IndexSet::from_iter([side]), Reach::default(), 0);
+        let mut seen = IndexSet::from_iter([side]);
+        let mut reach = Reach::default();
+        let mut at = 0;
         while let Some(&term) = seen.get_index(at) {
             self.evaluator.step_adding(self.span, at, &seen)?;
             let node = self.evaluator.terms.node(term);
@@ -124,7 +126,6 @@ impl Compiler<'_, '_> {
                 | Node::Sliding(..)
                 | Node::Timeout { .. }
                 | Node::Deadline { .. }
-                | Node::Elapsed(_)
                 | Node::After { .. }
                 | Node::Sequence(..)
                 | Node::Throw(..)
@@ -133,9 +134,7 @@ impl Compiler<'_, '_> {
                 | Node::Parallel(..)
                 | Node::Transform(..)
                 | Node::Store(..)
-                | Node::Chase(_)
-                | Node::State(..)
-                | Node::Slot(_) => {}
+                | Node::Opaque(_) => {}
             }
             at += 1;
         }

@@ -5,8 +5,8 @@
 
 use crate::eval::{Eval, Event, EventSet, Halt, Meeting, Node, Ranking, Renaming, Term, Terms, fault};
 use crate::lts::{Label, LabelKind};
-use crate::machine::Compiler;
-use crate::machine::context::moves::{Move, Parties, labelled};
+use crate::machine::context::{Compiler, Graph, Move, Parties, labelled};
+use crate::machine::node::MachineNode;
 use crate::source::{Diagnostic, Span};
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -14,6 +14,7 @@ use std::rc::Rc;
 /// The cache of moves is emptied at this size.
 const CACHED: usize = 1 << 20;
 
+/// Sorted, and without repeats.
 type Moves = Rc<[Move]>;
 
 /// The sides of a parallel that must all take part in an event or ✓. `None` if any one may do it alone.
@@ -89,18 +90,13 @@ impl Compiler<'_, '_> {
             }
             // WAIT(1) ; P --tock--> elapsed P, where the end of a delay must show
             Node::Delay(tock, 1, next) if self.mode.marks_delays => {
-                let next = self.make(Node::Elapsed(next));
+                let next = self.make(MachineNode::Elapsed(next).into());
                 out.push(self.then(Label::event(tock), next)?);
             }
             // WAIT(n) ; P --tock--> WAIT(n-1) ; P, which is P itself at 0
             Node::Delay(tock, units, next) => {
                 let next = self.evaluator.terms.delay(tock, units - 1, next);
                 out.push(self.then(Label::event(tock), next)?);
-            }
-            // elapsed P --τ--> P, and elapsed P --x--> P', so that the τ holds back no offer
-            Node::Elapsed(p) => {
-                out.push(Move::new(Label::TAU, p));
-                out.extend_from_slice(&self.moves(p)?);
             }
             // EndBy(P, n) and StartBy(P, n)
             Node::Deadline { tock, units, until_end, span, p } => {
@@ -195,12 +191,6 @@ impl Compiler<'_, '_> {
                     out.extend(self.images(renaming, m.label)?.into_iter().map(|label| Move { label, ..m }));
                 }
             }
-            // chase(P) --a--> chase(P''), where τs lead from P' to the stable P''
-            Node::Chase(p) => {
-                for &m in self.moves(p)?.iter() {
-                    out.push(Move { ranked: true, ..m.to(self.chased(m.target)?) });
-                }
-            }
             Node::Priority(ranking, p) => self.priority(ranking, p, out)?,
             Node::Parallel(ref meeting, _) => self.parallel(&node, meeting, out)?,
             // It moves as P does, and keeps its variables until an event leads to another state.
@@ -210,14 +200,7 @@ impl Compiler<'_, '_> {
                     out.push(if stays { m.to(self.make(Node::Store(id, m.target))) } else { m });
                 }
             }
-            // A state of a graph has the transitions of its row.
-            Node::State(graph, state) => {
-                let (lts, ranked) = self.work.graphs[graph as usize].clone();
-                for &(label, next) in lts.row(state) {
-                    out.push(Move { ranked, ..Move::new(label, self.make(Node::State(graph, next))) });
-                }
-            }
-            Node::Slot(inner) => self.work.slots.add_moves(me, inner, out),
+            Node::Opaque(opaque) => self.add_machine_moves(me, opaque.into(), out)?,
             // These are no states. Each moves as the state that it starts in, so unfolding a call takes no step.
             Node::Call(_) | Node::Fault(_) | Node::Chaos(_) | Node::Transform(..) | Node::After { .. } => {
                 let started = self.start(me)?;
@@ -225,6 +208,41 @@ impl Compiler<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn add_machine_moves(&mut self, me: Term, node: MachineNode, out: &mut Vec<Move>) -> Eval<()> {
+        match node {
+            // elapsed P --τ--> P, and elapsed P --x--> P', so that the τ holds back no offer
+            MachineNode::Elapsed(p) => {
+                out.push(Move::new(Label::TAU, p));
+                out.extend_from_slice(&self.moves(p)?);
+            }
+            // chase(P) --a--> chase(P''), where τs lead from P' to the stable P''
+            MachineNode::Chase(p) => {
+                for &m in self.moves(p)?.iter() {
+                    out.push(Move { ranked: true, ..m.to(self.chased(m.target)?) });
+                }
+            }
+            // A state of a graph has the transitions of its row.
+            MachineNode::State { graph, state } => {
+                let Graph { lts, ranked } = self.work.graphs[graph as usize].clone();
+                for &(label, state) in lts.row(state) {
+                    let target = self.make(MachineNode::State { graph, state }.into());
+                    out.push(Move { ranked, ..Move::new(label, target) });
+                }
+            }
+            MachineNode::Slot(inner) => self.work.slots.add_moves(me, inner, out),
+        }
+        Ok(())
+    }
+
+    /// `chase` of a started term whose τs come to an end.
+    pub fn chased(&mut self, mut term: Term) -> Eval<Term> {
+        while let Some(tau) = self.moves(term)?.iter().find(|m| m.label.is_tau()) {
+            self.evaluator.step(self.span)?;
+            term = tau.target;
+        }
+        Ok(self.evaluator.terms.make(MachineNode::Chase(term).into()))
     }
 
     /// STOP is an offer of nothing.
@@ -379,6 +397,11 @@ impl Compiler<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether it is a test of several events.
+    pub fn is_set_test(&self, label: Label) -> bool {
+        label.tested().is_some_and(|question| self.evaluator.several(question).is_some())
     }
 
     /// A test once only `left` are still in question. With none, `ready` is blocked and `notReady` is a τ.

@@ -1,7 +1,7 @@
 //! Starting a term: unfolding the calls whose moves are needed at once. A state is a started term.
 
 use crate::eval::{CallId, Eval, Halt, Node, Term};
-use crate::machine::{Compiler, Equivalence};
+use crate::machine::context::{Calls, Compiler, Equivalence};
 use crate::source::Diagnostic;
 use smallvec::SmallVec;
 
@@ -24,13 +24,14 @@ impl Compiler<'_, '_> {
             Node::Fault(fault) => return Err(self.evaluator.raise(fault)),
             // A prefix skips its τ unless something can see it.
             Node::Prefix(offer) => {
-                let slow = self.mode.observed || self.mode.every_tau || self.known.watched.contains(&term);
-                return Ok(if slow { term } else { offer });
+                let pauses = self.mode.observed || self.mode.every_tau || self.known.pausing.contains(&term);
+                return Ok(if pauses { term } else { offer });
             }
             Node::Chaos(events) => self.chaos(term, events)?,
             // A choice among no events is one state with STOP.
             Node::Offer(None, branches) if branches.is_empty() => Term::STOP,
             Node::After { tock, history, span, p } => self.after(term, p, tock, &history, span)?,
+            // This is the one call from the semantics to the compiler. A compression starts as a state of its graph.
             Node::Transform(transform, span, p) => self.transform(term, transform, span, p)?,
             // The commonest state has nothing to start, and nothing to note.
             Node::Offer(..) => return Ok(term),
@@ -85,7 +86,6 @@ impl Compiler<'_, '_> {
             | Node::Sliding(..)
             | Node::Timeout { .. }
             | Node::Deadline { .. }
-            | Node::Elapsed(_)
             | Node::After { .. }
             | Node::Sequence(..)
             | Node::Throw(..)
@@ -93,9 +93,7 @@ impl Compiler<'_, '_> {
             | Node::Parallel(..)
             | Node::Transform(..)
             | Node::Store(..)
-            | Node::Chase(_)
-            | Node::State(..)
-            | Node::Slot(_) => {}
+            | Node::Opaque(_) => {}
         }
     }
 
@@ -106,8 +104,9 @@ impl Compiler<'_, '_> {
         }
         let definition = self.evaluator.definition(id);
         if let Some(name) = definition {
-            let calls = self.work.calls.entry(name.id).or_insert((0, id));
-            *calls = (calls.0 + 1, id);
+            let calls = self.work.calls.entry(name.id).or_insert(Calls { count: 0, last: id });
+            calls.count += 1;
+            calls.last = id;
         }
         let started = self.evaluator.unfold(id).and_then(|body| self.start(body));
         let depth = self.work.unfolding.len();

@@ -1,7 +1,6 @@
 //! Names without the modules that a reader does not need to tell them apart.
 
 use crate::analysis::{BindingId, Meaning, Script};
-use crate::check::{Counterexample, Ending, Label};
 use crate::source::{literal_length, word_length};
 use crate::syntax::{Decl, DeclKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -20,7 +19,9 @@ pub fn declared_names(script: &Script) -> ShortNames {
             members.entry(binding.module.filter(|_| !binding.is_local)).or_default().push(BindingId(id as u32));
         }
     }
-    let (mut declared, mut scopes, mut count) = (FxHashSet::default(), vec![(None, String::new())], 0);
+    let mut declared = FxHashSet::default();
+    let mut scopes = vec![(None, String::new())];
+    let mut count = 0;
     while let Some((module, path)) = scopes.pop() {
         for &id in members.get(&module).into_iter().flatten() {
             let name = format!("{path}{}", names.get(id).name);
@@ -60,8 +61,10 @@ impl ShortNames {
         Self(Arc::new(declared.iter().filter_map(shortest).collect()))
     }
 
-    fn text(&self, text: &mut String) {
-        let (mut short, mut rest) = (String::new(), text.as_str());
+    /// Shortens each name in `text`.
+    pub fn text(&self, text: &mut String) {
+        let mut short = String::new();
+        let mut rest = text.as_str();
         while let Some(first) = rest.chars().next() {
             let mut length = literal_length(rest.as_bytes()).unwrap_or(first.len_utf8());
             if first.is_ascii_alphabetic() {
@@ -75,37 +78,5 @@ impl ShortNames {
             rest = after;
         }
         *text = short;
-    }
-
-    fn labels<'l>(&self, labels: impl IntoIterator<Item = &'l mut Label>) {
-        labels.into_iter().filter_map(Label::event_mut).for_each(|event| self.text(event));
-    }
-}
-
-impl Counterexample {
-    /// For people. JSON keeps the whole names.
-    pub fn with_short_names(&self) -> Self {
-        let (mut found, short) = (self.clone(), &self.declared);
-        for step in &mut found.steps {
-            let own = step.participants.iter_mut().map(|(_, label)| label);
-            short.labels(own.chain([&mut step.label]).chain(&mut step.hidden));
-            short.labels(step.peers.iter_mut().flatten().flat_map(|peer| &mut peer.events));
-            let values = step.variables.iter_mut().map(|(_, value)| value);
-            values.chain(step.refused.iter_mut().flatten()).for_each(|text| short.text(text));
-        }
-        for component in &mut found.components {
-            component.state.iter_mut().chain([&mut component.name]).for_each(|name| short.text(name));
-            short.labels(&mut component.waiting_for);
-        }
-        short.labels(found.urgencies.iter_mut().flat_map(|urgency| &mut urgency.events));
-        match &mut found.ending {
-            Ending::Forbidden { allowed: labels } | Ending::Idles { refused: labels, .. } => short.labels(labels),
-            Ending::Refuses { accepts, required } => short.labels(required.iter_mut().flatten().chain(accepts)),
-            Ending::LacksAltered { added, last, .. } => short.labels(added.iter_mut().chain(last)),
-            Ending::Nondeterministic { event } => short.labels([event]),
-            Ending::Lacks { event, accepts } => short.labels(accepts.iter_mut().chain([event])),
-            _ => {}
-        }
-        found
     }
 }

@@ -1,0 +1,39 @@
+//! A counterexample with its names as short as they can be.
+
+use crate::check::outcome::{Counterexample, Ending, Label};
+use crate::check::short_names::ShortNames;
+
+impl ShortNames {
+    fn labels<'l>(&self, labels: impl IntoIterator<Item = &'l mut Label>) {
+        labels.into_iter().filter_map(Label::event_mut).for_each(|event| self.text(event));
+    }
+}
+
+impl Counterexample {
+    /// For people. JSON keeps the whole names.
+    pub fn with_short_names(&self) -> Self {
+        let mut found = self.clone();
+        let short = &self.declared;
+        for step in &mut found.steps {
+            let own = step.participants.iter_mut().map(|(_, label)| label);
+            short.labels(own.chain([&mut step.label]).chain(&mut step.hidden));
+            short.labels(step.peers.iter_mut().flatten().flat_map(|peer| &mut peer.events));
+            let values = step.variables.iter_mut().map(|(_, value)| value);
+            values.chain(step.refused.iter_mut().flatten()).for_each(|text| short.text(text));
+        }
+        for component in &mut found.components {
+            component.state.iter_mut().chain([&mut component.name]).for_each(|name| short.text(name));
+            short.labels(&mut component.waiting_for);
+        }
+        short.labels(found.urgencies.iter_mut().flat_map(|urgency| &mut urgency.events));
+        match &mut found.ending {
+            Ending::Forbidden { allowed: labels } | Ending::Idles { refused: labels, .. } => short.labels(labels),
+            Ending::Refuses { accepts, required } => short.labels(required.iter_mut().flatten().chain(accepts)),
+            Ending::LacksAltered { added, last, .. } => short.labels(added.iter_mut().chain(last)),
+            Ending::Nondeterministic { event } => short.labels([event]),
+            Ending::Lacks { event, accepts } => short.labels(accepts.iter_mut().chain([event])),
+            _ => {}
+        }
+        found
+    }
+}
