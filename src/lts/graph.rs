@@ -57,6 +57,11 @@ impl<L: Copy + Ord> Lts<L> {
         &self.edges[start as usize..end as usize]
     }
 
+    #[inline]
+    pub fn has_label(&self, state: u32, label: L) -> bool {
+        self.row(state).binary_search_by(|edge| edge.0.cmp(&label)).is_ok()
+    }
+
     pub fn labelled(&self, state: u32, label: L) -> &[(L, u32)] {
         let row = self.row(state);
         let row = &row[row.partition_point(|edge| edge.0 < label)..];

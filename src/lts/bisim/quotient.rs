@@ -8,6 +8,7 @@ use crate::lts::{Label, Lts};
 
 /// How many rounds may move few states. Together they cost about as much as setting up a worklist.
 const THIN_ROUNDS: usize = 8;
+const UNNUMBERED: u32 = u32::MAX;
 
 /// Which states a quotient may merge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,8 +99,15 @@ fn merge(
         least[block[state as usize] as usize] = state;
     }
     let name = |state: u32| least[block[state as usize] as usize];
+    // The blocks are numbered breadth first, and `members` has the least of each so far.
+    budget.claim(size_of_val(block))?;
+    let mut numbers = vec![UNNUMBERED; block.len()];
+    numbers[name(root) as usize] = 0;
+    let mut members = vec![name(root)];
+    let mut merged = Lts::default();
+    let mut row = Vec::new();
     // That member has no τ inside its block, and so has all of the block's moves.
-    let (merged, names) = Lts::unfold(name(root), budget, |&own, row| {
+    while let Some(&own) = members.get(merged.states()) {
         for &(label, next) in lts.row(own) {
             let is_inert = bisimulation != Bisimulation::Strong && label.is_tau() && name(next) == own;
             if !is_inert {
@@ -107,8 +115,15 @@ fn merge(
             }
         }
         row.sort_unstable();
-        row.dedup();
-        Ok(())
-    })?;
-    Ok((merged, names.into_iter().collect()))
+        for (_, next) in &mut row {
+            if numbers[*next as usize] == UNNUMBERED {
+                numbers[*next as usize] = members.len() as u32;
+                members.push(*next);
+            }
+            *next = numbers[*next as usize];
+        }
+        budget.visit_adding(merged.states(), members.len(), &[&merged, &members])?;
+        merged.set_row(merged.states() as u32, &mut row)?;
+    }
+    Ok((merged, members))
 }

@@ -64,7 +64,8 @@ impl Machine {
     /// Whether a component could do its part of a rule in `state`.
     #[inline]
     pub fn can_do(&self, part: Part, state: &[u64]) -> bool {
-        !self.components[part.component].moves(part.action, state).is_empty()
+        let component = &self.components[part.component];
+        component.leaf.lts.has_label(component.state_in(state), part.action)
     }
 
     /// A table by component and action, with `value` in each place.

@@ -87,6 +87,9 @@ impl Stubborn {
         scratch: &mut StubbornScratch,
         mut omit: impl FnMut(usize),
     ) {
+        if next.rules().len() < 2 || !next.rules().iter().any(|&rule| self.may_lead[rule as usize]) {
+            return;
+        }
         scratch.transitions.resize(machine.rules.len(), 0);
         scratch.included.resize(machine.components.len(), 0);
         scratch.started.resize(machine.components.len(), 0);
