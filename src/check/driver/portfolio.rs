@@ -1,5 +1,5 @@
 //! The reduced search, which need not find a shortest counterexample. No one method suits every process, so several
-//! take turns, as [`Tuning`](super::tuning::Tuning) says.
+//! take turns, as [`Tuning`](crate::check::tuning::Tuning) says.
 //!
 //! 1. A small process is just searched, with stubborn sets.
 //! 2. For a large one, local deadlock analysis and one beam are tried, since they cost least.
@@ -12,8 +12,8 @@
 
 use super::exhaustive::Exhaustive;
 use super::pruning::pruning_for;
+use super::question::{Found, Question};
 use super::rounds::{Recompiled, Rounds};
-use super::{Found, Question};
 use crate::check::Checker;
 use crate::check::search::{Beams, Monitor, SearchOptions, Status, Work};
 use crate::limits::{Budget, Heuristic, Limit};
