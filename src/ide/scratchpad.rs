@@ -87,7 +87,7 @@ impl Scratchpad {
         dropped
     }
 
-    /// A function or constant takes the place of any with the same name. After an error nothing has changed.
+    /// A function, constant or property takes the place of any with the same name. After an error nothing has changed.
     pub fn declare(&mut self, text: &str) -> Result<Declared, Diagnostics> {
         let mut input = self.input.clone();
         let rivals = with_stack(|| rivals(input.source(), text));
@@ -118,6 +118,7 @@ fn rivals(source: &Source, text: &str) -> Vec<(String, Span)> {
     let tree = Tree::default();
     let sole_name = |decl: &Decl| match decl.kind {
         DeclKind::Function(clauses) => Some(clauses[0].name.name().to_owned()),
+        DeclKind::Property(clause) => Some(clause.name.name().to_owned()),
         DeclKind::Value(name, _) | DeclKind::Nametype(name, _) | DeclKind::Annotation(&[name], _) => {
             Some(name.name().to_owned()).filter(|name| !name.is_empty())
         }

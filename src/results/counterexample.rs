@@ -3,7 +3,7 @@
 use crate::check::{self, Label};
 use serde::Serialize;
 
-/// A shortest behaviour that an assertion forbids.
+/// A behaviour that an assertion forbids.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Counterexample {

@@ -188,6 +188,21 @@ fn a_lens_checks_its_assertion_until_the_text_changes() {
     assert_eq!(lenses(&mut client, "main.ecsp"), ["Check", "Check"]);
 }
 
+#[test]
+fn a_check_shows_a_latency_a_lasso_and_a_vacuous_pass() {
+    let mut client = alone(
+        "channel tock, a, b\nP = a -> tock -> b -> P\nassert P :[latency]: ({a}, {b})\n\
+         assert P |= eventually(deadlocked)\nassert P |= leadsTo(deadlocked, false)\n",
+    );
+    for lens in 0..3 {
+        let check = click(&mut client, "a.csp", lens);
+        client.answer(check).unwrap();
+    }
+    assert!(lenses(&mut client, "a.csp")[0].starts_with("Passed, with latency 1 to 1 ("));
+    let problems = client.problems("a.csp").concat();
+    assert!(problems.contains("again and again") && problems.contains("vacuously"), "{problems}");
+}
+
 const ENDLESS: &str = "channel a\nUp(n) = a -> Up(n + 1)\nassert Up(0) :[deadlock free]\n";
 
 #[test]

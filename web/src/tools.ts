@@ -12,7 +12,7 @@ import { Verdicts } from "./verdicts.ts";
 function subjects({ text }: Question): string[] {
   const claim = text.replace(/^not /, "").replace(/ ?:\[.*/, "");
   return claim
-    .split(/ ?\[[A-Z]+= ?| sat .*/)
+    .split(/ ?\[[A-Z]+= ?| sat .*| ?\|=.*/)
     .filter(Boolean)
     .reverse();
 }

@@ -152,7 +152,10 @@ fn as_named_in(file: &Path, other: &Path) -> PathBuf {
 fn verdict(finding: &Finding) -> String {
     let states = counted(finding.states, "state");
     match (finding.verdict, finding.limit()) {
-        (Verdict::Pass, _) => format!("Passed ({states})"),
+        (Verdict::Pass, _) => match finding.latency() {
+            Some(units) => format!("Passed, with latency {} to {} ({states})", units.start(), units.end()),
+            None => format!("Passed ({states})"),
+        },
         (Verdict::Fail, _) => format!("Failed ({states})"),
         (Verdict::Undecided, _) if finding.is_cancelled() => "Cancelled".to_owned(),
         (Verdict::Undecided, limit) => format!("Undecided (limit on {}, after {states})", limit.unwrap_or("work")),

@@ -100,7 +100,7 @@ pub fn violation_and_values(found: &Counterexample) -> (String, Vec<String>) {
             details.push(format!("It is false whatever follows {}.", step_in_words(found, index)));
         }
         if !excluded_by.is_empty() {
-            details.push(format!("To assume {} would exclude this run.", strings(excluded_by).join(" or ")));
+            details.push(format!("Assuming {} would exclude this run.", strings(excluded_by).join(" or ")));
         }
     }
     (violation(found), details.iter().map(|detail| printable(detail)).collect())
