@@ -5,6 +5,7 @@ mod common;
 mod on_demand;
 mod reduction;
 mod select;
+mod temporal;
 mod thesis;
 
 use common::script;

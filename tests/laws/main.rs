@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod temporal;
 mod thesis;
 
 use common::random::{self, Features, Random};

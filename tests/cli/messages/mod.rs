@@ -4,3 +4,4 @@ mod advice;
 mod explain;
 mod fdr_notes;
 mod forms;
+mod temporal;

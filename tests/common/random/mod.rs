@@ -16,6 +16,7 @@
 //! | a timed process that seldom stops | [`Random::cycle`] |
 //! | a whole script, with modules and parameters of each type | [`Random::system`] |
 //! | what follows `sat` | [`Random::formula`], [`Random::clauses`] |
+//! | what follows `\|=`, and a process for it | [`Random::ltl`], [`Random::runner`] |
 //!
 //! A new operator is a row in `operators.rs` and an arm in `processes.rs`.
 
@@ -29,7 +30,10 @@ mod networks;
 mod operators;
 mod parts;
 mod processes;
+mod runs;
 mod systems;
+
+pub use runs::Ltl;
 
 use super::property::{Dice, Text};
 use proptest::array::uniform;
