@@ -9,6 +9,8 @@ const READINESS: &[&str] = &["inline", "restart"];
 const TIME: &[&str] = &["tock", "section"];
 /// Action systems have one encoding, which no flag names.
 const ACTIONS: &[&str] = &["default"];
+/// So do temporal formulas.
+const FORMULAS: &[&str] = &["default"];
 
 macro_rules! examples {
     ($($name:ident: $encodings:expr,)*) => {
@@ -34,6 +36,7 @@ examples! {
     data_refinement: ACTIONS,
     cffd: ACTIONS,
     token_ring: ACTIONS,
+    mutual_exclusion: FORMULAS,
 }
 
 fn copy_of_examples() -> Scratch {
