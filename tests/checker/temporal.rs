@@ -1,6 +1,7 @@
 //! Counterexamples to `|=`, judged by the definitions and not by the checker's automata.
 
-use crate::common::random::{self, Features, Ltl};
+use crate::common::random::runs::Ltl;
+use crate::common::random::{self, Features};
 use crate::common::{Scratch, for_all, script};
 use proptest::prelude::*;
 use serde_json::Value;

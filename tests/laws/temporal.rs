@@ -12,7 +12,7 @@ const CASES: u32 = 60;
 const UNTIMED: Features = Features::NONE;
 const TIMED: Features = Features { timed: true, timestops: true, ..Features::NONE };
 
-/// Defines a process S, formulas F, G and H, sets A and B, and a number t at random.
+/// Defines processes S and Stopped, formulas F, G and H, sets A and B, and a number t at random.
 /// The formulas M and N are true more often, for laws about conjunctions.
 fn variables(random: &mut Random) -> String {
     let [first, second] = [(); 2].map(|()| random.letter_set().join(", "));
@@ -56,13 +56,15 @@ impl Tally {
 
 /// On processes that cannot diverge, each pair of claims gives only the `expected` verdicts, and each twice at least.
 fn compare(pairs: &[[String; 2]], features: Features, expected: &[[bool; 2]]) {
-    let mut claims = vec!["S |= true".to_owned()];
+    let mut claims = vec!["S |= true".to_owned(), "Stopped |= true".to_owned()];
     claims.extend(pairs.concat());
     let tally = Tally::default();
-    for_all(CASES, random::scripts(features, variables), |Text(text)| {
+    // Few cases tell a claim from one that is a little weaker.
+    let cases = if expected == STRONGER { 4 * CASES } else { CASES };
+    for_all(cases, random::scripts(features, variables), |Text(text)| {
         let holds = decide(&text, &claims);
-        prop_assume!(holds[0]);
-        for (pair, verdicts) in pairs.iter().zip(holds[1..].chunks(2)) {
+        prop_assume!(holds[0] && holds[1]);
+        for (pair, verdicts) in pairs.iter().zip(holds[2..].chunks(2)) {
             prop_assert!(expected.iter().any(|it| it == verdicts), "{:?} gives {:?}", pair, verdicts);
             tally.add(format!("{pair:?} {verdicts:?}"));
         }

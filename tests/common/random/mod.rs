@@ -30,10 +30,8 @@ mod networks;
 mod operators;
 mod parts;
 mod processes;
-mod runs;
+pub mod runs;
 mod systems;
-
-pub use runs::Ltl;
 
 use super::property::{Dice, Text};
 use proptest::array::uniform;
