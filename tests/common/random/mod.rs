@@ -16,6 +16,7 @@
 //! | a timed process that seldom stops | [`Random::cycle`] |
 //! | a whole script, with modules and parameters of each type | [`Random::system`] |
 //! | what follows `sat` | [`Random::formula`], [`Random::clauses`] |
+//! | what follows `\|=`, and a process for it | [`Random::ltl`], [`Random::runner`] |
 //!
 //! A new operator is a row in `operators.rs` and an arm in `processes.rs`.
 
@@ -29,6 +30,7 @@ mod networks;
 mod operators;
 mod parts;
 mod processes;
+pub mod runs;
 mod systems;
 
 use super::property::{Dice, Text};
