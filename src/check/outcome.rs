@@ -5,6 +5,7 @@ use crate::limits::Limit;
 use crate::source::Diagnostic;
 
 /// What became of an assertion.
+/// Whether an assertion holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Pass,
@@ -14,6 +15,7 @@ pub enum Verdict {
 }
 
 /// A verdict, with its evidence and its cost.
+/// All that is known of an assertion once it has been checked.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     /// After any `not`.
@@ -43,6 +45,16 @@ pub enum Latency {
 }
 
 /// What a transition is labelled with, in the script's own terms.
+impl Latency {
+    pub fn slowest(&self) -> Option<&Counterexample> {
+        match self {
+            Latency::NoReply => None,
+            Latency::Between { slowest, .. } => Some(slowest),
+        }
+    }
+}
+
+/// What a step is, in the script's own words.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Label {
     Tau,
@@ -154,6 +166,7 @@ impl Counterexample {
 }
 
 /// An `EndBy` or a `StartBy` that has run out.
+/// An `EndBy` or a `StartBy` that has run out.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Deadline {
     pub file: String,
@@ -173,6 +186,7 @@ pub struct Urgency {
     pub events: Vec<Label>,
 }
 
+/// One transition of a counterexample.
 /// One transition of a counterexample.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
@@ -343,6 +357,7 @@ impl Ending {
 }
 
 /// A sequential component, as it stands at the end of a behaviour.
+/// A sequential process, after the last step.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Component {
     /// The nearest named process that it is part of, such as `Phil(2)`.
@@ -355,6 +370,7 @@ pub struct Component {
     pub status: Status,
 }
 
+/// Whether a component is still running.
 /// Whether a component is still running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {

@@ -2,6 +2,7 @@
 
 use super::session::Session;
 use super::{Input, Options};
+use crate::check::Latency;
 use crate::check::{Halt, Label, Run, Transition, Verdict};
 use crate::render::counterexample::is_tock;
 use crate::results::{Component, Diagnostics, Move, Position};
@@ -51,7 +52,8 @@ pub fn probe_counterexample<T: Send>(
         let mut session = Session::new(script, options);
         let Some(&(span, assertion)) = session.assertions().get(assertion) else { return Ok(None) };
         let outcome = session.checker().decide(span, assertion);
-        let Some(found) = outcome.counterexample else {
+        let slowest = outcome.latency.as_ref().and_then(Latency::slowest).cloned();
+        let Some(found) = outcome.counterexample.or(slowest) else {
             return if matches!(outcome.verdict, Verdict::Pass | Verdict::Fail) {
                 Ok(None)
             } else {

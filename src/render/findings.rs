@@ -18,9 +18,9 @@ impl Finding {
         self.counterexample.as_ref().map(counterexample::data)
     }
 
-    /// The counterexample, as a sequence chart in SVG.
+    /// The counterexample, or the slowest run of a true `:[latency]`, as a sequence chart in SVG.
     pub fn chart(&self) -> Option<String> {
-        self.counterexample.as_ref().map(|found| super::picture::chart(&self.title(), found))
+        self.run().map(|found| super::picture::chart(&self.title(), found))
     }
 
     /// Everything but the diagnostics.
@@ -108,6 +108,9 @@ impl Finding {
         if !self.diagnostics.is_empty() {
             object["diagnostics"] = self.diagnostics.to_json();
         }
+        if self.diagnostics.has_notes() {
+            object["notes"] = self.diagnostics.notes_to_json();
+        }
         object
     }
 }
@@ -144,7 +147,7 @@ impl fmt::Display for Finding {
 impl Findings {
     /// The first counterexample, as a sequence chart in SVG.
     pub(crate) fn chart(&self) -> Option<String> {
-        let shown = self.list.iter().filter(|finding| finding.counterexample.is_some());
+        let shown = self.list.iter().filter(|finding| finding.run().is_some());
         // A passing `assert not` has one too, but a failure matters more.
         shown.min_by_key(|finding| finding.verdict != Verdict::Fail)?.chart()
     }

@@ -35,6 +35,10 @@ pub fn suite(title: &str, findings: &[Timed]) -> TestSuite {
             ("line".into(), finding.line.to_string().into()),
         ]);
         case.set_time(*time);
+        // A pass has no description, and a vacuous one must not be silent.
+        if finding.verdict == Verdict::Pass && (finding.diagnostics().has_notes() || finding.latency().is_some()) {
+            case.set_system_out(printable_lines(&finding.to_string()));
+        }
         case
     });
     suite_of(title, cases.collect())

@@ -126,6 +126,11 @@ impl Finding {
         matches!(self.verdict, Verdict::Pass | Verdict::Fail)
     }
 
+    /// The behaviour that it has to show.
+    pub(crate) fn run(&self) -> Option<&Counterexample> {
+        self.counterexample.as_ref().or_else(|| self.latency.as_ref()?.slowest())
+    }
+
     /// The script or the include that holds the assertion.
     pub fn file(&self) -> &str {
         &self.file

@@ -127,7 +127,7 @@ impl Prompt<'_> {
             }
             messages.say(finding.diagnostics());
             worst = worst.max(finding.verdict);
-            if finding.counterexample.is_some() {
+            if finding.run().is_some() {
                 refuted = Some(index);
             }
         })?;

@@ -117,7 +117,8 @@ fn draw_step(canvas: &mut Canvas, lifelines: &Lifelines, step: &Step, caption: &
 /// The title, the violation and the values that bear it out. They are stacked upwards, from above the names.
 fn draw_heading(canvas: &mut Canvas, title: &str, found: &Counterexample, left_out: usize, tallest: f64) {
     let black = Ink::Event.colour();
-    let (mut verdict, values) = violation_and_values(found);
+    let (mut verdict, mut values) = violation_and_values(found);
+    values.extend(found.advice.map(str::to_owned));
     if left_out > 0 {
         verdict += &format!(" ({left_out} components are not drawn.)");
     }

@@ -127,6 +127,21 @@ fn a_vacuous_pass_is_noted() {
         .says("never true in a run that meets the assumptions: does({reply})");
 }
 
+#[test]
+fn a_vacuous_pass_is_noted_for_programs_too() {
+    let claim = "Server |= leadsTo(deadlocked, false)";
+    assert!(finding(claim)["notes"][0].to_string().contains("its left is never true"));
+    check(claim, &["--format", "junit"]).exits(0).prints("its left is never true");
+}
+
+#[test]
+fn the_slowest_run_can_be_drawn() {
+    let text = format!("{SERVER}assert Server :[latency]: ({{ask}}, {{reply}})");
+    let scratch = Scratch::with(&[("a.ecsp", &text)]);
+    scratch.run(&["check", "a.ecsp", "--svg", "a.svg"]).exits(0);
+    assert!(scratch.read("a.svg").contains("That is 3 units after"));
+}
+
 const ABOUT_TIME: [&str; 4] = [
     "sat last({ask}) => since({ask}) <= 3",
     "|= nonZeno => leadsTo(does({ask}), does({reply}))",

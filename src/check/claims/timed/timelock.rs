@@ -22,7 +22,10 @@ pub fn refute(claim: PropertyClaim) -> Refutation {
     let machine = process.machine.clone();
     let graph = process.whole_graph(&machine)?;
     let way = process.within_budget(|budget| way_to_timelock(&graph.lts, |_| true, process.tock(), budget))?;
-    Ok(way.map(|steps| process.explain_steps(&graph, &steps, Ending::Timelock)))
+    let Some(steps) = way else { return Ok(None) };
+    let mut found = process.explain_steps(&graph, &steps, Ending::Timelock);
+    process.keep_refusals(&mut found, []);
+    Ok(Some(found))
 }
 
 /// For a claim that has passed, and has built the whole graph.
