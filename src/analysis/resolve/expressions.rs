@@ -191,6 +191,13 @@ impl<'a> Resolver<'a> {
                     this.report(Diagnostic::error(name.span, message).hint(hint));
                 }
             });
+            // Any other binder would match such a name, so no pattern of the output could bind it.
+            if let Some(id) = this.find(elapsed.name())
+                && matches!(this.out.names.get(id).meaning, Meaning::Channel { .. } | Meaning::Constructor { .. })
+            {
+                let message = format!("`{}` is a channel or a constructor, so it cannot name a time", elapsed.name());
+                this.report(Diagnostic::error(elapsed.span, message).hint("choose another name"));
+            }
             let id = this.introduce(elapsed, Meaning::Variable);
             this.declare(id);
             this.inputs.push(id);

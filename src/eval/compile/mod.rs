@@ -10,6 +10,7 @@ mod expressions;
 mod patterns;
 mod prefixes;
 mod processes;
+mod stopwatch;
 
 use super::runtime::code::{Code, Frame, Run, Scope, Unit, as_bool, as_int, as_process, run};
 use super::values::value::{Env, InstanceId, Local, Value};

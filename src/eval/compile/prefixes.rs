@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 /// A prefix without its arrow, such as `c?x!y`.
 pub struct Communication<'a> {
-    head: Code<'a>,
+    pub(super) head: Code<'a>,
     span: Span,
     fields: Box<[FieldCode<'a>]>,
     /// For each of the first fields that is a `$`, where its pattern is.
@@ -57,10 +57,8 @@ impl<'a> CodeBuilder<'_, 'a> {
     /// `clocked` is the prefix itself, or the `offer` round it.
     pub(super) fn prefix(&mut self, clocked: E<'a>, at: E<'a>, instant: bool) -> Run<'a, Term> {
         let Kind::Prefix(action, stopwatch, then) = at.kind else { return mistyped_code(at.span, "a prefix") };
-        if stopwatch.is_some() {
-            return crate::eval::runtime::code::run(move |_, _| {
-                crate::eval::fault(at.span, "a timed prefix is not decided yet")
-            });
+        if let Some(stopwatch) = stopwatch {
+            return self.timed_prefix(at, action, stopwatch, then, instant);
         }
         let key = self.sharing_key(at, action);
         let (communication, then) = self.scoped(|this| (this.communication(at, action), this.continuation(then)));
@@ -131,30 +129,43 @@ impl<'a> CodeBuilder<'_, 'a> {
 impl<'a> Communication<'a> {
     pub fn offer(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, arrow: &mut Arrow<'_, 'a>) -> Eval<Term> {
         let head = self.head.value(ev, frame)?;
-        self.choose(0, ev, frame, head, arrow)
+        self.choose(0, ev, frame, head, &mut |ev, frame, start| {
+            let branches = self.branches(ev, frame, start, arrow)?;
+            Ok(ev.offer(arrow.clock, branches, arrow.instant))
+        })
     }
 
-    /// The `$` fields, which come first, and then the rest.
-    fn choose(
+    /// Each event with what follows it. `start` has the `$` fields.
+    #[inline(always)]
+    pub(super) fn branches(
+        &self,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        start: Value<'a>,
+        arrow: &mut Arrow<'_, 'a>,
+    ) -> Eval<Vec<(Event, Term)>> {
+        let mut branches = Vec::with_capacity(self.width.get());
+        self.fill(self.chosen.len()..self.inputs, ev, frame, start, &mut |ev, frame, event| {
+            branches.extend(self.branch(ev, frame, event, arrow)?);
+            Ok(())
+        })?;
+        self.width.set(branches.len());
+        Ok(branches)
+    }
+
+    /// The `$` fields, which come first. `rest` makes what follows each choice, given the event so far.
+    pub(super) fn choose(
         &self,
         at: usize,
         ev: &mut Evaluator<'a>,
         frame: &mut Frame<'a>,
         start: Value<'a>,
-        arrow: &mut Arrow<'_, 'a>,
+        rest: &mut impl FnMut(&mut Evaluator<'a>, &mut Frame<'a>, Value<'a>) -> Eval<Term>,
     ) -> Eval<Term> {
-        let Some(&pattern) = self.chosen.get(at) else {
-            let mut branches = Vec::with_capacity(self.width.get());
-            self.fill(at..self.inputs, ev, frame, start, &mut |ev, frame, event| {
-                branches.extend(self.branch(ev, frame, event, arrow)?);
-                Ok(())
-            })?;
-            self.width.set(branches.len());
-            return Ok(ev.offer(arrow.clock, branches, arrow.instant));
-        };
+        let Some(&pattern) = self.chosen.get(at) else { return rest(ev, frame, start) };
         let mut options = Vec::new();
         self.fill(at..at + 1, ev, frame, start, &mut |ev, frame, event| {
-            options.push(ev.deeper(self.span, |ev| self.choose(at + 1, ev, frame, event, arrow))?);
+            options.push(ev.deeper(self.span, |ev| self.choose(at + 1, ev, frame, event, rest))?);
             Ok(())
         })?;
         if options.is_empty() {

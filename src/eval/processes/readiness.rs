@@ -76,7 +76,10 @@ impl<'a> Evaluator<'a> {
                     pending.push(self.unfold(id)?);
                 }
                 Node::Prefix(offer) => pending.push(*offer),
-                Node::Offer(_, branches) => offered.extend(branches.iter().map(|&(event, _)| event)),
+                Node::Offer(_, branches) => {
+                    let written = branches.iter().filter(|&&(_, next)| !self.is_later_wait(next));
+                    offered.extend(written.map(|&(event, _)| event));
+                }
                 node => pending.extend(node.running()),
             }
         }
