@@ -129,6 +129,7 @@ impl Usage {
             Kind::Compose(Op::Link(_), ..) | Kind::Replicated(Op::Link(_), ..) if is_timed() => {
                 (self.time, self.lists_events) = (true, true);
             }
+            Kind::Prefix(_, Some(_), _) => self.time = true,
             Kind::Prefix(Action { fields: [Field::Choose(..), ..], .. }, ..) => self.time |= is_timed(),
             Kind::Name(_) => match script.names.builtin(expr) {
                 Some(Builtin::Closed) => self.readiness = true,

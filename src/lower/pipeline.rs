@@ -69,13 +69,6 @@ fn refuse_untranslated(script: &Script) -> Result<(), Vec<Diagnostic>> {
         {
             errors.push(Diagnostic::error(decl.span, format!("`{}` is not translated yet", property.name())));
         }
-        if script.names.has_sections() {
-            decl.each_descendant(&mut |expr| {
-                if let Kind::Prefix(_, Some(_), _) = expr.kind {
-                    errors.push(Diagnostic::error(expr.span, "a timed prefix is not translated yet"));
-                }
-            });
-        }
     }
     if errors.is_empty() { Ok(()) } else { Err(errors) }
 }

@@ -25,7 +25,8 @@ fn written_tock<'a>(script: &Script<'a>, flow: &Flow<'a>) -> Option<Diagnostic> 
     };
     let span = flow.core.nodes.iter().filter_map(tock).min()?;
     let message = "in a Timed section a prefix may wait, so this `tock ->` can take any number of units";
-    let hint = "for exactly one, write `WAIT(1) ; P`, or `Q [>{1} P` in place of `Q [] tock -> P`";
+    let hint = "for exactly one, write `WAIT(1) ; P`, or `Q [>{1} P` in place of `Q [] tock -> P`; \
+                to count the units until an event, write `e @{n} u -> P`";
     Some(Diagnostic::note(span, message).hint(hint))
 }
 

@@ -101,7 +101,6 @@ pub enum Process<'a> {
     /// After `offer` it is on offer at once.
     Prefix {
         action: Action<'a>,
-        #[expect(dead_code, reason = "no encoding translates a timed prefix yet")]
         stopwatch: Option<&'a Stopwatch<'a>>,
         then: NodeId,
         at_once: bool,

@@ -116,6 +116,11 @@ impl<'a> Erasure<'_, 'a> {
         if let Kind::Compose(op, p, q) = expr.kind {
             return self.untimed(op).map_or(expr, |op| b.compose(op, p, q));
         }
+        // The choice comes after the event, so that this is still a prefix.
+        if let Kind::Prefix(action, Some(&Stopwatch { limit, elapsed }), then) = expr.kind {
+            let waits = Stmt::Generator(elapsed, b.node(Kind::Range(Shape::Set, b.int(0), Some(limit), &[])));
+            return b.node(Kind::Prefix(action, None, b.replicated(Op::Internal, &[waits], then)));
+        }
         let Kind::Apply(function, &[first, ..]) = expr.kind else { return expr };
         match self.script.names.builtin(function) {
             Some(Builtin::Wait | Builtin::WaitIn) => b.builtin(Builtin::Skip, &[]),

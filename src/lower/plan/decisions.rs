@@ -180,6 +180,7 @@ impl<'s, 'a> Plan<'s, 'a> {
         let node = &self.survey.core[id];
         let own = match (node.process, self.form(id)) {
             (Process::Test(..), _) => Some("makes a readiness test"),
+            (Process::Prefix { stopwatch: Some(_), .. }, _) => Some("counts the tocks of a timed prefix"),
             (_, Some(Form::PhasedTimer)) => Some("times a process that tests or is asked about"),
             (Process::Parallel(..), _) => {
                 let has_signals = node.operands.iter().any(|&side| self.has_lasting_signals(side));

@@ -21,6 +21,8 @@ pub struct Flat {
     pub takes_steps: bool,
     /// It has a prefix that a peer can ask about, and that is on offer at once.
     pub offers: bool,
+    /// It has a timed prefix. No time passes during a test, so one count of the tocks serves every branch.
+    pub counts: bool,
 }
 
 impl Flat {
@@ -39,6 +41,7 @@ impl Flat {
             tests: self.tests.saturating_add(other.tests),
             takes_steps: self.takes_steps || other.takes_steps,
             offers: self.offers || other.offers,
+            counts: self.counts || other.counts,
         }
     }
 }
@@ -121,12 +124,17 @@ impl Finder<'_, '_, '_> {
         let (survey, node) = (self.survey, &self.survey.core[id]);
         match node.process {
             Process::Stop | Process::Skip => Some(Flat::default()),
-            Process::Prefix { action, then, at_once, .. } => {
+            Process::Prefix { action, stopwatch, then, at_once } => {
                 let chooses = matches!(action.fields, [Field::Choose(..), ..]);
                 let stays_open =
                     survey.may_be_tock(action.head) && (node.is_timed || self.flatness.signals_at_once[then]);
                 let is_asked = self.traffic.is_prefix_asked(survey, id, action);
-                let flat = Flat { takes_steps: is_asked && !at_once, offers: is_asked && at_once, ..Flat::default() };
+                let flat = Flat {
+                    takes_steps: is_asked && !at_once,
+                    offers: is_asked && at_once,
+                    counts: stopwatch.is_some(),
+                    ..Flat::default()
+                };
                 (!chooses && !stays_open).then_some(flat)
             }
             Process::Test(..) => self.operands(id).map(|arms| arms.and(Flat { tests: 1, ..Flat::default() })),
@@ -150,6 +158,10 @@ impl Finder<'_, '_, '_> {
         let mut all = Flat { has_calls: true, ..Flat::default() };
         for root in core.roots(place) {
             all = all.and(self.flat(root).filter(|_| core[root].is_timed == core[call].is_timed)?);
+        }
+        // The moves of a called branch are told no count, so one with a timed prefix keeps its own.
+        if all.counts {
+            return None;
         }
         // What follows its events must announce exactly if the choice does.
         (views[place].announces == views[call].announces && all.tests <= MAX_TESTS_IN_A_CALL).then_some(all)

@@ -36,7 +36,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Wait(units) => self.wait(id, units, at),
             Process::WaitIn(choices) => self.wait_in(id, choices, at),
             Process::If(_, _, None)
-                if self.plan.flatness.of(id).is_some_and(|it| !it.has_phases() && !it.has_calls) =>
+                if self.plan.flatness.of(id).is_some_and(|it| !it.has_phases() && !it.has_calls && !it.counts) =>
             {
                 let menu = self.menu(id, at);
                 self.waiting(id, menu, at)
@@ -279,7 +279,7 @@ impl<'s, 'a> Writer<'s, 'a> {
 
     /// The prefix `id`, with `then` after it.
     pub fn prefix(&mut self, id: NodeId, then: E<'a>, at: At<'a>) -> E<'a> {
-        let Process::Prefix { action: written, .. } = self.core[id].process else { return then };
+        let Process::Prefix { action: written, stopwatch, .. } = self.core[id].process else { return then };
         let chooses = matches!(written.fields, [Field::Choose(..), ..]);
         // FDR refuses `$` in a section.
         if self.is_native(id) && !(chooses && self.core[id].is_timed) {
@@ -291,9 +291,11 @@ impl<'s, 'a> Writer<'s, 'a> {
             (action, chosen) = (spread.rest, spread.chosen);
         }
         let menu = self.bare_prefix(id, action, then, at);
-        let prefix = match self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written) {
-            true => self.offering(id, action, menu, at),
-            false => self.waiting(id, menu, at),
+        let is_asked = self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written);
+        let prefix = match stopwatch {
+            Some(stopwatch) => self.timed_prefix(id, stopwatch, is_asked.then_some(action), menu, at),
+            None if is_asked => self.offering(id, action, menu, at),
+            None => self.waiting(id, menu, at),
         };
         b.replicated(Op::Internal, &chosen, prefix)
     }

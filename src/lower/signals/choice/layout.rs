@@ -16,6 +16,8 @@ pub struct Layout<'a> {
     pub slots: FxHashMap<NodeId, Slot<'a>>,
     /// Whether a prefix takes a step. The events of those that have are kept in one set, which called branches share.
     pub takes_steps: bool,
+    /// The parameter that counts the tocks, if a branch has a timed prefix.
+    pub waited: Option<usize>,
     /// The types of the maps that called branches share, each told by the names of that branch's parameters.
     shared: Vec<Vec<&'a str>>,
 }

@@ -9,6 +9,8 @@ pub struct Moves<'a> {
     pub moves: Vec<E<'a>>,
     /// When one of them has a test or a τ to do, if ever.
     pub is_busy: Option<E<'a>>,
+    /// When one of them has a timed prefix that has yet to reach its bound, if ever.
+    pub is_counting: Option<E<'a>>,
     /// The events that they have on offer with no τ, if they may have any.
     pub offers: Option<E<'a>>,
 }
@@ -25,10 +27,12 @@ impl<'a> Moves<'a> {
     pub fn or(mut self, b: &Builder<'a>, other: Self) -> Self {
         self.moves.extend(other.moves);
         let is_busy = self.is_busy.into_iter().chain(other.is_busy);
+        let is_counting = self.is_counting.into_iter().chain(other.is_counting);
         let offers = self.offers.into_iter().chain(other.offers);
         Self {
             moves: self.moves,
             is_busy: is_busy.reduce(|left, right| b.binary(Binary::Or, left, right)),
+            is_counting: is_counting.reduce(|left, right| b.binary(Binary::Or, left, right)),
             offers: offers.reduce(|left, right| b.union(left, right)),
         }
     }
@@ -37,6 +41,7 @@ impl<'a> Moves<'a> {
         Self {
             moves: if self.moves.is_empty() { Vec::new() } else { vec![b.guard(condition, b.choice(self.moves))] },
             is_busy: self.is_busy.map(|is_busy| b.all(&[condition, is_busy])),
+            is_counting: self.is_counting.map(|is_counting| b.all(&[condition, is_counting])),
             offers: self.offers.map(|offers| b.union_over(offers, &[Stmt::Filter(condition)])),
         }
     }
@@ -45,15 +50,17 @@ impl<'a> Moves<'a> {
         Self {
             moves: vec![b.within(decls, b.choice(self.moves))],
             is_busy: self.is_busy.map(|is_busy| b.within(decls, is_busy)),
+            is_counting: self.is_counting.map(|is_counting| b.within(decls, is_counting)),
             offers: self.offers.map(|offers| b.within(decls, offers)),
         }
     }
 
     pub fn for_each(self, b: &Builder<'a>, stmts: &[Stmt<'a>]) -> Self {
-        let is_any = |is_busy| b.not(b.is_empty(Shape::Set, &[stmts, &[Stmt::Filter(is_busy)]].concat()));
+        let is_any = |holds| b.not(b.is_empty(Shape::Set, &[stmts, &[Stmt::Filter(holds)]].concat()));
         Self {
             moves: vec![b.replicated(Op::External, stmts, b.choice(self.moves))],
             is_busy: self.is_busy.map(is_any),
+            is_counting: self.is_counting.map(is_any),
             offers: self.offers.map(|offers| b.union_over(offers, stmts)),
         }
     }

@@ -19,10 +19,11 @@ impl<'s, 'a> Writer<'s, 'a> {
 
     /// A flat process that has no phases, with no loops before its first event.
     pub fn menu(&mut self, id: NodeId, at: At<'a>) -> E<'a> {
-        let Process::Prefix { action, then, .. } = self.core[id].process else {
+        let Process::Prefix { action, stopwatch, then, .. } = self.core[id].process else {
             return self.with_operands(id, &mut |this, operand| this.menu(operand, at));
         };
         let then = self.process(then, at.later());
+        let then = stopwatch.map_or(then, |stopwatch| self.with_elapsed(stopwatch, then));
         if !self.adds_tocks(id) {
             return self.with_operands(id, &mut |_, _| then);
         }

@@ -75,6 +75,9 @@ impl<'a> Writer<'_, 'a> {
             }
             ShareKind::Sealed => self.lasting(only, at),
             ShareKind::Menu if only == choice || share.branches.len() > 1 => {
+                if self.counts_tocks(&share.branches) {
+                    return self.phased(choice, &share.branches, None, at);
+                }
                 let menu = match only == choice || share.branches == self.core[choice].operands {
                     true => self.menu(choice, at),
                     false => b.choice(share.branches.iter().map(|&branch| self.menu(branch, at)).collect::<Vec<_>>()),

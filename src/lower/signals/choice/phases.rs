@@ -21,13 +21,17 @@ use crate::limits::stack::grow;
 use crate::lower::output::Helper;
 use crate::lower::plan::Flat;
 use crate::lower::signals::definitions::Groups;
+use crate::lower::signals::time::WAITED;
 use crate::lower::signals::writer::{At, Owner, Writer};
 use crate::syntax::*;
 
 /// A timer round a choice. `[>` has no `units`, and a deadline has nothing `next`.
+#[derive(Clone, Copy)]
 pub struct Alarm<'a> {
     pub units: Option<E<'a>>,
     pub next: Option<E<'a>>,
+    /// Whether nothing in the choice is a signal, so that `[>` itself can hand over.
+    pub is_plain: bool,
 }
 
 impl<'a> Writer<'_, 'a> {
@@ -36,9 +40,12 @@ impl<'a> Writer<'_, 'a> {
         let mut layout = Layout::of(self, branches);
         let units =
             alarm.as_ref().and_then(|alarm| alarm.units).map(|units| layout.parameter(self, "units", units, true));
+        if self.core[near].is_timed && self.counts_tocks(branches) {
+            layout.waited = Some(layout.parameter(self, WAITED, self.b.int(0), true));
+        }
         let mut phases = Phases::new(self, layout, near, at, false);
         let moves = phases.branches(branches, &[]);
-        phases.whole(moves, units, alarm.and_then(|alarm| alarm.next))
+        phases.whole(moves, units, alarm)
     }
 
     /// A definition that is a branch elsewhere, as the only branch.
@@ -143,12 +150,13 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
     }
 
     /// The choice itself: the moves of its branches, its timer, time, and word of its offers.
-    fn whole(self, mut all: Moves<'a>, units: Option<usize>, handover: Option<E<'a>>) -> E<'a> {
+    fn whole(self, mut all: Moves<'a>, units: Option<usize>, alarm: Option<Alarm<'a>>) -> E<'a> {
         let (b, at) = (self.writer.b, self.at);
         let left = units.map(|parameter| self.name(parameter));
-        if let Some(next) = handover {
+        let is_up = left.map(|left| b.binary(Binary::Equal, left, b.int(0)));
+        if let Some(Alarm { next: Some(next), is_plain: false, .. }) = alarm {
             let handover = b.prefix(at.owner.own(b, b.helper(Helper::Step, &[])), next);
-            all.moves.push(left.map_or(handover, |left| b.guard(b.binary(Binary::Equal, left, b.int(0)), handover)));
+            all.moves.push(is_up.map_or(handover, |is_up| b.guard(is_up, handover)));
         }
         if let (Some(offers), []) = (all.offers, &self.layout.parameters[..]) {
             return self.writer.on_offer(self.near, offers, b.choice(all.moves), at);
@@ -157,8 +165,11 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             // Time passes only when no branch has a test or a τ left.
             let mut conditions: Vec<_> = left.iter().map(|left| b.binary(Binary::Less, b.int(0), left)).collect();
             conditions.extend(all.is_busy.map(|is_busy| b.not(is_busy)));
-            let later = units.zip(left.map(|left| b.binary(Binary::Subtract, left, b.int(1))));
-            let tock = b.prefix(b.tock(), self.next(later.as_slice()));
+            let mut later = Vec::from_iter(units.zip(left.map(|left| b.binary(Binary::Subtract, left, b.int(1)))));
+            if let (Some(waited), Some(is_counting)) = (self.layout.waited, all.is_counting) {
+                later.push((waited, self.writer.counted(self.name(waited), is_counting)));
+            }
+            let tock = b.prefix(b.tock(), self.next(&later));
             all.moves.push(if conditions.is_empty() { tock } else { b.guard(b.all(&conditions), tock) });
         }
         if self.writer.plan.announces(self.near) {
@@ -167,10 +178,11 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             all.moves.push(self.writer.telling(Helper::Says, at, &[offered, self.next(&[])]));
         }
         let firsts: Vec<_> = self.layout.parameters.iter().map(|parameter| parameter.first).collect();
-        b.within(
-            &[b.define(self.rebuilder(), &self.state(&[]), b.choice(all.moves))],
-            b.apply(self.rebuilder(), &firsts),
-        )
+        let mut body = b.choice(all.moves);
+        if let (Some(is_up), Some(Alarm { next: Some(next), is_plain: true, .. })) = (is_up, alarm) {
+            body = b.helper(Helper::Lapsing, &[is_up, body, next]);
+        }
+        b.within(&[b.define(self.rebuilder(), &self.state(&[]), body)], b.apply(self.rebuilder(), &firsts))
     }
 
     /// `variables` are those of the replicated choices round `branches`.
@@ -192,12 +204,11 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
             _ if plan.flatness.is_inert(&plan.survey, &plan.traffic, self.near, id) => {
                 Moves::of(self.writer.process(id, self.at.later()))
             }
-            _ if !flat.has_phases() && !flat.has_calls => Moves::of(self.writer.menu(id, self.at)),
-            Process::Prefix { action, at_once: true, .. } => {
-                let events = b.events_of(&self.writer.script.names, self.writer.action(action));
-                Moves { offers: Some(events), ..Moves::of(self.writer.menu(id, self.at)) }
+            _ if !flat.has_phases() && !flat.has_calls && !flat.counts => Moves::of(self.writer.menu(id, self.at)),
+            Process::Prefix { action, stopwatch, .. } => {
+                let is_counting = stopwatch.map(|stopwatch| self.writer.is_counting(b.variable(WAITED), stopwatch));
+                Moves { is_counting, ..self.prefix(id, action, flat) }
             }
-            Process::Prefix { action, .. } => self.prefix(id, action),
             Process::If(condition, yes, no) => {
                 let (condition, yes) = (self.writer.value(condition), self.branches(&[yes], variables));
                 let no = self.branches(no.as_slice(), variables);
@@ -226,8 +237,17 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         }
     }
 
+    fn prefix(&mut self, id: NodeId, action: Action<'a>, flat: Flat) -> Moves<'a> {
+        if flat.takes_steps {
+            return self.stepping_prefix(id, action);
+        }
+        let (b, names) = (self.writer.b, &self.writer.script.names);
+        let offers = flat.offers.then(|| b.events_of(names, self.writer.action(action)));
+        Moves { offers, ..Moves::of(self.writer.menu(id, self.at)) }
+    }
+
     /// Prefixes on the same events take their τ together, which nothing can tell.
-    fn prefix(&mut self, id: NodeId, action: Action<'a>) -> Moves<'a> {
+    fn stepping_prefix(&mut self, id: NodeId, action: Action<'a>) -> Moves<'a> {
         let (b, parameter) = (self.writer.b, self.offered.unwrap_or_default());
         let (lowered, offered) = (self.writer.action(action), self.name(parameter));
         let events = self.writer.asked_among(action, b.events_of(&self.writer.script.names, lowered), self.at);
@@ -279,7 +299,12 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let is_busy =
             next.map(|_| b.call(b.sibling(name.name(), "busy"), &[view.as_slice(), &state].concat(), arguments));
         let offers = flat.offers.then(|| b.call(b.sibling(name.name(), "offers"), &state, arguments));
-        Moves { moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)], is_busy, offers }
+        Moves {
+            moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)],
+            is_busy,
+            is_counting: None,
+            offers,
+        }
     }
 
     /// The moves of a test, and the conditions that it has found its events ready, and not ready.

@@ -24,6 +24,10 @@ impl<'a> Writer<'_, 'a> {
             );
             return self.phased(near, written, None, at);
         }
+        if self.core[near].is_timed && self.counts_tocks(&branches) {
+            self.remark(near, "uses `inline`, not `restart`: a restart cannot carry the time of a timed prefix".into());
+            return self.phased(near, written, None, at);
+        }
         let (b, name, number) = (self.b, self.b.variable("Branch"), self.b.variable("branch"));
         let (mut clauses, mut restarts, mut prefixes) = (Vec::new(), Vec::new(), 0);
         for (position, &branch) in branches.iter().enumerate() {

@@ -53,7 +53,9 @@ impl<'a> Writer<'_, 'a> {
                 };
                 b.helper(helper, &[self.in_question(id), arm(arms.ready), arm(arms.not_ready)])
             }
-            Process::Prefix { action, at_once, .. } => self.prefix_term(id, action, terms[0], at_once),
+            Process::Prefix { action, stopwatch, at_once, .. } => {
+                self.prefix_term(id, action, stopwatch, terms[0], at_once)
+            }
             Process::Choice => b.helper(Helper::ChoiceTerm, &[clock, b.seq(terms)]),
             Process::ChoiceOf(stmts, _) => {
                 b.helper(Helper::Choices, &[clock, clock, b.seq_over_sets(terms[0], self.stmts(stmts))])
@@ -109,7 +111,14 @@ impl<'a> Writer<'_, 'a> {
         b.helper(Helper::Pick, &[b.seq_over_sets(wait, &[Stmt::Generator(units, self.value(choices))])])
     }
 
-    fn prefix_term(&mut self, id: NodeId, action: Action<'a>, then: E<'a>, at_once: bool) -> E<'a> {
+    fn prefix_term(
+        &mut self,
+        id: NodeId,
+        action: Action<'a>,
+        stopwatch: Option<&Stopwatch<'a>>,
+        then: E<'a>,
+        at_once: bool,
+    ) -> E<'a> {
         let (b, clock) = (self.b, self.b.clock(self.core[id].is_timed));
         let spread = b.spread(self.action(action));
         if !(spread.offered.is_empty() && spread.chosen.is_empty()) {
@@ -121,6 +130,11 @@ impl<'a> Writer<'_, 'a> {
             [] => b.helper(Helper::OnTerm, &[clock, spread.event, then]),
             _ => b.helper(Helper::Offers, &[clock, b.seq_over_sets(b.tuple(&[spread.event, then]), &spread.offered)]),
         };
+        if let Some(stopwatch) = stopwatch {
+            let waits = b.node(Kind::Range(Shape::Seq, b.int(0), Some(self.duration(stopwatch.limit)), &[]));
+            let offers = b.listed(Shape::Seq, &[prefix], &[Stmt::Generator(stopwatch.elapsed, waits)]);
+            prefix = b.helper(Helper::Counting, &[offers]);
+        }
         if !at_once && self.plan.traffic.is_prefix_asked(&self.plan.survey, id, action) {
             prefix = b.helper(Helper::SoonTerm, &[prefix]);
         }

@@ -2,4 +2,7 @@
 
 mod delays;
 mod progress;
+mod stopwatch;
 mod timers;
+
+pub use stopwatch::WAITED;

@@ -24,17 +24,21 @@ impl<'a> Writer<'_, 'a> {
             let right = self.process(right, at);
             self.delayed(id, delta, right, at)
         });
+        let alarm = Alarm { units, next, is_plain: matches!(form, Some(Form::PlainTimer)) };
         match (form, units, next) {
+            (Some(Form::PlainTimer), ..) if self.counts_tocks(&[timer.left]) => {
+                self.phased(timer.left, &[timer.left], Some(alarm), at)
+            }
             (Some(Form::PlainTimer), Some(units), Some(next)) => {
                 self.b.helper(Helper::Countdown, &[self.menu(timer.left, at), units, next])
             }
-            (Some(Form::Timer(share)), ..) => self.beside_timer(id, timer, share.as_ref(), Alarm { units, next }, at),
+            (Some(Form::Timer(share)), ..) => self.beside_timer(id, timer, share.as_ref(), alarm, at),
             _ => {
                 self.remark_unrestarted(
                     timer.left,
                     "a timer runs over the choice, and must know when its tests are made",
                 );
-                self.phased(timer.left, &[timer.left], Some(Alarm { units, next }), at)
+                self.phased(timer.left, &[timer.left], Some(alarm), at)
             }
         }
     }
@@ -47,7 +51,7 @@ impl<'a> Writer<'_, 'a> {
         alarm: Alarm<'a>,
         at: At<'a>,
     ) -> E<'a> {
-        let (b, Alarm { units, next }) = (self.b, alarm);
+        let (b, Alarm { units, next, .. }) = (self.b, alarm);
         let (left, width) = match share {
             Some(share) => (self.share(id, share, at, false), share.width),
             None => (self.lasting(timer.left, at), 0),
