@@ -31,6 +31,7 @@ examples! {
     stop_and_wait: TIME,
     alternating_bit: TIME,
     sliding_window: TIME,
+    leases: TIME,
     data_refinement: ACTIONS,
     cffd: ACTIONS,
     token_ring: ACTIONS,

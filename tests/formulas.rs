@@ -71,6 +71,7 @@ fn misused_timed_prefixes() {
         "Q = a @{1} u -> Q",
         "Timed(\\ _ @ 0) { Q = c?x @{x} u -> Q }",
         "Timed(\\ _ @ 0) { Q = c?u @{1} u -> Q }",
+        "Timed(\\ _ @ 0) { Q = a @{1} tock -> Q }",
         "Timed(\\ _ @ 0) { Q = a @{true} u -> u & Q }",
         "Timed(\\ _ @ 0) { Q = a @ u -> Q }",
         "Timed(\\ _ @ 0) { Q = a @{1} -> Q }",

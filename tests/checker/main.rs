@@ -6,6 +6,7 @@ mod on_demand;
 mod reduction;
 mod select;
 mod thesis;
+mod timed_prefix;
 
 use common::script;
 use tocspm::Verdict;
