@@ -159,10 +159,6 @@ impl Finder<'_, '_, '_> {
         for root in core.roots(place) {
             all = all.and(self.flat(root).filter(|_| core[root].is_timed == core[call].is_timed)?);
         }
-        // The moves of a called branch are told no count, so one with a timed prefix keeps its own.
-        if all.counts {
-            return None;
-        }
         // What follows its events must announce exactly if the choice does.
         (views[place].announces == views[call].announces && all.tests <= MAX_TESTS_IN_A_CALL).then_some(all)
     }

@@ -30,7 +30,7 @@ const POSITIONS: [(&str, &str); 16] = [
     ("Ticking", "tock @{2} u -> Say(u) [] a -> STOP"),
 ];
 
-const TESTED_POSITIONS: [(&str, &str); 10] = [
+const TESTED_POSITIONS: [(&str, &str); 12] = [
     ("Offered", "b -> offer a @{2} u -> Say(u)"),
     ("Passive", "offer a @{2} u -> Say(u) [] offer b @{1} u -> Say(u)"),
     ("Tests", "ready a & a @{2} u -> Say(u) [] notReady a & b @{1} u -> Say(u)"),
@@ -38,6 +38,8 @@ const TESTED_POSITIONS: [(&str, &str); 10] = [
     ("Lower", "a -> Lower [<] b @{2} u -> Say(u)"),
     ("CalledHigher", "Called(2) [<] b -> CalledHigher"),
     ("Ranked", "[<] x : <1, 0> @ c.x @{x + 1} u -> Say(u)"),
+    ("CalledRanks", "[<] n : <2, 1> @ Called(n)"),
+    ("CalledTests", "Tests [] c?_ @{3} u -> Say(u)"),
     ("TimedRanks", "(a @{1} u -> Say(u) [<] b @{2} u -> Say(u)) [>{2} TimedRanks"),
     ("Alone", "a @{2} u -> say.u -> Alone"),
     ("Timeout", "a @{1} u -> Say(u) [>{2} Timeout"),
@@ -45,7 +47,7 @@ const TESTED_POSITIONS: [(&str, &str); 10] = [
 
 /// These need the interpreter.
 const TERMS: [(&str, &str); 2] = [
-    ("Ranked", "[<] n : <2, 1> @ Called(n)"),
+    ("Nested", "let Any(n) = n > 0 & ((notReady b & Called(n)) [] Any(n - 1)) within Any(2)"),
     ("Synchronised", "(c?x @{2} u -> Say(x + u)) [+ {c.0} +] (notReady b & c$x @{1} u -> Say(u))"),
 ];
 

@@ -3,6 +3,7 @@
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, PlaceId, Process};
 use crate::limits::stack::grow;
+use crate::lower::signals::time::WAITED;
 use crate::lower::signals::writer::Writer;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
@@ -58,6 +59,10 @@ impl<'a> Layout<'a> {
             self.parameters.push(Parameter { name, first, is_typed_by_name });
             self.parameters.len() - 1
         })
+    }
+
+    pub fn count_tocks(&mut self, writer: &Writer<'_, 'a>) {
+        self.waited = Some(self.parameter(writer, WAITED, writer.b.int(0), true));
     }
 
     pub fn of(writer: &Writer<'_, 'a>, branches: &[NodeId]) -> Self {

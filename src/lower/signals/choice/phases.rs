@@ -41,7 +41,7 @@ impl<'a> Writer<'_, 'a> {
         let units =
             alarm.as_ref().and_then(|alarm| alarm.units).map(|units| layout.parameter(self, "units", units, true));
         if self.core[near].is_timed && self.counts_tocks(branches) {
-            layout.waited = Some(layout.parameter(self, WAITED, self.b.int(0), true));
+            layout.count_tocks(self);
         }
         let mut phases = Phases::new(self, layout, near, at, false);
         let moves = phases.branches(branches, &[]);
@@ -55,10 +55,17 @@ impl<'a> Writer<'_, 'a> {
             self.remark_unrestarted(body, "it is a branch of another choice");
         }
         layout.add_call(self, near, place, false);
-        let has_phases = self.flat_of(place).has_phases();
+        let flat = self.flat_of(place);
+        if flat.counts {
+            layout.count_tocks(self);
+        }
         let mut phases = Phases::new(self, layout, near, at, false);
         let moves = phases.called(near, place, name, arguments, &[]);
-        if has_phases { phases.whole(moves, None, None) } else { self.waiting(near, moves.moves[0], at) }
+        if flat.has_phases() || flat.counts {
+            phases.whole(moves, None, None)
+        } else {
+            self.waiting(near, moves.moves[0], at)
+        }
     }
 
     fn flat_of(&self, place: PlaceId) -> Flat {
@@ -66,13 +73,14 @@ impl<'a> Writer<'_, 'a> {
     }
 
     /// `X_moves`. Where time passes there is also `X_busy`: whether the branch has a test or a τ to do first. Where it is
-    /// passive there is `X_offers`: the events that it has on offer with no τ.
+    /// passive there is `X_offers`: the events that it has on offer with no τ. Where it has a timed prefix there is
+    /// `X_counting`: whether one has yet to reach its bound.
     pub fn moves_of(&mut self, place: PlaceId, clauses: &[Clause<'a>]) -> Vec<Decl<'a>> {
         let (b, name) = (self.b, clauses[0].name.name());
         let owner = self.owner(At::default()).map(|_| b.variable("owner"));
         let at = self.entering(place).1.owned_by(owner.map(Owner::of).unwrap_or_default());
         let (mut state, mut is_timed) = (Vec::new(), false);
-        let (mut busy, mut offers) = (Vec::new(), Vec::new());
+        let (mut busy, mut offers, mut counting) = (Vec::new(), Vec::new(), Vec::new());
         let moves = self.with_bodies(place, clauses, &mut |this, body| {
             is_timed = this.core[body].is_timed;
             let layout = Layout::of_called(this, place);
@@ -80,6 +88,7 @@ impl<'a> Writer<'_, 'a> {
             let all = phases.branches(&[body], &[]);
             state = phases.state(&[]);
             busy.push(all.is_busy.unwrap_or_else(|| b.bool(false)));
+            counting.push(all.is_counting.unwrap_or_else(|| b.bool(false)));
             offers.push(all.offers.unwrap_or_else(|| b.set(&[])));
             b.choice(all.moves)
         });
@@ -95,16 +104,21 @@ impl<'a> Writer<'_, 'a> {
         if has_phases && is_timed {
             define("busy", &[at.view.as_slice(), &state].concat(), busy);
         }
+        if self.flat_of(place).counts {
+            define("counting", &[&[b.variable(WAITED)], &state[..]].concat(), counting);
+        }
         if self.flat_of(place).offers {
             define("offers", &state, offers);
         }
         decls
     }
 
-    /// What the moves of `place` are told. They take an owner whenever there are several.
+    /// What the moves of `place` are told. They take an owner whenever there are several, and the count of their
+    /// choice if they read it.
     fn told(&self, place: PlaceId, at: At<'a>, owner: Option<E<'a>>) -> Vec<E<'a>> {
         let others = self.leaving(place, at).into_iter().skip(usize::from(self.plan.takes(place).owner));
-        owner.into_iter().chain(others).collect()
+        let waited = self.flat_of(place).counts.then(|| self.b.variable(WAITED));
+        owner.into_iter().chain(others).chain(waited).collect()
     }
 }
 
@@ -298,6 +312,8 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let view = self.writer.view(self.at).filter(|_| self.writer.plan.takes(place).view);
         let is_busy =
             next.map(|_| b.call(b.sibling(name.name(), "busy"), &[view.as_slice(), &state].concat(), arguments));
+        let counted = [&[b.variable(WAITED)], &state[..]].concat();
+        let is_counting = flat.counts.then(|| b.call(b.sibling(name.name(), "counting"), &counted, arguments));
         let offers = flat.offers.then(|| b.call(b.sibling(name.name(), "offers"), &state, arguments));
         Moves {
             moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)],
