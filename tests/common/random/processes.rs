@@ -88,6 +88,25 @@ impl Random {
         }
     }
 
+    /// `-> P`, to follow the event of a prefix. Now and then it is a timed prefix, whose `P` depends on the wait.
+    fn arrow(&mut self, input: Option<&str>, depth: usize, place: &Place) -> String {
+        let inner = input.map_or(place.guarded(), |name| place.guarded().with_number(name));
+        if !(self.features.timed && self.dice.one_in(3)) {
+            return format!("-> {}", self.process_at(depth, &inner));
+        }
+        let waited = self.name("t");
+        // The bound cannot use an input.
+        let n = Some(self.number(place)).filter(|n| Some(n.as_str()) != input).unwrap_or_else(|| "1".into());
+        if self.dice.one_in(3) {
+            // With a bound of 0 or 1 it is like any other number, and may hide one.
+            let name = if input.is_none() { self.variable(place) } else { waited };
+            return format!("@{{{n}}} {name} -> {}", self.process_at(depth, &inner.with_number(&name)));
+        }
+        let (wait, event) = (self.dice.below(3), self.event_at(place));
+        let then = self.process_at(depth, &inner);
+        format!("@{{{n} + 1}} {waited} -> (if {waited} == {wait} then {event} -> STOP else {then})")
+    }
+
     /// `operator` with its operands, whose depth is `depth`.
     fn compound(&mut self, operator: Operator, depth: usize, place: &Place) -> String {
         let Features { data, rich_data, timed, .. } = self.features;
@@ -100,7 +119,7 @@ impl Random {
         let text = match operator {
             Operator::Leaf => return self.leaf(place),
             Operator::Prefix => {
-                format!("{}{} -> {}", self.now_and_then("offer "), self.head(place), self.process_at(depth, &guarded))
+                format!("{}{} {}", self.now_and_then("offer "), self.head(place), self.arrow(None, depth, place))
             }
             Operator::External => infix(self, &operand, "[]", &operand),
             Operator::Internal => infix(self, &operand, "|~|", &operand),
@@ -144,7 +163,7 @@ impl Random {
                 let rich = ["k?High.#", "m?#?_", "m?#!true", "m$#?_", &format!("g!{n}?#"), &format!("g!{n}?#")];
                 let head =
                     self.pick_allowed(&["d?#", "d$#", "d?# : {1}", &restricted, &restricted], &[(rich_data, &rich)]);
-                format!("{} -> {}", head.replace('#', &x), self.process_at(depth, &binding(&guarded)))
+                format!("{} {}", head.replace('#', &x), self.arrow(Some(&x), depth, place))
             }
             Operator::Guard => format!("{n} == 0 & {}", self.process_at(depth, place)),
             Operator::ReplicatedChoice => {
@@ -208,7 +227,7 @@ impl Random {
             Operator::PrioritisedChoice if data && self.dice.one_in(3) => {
                 let channel = self.channel(place);
                 let offer = self.now_and_then("offer ");
-                let branch = format!("{offer}{channel}.{x} -> {}", self.process_at(depth, &binding(&guarded)));
+                let branch = format!("{offer}{channel}.{x} {}", self.arrow(None, depth, &binding(place)));
                 match self.dice.one_in(3) {
                     true => format!("let Rank({x}) = {branch} within [<] i : <1, 0> @ Rank(i)"),
                     false => format!("[<] {x} : <1, 0> @ {branch}"),
@@ -216,7 +235,7 @@ impl Random {
             }
             Operator::PrioritisedChoice if self.dice.one_in(2) => {
                 let (menu, passive) = (self.name("Menu"), self.now_and_then("passive "));
-                let (head, next) = (self.head(&binding(place)), self.process_at(depth, &binding(&guarded)));
+                let (head, next) = (self.head(&binding(place)), self.arrow(None, depth, &binding(place)));
                 let higher = self.pick_allowed(
                     &[
                         &format!("{menu}({n})"),
@@ -226,10 +245,11 @@ impl Random {
                     &[(data, &[&format!("let y = {n} within {menu}(y) [] y == 1 & Stock::Shelf(y)"), "Outside"])],
                 );
                 let lower = self.process_at(depth, &operand);
-                format!("let {passive}{menu}({x}) = {head} -> {next} within ({higher}) [<] {lower}")
+                format!("let {passive}{menu}({x}) = {head} {next} within ({higher}) [<] {lower}")
             }
             Operator::PrioritisedChoice => {
-                format!("{} -> {}", self.head(place), infix(self, &guarded, "[<]", &operand))
+                let higher = format!("{} {}", self.head(place), self.arrow(None, depth, place));
+                format!("{higher} [<] {}", self.process_at(depth, &operand))
             }
 
             Operator::Timeout => {
