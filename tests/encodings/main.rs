@@ -11,7 +11,6 @@ mod output;
 mod passive;
 mod table;
 mod time;
-mod timed_prefix;
 
 use common::random::Features;
 use common::*;

@@ -93,7 +93,7 @@ impl<'a> Waiting<'a> {
         let key = ev.key_in(at, &mut self.frame, &self.prefix.key, at.span)?;
         let mut values = key.values.into_vec();
         values.push(ev.identity(&self.start, at.span)?);
-        values.extend([key.site.into(), key.instance.index() as i64, tocks].map(Value::Int));
+        values.extend([key.site.into(), key.instance.0.into(), tocks].map(Value::Int));
         Ok(ev.recursive(builtin_site(Builtin::Wait), values, move |ev, _| self.clone().after(ev, tocks, true)))
     }
 }

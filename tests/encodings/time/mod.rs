@@ -1,4 +1,4 @@
-//! Requirements on time, and its erasure.
+//! The timed prefix, requirements on time, and its erasure.
 
 mod erasure;
 mod requirements;

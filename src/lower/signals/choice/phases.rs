@@ -315,12 +315,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         let counted = [&[b.variable(WAITED)], &state[..]].concat();
         let is_counting = flat.counts.then(|| b.call(b.sibling(name.name(), "counting"), &counted, arguments));
         let offers = flat.offers.then(|| b.call(b.sibling(name.name(), "offers"), &state, arguments));
-        Moves {
-            moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)],
-            is_busy,
-            is_counting: None,
-            offers,
-        }
+        Moves { moves: vec![b.call(b.sibling(name.name(), "moves"), &all, arguments)], is_busy, is_counting, offers }
     }
 
     /// The moves of a test, and the conditions that it has found its events ready, and not ready.
