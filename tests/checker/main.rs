@@ -7,6 +7,7 @@ mod reduction;
 mod select;
 mod temporal;
 mod thesis;
+mod timed_prefix;
 
 use common::script;
 use tocspm::Verdict;
