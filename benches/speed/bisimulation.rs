@@ -4,7 +4,7 @@
 
 use super::{Bench, TOCSPM};
 
-/// No two components are twins, and under a priority they are not minimised first, so both sides get the same graph.
+/// No two components are symmetric, so both sides get the same graph.
 const SCRIPT: &str = "\
 transparent sbisim, wbisim
 external prioritise

@@ -100,7 +100,7 @@ impl std::fmt::Display for Label {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Counterexample {
     pub steps: Vec<Step>,
-    pub ending: Ending,
+    pub violation: Violation,
     /// Each sequential component after the last step.
     pub components: Vec<Component>,
     /// The deadlines that have run out after the last step, each as `EndBy` or `StartBy` and where it is written.
@@ -116,9 +116,9 @@ pub struct Counterexample {
 }
 
 impl Counterexample {
-    pub fn new(steps: Vec<Step>, ending: Ending, components: Vec<Component>) -> Self {
+    pub fn new(steps: Vec<Step>, violation: Violation, components: Vec<Component>) -> Self {
         let (deadlines, urgencies, declared) = Default::default();
-        Self { steps, ending, components, deadlines, urgencies, traces_only: false, advice: None, declared }
+        Self { steps, violation, components, deadlines, urgencies, traces_only: false, advice: None, declared }
     }
 
     /// About how much more memory it takes to print, in the dearest form, which is JSON.
@@ -141,7 +141,7 @@ impl Counterexample {
 
     /// For `LacksAltered`, the timed trace that the process should have had too. No component takes part in it.
     pub fn lacking(&self) -> Option<Self> {
-        let Ending::LacksAltered { added, at, last } = &self.ending else { return None };
+        let Violation::LacksAltered { added, at, last } = &self.violation else { return None };
         let mut steps = Vec::new();
         for (index, Step { label, refused, .. }) in self.steps.iter().enumerate() {
             let mut refused = refused.clone();
@@ -161,7 +161,7 @@ impl Counterexample {
                 });
             }
         }
-        Some(Self::new(steps, self.ending.clone(), Vec::new()))
+        Some(Self::new(steps, self.violation.clone(), Vec::new()))
     }
 }
 
@@ -221,7 +221,7 @@ pub struct Peer {
 
 /// What is wrong with a counterexample.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum Violation {
     /// The last step is the violation. `allowed` is what the specification could do in its place.
     Forbidden {
         allowed: Vec<Label>,
@@ -340,14 +340,14 @@ impl std::fmt::Display for Assumption {
     }
 }
 
-impl Ending {
+impl Violation {
     /// The first of the steps that repeat for ever, if any do.
     pub fn repeats_from(&self) -> Option<usize> {
-        if let Ending::Diverges { from }
-        | Ending::Idles { from, .. }
-        | Ending::Unlimited { from }
-        | Ending::Refutes { end: RunEnd::Repeats(from), .. }
-        | Ending::Unanswered { end: RunEnd::Repeats(from), .. } = *self
+        if let Violation::Diverges { from }
+        | Violation::Idles { from, .. }
+        | Violation::Unlimited { from }
+        | Violation::Refutes { end: RunEnd::Repeats(from), .. }
+        | Violation::Unanswered { end: RunEnd::Repeats(from), .. } = *self
         {
             Some(from)
         } else {

@@ -57,16 +57,16 @@ impl Fact for Races {
 /// Under the priority a hidden event happens at once, so a timer that competes with it never runs out.
 fn hidden_inputs<'a>(script: &Script<'a>, flow: &Flow<'a>) -> Vec<Diagnostic> {
     let core = &flow.core;
-    let is_hurried = |claim: &Claim| claim.is_timed() || claim.formula().is_some();
-    let claims = core.assertions.iter().map(|assertion| assertion.claim).filter(is_hurried);
-    let mut hurried: Vec<_> = claims.filter_map(|claim| core.node_of(claim.processes().last()?)).collect();
-    hurried.extend(core.ids().filter(|&id| matches!(core[id].process, Process::Wrapped(_, Wrapper::Urgent(_)))));
+    let has_maximal_progress = |claim: &Claim| claim.is_timed() || claim.formula().is_some();
+    let claims = core.assertions.iter().map(|assertion| assertion.claim).filter(has_maximal_progress);
+    let mut under_priority: Vec<_> = claims.filter_map(|claim| core.node_of(claim.processes().last()?)).collect();
+    under_priority.extend(core.ids().filter(|&id| matches!(core[id].process, Process::Wrapped(_, Wrapper::Urgent(_)))));
     let hides = core.nodes.iter().any(|node| matches!(node.process, Process::Wrapped(_, Wrapper::Hide(_))));
-    if hurried.is_empty() || !hides {
+    if under_priority.is_empty() || !hides {
         return Vec::new();
     }
     let races = Solution::upward(core, |id, known| races(script, flow, id, known));
-    let mut hidings: Vec<_> = hurried.into_iter().filter_map(|id| races[id].hidden).collect();
+    let mut hidings: Vec<_> = under_priority.into_iter().filter_map(|id| races[id].hidden).collect();
     hidings.sort_unstable();
     hidings.dedup();
     let note = |(id, channel): (NodeId, BindingId)| {

@@ -1,6 +1,6 @@
 //! A monitor for the claims about timed traces that need more memory than a counter.
 
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request};
 use crate::collections::IndexSet;
@@ -28,7 +28,7 @@ pub trait Automaton: Sync {
     fn after(&mut self, state: &Self::State, step: TimedStep, budget: &Budget) -> Result<Option<Self::State>, Limit>;
 
     /// Explains a step that `after` forbade.
-    fn violation(&self, state: &Self::State, step: TimedStep, printer: &LabelPrinter) -> Ending;
+    fn violation(&self, state: &Self::State, step: TimedStep, printer: &LabelPrinter) -> Violation;
 }
 
 /// A state's number and a label, and for a tock all that was on offer.
@@ -93,7 +93,7 @@ impl<A: Automaton> Monitor for AutomatonMonitor<A> {
         Answer::Allowed
     }
 
-    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Ending {
+    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Violation {
         let label = forbidden.expect("an automaton forbids steps only");
         let mut step = MonitorStep::default();
         let step = self.timed_step(label, step.initials(labels));

@@ -6,7 +6,7 @@
 use super::Refutation;
 use super::implementation::PropertyClaim;
 use super::refinement::node_bits;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, is_stable};
 use crate::limits::{Budget, Limit};
@@ -80,10 +80,10 @@ impl Monitor for Determinism<'_> {
         Answer::Allowed
     }
 
-    fn violation(&self, state: u64, labels: &[Label], _: Option<Label>, printer: &LabelPrinter) -> Ending {
+    fn violation(&self, state: u64, labels: &[Label], _: Option<Label>, printer: &LabelPrinter) -> Violation {
         let node = self.normal.get(state as u32);
         let doubtful = node.and_then(|node| self.doubtful(node, labels, &mut MonitorStep::default()));
-        Ending::Nondeterministic { event: printer.label(doubtful.expect("the violation was found here")) }
+        Violation::Nondeterministic { event: printer.label(doubtful.expect("the violation was found here")) }
     }
 
     fn cycles(&self) -> Cycles {

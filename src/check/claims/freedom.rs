@@ -3,7 +3,7 @@
 
 use super::Refutation;
 use super::implementation::{Implementation, PropertyClaim};
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, is_stable};
 use crate::lts::Label;
@@ -93,11 +93,11 @@ impl Monitor for Freedom {
         if is_stuck { Answer::Violated(None) } else { Answer::Allowed }
     }
 
-    fn violation(&self, _: u64, _: &[Label], forbidden: Option<Label>, _: &LabelPrinter) -> Ending {
+    fn violation(&self, _: u64, _: &[Label], forbidden: Option<Label>, _: &LabelPrinter) -> Violation {
         match forbidden {
-            Some(_) => Ending::Terminates,
-            None if self.stuck == Stuck::Deadlock => Ending::Deadlock,
-            None => Ending::Timestop,
+            Some(_) => Violation::Terminates,
+            None if self.stuck == Stuck::Deadlock => Violation::Deadlock,
+            None => Violation::Timestop,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::Refutation;
 use super::implementation::PropertyClaim;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, bits_for, is_stable};
 use crate::eval::Eval;
@@ -70,13 +70,13 @@ impl Monitor for HasTrace {
         Answer::Allowed
     }
 
-    fn violation(&self, done: u64, labels: &[Label], _: Option<Label>, printer: &LabelPrinter) -> Ending {
+    fn violation(&self, done: u64, labels: &[Label], _: Option<Label>, printer: &LabelPrinter) -> Violation {
         let accepts = if self.forbids_refusal && self.signals(labels) {
             printer.all([Label::TICK])
         } else {
             printer.all(labels.iter().copied().filter(|label| label.is_visible()))
         };
-        Ending::Lacks { event: printer.label(self.trace[done as usize]), accepts }
+        Violation::Lacks { event: printer.label(self.trace[done as usize]), accepts }
     }
 
     fn cycles(&self) -> Cycles {

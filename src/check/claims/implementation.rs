@@ -4,7 +4,7 @@ use super::Refutation;
 use crate::check::checker::Subject;
 use crate::check::driver::{self, Question};
 use crate::check::explain::Refused;
-use crate::check::outcome::{Counterexample, Ending};
+use crate::check::outcome::{Counterexample, Violation};
 use crate::check::search::{Cycles, Monitor, transitions_along};
 use crate::check::{Checker, searching};
 use crate::eval::{Eval, Node, Term};
@@ -156,10 +156,10 @@ impl<'a> Implementation<'_, 'a> {
     }
 
     /// `steps` is a path in a graph that was generated from the machine.
-    pub fn explain_steps(&mut self, graph: &LazyLts, steps: &[(Label, u32)], ending: Ending) -> Counterexample {
+    pub fn explain_steps(&mut self, graph: &LazyLts, steps: &[(Label, u32)], violation: Violation) -> Counterexample {
         let transitions = transitions_along(&self.machine, graph, steps);
         let refused = self.refused();
-        self.checker.explain(&self.machine, &transitions, ending, refused, self.span)
+        self.checker.explain(&self.machine, &transitions, violation, refused, self.span)
     }
 
     /// Leaves only these among the events that `found` is said to refuse. The others have no bearing on the claim, and

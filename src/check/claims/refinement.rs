@@ -5,7 +5,7 @@ use super::implementation::{Implementation, clock_of, subject_term};
 use super::timed::timewise;
 use crate::check::driver::{self, Question};
 use crate::check::explain::Refused;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, is_stable};
 use crate::check::{Checker, normalising, searching};
@@ -337,14 +337,14 @@ impl Monitor for Refinement<'_> {
         if sees_offers { self.observe_offers(state, node, labels, step) } else { Answer::Allowed }
     }
 
-    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Ending {
+    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Violation {
         let node = self.normal.get(state as u32).expect("the violation was found at this node");
         let mut step = MonitorStep::default();
         let Some(forbidden) = forbidden else {
             let accepts = printer.all(self.acceptance(labels, &mut step).into_iter().flatten().copied());
             let mut required: Vec<_> = self.required(node).map(|labels| printer.all(labels.iter().copied())).collect();
             required.sort();
-            return Ending::Refuses { accepts, required };
+            return Violation::Refuses { accepts, required };
         };
         let source = self.sources(state as u32, node, labels, &mut step).ok().and_then(|source| source(forbidden));
         let edges = source.iter().flat_map(|node| &node.edges).map(|edge| edge.0);
@@ -354,7 +354,7 @@ impl Monitor for Refinement<'_> {
             let initials = step.initials(labels);
             allowed = node.acceptances.iter().filter(|theirs| is_subset(theirs, initials)).flatten().copied().collect();
         }
-        Ending::Forbidden { allowed: printer.all(allowed) }
+        Violation::Forbidden { allowed: printer.all(allowed) }
     }
 
     fn cycles(&self) -> Cycles {

@@ -8,7 +8,7 @@ use super::automaton::{Automaton, AutomatonMonitor, TimedStep};
 use super::implementation::PropertyClaim;
 use super::observers::{Cell, Liveness, Reported, counts_tocks, first_cells, observe, reports, value_of};
 use super::timed::timelock;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::collections::IndexSet;
 use crate::eval::{Conjunct, Observation, fault};
@@ -116,7 +116,7 @@ impl Automaton for Satisfaction<'_> {
         Ok(Some(after))
     }
 
-    fn violation(&self, memory: &Memory, step: TimedStep, _: &LabelPrinter) -> Ending {
+    fn violation(&self, memory: &Memory, step: TimedStep, _: &LabelPrinter) -> Violation {
         let place = place(memory, step);
         let (_, breach) = self.breaches.iter().find(|(at, _)| *at == place).expect("the violation was found here");
         let conjunct = &self.conjuncts[breach.conjunct];
@@ -127,7 +127,7 @@ impl Automaton for Satisfaction<'_> {
                 observers.insert((text.clone(), value_text(observer, value)));
             }
         }
-        Ending::Falsifies { part: conjunct.text.clone(), observers: observers.into_iter().collect() }
+        Violation::Falsifies { part: conjunct.text.clone(), observers: observers.into_iter().collect() }
     }
 }
 

@@ -4,7 +4,7 @@
 //! commands.
 
 use super::Refutation;
-use crate::check::{Checker, Component, Counterexample, Ending, Label, Status, Step};
+use crate::check::{Checker, Component, Counterexample, Label, Status, Step, Violation};
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Evaluator, Event, Halt, Store, System};
 use crate::limits::Progress;
@@ -40,7 +40,7 @@ struct Transition {
 }
 
 /// How a claim fails.
-enum Violation {
+enum Breach {
     /// The condition is false in the state with this number.
     False(usize),
     /// A command may not end: that of a transition, or else `init`.
@@ -69,25 +69,25 @@ pub fn refute<'a>(checker: &mut Checker<'a>, process: E<'a>, query: Query<'a>, c
         Query::After { trace, must_end } => (Some(evaluator.top_trace(trace)?), must_end),
     };
     let mut search = Search { system, span: process.span, trace, must_end, condition, reached: IndexMap::default() };
-    let Some(violation) = search.run(evaluator, &mut checker.progress)? else { return Ok(None) };
+    let Some(breach) = search.run(evaluator, &mut checker.progress)? else { return Ok(None) };
 
-    let steps = search.steps_to(&violation, evaluator)?;
+    let steps = search.steps_to(&breach, evaluator)?;
     let source = &evaluator.script.source;
-    let ending = match violation {
-        Violation::False(_) => Ending::FalseOfVariables { condition: source.phrase(condition.span).to_string() },
-        Violation::MayNotEnd(_) => Ending::MayNotEnd,
+    let violation = match breach {
+        Breach::False(_) => Violation::FalseOfVariables { condition: source.phrase(condition.span).to_string() },
+        Breach::MayNotEnd(_) => Violation::MayNotEnd,
     };
     let name = source.phrase(process.span).to_string();
     let component = Component { name, state: None, waiting_for: Vec::new(), status: Status::Running };
-    let found = Counterexample::new(steps, ending, vec![component]);
+    let found = Counterexample::new(steps, violation, vec![component]);
     Ok(Some(Counterexample { traces_only: true, declared: checker.short_names(), ..found }))
 }
 
 impl<'a> Search<'a> {
-    fn run(&mut self, evaluator: &mut Evaluator<'a>, progress: &mut Progress) -> Eval<Option<Violation>> {
+    fn run(&mut self, evaluator: &mut Evaluator<'a>, progress: &mut Progress) -> Eval<Option<Breach>> {
         let start = evaluator.initial_results(&self.system)?;
         if self.must_end && start.may_not_end {
-            return Ok(Some(Violation::MayNotEnd(None)));
+            return Ok(Some(Breach::MayNotEnd(None)));
         }
         self.reached.extend(start.finals.into_iter().map(|store| (State { performed: 0, store }, None)));
         let mut number = 0;
@@ -95,8 +95,8 @@ impl<'a> Search<'a> {
             progress.states = self.reached.len() as u64;
             let visited = evaluator.budget.visit_adding(number, self.reached.len(), &[&self.reached]);
             visited.map_err(|limit| Halt::at_limit(limit, self.span, SEARCHING))?;
-            if let Some(violation) = self.visit(number, evaluator, progress)? {
-                return Ok(Some(violation));
+            if let Some(breach) = self.visit(number, evaluator, progress)? {
+                return Ok(Some(breach));
             }
             number += 1;
         }
@@ -104,17 +104,12 @@ impl<'a> Search<'a> {
     }
 
     /// Tests a state, and adds its successors.
-    fn visit(
-        &mut self,
-        number: usize,
-        evaluator: &mut Evaluator<'a>,
-        progress: &mut Progress,
-    ) -> Eval<Option<Violation>> {
+    fn visit(&mut self, number: usize, evaluator: &mut Evaluator<'a>, progress: &mut Progress) -> Eval<Option<Breach>> {
         let State { performed, store } = self.reached.keys()[number].clone();
         let next_event = self.trace.as_ref().and_then(|trace| trace.get(performed).copied());
         if next_event.is_none() {
             if !evaluator.holds_in(&self.system, &store, self.condition)? {
-                return Ok(Some(Violation::False(number)));
+                return Ok(Some(Breach::False(number)));
             }
             if self.trace.is_some() {
                 return Ok(None);
@@ -127,7 +122,7 @@ impl<'a> Search<'a> {
             }
             let transition = Transition { from: number, event };
             if self.must_end && results.may_not_end {
-                return Ok(Some(Violation::MayNotEnd(Some(transition))));
+                return Ok(Some(Breach::MayNotEnd(Some(transition))));
             }
             for store in results.finals {
                 self.reached.entry(State { performed, store }).or_insert(Some(transition));
@@ -141,11 +136,11 @@ impl<'a> Search<'a> {
     }
 
     /// The run from `init` that ends in a violation. A command that may not end has no variables after it.
-    fn steps_to(&self, violation: &Violation, evaluator: &mut Evaluator<'a>) -> Eval<Vec<Step>> {
+    fn steps_to(&self, breach: &Breach, evaluator: &mut Evaluator<'a>) -> Eval<Vec<Step>> {
         let mut steps = Vec::new();
-        let mut next = match *violation {
-            Violation::False(number) => Some(number),
-            Violation::MayNotEnd(last) => {
+        let mut next = match *breach {
+            Breach::False(number) => Some(number),
+            Breach::MayNotEnd(last) => {
                 steps.push(step(last, Vec::new(), evaluator));
                 last.map(|last| last.from)
             }

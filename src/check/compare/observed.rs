@@ -6,7 +6,7 @@ use super::bisimilar::{Terminating, are_bisimilar};
 use super::comparison::{Comparison, Difference, Side, SideHalt, Sides};
 use crate::check::claims::refuse_open_set_test;
 use crate::check::searching;
-use crate::check::{Checker, Counterexample, Ending, Exploration, Graph, Label, Step};
+use crate::check::{Checker, Counterexample, Exploration, Graph, Label, Step, Violation};
 use crate::collections::{IndexMap, IndexSet};
 use crate::eval::{Event, Halt};
 use crate::limits::{Budget, Limit};
@@ -186,6 +186,6 @@ fn forbidden(trace: impl Iterator<Item = Label>, allowed: Vec<Label>) -> Counter
         refused: None,
         peers: None,
     };
-    let found = Counterexample::new(trace.map(step).collect(), Ending::Forbidden { allowed }, Vec::new());
+    let found = Counterexample::new(trace.map(step).collect(), Violation::Forbidden { allowed }, Vec::new());
     Counterexample { traces_only: true, ..found }
 }

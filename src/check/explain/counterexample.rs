@@ -1,7 +1,7 @@
-//! A path, to the steps and the ending of a counterexample.
+//! A path, to the steps and the violation of a counterexample.
 
 use super::{Explainer, Refused};
-use crate::check::outcome::{Counterexample, Ending, Step};
+use crate::check::outcome::{Counterexample, Step, Violation};
 use crate::check::search::{Monitor, Path, PathEnd, Transition, is_stable};
 use crate::limits::abandon;
 use crate::lts::Label;
@@ -10,16 +10,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Explainer<'_, '_> {
     /// The steps of a path, with the forbidden one if there is one, and what is wrong with them.
-    pub fn conclude(&self, path: Path, monitor: &dyn Monitor) -> (Vec<Transition>, Ending) {
+    pub fn conclude(&self, path: Path, monitor: &dyn Monitor) -> (Vec<Transition>, Violation) {
         let Path { mut transitions, end } = path;
-        let ending = match end {
+        let violation = match end {
             PathEnd::Cycle(from) => {
                 let cycle = &transitions[from..];
                 if cycle.iter().all(|transition| !transition.label.is_visible()) {
-                    Ending::Diverges { from }
+                    Violation::Diverges { from }
                 } else {
                     let others = self.alphabet().filter(|&label| cycle.iter().all(|step| step.label != label));
-                    Ending::Idles { from, refused: self.printer.all(others), refuses_all: true }
+                    Violation::Idles { from, refused: self.printer.all(others), refuses_all: true }
                 }
             }
             PathEnd::Forbidden { monitor_state, label } => {
@@ -34,7 +34,7 @@ impl Explainer<'_, '_> {
                 monitor.violation(monitor_state, next.labels(), label, &self.printer)
             }
         };
-        (transitions, ending)
+        (transitions, violation)
     }
 
     /// Whether some leaf has a parallel inside it on the way.
@@ -50,7 +50,7 @@ impl Explainer<'_, '_> {
         self.machine.rules.iter().map(|rule| rule.label).filter(|label| label.as_event().is_some())
     }
 
-    pub fn counterexample(&self, transitions: &[Transition], ending: Ending) -> Counterexample {
+    pub fn counterexample(&self, transitions: &[Transition], violation: Violation) -> Counterexample {
         let step = |(at, transition)| self.step(transition, at + 1 == transitions.len());
         let mut steps: Vec<_> = transitions.iter().enumerate().map(step).collect();
         let last = transitions.last().map_or(self.machine.first_state(), |transition| transition.to.clone());
@@ -75,12 +75,12 @@ impl Explainer<'_, '_> {
         }
         Counterexample {
             deadlines: self.expired_deadlines(&last),
-            urgencies: if matches!(ending, Ending::Timestop | Ending::Timelock) {
+            urgencies: if matches!(violation, Violation::Timestop | Violation::Timelock) {
                 self.urgencies(&last)
             } else {
                 Vec::new()
             },
-            ..Counterexample::new(steps, ending, components)
+            ..Counterexample::new(steps, violation, components)
         }
     }
 

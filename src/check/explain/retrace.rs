@@ -5,7 +5,7 @@
 
 use super::{Explainer, Refused};
 use crate::check::search::{Monitor, Path, Transition, replay};
-use crate::check::{Checker, Counterexample, Ending};
+use crate::check::{Checker, Counterexample, Violation};
 use crate::eval::{Eval, Halt};
 use crate::lts::Label;
 use crate::machine::{Machine, Mode, compile};
@@ -26,8 +26,8 @@ impl Checker<'_> {
         refused: Refused,
         span: Span,
     ) -> Counterexample {
-        let (transitions, ending) = Explainer::new(&self.evaluator, machine, refused).conclude(path, monitor);
-        self.explain(machine, &transitions, ending, refused, span)
+        let (transitions, violation) = Explainer::new(&self.evaluator, machine, refused).conclude(path, monitor);
+        self.explain(machine, &transitions, violation, refused, span)
     }
 
     /// `transitions` is a behaviour of `machine`, which is the process at `span`.
@@ -35,16 +35,17 @@ impl Checker<'_> {
         &mut self,
         machine: &Machine,
         transitions: &[Transition],
-        ending: Ending,
+        violation: Violation,
         refused: Refused,
         span: Span,
     ) -> Counterexample {
         let is_coarse = Explainer::new(&self.evaluator, machine, refused).meets_inner_parallel(transitions);
         let finer = if is_coarse { self.taken_apart(machine, span) } else { None };
-        let retraced = finer.as_ref().and_then(|finer| Some((finer, retrace(machine, transitions, finer, &ending)?)));
+        let retraced =
+            finer.as_ref().and_then(|finer| Some((finer, retrace(machine, transitions, finer, &violation)?)));
         let (machine, transitions) =
             retraced.as_ref().map_or((machine, transitions), |(finer, transitions)| (finer, transitions));
-        let found = Explainer::new(&self.evaluator, machine, refused).counterexample(transitions, ending);
+        let found = Explainer::new(&self.evaluator, machine, refused).counterexample(transitions, violation);
         Counterexample { declared: self.short_names(), ..found }
     }
 
@@ -72,10 +73,15 @@ fn offers(machine: &Machine, state: &[u64]) -> FxHashSet<Label> {
 
 /// A run of `finer` with the labels of `transitions`, and the same offers in every state. A monitor sees no more than
 /// those, so it has the same violation.
-fn retrace(machine: &Machine, transitions: &[Transition], finer: &Machine, ending: &Ending) -> Option<Vec<Transition>> {
+fn retrace(
+    machine: &Machine,
+    transitions: &[Transition],
+    finer: &Machine,
+    violation: &Violation,
+) -> Option<Vec<Transition>> {
     if offers(machine, &machine.first_state()) != offers(finer, &finer.first_state()) {
         return None;
     }
     let corresponds = |coarse: &Transition, fine: &Transition| offers(machine, &coarse.to) == offers(finer, &fine.to);
-    replay(finer, transitions, ending.repeats_from(), corresponds)
+    replay(finer, transitions, violation.repeats_from(), corresponds)
 }

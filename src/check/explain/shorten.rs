@@ -1,6 +1,6 @@
 //! A counterexample with its names as short as they can be.
 
-use crate::check::outcome::{Counterexample, Ending, Label};
+use crate::check::outcome::{Counterexample, Label, Violation};
 use crate::check::short_names::ShortNames;
 
 impl ShortNames {
@@ -26,28 +26,28 @@ impl Counterexample {
             short.labels(&mut component.waiting_for);
         }
         short.labels(found.urgencies.iter_mut().flat_map(|urgency| &mut urgency.events));
-        match &mut found.ending {
-            Ending::Forbidden { allowed: labels } | Ending::Idles { refused: labels, .. } => short.labels(labels),
-            Ending::Refuses { accepts, required } => short.labels(required.iter_mut().flatten().chain(accepts)),
-            Ending::LacksAltered { added, last, .. } => short.labels(added.iter_mut().chain(last)),
-            Ending::Nondeterministic { event } => short.labels([event]),
-            Ending::Lacks { event, accepts } => short.labels(accepts.iter_mut().chain([event])),
+        match &mut found.violation {
+            Violation::Forbidden { allowed: labels } | Violation::Idles { refused: labels, .. } => short.labels(labels),
+            Violation::Refuses { accepts, required } => short.labels(required.iter_mut().flatten().chain(accepts)),
+            Violation::LacksAltered { added, last, .. } => short.labels(added.iter_mut().chain(last)),
+            Violation::Nondeterministic { event } => short.labels([event]),
+            Violation::Lacks { event, accepts } => short.labels(accepts.iter_mut().chain([event])),
             // An assumption is to be copied into the script, so it keeps its whole names.
-            Ending::Refutes { .. } => {}
-            Ending::Deadlock
-            | Ending::Terminates
-            | Ending::Diverges { .. }
-            | Ending::Timestop
-            | Ending::Timelock
-            | Ending::Unresponsive { .. }
-            | Ending::FalseOfVariables { .. }
-            | Ending::MayNotEnd
-            | Ending::Exceeds { .. }
-            | Ending::Unlimited { .. }
-            | Ending::Unstable { .. }
-            | Ending::Falsifies { .. }
-            | Ending::Unanswered { .. }
-            | Ending::Answered { .. } => {}
+            Violation::Refutes { .. } => {}
+            Violation::Deadlock
+            | Violation::Terminates
+            | Violation::Diverges { .. }
+            | Violation::Timestop
+            | Violation::Timelock
+            | Violation::Unresponsive { .. }
+            | Violation::FalseOfVariables { .. }
+            | Violation::MayNotEnd
+            | Violation::Exceeds { .. }
+            | Violation::Unlimited { .. }
+            | Violation::Unstable { .. }
+            | Violation::Falsifies { .. }
+            | Violation::Unanswered { .. }
+            | Violation::Answered { .. } => {}
         }
         found
     }

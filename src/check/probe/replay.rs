@@ -7,7 +7,7 @@ use super::Run;
 use crate::check::claims::{clock_of, subject_term};
 use crate::check::printer::LabelPrinter;
 use crate::check::searching;
-use crate::check::{Checker, Counterexample, Ending, Halt, Label, RunEnd, Step};
+use crate::check::{Checker, Counterexample, Halt, Label, RunEnd, Step, Violation};
 use crate::collections::IndexMap;
 use crate::eval::{Eval, Term, fault};
 use crate::limits::Limit;
@@ -44,35 +44,35 @@ impl Offers<'_> {
         may_end || (self.is_stable() && !self.labels.iter().any(unwanted))
     }
 
-    fn shows(&self, ending: &Ending) -> bool {
-        match ending {
-            Ending::Refuses { accepts, .. } | Ending::Lacks { accepts, .. } => {
+    fn shows(&self, violation: &Violation) -> bool {
+        match violation {
+            Violation::Refuses { accepts, .. } | Violation::Lacks { accepts, .. } => {
                 self.can_refuse(|label| !accepts.contains(label))
             }
-            Ending::Deadlock
-            | Ending::Refutes { end: RunEnd::Deadlocked, .. }
-            | Ending::Unanswered { end: RunEnd::Deadlocked, .. } => self.labels.is_empty(),
-            Ending::Nondeterministic { event } => self.can_refuse(|label| label == event),
-            Ending::Timelock => !self.labels.iter().any(|label| matches!(label, Label::Event(it) if it == "tock")),
-            Ending::Timestop => {
+            Violation::Deadlock
+            | Violation::Refutes { end: RunEnd::Deadlocked, .. }
+            | Violation::Unanswered { end: RunEnd::Deadlocked, .. } => self.labels.is_empty(),
+            Violation::Nondeterministic { event } => self.can_refuse(|label| label == event),
+            Violation::Timelock => !self.labels.iter().any(|label| matches!(label, Label::Event(it) if it == "tock")),
+            Violation::Timestop => {
                 self.can_refuse(|label| *label == Label::Tick || matches!(label, Label::Event(it) if it == "tock"))
             }
-            Ending::Diverges { .. } => !self.is_stable(),
+            Violation::Diverges { .. } => !self.is_stable(),
             // The violation lies in the steps.
-            Ending::Forbidden { .. }
-            | Ending::Terminates
-            | Ending::Idles { .. }
-            | Ending::Unresponsive { .. }
-            | Ending::FalseOfVariables { .. }
-            | Ending::MayNotEnd
-            | Ending::Exceeds { .. }
-            | Ending::Unlimited { .. }
-            | Ending::Unstable { .. }
-            | Ending::Falsifies { .. }
-            | Ending::LacksAltered { .. }
-            | Ending::Refutes { .. }
-            | Ending::Unanswered { .. }
-            | Ending::Answered { .. } => true,
+            Violation::Forbidden { .. }
+            | Violation::Terminates
+            | Violation::Idles { .. }
+            | Violation::Unresponsive { .. }
+            | Violation::FalseOfVariables { .. }
+            | Violation::MayNotEnd
+            | Violation::Exceeds { .. }
+            | Violation::Unlimited { .. }
+            | Violation::Unstable { .. }
+            | Violation::Falsifies { .. }
+            | Violation::LacksAltered { .. }
+            | Violation::Refutes { .. }
+            | Violation::Unanswered { .. }
+            | Violation::Answered { .. } => true,
         }
     }
 }
@@ -103,7 +103,7 @@ impl<'a> Checker<'a> {
             let steps: Vec<_> = (found.steps.iter().filter(is_wanted))
                 .map(|it| Wanted { label: &it.label, hidden: it.hidden.as_ref(), refused: it.refused.as_deref() })
                 .collect();
-            if run.follow(&steps, with_hidden, |offers| offers.shows(&found.ending))? {
+            if run.follow(&steps, with_hidden, |offers| offers.shows(&found.violation))? {
                 return Ok(run);
             }
         }

@@ -1,6 +1,6 @@
 //! What a claim is to the search: a monitor, which follows each transition of the machine and says what is forbidden.
 
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::limits::{Budget, Limit};
 use crate::lts::Label;
@@ -22,7 +22,7 @@ pub trait Monitor: Sync {
     fn step(&self, state: u64, labels: &[Label], step: &mut MonitorStep) -> Answer;
 
     /// Explains an [`Answer::Violated`].
-    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Ending;
+    fn violation(&self, state: u64, labels: &[Label], forbidden: Option<Label>, printer: &LabelPrinter) -> Violation;
 
     /// The cycles that it forbids.
     fn cycles(&self) -> Cycles;

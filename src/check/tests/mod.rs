@@ -4,7 +4,7 @@ mod heuristics;
 mod shortcuts;
 
 use super::tuning::Tuning;
-use super::{Checker, Counterexample, Ending, Exploration, Graph, Label, Limits, Verdict};
+use super::{Checker, Counterexample, Exploration, Graph, Label, Limits, Verdict, Violation};
 use crate::analysis::{Dialect, analyse};
 use crate::limits::stack::with_stack;
 use crate::property::{self, Text, for_all};
@@ -80,7 +80,7 @@ fn so_they_do_in_timed_sections() {
     agree(Features { timed: true, tests: true, ..Features::default() }, "signal");
 }
 
-/// Whether the graph has a path with these steps, to a state with no transition if the ending says so.
+/// Whether the graph has a path with these steps, to a state with no transition if the violation says so.
 pub(super) fn is_behaviour(graph: &Graph, found: &Counterexample) -> bool {
     let mut states = BTreeSet::from([0]);
     for step in &found.steps {
@@ -88,7 +88,7 @@ pub(super) fn is_behaviour(graph: &Graph, found: &Counterexample) -> bool {
         let edges = states.iter().flat_map(|&state| &graph.rows[state]);
         states = edges.filter(|edge| graph.labels[edge.0] == *label).map(|edge| edge.1).collect();
     }
-    states.iter().any(|&state| found.ending != Ending::Deadlock || graph.rows[state].is_empty())
+    states.iter().any(|&state| found.violation != Violation::Deadlock || graph.rows[state].is_empty())
 }
 
 fn composing(large: u64, cluster_states: usize) -> Tuning {
@@ -130,7 +130,7 @@ fn composing_changes_nothing(features: Features, termination: &str) {
                     let Some((expected, found)) = expected.counterexample.as_ref().zip(found.counterexample) else {
                         continue;
                     };
-                    let is_lasso = matches!(found.ending, Ending::Diverges { .. });
+                    let is_lasso = matches!(found.violation, Violation::Diverges { .. });
                     assert!(is_lasso || expected.steps.len() == found.steps.len());
                     assert!(is_behaviour(&graph, &found), "{found:?}");
                     failed.fetch_add(1, Relaxed);

@@ -3,7 +3,7 @@
 use super::behaviour::{Behaviour, STILL, TAU, TICK};
 use super::document::Results;
 use super::object::Object;
-use crate::check::{Component, Counterexample, Ending, Label, Status, Step};
+use crate::check::{Component, Counterexample, Label, Status, Step, Violation};
 use serde_json::value::RawValue;
 
 impl Results<'_> {
@@ -23,20 +23,20 @@ impl Results<'_> {
 
         let mut trace = actual.trace.clone();
         let is_stable = matches!(actual.kind.as_deref(), None | Some("min_acceptance" | "trace"));
-        let ending = match (kind.as_str(), actual.error_event.or(other.error_event), &actual.acceptance) {
+        let violation = match (kind.as_str(), actual.error_event.or(other.error_event), &actual.acceptance) {
             // Divergence keeps the type of the property that it breaks, such as `deadlock`.
             _ if actual.diverges() => diverges(&mut trace, actual.loop_start),
             ("divergence" | "refinement_divergence", ..) => diverges(&mut trace, None),
             ("trace", Some(event), _) => {
                 trace.push(event);
-                Ending::Forbidden { allowed: self.labels(&other.initials).unwrap_or_default() }
+                Violation::Forbidden { allowed: self.labels(&other.initials).unwrap_or_default() }
             }
-            ("deadlock", ..) if actual.has_terminated() => Ending::Terminates,
-            ("deadlock", ..) if is_stable => Ending::Deadlock,
-            ("determinism", Some(event), _) => Ending::Nondeterministic { event: self.label(event)? },
+            ("deadlock", ..) if actual.has_terminated() => Violation::Terminates,
+            ("deadlock", ..) if is_stable => Violation::Deadlock,
+            ("determinism", Some(event), _) => Violation::Nondeterministic { event: self.label(event)? },
             ("failure", _, Some(acceptance)) => {
                 let required: Result<_, _> = other.acceptances.iter().map(|set| self.labels(set)).collect();
-                Ending::Refuses { accepts: self.labels(acceptance)?, required: required.unwrap_or_default() }
+                Violation::Refuses { accepts: self.labels(acceptance)?, required: required.unwrap_or_default() }
             }
             _ => return Err(unknown()),
         };
@@ -49,7 +49,7 @@ impl Results<'_> {
             self.reveal(&mut steps, leaf, &leaf.trace);
         }
         let components = self.components(&mut steps, &leaves);
-        Ok(Counterexample::new(steps, ending, components))
+        Ok(Counterexample::new(steps, violation, components))
     }
 
     /// Names each τ that has no name yet, from `events`, which has one for each step of `run`.
@@ -103,12 +103,12 @@ impl Results<'_> {
 }
 
 /// Where FDR gives no loop, as for `DIV`, one τ stands for it.
-fn diverges(trace: &mut Vec<u64>, loop_start: Option<usize>) -> Ending {
+fn diverges(trace: &mut Vec<u64>, loop_start: Option<usize>) -> Violation {
     let from = loop_start.unwrap_or(usize::MAX).min(trace.len());
     if from == trace.len() {
         trace.push(TAU);
     }
-    Ending::Diverges { from }
+    Violation::Diverges { from }
 }
 
 fn step(label: Label) -> Step {

@@ -13,7 +13,7 @@ pub fn data(found: &check::Counterexample) -> Counterexample {
         variables: step.variables.clone(),
     };
     Counterexample {
-        kind: kind(&found.ending).to_owned(),
+        kind: kind(&found.violation).to_owned(),
         message: violation(found),
         trace: visible(found).map(Label::to_string).collect(),
         steps: found.steps.iter().map(step).collect(),

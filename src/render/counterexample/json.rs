@@ -4,12 +4,12 @@ use super::lists::strings;
 use super::readiness::race;
 use super::trace::{history, visible};
 use super::violation::{kind, violation};
-use crate::check::{Component, Counterexample, Ending, Label, Peer, RunEnd, Status, Step, Urgency};
+use crate::check::{Component, Counterexample, Label, Peer, RunEnd, Status, Step, Urgency, Violation};
 use serde_json::{Value, json};
 
 pub fn to_json(found: &Counterexample) -> Value {
-    let mut object = json!({"kind": kind(&found.ending)});
-    if let Value::Object(details) = details(&found.ending) {
+    let mut object = json!({"kind": kind(&found.violation)});
+    if let Value::Object(details) = details(&found.violation) {
         for (key, value) in details {
             object[key] = value;
         }
@@ -49,48 +49,52 @@ pub fn to_json(found: &Counterexample) -> Value {
 }
 
 /// The fields that only this kind of violation has.
-fn details(ending: &Ending) -> Value {
-    match ending {
-        Ending::Forbidden { allowed } => json!({"allowed": strings(allowed)}),
-        Ending::Refuses { accepts, required } => {
+fn details(violation: &Violation) -> Value {
+    match violation {
+        Violation::Forbidden { allowed } => json!({"allowed": strings(allowed)}),
+        Violation::Refuses { accepts, required } => {
             let required: Vec<_> = required.iter().map(strings).collect();
             json!({"accepts": strings(accepts), "required": required})
         }
-        Ending::Deadlock | Ending::Terminates | Ending::Timestop | Ending::Timelock | Ending::MayNotEnd => json!({}),
+        Violation::Deadlock
+        | Violation::Terminates
+        | Violation::Timestop
+        | Violation::Timelock
+        | Violation::MayNotEnd => json!({}),
 
-        Ending::Diverges { from } => json!({"repeats_from": from}),
-        Ending::Nondeterministic { event } => json!({"event": event.to_string()}),
-        Ending::Lacks { event, accepts } => {
+        Violation::Diverges { from } => json!({"repeats_from": from}),
+        Violation::Nondeterministic { event } => json!({"event": event.to_string()}),
+        Violation::Lacks { event, accepts } => {
             json!({"event": event.to_string(), "accepts": strings(accepts)})
         }
 
-        Ending::Idles { from, refused, .. } => {
+        Violation::Idles { from, refused, .. } => {
             json!({"repeats_from": from, "refused": strings(refused)})
         }
-        Ending::Unresponsive { units } => json!({"units": units}),
-        Ending::FalseOfVariables { condition } => json!({"condition": condition}),
+        Violation::Unresponsive { units } => json!({"units": units}),
+        Violation::FalseOfVariables { condition } => json!({"condition": condition}),
 
-        Ending::Exceeds { count } => json!({"count": count}),
-        Ending::Unlimited { from } => json!({"repeats_from": from}),
-        Ending::Unstable { units } => json!({"units": units}),
-        Ending::Falsifies { part, observers } => {
+        Violation::Exceeds { count } => json!({"count": count}),
+        Violation::Unlimited { from } => json!({"repeats_from": from}),
+        Violation::Unstable { units } => json!({"units": units}),
+        Violation::Falsifies { part, observers } => {
             let observers: serde_json::Map<_, _> = observers.iter().map(|(k, v)| (k.clone(), json!(v))).collect();
             json!({"part": part, "observers": observers})
         }
-        Ending::LacksAltered { added, at, last } => {
+        Violation::LacksAltered { added, at, last } => {
             json!({"added": strings(added), "at": at, "last": last.as_ref().map(Label::to_string)})
         }
-        Ending::Refutes { part, end, settled_at, excluded_by } => json!({
+        Violation::Refutes { part, end, settled_at, excluded_by } => json!({
             "part": part,
             "end": end_name(*end),
-            "repeats_from": ending.repeats_from(),
+            "repeats_from": violation.repeats_from(),
             "settled_at": settled_at,
             "excluded_by": strings(excluded_by),
         }),
-        Ending::Unanswered { request, end } => {
-            json!({"request": request, "end": end_name(*end), "repeats_from": ending.repeats_from()})
+        Violation::Unanswered { request, end } => {
+            json!({"request": request, "end": end_name(*end), "repeats_from": violation.repeats_from()})
         }
-        Ending::Answered { request, tocks } => json!({"request": request, "units": tocks}),
+        Violation::Answered { request, tocks } => json!({"request": request, "units": tocks}),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::lists::set;
 use super::readiness::test_in_words;
 use super::trace::is_tock;
-use crate::check::{Counterexample, Ending, Label, Step};
+use crate::check::{Counterexample, Label, Step, Violation};
 use crate::render::text::printable;
 
 /// One line of a trace: a step, or a run of like tocks.
@@ -26,7 +26,7 @@ impl Moment<'_> {
 /// The steps worth showing. A τ that stands for nothing is one only when it is all that repeats.
 pub fn moments(found: &Counterexample) -> Vec<Moment<'_>> {
     let steps = &found.steps;
-    let from = found.ending.repeats_from().map_or(steps.len(), |from| from.min(steps.len()));
+    let from = found.violation.repeats_from().map_or(steps.len(), |from| from.min(steps.len()));
     let is_silent = |step: &Step| step.label == Label::Tau && step.hidden.is_none() && step.variables.is_empty();
     let loops_silently = steps[from..].iter().all(is_silent);
     let shown = steps.iter().enumerate().filter(|&(index, step)| !is_silent(step) || (index == from && loops_silently));
@@ -46,7 +46,7 @@ pub fn moments(found: &Counterexample) -> Vec<Moment<'_>> {
         let mut lead = if is_tock(&step.label) {
             now += run.len();
             format!("{} to {now}: time passes", now - run.len())
-        } else if index == 0 && matches!(found.ending, Ending::FalseOfVariables { .. } | Ending::MayNotEnd) {
+        } else if index == 0 && matches!(found.violation, Violation::FalseOfVariables { .. } | Violation::MayNotEnd) {
             "init".to_owned()
         } else {
             let time = if is_timed { format!("at {now}: ") } else { String::new() };
@@ -85,7 +85,7 @@ fn variables_after<'c>(steps: impl Iterator<Item = &'c Step>) -> Vec<String> {
 
 /// The index of the step that ends the first of the units with no response.
 fn first_counted_tock(found: &Counterexample) -> Option<usize> {
-    let Ending::Unresponsive { units } = found.ending else { return None };
+    let Violation::Unresponsive { units } = found.violation else { return None };
     let tocks = found.steps.iter().enumerate().filter(|(_, step)| is_tock(&step.label));
     tocks.map(|(index, _)| index).nth_back((units as usize).checked_sub(1)?)
 }

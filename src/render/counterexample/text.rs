@@ -5,7 +5,7 @@ use super::moments::{Moment, moments};
 use super::readiness::race;
 use super::trace::{history, is_tock, visible};
 use super::violation::{violation, violation_and_values};
-use crate::check::{Component, Counterexample, Ending, Status};
+use crate::check::{Component, Counterexample, Status, Violation};
 use crate::render::text::wrapped_within;
 
 /// How many lines of a list are shown.
@@ -53,7 +53,7 @@ pub fn text(found: &Counterexample) -> String {
     if let Some(lacking) = found.lacking() {
         section("The trace that it lacks:", rows(&self::moments(&lacking)));
     }
-    if found.ending == Ending::Terminates {
+    if found.violation == Violation::Terminates {
         section("FDR does too. If P may end, assert this of `P ; RUN({done})`, with a new event `done`.", Vec::new());
     }
     if let Some(advice) = found.advice.map(str::to_owned).or_else(|| race(found)) {

@@ -2,24 +2,24 @@
 
 use super::lists::{ends, listed, set, strings};
 use super::trace::is_tock;
-use crate::check::{Counterexample, Deadline, Ending, Label, RunEnd, Step, Urgency};
+use crate::check::{Counterexample, Deadline, Label, RunEnd, Step, Urgency, Violation};
 use crate::render::text::{counted, printable};
 use crate::results::abridged;
 
 pub fn violation(found: &Counterexample) -> String {
     let last = found.steps.last().map(|step| listed([&step.label])).unwrap_or_default();
     let refusal = found.steps.last().filter(|step| is_tock(&step.label)).and_then(|step| step.refused.as_ref());
-    match &found.ending {
-        Ending::Forbidden { .. } if !found.traces_only && refusal.is_some_and(|refused| !refused.is_empty()) => {
+    match &found.violation {
+        Violation::Forbidden { .. } if !found.traces_only && refusal.is_some_and(|refused| !refused.is_empty()) => {
             "The specification cannot let that last unit pass while it refuses those events.".to_owned()
         }
-        Ending::Forbidden { allowed } if allowed.is_empty() => {
+        Violation::Forbidden { allowed } if allowed.is_empty() => {
             format!("The specification does not allow {last} there.")
         }
-        Ending::Forbidden { allowed } => {
+        Violation::Forbidden { allowed } => {
             format!("The specification does not allow {last} there, only {}.", set(allowed))
         }
-        Ending::Refuses { accepts, required } => {
+        Violation::Refuses { accepts, required } => {
             let demand = match required.as_slice() {
                 [] => "cannot".to_owned(),
                 _ => {
@@ -28,38 +28,40 @@ pub fn violation(found: &Counterexample) -> String {
             };
             format!("Then it can offer {}, but the specification {demand}.", offering(accepts))
         }
-        Ending::Deadlock => stopped(found, "it deadlocks", "Then it deadlocks."),
-        Ending::Terminates => "It terminates successfully, which this assertion counts as a fault.".to_owned(),
-        Ending::Diverges { .. } => "It diverges: the last steps can repeat for ever, unseen.".to_owned(),
-        Ending::Nondeterministic { event } => format!("Then it can both perform and refuse {}.", listed([event])),
-        Ending::Lacks { event, accepts } => {
+        Violation::Deadlock => stopped(found, "it deadlocks", "Then it deadlocks."),
+        Violation::Terminates => "It terminates successfully, which this assertion counts as a fault.".to_owned(),
+        Violation::Diverges { .. } => "It diverges: the last steps can repeat for ever, unseen.".to_owned(),
+        Violation::Nondeterministic { event } => format!("Then it can both perform and refuse {}.", listed([event])),
+        Violation::Lacks { event, accepts } => {
             format!("Then {} should come next, but it can offer {}.", listed([event]), offering(accepts))
         }
-        Ending::Timestop => {
+        Violation::Timestop => {
             stopped(found, "time stops", "Then time stops: it can neither let a unit pass nor terminate.")
         }
-        Ending::Idles { refuses_all: true, .. } => "Time can pass for ever while it refuses every event.".to_owned(),
-        Ending::Idles { refused, .. } if refused.is_empty() => "Time can pass for ever.".to_owned(),
-        Ending::Idles { refused, .. } => format!("Time can pass for ever while it refuses {}.", set(refused)),
-        Ending::Unresponsive { units } => unresponsive(found, *units),
-        Ending::FalseOfVariables { condition } => format!("There `{}` is false.", printable(condition)),
-        Ending::MayNotEnd if found.steps.len() == 1 => "`init` may fail to end.".to_owned(),
-        Ending::MayNotEnd => format!("The command of {last} may fail to end."),
-        Ending::Exceeds { count } => format!("That is {} of the set in a row.", counted(*count, "event")),
-        Ending::Unlimited { .. } => "It can perform events of the set for ever, with no other between.".to_owned(),
-        Ending::Unstable { units } => unstable(found, *units),
-        Ending::Falsifies { part, .. } => printable(&format!("At the last step this is false: {part}")),
-        Ending::LacksAltered { added, at, last } => altered(found, added, at, last.as_ref()),
-        Ending::Timelock => stopped(
+        Violation::Idles { refuses_all: true, .. } => "Time can pass for ever while it refuses every event.".to_owned(),
+        Violation::Idles { refused, .. } if refused.is_empty() => "Time can pass for ever.".to_owned(),
+        Violation::Idles { refused, .. } => format!("Time can pass for ever while it refuses {}.", set(refused)),
+        Violation::Unresponsive { units } => unresponsive(found, *units),
+        Violation::FalseOfVariables { condition } => format!("There `{}` is false.", printable(condition)),
+        Violation::MayNotEnd if found.steps.len() == 1 => "`init` may fail to end.".to_owned(),
+        Violation::MayNotEnd => format!("The command of {last} may fail to end."),
+        Violation::Exceeds { count } => format!("That is {} of the set in a row.", counted(*count, "event")),
+        Violation::Unlimited { .. } => "It can perform events of the set for ever, with no other between.".to_owned(),
+        Violation::Unstable { units } => unstable(found, *units),
+        Violation::Falsifies { part, .. } => printable(&format!("At the last step this is false: {part}")),
+        Violation::LacksAltered { added, at, last } => altered(found, added, at, last.as_ref()),
+        Violation::Timelock => stopped(
             found,
             "time can never pass again",
             "Then time can never pass again: no run leads to a `tock` or to termination.",
         ),
-        Ending::Refutes { part, end, .. } => printable(&format!("{}This is false of the run: {part}", run_end(*end))),
-        Ending::Unanswered { request, end } => {
+        Violation::Refutes { part, end, .. } => {
+            printable(&format!("{}This is false of the run: {part}", run_end(*end)))
+        }
+        Violation::Unanswered { request, end } => {
             format!("{}No reply follows {}.", run_end(*end), step_in_words(found, *request))
         }
-        Ending::Answered { request, tocks } => {
+        Violation::Answered { request, tocks } => {
             format!("That is {} after {}.", counted(*tocks, "unit"), step_in_words(found, *request))
         }
     }
@@ -92,10 +94,10 @@ fn step_in_words(found: &Counterexample, index: usize) -> String {
 /// The sentence, with what bears it out.
 pub fn violation_and_values(found: &Counterexample) -> (String, Vec<String>) {
     let mut details = Vec::new();
-    if let Ending::Falsifies { observers, .. } = &found.ending {
+    if let Violation::Falsifies { observers, .. } = &found.violation {
         details.extend(observers.iter().map(|(observer, value)| format!("{observer} is {value}")));
     }
-    if let Ending::Refutes { settled_at, excluded_by, .. } = &found.ending {
+    if let Violation::Refutes { settled_at, excluded_by, .. } = &found.violation {
         if let Some(index) = *settled_at {
             details.push(format!("It is false whatever follows {}.", step_in_words(found, index)));
         }
@@ -160,28 +162,28 @@ fn offering(accepts: &[Label]) -> String {
 }
 
 /// The name by which JSON and the library know a kind of violation.
-pub fn kind(ending: &Ending) -> &'static str {
-    match ending {
-        Ending::Forbidden { .. } => "trace",
-        Ending::Refuses { .. } => "refusal",
-        Ending::Deadlock => "deadlock",
-        Ending::Terminates => "termination",
-        Ending::Diverges { .. } => "divergence",
-        Ending::Nondeterministic { .. } => "nondeterminism",
-        Ending::Lacks { .. } => "missing_trace",
-        Ending::Timestop => "timestop",
-        Ending::Idles { .. } => "idling",
-        Ending::Unresponsive { .. } => "unresponsive",
-        Ending::FalseOfVariables { .. } => "false_condition",
-        Ending::MayNotEnd => "may_not_end",
-        Ending::Exceeds { .. } => "over_limit",
-        Ending::Unlimited { .. } => "unlimited",
-        Ending::Unstable { .. } => "unstable",
-        Ending::Falsifies { .. } => "unsatisfied",
-        Ending::LacksAltered { .. } => "missing_altered_trace",
-        Ending::Timelock => "timelock",
-        Ending::Refutes { .. } => "temporal",
-        Ending::Unanswered { .. } => "unanswered",
-        Ending::Answered { .. } => "answered",
+pub fn kind(violation: &Violation) -> &'static str {
+    match violation {
+        Violation::Forbidden { .. } => "trace",
+        Violation::Refuses { .. } => "refusal",
+        Violation::Deadlock => "deadlock",
+        Violation::Terminates => "termination",
+        Violation::Diverges { .. } => "divergence",
+        Violation::Nondeterministic { .. } => "nondeterminism",
+        Violation::Lacks { .. } => "missing_trace",
+        Violation::Timestop => "timestop",
+        Violation::Idles { .. } => "idling",
+        Violation::Unresponsive { .. } => "unresponsive",
+        Violation::FalseOfVariables { .. } => "false_condition",
+        Violation::MayNotEnd => "may_not_end",
+        Violation::Exceeds { .. } => "over_limit",
+        Violation::Unlimited { .. } => "unlimited",
+        Violation::Unstable { .. } => "unstable",
+        Violation::Falsifies { .. } => "unsatisfied",
+        Violation::LacksAltered { .. } => "missing_altered_trace",
+        Violation::Timelock => "timelock",
+        Violation::Refutes { .. } => "temporal",
+        Violation::Unanswered { .. } => "unanswered",
+        Violation::Answered { .. } => "answered",
     }
 }

@@ -17,7 +17,7 @@ use super::freedom::divergence_of;
 use super::implementation::PropertyClaim;
 use super::observers::counts_tocks;
 use super::timed::timelock;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::searching;
 use crate::eval::{Case, fault};
@@ -56,13 +56,13 @@ pub fn refute<'a>(claim: PropertyClaim<'_, 'a>, formula: E<'a>) -> Refutation {
         Stop::DivisionByZero(span) => fault(span, "division by zero"),
     })?;
     if let Some((case, run)) = refuted {
-        let ending = Ending::Refutes {
+        let violation = Violation::Refutes {
             part: case.conclusion.text.clone(),
             end: run.end,
             settled_at: run.settled_at,
             excluded_by: unfairness::excluding(&run, case, runs, &LabelPrinter(&checker.evaluator)),
         };
-        let mut found = process.explain_steps(&graph, &run.steps, ending);
+        let mut found = process.explain_steps(&graph, &run.steps, violation);
         process.keep_refusals(&mut found, case.observers.iter().flat_map(|(_, observer)| observer.refusals()));
         return Ok(Some(found));
     }

@@ -7,7 +7,7 @@
 use crate::check::claims::Refutation;
 use crate::check::claims::automaton::{Automaton, AutomatonMonitor, TimedStep};
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::outcome::{self, Counterexample, Ending};
+use crate::check::outcome::{self, Counterexample, Violation};
 use crate::check::printer::LabelPrinter;
 use crate::eval::fault;
 use crate::limits::{Budget, Limit};
@@ -173,19 +173,23 @@ impl Automaton for Closure<'_, '_> {
     }
 
     /// `Alteration::mark` adds the tocks.
-    fn violation(&self, nodes: &Nodes, step: TimedStep, printer: &LabelPrinter) -> Ending {
+    fn violation(&self, nodes: &Nodes, step: TimedStep, printer: &LabelPrinter) -> Violation {
         let added = match self.alteration {
             Alteration::Nonretracting { event, .. } | Alteration::Prompt { event, .. } => printer.all([event]),
             Alteration::Impartial(events) => printer.all(events.iter().copied()),
         };
-        Ending::LacksAltered { added, at: Vec::new(), last: self.unfair(nodes.node, step).map(|it| printer.label(it)) }
+        Violation::LacksAltered {
+            added,
+            at: Vec::new(),
+            last: self.unfair(nodes.node, step).map(|it| printer.label(it)),
+        }
     }
 }
 
 impl Alteration<'_> {
     /// Says at which tocks the trace that the process lacks refuses more than the one that it has.
     fn mark(self, found: &mut Counterexample, alphabet: &[Label], printer: &LabelPrinter) {
-        let Ending::LacksAltered { at, .. } = &mut found.ending else { return };
+        let Violation::LacksAltered { at, .. } = &mut found.violation else { return };
         let refuses = |step: usize, event: Label| {
             let refused = found.steps[step].refused.iter().flatten();
             !alphabet.contains(&event) || refused.into_iter().any(|it| *it == printer.label(event).to_string())

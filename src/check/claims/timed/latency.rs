@@ -7,7 +7,7 @@ use super::timelock;
 use crate::check::claims::Refutation;
 use crate::check::claims::freedom::divergence_of;
 use crate::check::claims::implementation::PropertyClaim;
-use crate::check::outcome::{Ending, Latency, RunEnd};
+use crate::check::outcome::{Latency, RunEnd, Violation};
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, Lts};
@@ -29,15 +29,15 @@ pub fn refute<'a>(claim: PropertyClaim<'_, 'a>, from: E<'a>, to: E<'a>) -> Refut
     let waits = process.within_budget(|budget| Waits::new(&graph.lts, &requests, &replies, process.tock(), budget))?;
 
     if let Some((steps, end)) = waits.unanswered() {
-        let ending = Ending::Unanswered { request: waits.request_in(&steps), end };
-        let mut found = process.explain_steps(&graph, &waits.in_process(&steps), ending);
+        let violation = Violation::Unanswered { request: waits.request_in(&steps), end };
+        let mut found = process.explain_steps(&graph, &waits.in_process(&steps), violation);
         process.keep_refusals(&mut found, []);
         return Ok(Some(found));
     }
     let mut latency = Latency::NoReply;
     if let Some((greatest, steps)) = process.within_budget(|budget| waits.slowest(budget))? {
-        let ending = Ending::Answered { request: waits.request_in(&steps), tocks: greatest };
-        let mut slowest = process.explain_steps(&graph, &waits.in_process(&steps), ending);
+        let violation = Violation::Answered { request: waits.request_in(&steps), tocks: greatest };
+        let mut slowest = process.explain_steps(&graph, &waits.in_process(&steps), violation);
         slowest.traces_only = true;
         process.keep_refusals(&mut slowest, []);
         let least = process.within_budget(|budget| waits.least(budget))?;

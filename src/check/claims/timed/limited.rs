@@ -3,7 +3,7 @@
 use super::longest_run::{Effect, Longest, longest_run};
 use crate::check::claims::Refutation;
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, Monitor, MonitorStep, bits_for};
 use crate::lts::Label;
@@ -47,8 +47,8 @@ fn least_bound(mut process: Implementation, run: &Run) -> Refutation {
             Ok(None)
         }
         Longest::Endless(lasso) => {
-            let ending = Ending::Unlimited { from: lasso.cycle_from };
-            Ok(Some(process.explain_steps(&graph, &lasso.steps, ending)))
+            let violation = Violation::Unlimited { from: lasso.cycle_from };
+            Ok(Some(process.explain_steps(&graph, &lasso.steps, violation)))
         }
     }
 }
@@ -79,8 +79,8 @@ impl Monitor for Limited {
         Answer::Allowed
     }
 
-    fn violation(&self, _: u64, _: &[Label], _: Option<Label>, _: &LabelPrinter) -> Ending {
-        Ending::Exceeds { count: self.count }
+    fn violation(&self, _: u64, _: &[Label], _: Option<Label>, _: &LabelPrinter) -> Violation {
+        Violation::Exceeds { count: self.count }
     }
 
     fn cycles(&self) -> Cycles {

@@ -4,7 +4,7 @@ use super::longest_run::{Effect, Longest, longest_run};
 use crate::check::claims::Refutation;
 use crate::check::claims::freedom::Freedom;
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, IGNORED, Monitor, MonitorStep, bits_for};
 use crate::lts::Label;
@@ -51,8 +51,8 @@ fn least_bound(mut process: Implementation, events: &[Label], may_terminate: boo
         }
         Longest::Endless(lasso) => {
             let refused = LabelPrinter(&process.checker.evaluator).all(events.iter().copied());
-            let ending = Ending::Idles { from: lasso.cycle_from, refused, refuses_all: false };
-            Ok(Some(process.explain_steps(&graph, &lasso.steps, ending)))
+            let violation = Violation::Idles { from: lasso.cycle_from, refused, refuses_all: false };
+            Ok(Some(process.explain_steps(&graph, &lasso.steps, violation)))
         }
     }
 }
@@ -93,11 +93,11 @@ impl Monitor for Responsive {
         Answer::Allowed
     }
 
-    fn violation(&self, _: u64, _: &[Label], forbidden: Option<Label>, _: &LabelPrinter) -> Ending {
+    fn violation(&self, _: u64, _: &[Label], forbidden: Option<Label>, _: &LabelPrinter) -> Violation {
         match forbidden {
-            Some(Label::TICK) => Ending::Terminates,
-            None if self.units > 0 => Ending::Timestop,
-            Some(_) | None => Ending::Unresponsive { units: self.units },
+            Some(Label::TICK) => Violation::Terminates,
+            None if self.units > 0 => Violation::Timestop,
+            Some(_) | None => Violation::Unresponsive { units: self.units },
         }
     }
 

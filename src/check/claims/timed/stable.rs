@@ -2,7 +2,7 @@
 
 use crate::check::claims::Refutation;
 use crate::check::claims::implementation::PropertyClaim;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Answer, Cycles, Monitor, MonitorStep, bits_for, is_stable};
 use crate::lts::Label;
@@ -47,8 +47,8 @@ impl Monitor for Stability {
         Answer::Allowed
     }
 
-    fn violation(&self, _: u64, _: &[Label], _: Option<Label>, _: &LabelPrinter) -> Ending {
-        Ending::Unstable { units: self.units }
+    fn violation(&self, _: u64, _: &[Label], _: Option<Label>, _: &LabelPrinter) -> Violation {
+        Violation::Unstable { units: self.units }
     }
 
     fn cycles(&self) -> Cycles {

@@ -4,7 +4,7 @@
 
 use crate::check::claims::Refutation;
 use crate::check::claims::implementation::{Implementation, PropertyClaim};
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, LazyLts, Lts};
@@ -23,7 +23,7 @@ pub fn refute(claim: PropertyClaim) -> Refutation {
     let graph = process.whole_graph(&machine)?;
     let way = process.within_budget(|budget| way_to_timelock(&graph.lts, |_| true, process.tock(), budget))?;
     let Some(steps) = way else { return Ok(None) };
-    let mut found = process.explain_steps(&graph, &steps, Ending::Timelock);
+    let mut found = process.explain_steps(&graph, &steps, Violation::Timelock);
     process.keep_refusals(&mut found, []);
     Ok(Some(found))
 }

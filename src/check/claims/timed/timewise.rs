@@ -7,7 +7,7 @@
 use crate::check::claims::Refutation;
 use crate::check::claims::freedom::Freedom;
 use crate::check::claims::implementation::Implementation;
-use crate::check::outcome::Ending;
+use crate::check::outcome::Violation;
 use crate::check::printer::LabelPrinter;
 use crate::check::search::{Monitor, Product};
 use crate::collections::IndexSet;
@@ -31,8 +31,8 @@ pub fn refute(mut process: Implementation, traces: &dyn Monitor, spec: &Normal) 
     let found = process.within_budget(|budget| idling(&graph.lts, node_at, process.tock(), budget))?;
     Ok(found.map(|Idling { lasso, refused }| {
         let refused = LabelPrinter(&process.checker.evaluator).all(refused);
-        let ending = Ending::Idles { from: lasso.cycle_from, refused, refuses_all: false };
-        process.explain_steps(&graph, &lasso.steps, ending)
+        let violation = Violation::Idles { from: lasso.cycle_from, refused, refuses_all: false };
+        process.explain_steps(&graph, &lasso.steps, violation)
     }))
 }
 
