@@ -3,10 +3,10 @@
 use super::input::PLAIN;
 use super::session::Session;
 use super::translate::lowered;
-use super::{Input, Options};
+use super::{Input, Options, premises};
 use crate::analysis::Script;
 use crate::limits::host::Instant;
-use crate::lower::{self, Encoding, Feature, Translation};
+use crate::lower::{self, Counterpart, Encoding, Feature, Translation};
 use crate::results::costs::{Measurement, Output, Route};
 use crate::results::{Costs, Diagnostics, Finding, Listener, News};
 use crate::syntax::Tree;
@@ -33,7 +33,9 @@ pub(crate) fn compare(
         let assertions = session.assertions().into_iter().zip(selected);
         let questions: Vec<_> =
             assertions.map(|((span, _), is_asked)| is_asked.then(|| session.question(span))).collect();
-        let measurements = measure_each(&mut session, &questions, &vec![true; questions.len()], listen);
+        let itself = |assertion| Some(Counterpart { assertion, premise: None, is_negated: false, shows_run: true });
+        let counterparts: Vec<_> = (0..questions.len()).map(itself).collect();
+        let measurements = measure_each(&mut session, &questions, &counterparts, listen);
         drop(session);
         for measurement in measurements.iter().flatten() {
             listen(News::Found(&measurement.finding));
@@ -91,7 +93,7 @@ impl Comparer<'_, '_> {
 
     /// An output that is the same as an earlier one is not checked again.
     fn measure(&mut self, translation: Translation, listen: Listener) -> Result<Route, Diagnostics> {
-        let Translation { text, fallbacks, fresh_channels, kept, .. } = translation;
+        let Translation { text, fallbacks, fresh_channels, counterparts, .. } = translation;
         let fallbacks = Diagnostics::locate(self.script.source, fallbacks);
         let bytes = text.len();
         let lines = text.lines().count();
@@ -110,7 +112,7 @@ impl Comparer<'_, '_> {
             let fresh: Vec<_> = fresh_channels.iter().map(String::as_str).collect();
             let fresh_events = session.checker().count_events(&fresh).ok();
             let events = session.checker().declared_events();
-            let measurements = measure_each(&mut session, &self.questions, &kept, listen);
+            let measurements = measure_each(&mut session, &self.questions, &counterparts, listen);
             Ok(Route {
                 output: Some(Output { bytes, lines, events, fresh_events }),
                 fallbacks,
@@ -128,25 +130,24 @@ fn code(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter(|line| !line.trim_start().starts_with("--")).flat_map(str::split_whitespace)
 }
 
-/// A measurement for each question that is there. `kept` says which of the source's assertions this script has.
+/// A measurement for each question that is there. `counterparts` say what stands for each in this script.
 fn measure_each(
     session: &mut Session,
     questions: &[Option<Finding>],
-    kept: &[bool],
+    counterparts: &[Option<Counterpart>],
     listen: Listener,
 ) -> Vec<Option<Measurement>> {
-    let mut assertions = session.assertions().into_iter();
+    let assertions = session.assertions();
     let mut measurements = Vec::new();
-    for (question, &is_kept) in questions.iter().zip(kept) {
-        let assertion = if is_kept { assertions.next() } else { None };
+    for (question, &counterpart) in questions.iter().zip(counterparts) {
         let Some(question) = question else { continue };
-        let Some(assertion) = assertion else {
+        let Some(counterpart) = counterpart else {
             measurements.push(None);
             continue;
         };
         listen(News::Starting(question));
         let start = Instant::now();
-        let finding = session.decide(question.clone(), assertion);
+        let finding = premises::decide(session, &assertions, question.clone(), counterpart);
         measurements.push(Some(Measurement { finding, seconds: start.elapsed().as_secs_f64() }));
     }
     measurements

@@ -6,6 +6,7 @@ mod evaluate;
 mod format;
 mod graph;
 mod input;
+mod premises;
 mod probe;
 mod report;
 mod semantics;

@@ -2,7 +2,7 @@
 //!
 //! Any other compression is just left out there. These change the meaning, so the assertion has to go.
 
-use super::claims::is_hurried;
+use super::claims::is_prioritised;
 use crate::analysis::core::{Process, Wrapper};
 use crate::analysis::flow::{Fact, Solution};
 use crate::analysis::{Builtin, Script, dependencies};
@@ -51,7 +51,7 @@ pub fn under_priority(script: &Script) -> FxHashMap<Span, Diagnostic> {
         };
         for (at, process) in assertion.claim.processes().into_iter().enumerate() {
             let Some(found) = core.node_of(process).map(|id| &chases[id]) else { continue };
-            if found.under_priority || found.anywhere && is_hurried(script, assertion.claim, at) {
+            if found.under_priority || found.anywhere && is_prioritised(script, assertion.claim, at) {
                 warnings.extend(warning(script, decl.span, process).map(|warning| (decl.span, warning)));
             }
         }

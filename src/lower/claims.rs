@@ -6,16 +6,23 @@ use crate::syntax::*;
 /// What stands in the output for an assertion that FDR cannot run.
 pub const CHECK_ONLY: DeclKind = DeclKind::Comment("FDR has no such assertion. `tocspm check` decides it.");
 
-/// Whether no assertion of FDR's can stand for this claim. Two ask whether some bound exists, and `stable` counts the
-/// end of a delay as a τ, which the output does not have.
+/// Whether no assertion of FDR's can stand for this claim. Three ask whether some bound exists, `timelock free` asks
+/// what can be reached from each state, and `stable` counts the end of a delay as a τ, which the output does not have.
 pub fn is_for_check_only(claim: Claim) -> bool {
     match claim {
         Claim::Refines { model, reading, .. } => {
             model == Model::Cffd || (model, reading) == (Model::F, Some(Reading::Timewise))
         }
         Claim::Has { property, .. } => {
-            use Property::{Limited, Responsive, Stable};
-            matches!(property, Stable { .. } | Responsive { units: None, .. } | Limited { count: None, .. })
+            use Property::{Latency, Limited, Responsive, Stable, TimelockFree};
+            matches!(
+                property,
+                Responsive { units: None, .. }
+                    | Limited { count: None, .. }
+                    | Latency { .. }
+                    | TimelockFree
+                    | Stable { .. }
+            )
         }
     }
 }
@@ -24,9 +31,18 @@ pub fn is_for_check_only(claim: Claim) -> bool {
 pub fn is_hurried(script: &Script, claim: Claim, at: usize) -> bool {
     match claim {
         Claim::Refines { reading: Some(Reading::Timewise), .. } => at == 1,
-        Claim::Has { property: Property::Sat(_), .. } => script.names.tock.is_some() && !is_erased(claim),
+        claim if claim.formula().is_some() => script.names.tock.is_some() && !is_erased(claim),
         claim => claim.is_timed(),
     }
+}
+
+/// Whether the translation puts that process under any priority. A `|=` needs one to tell a deadlock.
+pub fn is_prioritised(script: &Script, claim: Claim, at: usize) -> bool {
+    is_hurried(script, claim, at) || is_temporal(claim)
+}
+
+pub fn is_temporal(claim: Claim) -> bool {
+    matches!(claim, Claim::Has { property: Property::Temporal(_), .. })
 }
 
 /// Whether `requirements::lower` takes this property.
@@ -39,7 +55,7 @@ pub fn is_requirement(property: Property) -> bool {
 pub fn lists_refusals(claim: Claim) -> bool {
     match claim {
         Claim::Refines { reading, .. } => reading == Some(Reading::Timed),
-        Claim::Has { property, .. } => is_requirement(property),
+        Claim::Has { property, .. } => is_requirement(property) || is_temporal(claim),
     }
 }
 

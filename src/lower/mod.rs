@@ -6,7 +6,7 @@
 //! | `output` | constructors for CSPM, the fixed helpers, hygiene and printing |
 //! | `erase`, `prepare`, `termination`, `actions` | passes from tree to tree, which come first |
 //! | `plan` | every decision about readiness and time, as data |
-//! | `requirements`, `signals` | the writer, which decides nothing |
+//! | `requirements`, `temporal`, `signals` | the writer, which decides nothing |
 //! | `pipeline` | the order of all that |
 //! | `table` | the encoding that writes out a state machine |
 //!
@@ -25,6 +25,7 @@ mod prepare;
 mod requirements;
 mod signals;
 pub mod table;
+mod temporal;
 mod termination;
 mod translation;
 
@@ -32,4 +33,4 @@ pub use claims::{is_for_check_only, is_hurried};
 pub use options::{Encoding, Feature, Options};
 pub use passes::writes_priorities;
 pub use pipeline::{features, translate};
-pub use translation::Translation;
+pub use translation::{Counterpart, Translation};

@@ -110,8 +110,7 @@ impl Usage {
                 }
             }
             DeclKind::Assert(assertion) => {
-                let is_sat = matches!(assertion.claim, Claim::Has { property: Property::Sat(_), .. });
-                self.time |= is_sat || assertion.claim.is_timed();
+                self.time |= assertion.claim.formula().is_some() || assertion.claim.is_timed();
                 self.lists_refusals |= lists_refusals(assertion.claim);
                 self.observer = self.observer.or(assertion.claim.sees_offers().then_some(decl.span));
             }

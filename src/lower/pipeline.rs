@@ -6,11 +6,12 @@
 use super::options::{Encoding, Feature, Options, TimeEncoding};
 use super::output::{self, Builder, Helper, Library, Variant, is_unchanged};
 use super::passes::{Passes, Usage};
-use super::translation::{TRY_TABLE, Translation, refusal_of, without_table_hint};
+use super::translation::{Counterpart, TRY_TABLE, Translation, refusal_of, without_table_hint};
 use super::{actions, chases, claims, erase, prepare, signals, termination};
 use crate::analysis::{Binding, Dialect, Script, read, reanalyse};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::*;
+use rustc_hash::FxHashMap;
 
 /// Instances inside instances are written out one level at a time, and each level may multiply the text.
 const MAX_NESTED_INSTANCES: usize = 8;
@@ -49,6 +50,7 @@ pub fn translate_decls<'a>(
             start,
             analysed: None,
             dropped: Vec::new(),
+            temporal: FxHashMap::default(),
             primed: None,
             translation: Translation::default(),
         };
@@ -64,11 +66,6 @@ pub fn translate_decls<'a>(
 fn refuse_untranslated(script: &Script) -> Result<(), Vec<Diagnostic>> {
     let mut errors = Vec::new();
     for decl in in_scope(script.decls) {
-        if let DeclKind::Assert(&Assertion { claim: Claim::Has { property, .. }, .. }) = decl.kind
-            && matches!(property, Property::Temporal(_) | Property::Latency { .. } | Property::TimelockFree)
-        {
-            errors.push(Diagnostic::error(decl.span, format!("`{}` is not translated yet", property.name())));
-        }
         if script.names.has_sections() {
             decl.each_descendant(&mut |expr| {
                 if let Kind::Prefix(_, Some(_), _) = expr.kind {
@@ -95,6 +92,8 @@ struct Pipeline<'s, 'a> {
     analysed: Option<Script<'a>>,
     /// The assertions that the output lacks.
     dropped: Vec<Span>,
+    /// Each `|=` that it has, by its span.
+    temporal: FxHashMap<Span, signals::WrittenClaim>,
     /// One of the output's primed names, if it has any.
     primed: Option<&'a str>,
     translation: Translation,
@@ -208,6 +207,8 @@ impl<'a> Pipeline<'_, 'a> {
             self.translation.warnings.push(warning.hint("`tocspm check` decides it"));
         }
         self.dropped.extend(lowered.dropped);
+        self.temporal = lowered.temporal;
+        self.translation.unseen = self.b.uses(Helper::Unseen).then(|| self.b.spelling(Helper::Unseen.name()).into());
         self.primed = lowered.primed;
         self.translation.warnings.extend(lowered.notes);
         self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
@@ -245,9 +246,7 @@ impl<'a> Pipeline<'_, 'a> {
 
     fn finish(&mut self, decls: &[Decl<'a>], passes: &Passes) -> Result<(), Unfinished<'a>> {
         let (script, source) = (self.analysed.as_ref().unwrap_or(self.start), self.source.source);
-        let assertions =
-            in_scope(self.source.decls).into_iter().filter(|decl| matches!(decl.kind, DeclKind::Assert(_)));
-        self.translation.kept = assertions.map(|decl| !self.dropped.contains(&decl.span)).collect();
+        self.translation.counterparts = self.counterparts();
         self.translation.fresh_channels = self.library.channels.iter().map(ToString::to_string).collect();
         let is_same = is_unchanged(self.source.decls, decls);
         if is_same && source.files.len() == 1 && script.respellings.is_empty() {
@@ -265,6 +264,27 @@ impl<'a> Pipeline<'_, 'a> {
         }
         self.translation.text = printed.text;
         Ok(())
+    }
+
+    fn counterparts(&self) -> Vec<Option<Counterpart>> {
+        let mut written = 0;
+        let mut next_place = || {
+            written += 1;
+            written - 1
+        };
+        let mut premises = FxHashMap::default();
+        let mut counterparts = Vec::new();
+        for decl in in_scope(self.source.decls) {
+            let DeclKind::Assert(assertion) = decl.kind else { continue };
+            counterparts.push((!self.dropped.contains(&decl.span)).then(|| {
+                let temporal = self.temporal.get(&decl.span);
+                let premise = temporal.and_then(|claim| claim.premise);
+                let premise = premise.map(|before| *premises.entry(before).or_insert_with(&mut next_place));
+                let shows_run = temporal.is_none_or(|claim| claim.shows_run);
+                Counterpart { assertion: next_place(), premise, is_negated: assertion.negated, shows_run }
+            }));
+        }
+        counterparts
     }
 
     fn header(&self, passes: &Passes) -> Vec<String> {

@@ -13,8 +13,10 @@ pub struct Translation {
     pub warnings: Vec<Diagnostic>,
     /// The channels that the output declares and the source does not.
     pub fresh_channels: Vec<String>,
-    /// For each assertion of the source, whether the output has one for it.
-    pub kept: Vec<bool>,
+    /// For each assertion of the source, what stands for it in the output, if anything does.
+    pub counterparts: Vec<Option<Counterpart>>,
+    /// The channel whose hidden events are the steps of a run that breaks a `|=`, if there is one.
+    pub unseen: Option<String>,
     /// The assertions that stand, with time erased, for ones that have it. A pass carries over, and a failure need not.
     pub erased: Vec<Span>,
     /// The notes among `warnings` that say where a definition did not get the encoding that was asked for.
@@ -25,6 +27,25 @@ pub struct Translation {
     pub multipliers: Vec<(Span, String)>,
     /// What the output calls `ready`, `notReady`, `offer` and `notOffer`, if it has a `:[readiness]` assertion.
     pub observers: Option<[String; 4]>,
+}
+
+/// What stands for an assertion, by places among the assertions of the output.
+#[derive(Clone, Copy, Debug)]
+pub struct Counterpart {
+    pub assertion: usize,
+    /// An earlier one, that the process cannot diverge. If that fails, so does the source's claim.
+    pub premise: Option<usize>,
+    /// Whether the source has `assert not`.
+    pub is_negated: bool,
+    /// Whether a counterexample to `assertion` says anything of the source.
+    pub shows_run: bool,
+}
+
+impl Translation {
+    /// How many assertions stand for those of the source, premises included.
+    pub fn assertions(&self) -> usize {
+        self.counterparts.iter().flatten().last().map_or(0, |last| last.assertion + 1)
+    }
 }
 
 /// For where a table cannot be had, or is what was refused.

@@ -4,6 +4,7 @@
 
 use crate::commands::{Input, Translated};
 use crate::limits::stack::with_stack;
+use crate::lower::Counterpart;
 use crate::source::{Source, Span};
 use crate::syntax::{Decl, DeclKind, Tree, in_scope, parse};
 use rustc_hash::FxHashMap;
@@ -35,8 +36,9 @@ impl Translated {
     pub fn links(&self, input: &Input) -> Vec<Link> {
         let output = Input::new("", self.bytes.clone());
         let (ours, theirs) = with_stack(|| (Outline::of(&input.source), Outline::of(&output.source)));
-        let kept = ours.assertions.iter().zip(&self.kept).filter(|(_, kept)| **kept).map(|(span, _)| *span);
-        let mut pairs: Vec<_> = kept.zip(theirs.assertions).collect();
+        let place = |counterpart: &Option<Counterpart>| theirs.assertions.get(counterpart.as_ref()?.assertion).copied();
+        let assertions = ours.assertions.iter().zip(&self.counterparts);
+        let mut pairs: Vec<_> = assertions.filter_map(|(span, it)| Some((*span, place(it)?))).collect();
         pairs
             .extend(ours.declarations.iter().filter_map(|(name, span)| Some((*span, *theirs.declarations.get(name)?))));
         pairs.sort_unstable();

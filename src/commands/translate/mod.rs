@@ -4,7 +4,7 @@ use super::input::Failure;
 use super::{Input, Options};
 use crate::analysis::Script;
 use crate::check::Checker;
-use crate::lower::{self, Encoding, Feature, Translation};
+use crate::lower::{self, Counterpart, Encoding, Feature, Translation};
 use crate::results::Diagnostics;
 use crate::source::{Diagnostic, Severity};
 use crate::syntax::Tree;
@@ -25,8 +25,8 @@ pub struct Translated {
     pub bytes: Vec<u8>,
     /// What is probably a mistake in the source.
     pub warnings: Diagnostics,
-    /// For each assertion of the source, whether this has one for it.
-    pub(crate) kept: Vec<bool>,
+    /// For each assertion of the source, what stands for it here.
+    pub(crate) counterparts: Vec<Option<Counterpart>>,
 }
 
 /// Translates a script to plain CSPM, or fails with every independent error.
@@ -54,7 +54,7 @@ fn translate_altered(
         let warnings = Diagnostics::locate(script.source, [own, translation.warnings].concat());
         let bytes =
             if translation.verbatim { input.bytes.clone() } else { input.recorded_in(translation.text).into_bytes() };
-        Ok(Translated { bytes, warnings, kept: translation.kept })
+        Ok(Translated { bytes, warnings, counterparts: translation.counterparts })
     })
 }
 

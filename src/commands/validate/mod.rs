@@ -6,7 +6,7 @@ mod own_names;
 use super::input::PLAIN;
 use super::session::Session;
 use super::translate::lowered;
-use super::{Input, Options};
+use super::{Input, Options, premises};
 use crate::check::{Limit, Observable, Sameness};
 use crate::lower::table::Spelling;
 use crate::lower::{self, Encoding, Translation};
@@ -130,7 +130,7 @@ impl<'a> Validation<'a, '_> {
             }
             selected.resize(shown.len(), is_selected);
         }
-        let kept = translation.kept.iter().filter(|&&kept| kept).count();
+        let kept = translation.assertions();
         let exposed = output.assertions();
         expect_assertions(exposed.len(), kept + shown.len())?;
         let mut done = FxHashSet::default();
@@ -222,20 +222,20 @@ impl<'a> Validation<'a, '_> {
     /// Decides each assertion in the source and in the output.
     fn verdicts(&mut self, translation: &Translation, mut output: Session) -> Result<(), String> {
         let assertions = self.source.assertions();
-        let kept: Vec<_> = (0..assertions.len()).filter(|&index| translation.kept.get(index) == Some(&true)).collect();
-        let counterparts = output.assertions();
-        expect_assertions(counterparts.len(), kept.len())?;
-        for (index, counterpart) in kept.into_iter().zip(counterparts) {
-            if !self.selected[index] {
-                continue;
-            }
+        let translated = output.assertions();
+        expect_assertions(translated.len(), translation.assertions())?;
+        for (index, counterpart) in translation.counterparts.iter().enumerate() {
+            let Some(counterpart) = counterpart.filter(|_| self.selected[index]) else { continue };
             let assertion = assertions[index];
             let mut question =
                 Finding::at(self.source.script.source, assertion.0, FindingKind::Comparison(Compared::Verdict));
             question.text = format!("same verdict: {}", question.text);
             self.findings.ask(question, self.listen, |question| {
                 let direct = self.source.decide(question.clone(), assertion);
-                if direct.is_decided() { agreement(direct, output.decide(question, counterpart)) } else { direct }
+                if !direct.is_decided() {
+                    return direct;
+                }
+                agreement(direct, premises::decide(&mut output, &translated, question, counterpart))
             });
         }
         self.findings.add_notes(self.source.fdr_notes(), self.listen);

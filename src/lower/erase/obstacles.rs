@@ -47,7 +47,7 @@ impl<'s, 'a> Survey<'s, 'a> {
     pub fn needs_time(&self, assertion: &Assertion<'a>) -> bool {
         let is_time = |part| self.is_tock(part) || self.holds_back_time(part);
         let mut needs_time = assertion.claim.is_timed();
-        if let Claim::Has { process, property: Property::Sat(_), .. } = assertion.claim {
+        if let Claim::Has { process, property: Property::Sat(_) | Property::Temporal(_), .. } = assertion.claim {
             needs_time = self.is_timed(process);
         }
         assertion.each_expr(&mut |expr| needs_time |= expr.contains(is_time));

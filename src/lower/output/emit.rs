@@ -34,6 +34,10 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit(std::path::is_separator).next().unwrap_or(path)
 }
 
+fn is_assertion_at(decl: &Decl, span: Span) -> bool {
+    matches!(decl.kind, DeclKind::Assert(_)) && decl.span == span
+}
+
 struct Emitter<'s, 'a> {
     script: &'s Script<'a>,
     output: Output,
@@ -67,6 +71,10 @@ impl Emitter<'_, '_> {
                         self.comments(self.script.source.text.len());
                         self.blank_line =
                             (is_comment && !after_comment) || Some(at) == last_written.map(|last| last + 1);
+                    }
+                    // What leads up to an assertion stays with it, below the source's own comments.
+                    if is_comment && decls.get(at + 1).is_some_and(|next| is_assertion_at(next, decl.span)) {
+                        self.comments(decl.span.start as usize);
                     }
                     self.line(&print(decl, self.indent));
                 }

@@ -42,6 +42,7 @@ helpers! {
     }
     written {
         // fields.csp
+        AnyOf "AnyOf",
         Block "Block",
         EntryOf "entryOf",
         FieldsAfter "fieldsAfter",
@@ -252,5 +253,25 @@ helpers! {
         UpTo "upTo",
         Greater "greater",
         Violated "Violated",
+        Violation "violated",
+        // temporal/temporal.csp
+        AllSteps "AllSteps",
+        BothWays "bothWays",
+        Deadlocked "deadlocked",
+        Doubled "Doubled",
+        Endless "Endless",
+        EveryWay "everyWay",
+        Fairly "Fairly",
+        Lasso "Lasso",
+        Recurring "Recurring",
+        Round "round",
+        Rounds "Rounds",
+        Strictest "strictest",
+        TauFirst "TauFirst",
+        Terminated "terminated",
+        Unpaid "unpaid",
+        Unseen "unseen",
+        WithRound "WithRound",
+        WithUnseen "WithUnseen",
     }
 }

@@ -22,6 +22,7 @@ const TEXT: &str = concat!(
     include_str!("../signals/interpreter/terms.csp"),
     include_str!("../requirements/assertions.csp"),
     include_str!("../requirements/requirements.csp"),
+    include_str!("../temporal/temporal.csp"),
 );
 
 /// These take the place of the helpers of the same names where an assertion has `:[symmetry reduce]`.

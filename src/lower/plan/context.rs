@@ -4,7 +4,7 @@ use super::survey::Survey;
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Role, Wrapper};
 use crate::analysis::flow::{Below, Fact, May, Solution};
-use crate::lower::claims::is_hurried;
+use crate::lower::claims::{is_hurried, is_prioritised};
 use crate::syntax::*;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -78,7 +78,7 @@ fn top(survey: &Survey, place: PlaceId) -> Context {
     let claim = survey.core.assertions[number].claim;
     let is_hurried = is_hurried(survey.script, claim, position);
     let asked = if claim.sees_offers() { May::Any } else { May::None };
-    Context { asked, is_unhurried: !is_hurried, is_prioritised: is_hurried, ..open }
+    Context { asked, is_unhurried: !is_hurried, is_prioritised: is_prioritised(survey.script, claim, position), ..open }
 }
 
 /// The channels of the offers of one side of a parallel that answer the other side's `tests`.

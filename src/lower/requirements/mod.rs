@@ -11,14 +11,20 @@
 //! ```
 
 mod cases;
-mod fold;
+mod compose;
+pub mod fold;
 mod monitor;
 mod names;
 mod observers;
 mod probes;
 mod sat;
 
+pub use cases::{refused_set, violations};
+pub use compose::{balanced, for_each};
 pub use fold::plain;
+pub use monitor::{blocks_of, many_states};
+pub use names::subject;
+pub use observers::{Observers, Step, bound_by, text, variables_in, without_tock};
 
 use crate::analysis::flow::Events;
 use crate::analysis::{Builtin, Script};
@@ -48,7 +54,7 @@ pub fn asked_sets<'a>(script: &Script<'a>, property: Property<'a>) -> Vec<E<'a>>
         Property::Nonretracting { events, .. } | Property::Prompt { events, .. } | Property::Impartial { events } => {
             sets.push(events);
         }
-        Property::Sat(formula) => formula.each_descendant(&mut |part| {
+        Property::Sat(formula) | Property::Temporal(formula) => formula.each_descendant(&mut |part| {
             if let Some((Builtin::Refuses, &[events])) = script.names.observer(part) {
                 sets.push(events);
             }

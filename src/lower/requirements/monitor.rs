@@ -19,7 +19,11 @@ use super::fold;
 use super::observers::{Asked, Observers, Step, variables_in};
 use crate::analysis::{Builtin, Script, Sizes};
 use crate::lower::output::{Builder, Helper, harmless};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
+
+/// A monitor with more states than this draws a note.
+const MANY_STATES: u64 = 100_000;
 
 /// What a monitor does at a violation.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -172,13 +176,27 @@ impl Role {
     }
 }
 
+/// The note on the formula at `span`, if its monitor `name` has too many `states`.
+pub fn many_states(span: Span, name: &str, states: u64) -> Option<Diagnostic> {
+    (states > MANY_STATES).then(|| {
+        let message = format!(
+            "FDR evaluates each state of the monitor `{name}`, whether or not the process reaches it, \
+                and it may have 10^{} or more",
+            states.ilog10()
+        );
+        let hint = "the states of the counts and `follows` in one clause multiply; \
+            clauses that are joined by `and` get monitors of their own, and a `follows` alone gets a small one";
+        Diagnostic::note(span, message).hint(hint)
+    })
+}
+
 fn guarded<'a>(b: &Builder<'a>, condition: E<'a>, process: E<'a>) -> E<'a> {
     if fold::literal(condition) == Some(true) { process } else { b.guard(condition, process) }
 }
 
 /// The specification can tell refusals apart only by which of its sets they contain. So one probe serves all the events
 /// that lie in the same sets, however many they are.
-fn blocks_of<'a>(b: &Builder<'a>, asked: &[Asked<'a>]) -> E<'a> {
+pub fn blocks_of<'a>(b: &Builder<'a>, asked: &[Asked<'a>]) -> E<'a> {
     let mut sets = b.set(&[]);
     for Asked { events, stmts } in asked {
         sets = b.union(sets, b.listed(Shape::Set, &[events], stmts));

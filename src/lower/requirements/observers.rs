@@ -4,7 +4,7 @@
 //! split into cases, a cell that depends on `x` is a map from the values of `x`.
 
 use super::fold;
-use crate::analysis::{BindingId, Builtin, Meaning, Script, Sizes};
+use crate::analysis::{BindingId, Builtin, Meaning, Script, Sizes, Temporal};
 use crate::lower::output::{Builder, Helper};
 use crate::syntax::*;
 use indexmap::IndexMap;
@@ -22,6 +22,8 @@ pub enum Step<'a> {
     Unnamed,
     /// A variable for the events that the tock is known to refuse.
     Tock(E<'a>),
+    /// Variables for any step of a run, be it an end, and for what it is known to refuse if it is a tock.
+    Any { step: E<'a>, refusal: E<'a> },
 }
 
 /// What an observer remembers.
@@ -121,9 +123,34 @@ impl<'s, 'a> Observers<'s, 'a> {
         self.sets.values().map(|&(name, set)| self.b.define(name, &[], set)).collect()
     }
 
+    pub fn is_tock(&self) -> E<'a> {
+        match self.step {
+            Step::Any { step, .. } if self.script.names.tock.is_some() => {
+                self.b.binary(Binary::Equal, step, self.b.tock())
+            }
+            step => self.b.bool(matches!(step, Step::Tock(_))),
+        }
+    }
+
+    /// Whether the step is neither a tock nor an end.
+    fn is_event(&self) -> E<'a> {
+        let Step::Any { step, .. } = self.step else { return fold::not(self.b, self.is_tock()) };
+        let events = if self.script.names.tock.is_some() { Helper::NotTock } else { Helper::Observed };
+        self.b.builtin(Builtin::Member, &[step, self.b.helper(events, &[])])
+    }
+
     /// The value of a part of the specification at the step.
     pub fn read(&mut self, expr: E<'a>) -> E<'a> {
         let (b, names) = (self.b, &self.script.names);
+        if let Step::Any { step, .. } = self.step {
+            match Temporal::of(names, expr) {
+                Some(Temporal::Terminated) => return b.binary(Binary::Equal, step, b.helper(Helper::Terminated, &[])),
+                Some(Temporal::Deadlocked) => return b.binary(Binary::Equal, step, b.helper(Helper::Deadlocked, &[])),
+                // The step that `nonZeno` asks for again and again.
+                Some(Temporal::NonZeno) => return fold::not(b, self.is_event()),
+                _ => {}
+            }
+        }
         match (names.observer(expr), expr.kind) {
             (Some((Builtin::Does, &[events])), _) => self.does(events),
             (Some((Builtin::Refuses, &[events])), _) => self.refuses(events),
@@ -158,7 +185,7 @@ impl<'s, 'a> Observers<'s, 'a> {
     }
 
     /// Reads a part that has a value only for each way through `stmts`, as in `i > 0 => last({c.(i - 1)})`.
-    fn under(&mut self, stmts: &[Stmt<'a>], body: E<'a>) -> E<'a> {
+    pub fn under(&mut self, stmts: &[Stmt<'a>], body: E<'a>) -> E<'a> {
         let outer = self.scope.len();
         self.scope.extend(stmts);
         let outer_body = self.body.replace(body.id);
@@ -176,7 +203,16 @@ impl<'s, 'a> Observers<'s, 'a> {
     }
 
     fn does(&mut self, events: E<'a>) -> E<'a> {
-        let (b, Step::Event(event)) = (self.b, self.step) else { return self.b.bool(false) };
+        match self.step {
+            Step::Event(event) => self.is_among(event, events),
+            Step::Any { step, .. } if lacks_tock(self.script, events) => self.is_among(step, events),
+            Step::Any { step, .. } => fold::and(self.b, fold::not(self.b, self.is_tock()), self.is_among(step, events)),
+            Step::Unnamed | Step::Tock(_) => self.b.bool(false),
+        }
+    }
+
+    fn is_among(&mut self, event: E<'a>, events: E<'a>) -> E<'a> {
+        let b = self.b;
         let events = self.read(events);
         let is_fixed = variables_in(self.script, &self.scope, &[events]).is_empty();
         let is_guarded = !self.guards().is_empty();
@@ -201,45 +237,45 @@ impl<'s, 'a> Observers<'s, 'a> {
     }
 
     fn refuses(&mut self, events: E<'a>) -> E<'a> {
-        let (b, Step::Tock(refused)) = (self.b, self.step) else { return self.b.bool(false) };
-        if matches!(events.kind, Kind::Listed(Shape::Set, [], [])) {
-            return b.bool(true);
+        let (b, is_tock) = (self.b, self.is_tock());
+        let (Step::Tock(refused) | Step::Any { refusal: refused, .. }) = self.step else { return is_tock };
+        if matches!(events.kind, Kind::Listed(Shape::Set, [], [])) || self.script.names.tock.is_none() {
+            return is_tock;
         }
-        let lacks_tock = lacks_tock(self.script, events);
-        let mut events = self.read(events);
-        if !lacks_tock {
-            events = b.builtin(Builtin::Diff, &[events, b.clock(true)]);
-        }
+        let events = without_tock(b, self.script, events);
         let is_fixed = variables_in(self.script, &self.scope, &[events]).is_empty();
         let stmts = if is_fixed { self.guards().into_iter().map(Stmt::Filter).collect() } else { self.scope.clone() };
         self.asked.push(Asked { events, stmts });
-        match events.kind {
+        let is_refused = match events.kind {
             Kind::Listed(Shape::Set, &[only], []) => b.builtin(Builtin::Member, &[only, refused]),
             _ => b.binary(Binary::AtMost, events, refused),
-        }
+        };
+        fold::and(b, is_tock, is_refused)
     }
 
     fn last(&mut self, observer: E<'a>, events: E<'a>) -> E<'a> {
-        let (b, is_tock) = (self.b, matches!(self.step, Step::Tock(_)));
+        let (b, is_event) = (self.b, self.is_event());
         let shared = self.lasts.get(&text(b, events)).copied().filter(|_| self.scope.is_empty());
         let Some(wanted) = shared else {
             let (now, start) = (self.does(events), Start { base: "latest", first: b.bool(false), values: None });
-            return self.cell(start, &[observer], "", |old| if is_tock { old } else { now });
+            return self.cell(start, &[observer], "", |old| fold::conditional(b, is_event, now, old));
         };
         // The cell is a set, which has the latest event if that is one of those that are asked about.
         let mut now = b.set(&[]);
-        if let (Step::Event(event), false) = (self.step, self.cells.keys().any(|key| key.0 == "last")) {
+        if let Step::Event(event) | Step::Any { step: event, .. } = self.step
+            && !self.cells.keys().any(|key| key.0 == "last")
+        {
             let all = self.name_for(b.set(&self.lasts.values().copied().collect::<Vec<_>>()));
             now = b.builtin(Builtin::Inter, &[b.set(&[event]), all]);
         }
         let start = Start { base: "latest", first: b.set(&[]), values: None };
-        let latest = self.cell(start, &[], "last", |old| if is_tock { old } else { now });
+        let latest = self.cell(start, &[], "last", |old| fold::conditional(b, is_event, now, old));
         b.builtin(Builtin::Member, &[wanted, latest])
     }
 
     /// `count op bound`. The cell wraps under `%`, and sticks just past the bound of a comparison.
     fn count(&mut self, count: E<'a>, op: Binary, bound: E<'a>) -> E<'a> {
-        let (b, is_tock) = (self.b, self.b.bool(matches!(self.step, Step::Tock(_))));
+        let (b, is_tock) = (self.b, self.is_tock());
         let (base, counts, resets) = match self.script.names.observer(count) {
             Some((Builtin::Count, &[counts, resets])) => ("counted", self.read(counts), self.read(resets)),
             Some((Builtin::Since, &[events])) => ("elapsed", is_tock, self.does(events)),
@@ -272,7 +308,9 @@ impl<'s, 'a> Observers<'s, 'a> {
     fn follows(&mut self, observer: E<'a>, output: E<'a>, input: E<'a>, lag: E<'a>) -> E<'a> {
         let b = self.b;
         let step = match self.step {
-            Step::Event(event) => Some([self.carried(event, input), self.carried(event, output), self.read(lag)]),
+            Step::Event(event) | Step::Any { step: event, .. } => {
+                Some([self.carried(event, input), self.carried(event, output), self.read(lag)])
+            }
             Step::Unnamed | Step::Tock(_) => None,
         };
         self.named = None;
@@ -354,6 +392,15 @@ pub fn variables_in<'a>(script: &Script<'a>, scope: &[Stmt<'a>], parts: &[E<'a>]
 /// As it would be printed. Its source may stand for several, if it is from a definition that has been written out.
 pub fn text<'a>(b: &Builder<'a>, expr: E<'a>) -> String {
     print::print(&b.decl(DeclKind::Print(expr)), 0)
+}
+
+/// A set of events in plain CSPM, less any `tock`.
+pub fn without_tock<'a>(b: &Builder<'a>, script: &Script<'a>, events: E<'a>) -> E<'a> {
+    let plain = fold::plain(b, events);
+    if script.names.tock.is_none() || lacks_tock(script, events) {
+        return plain;
+    }
+    b.builtin(Builtin::Diff, &[plain, b.clock(true)])
 }
 
 /// Whether the text of a set shows that `tock` is not in it.

@@ -11,19 +11,17 @@
 //! One that guesses runs alone, as `M3` does, since the guesses of several would multiply.
 
 use super::cases::{self, Case};
-use super::monitor::{Monitor, Role, Sought};
+use super::compose::{balanced, for_each};
+use super::monitor::{Monitor, Role, Sought, many_states};
 use super::observers::{bound_by, text, variables_in};
 use super::probes::{self, Probe};
 use super::{Lowered, fold, names};
 use crate::analysis::flow::Events;
-use crate::analysis::{Builtin, Script, Sizes};
+use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper, harmless, unshadowed};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use indexmap::IndexMap;
-
-/// A monitor with more states than this draws a note.
-const MANY_STATES: u64 = 100_000;
 
 /// The cases that one monitor looks for.
 struct Group<'a> {
@@ -111,17 +109,7 @@ impl<'s, 'a> Sat<'s, 'a> {
     fn monitor(&mut self, group: &Group<'a>, role: Role) -> Monitor<'a> {
         let monitor = Monitor::of(self.b, self.script, group.name, &group.sought, role);
         self.decls.extend(&monitor.decls);
-        if monitor.states > MANY_STATES {
-            let message = format!(
-                "FDR evaluates each state of the monitor `{}`, whether or not the process reaches it, \
-                    and it may have 10^{} or more",
-                group.name,
-                monitor.states.ilog10()
-            );
-            let hint = "the states of the counts and `follows` in one clause multiply; \
-                clauses that are joined by `and` get monitors of their own, and a `follows` alone gets a small one";
-            self.notes.push(Diagnostic::note(self.formula.span, message).hint(hint));
-        }
+        self.notes.extend(many_states(self.formula.span, group.name, monitor.states));
         monitor
     }
 
@@ -140,14 +128,21 @@ impl<'s, 'a> Sat<'s, 'a> {
                     let monitor = self.monitor(group, Role::Watchdog);
                     if monitor.blocks.is_none() {
                         let idle = b.builtin(Builtin::Run, &[observed]);
-                        together.push(self.each(Op::Sharing(observed), group.scope(), monitor.start, idle));
+                        together.push(for_each(
+                            b,
+                            self.script,
+                            Op::Sharing(observed),
+                            group.scope(),
+                            monitor.start,
+                            idle,
+                        ));
                         determined.push(group);
                         continue;
                     }
                     beside(self.probed(watched, &monitor), monitor.start)
                 }
             };
-            runs.push(self.each(Op::Internal, group.scope(), guessing, b.builtin(Builtin::Stop, &[])));
+            runs.push(for_each(b, self.script, Op::Internal, group.scope(), guessing, b.builtin(Builtin::Stop, &[])));
         }
         if !together.is_empty() {
             runs.insert(0, beside(self.refusing(watched, &determined), balanced(b, Op::Sharing(observed), &together)));
@@ -213,28 +208,4 @@ impl<'s, 'a> Sat<'s, 'a> {
     fn probed(&self, process: E<'a>, monitor: &Monitor<'a>) -> E<'a> {
         monitor.blocks.map_or(process, |blocks| self.b.helper(Helper::Probed, &[process, blocks]))
     }
-
-    /// `op` over `scope`, or `none` if there is no way through it.
-    fn each(&self, op: Op<'a>, scope: &[Stmt<'a>], body: E<'a>, none: E<'a>) -> E<'a> {
-        let b = self.b;
-        let mut scope = scope;
-        let mut conditions = Vec::new();
-        while let [Stmt::Filter(condition), rest @ ..] = scope {
-            conditions.push(*condition);
-            scope = rest;
-        }
-        if !Sizes::new(&self.script.names).is_never_empty(scope) {
-            conditions.push(fold::not(b, b.is_empty(Shape::Set, scope)));
-        }
-        fold::conditional(b, b.all(&conditions), b.replicated(op, scope, body), none)
-    }
-}
-
-/// Joins some processes, with a depth that the parser accepts however many they are.
-fn balanced<'a>(b: &Builder<'a>, op: Op<'a>, processes: &[E<'a>]) -> E<'a> {
-    if let [only] = processes {
-        return only;
-    }
-    let (left, right) = processes.split_at(processes.len().div_ceil(2));
-    b.compose(op, balanced(b, op, left), balanced(b, op, right))
 }

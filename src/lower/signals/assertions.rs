@@ -27,14 +27,18 @@ impl<'a> Writer<'_, 'a> {
             return decl.becomes(CHECK_ONLY);
         }
         let before = self.found.ranges.observed.len();
+        if let Claim::Has { process, property: Property::Temporal(formula), .. } = assertion.claim {
+            let plain = self.temporal(decl.span, assertion, process, formula);
+            self.record_observer(decl, before);
+            return decl.becomes(DeclKind::Assert(b.tree.one(plain)));
+        }
         let Some(claim) = self.claim(assertion.claim) else {
             let mut lower = |part: E<'a>| {
                 if self.script.is_process(part) { self.settled_at_top(assertion.claim, part) } else { self.value(part) }
             };
             return b.tree.rewrite(decl, &mut lower);
         };
-        let ranges = &mut self.found.ranges;
-        ranges.observers.push((decl.span, May::all(&ranges.observed[before..])));
+        self.record_observer(decl, before);
         if let Some(events) = assertion.tau_priority {
             self.refuse(
                 events.span,
@@ -44,6 +48,12 @@ impl<'a> Writer<'_, 'a> {
         // FDR's partial-order reduction may not be sound under the helpers' priorities, so it is not asked for.
         let plain = Assertion { negated: assertion.negated, symmetry: assertion.symmetry, ..Assertion::of(claim) };
         decl.becomes(DeclKind::Assert(b.tree.one(plain)))
+    }
+
+    /// The alphabets that have been observed since there were `before` of them are listed for the sake of `decl`.
+    fn record_observer(&mut self, decl: &Decl<'a>, before: usize) {
+        let ranges = &mut self.found.ranges;
+        ranges.observers.push((decl.span, May::all(&ranges.observed[before..])));
     }
 
     /// `None` for one of FDR's own.
@@ -151,7 +161,7 @@ impl<'a> Writer<'_, 'a> {
     }
 
     /// As `prioritised`, for a helper that must know its events.
-    fn observed(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
+    pub fn observed(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
         self.found.ranges.observed.push(self.plan.survey.does[self.asserted(process)].alphabet.clone());
         self.prioritised(claim, process)
     }

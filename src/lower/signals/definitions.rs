@@ -106,7 +106,11 @@ impl<'a> Writer<'_, 'a> {
         let name = clauses.first().map(|clause| clause.name);
         let place = name.and_then(|name| self.core.definition(self.script.names.target(name)?));
         match (decl.kind, place) {
-            (DeclKind::Assert(assertion), _) => out.push(self.assertion(decl, assertion)),
+            (DeclKind::Assert(assertion), _) => {
+                let lowered = self.assertion(decl, assertion);
+                out.append(&mut self.found.temporal.before);
+                out.push(lowered);
+            }
             (_, Some(place)) => {
                 self.definition(decl, place, &clauses, out);
                 out.extend(self.conditions_of_use(place, &clauses));

@@ -18,8 +18,10 @@ mod own_names;
 mod passed;
 mod readiness;
 mod script;
+mod temporal;
 mod time;
 mod wrappers;
 mod writer;
 
 pub use script::write;
+pub use temporal::WrittenClaim;

@@ -1,5 +1,6 @@
 //! The whole script: plan it, write its declarations, and add the helpers that they name.
 
+use super::temporal::WrittenClaim;
 use super::writer::{Found, Writer};
 use crate::analysis::Script;
 use crate::analysis::core::{PlaceId, Process, Role};
@@ -8,6 +9,7 @@ use crate::lower::passes::Passes;
 use crate::lower::plan::{Plan, Survey, Takes};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
+use rustc_hash::FxHashMap;
 
 pub struct Written<'a> {
     pub decls: Vec<Decl<'a>>,
@@ -20,6 +22,8 @@ pub struct Written<'a> {
     pub primed: Option<&'a str>,
     /// Where a monitor will cost FDR much.
     pub notes: Vec<Diagnostic>,
+    /// Each `|=`, by its span.
+    pub temporal: FxHashMap<Span, WrittenClaim>,
 }
 
 /// `decls` are those of `script`, perhaps less some assertions.
@@ -71,11 +75,11 @@ pub fn write<'a>(
     writer.note_dissolved_sections();
     let mut decls = writer.top_level.with_aliases(&decls);
     decls.extend(writer.found.ranges.named.iter().map(|(_, decl)| *decl).chain(helpers));
-    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, primed, notes, .. } = writer.found;
+    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, primed, notes, temporal, .. } = writer.found;
     errors.sort_by_key(|error| error.span);
     errors.dedup();
     if errors.is_empty() {
-        Ok(Written { decls, fallbacks, interpreted, multipliers, dropped, primed, notes })
+        Ok(Written { decls, fallbacks, interpreted, multipliers, dropped, primed, notes, temporal: temporal.written })
     } else {
         Err(errors)
     }

@@ -1,5 +1,6 @@
 //! The writer's state, and what each process is told of its place in the output.
 
+use super::temporal::TemporalClaims;
 use crate::analysis::core::{Core, NodeId, PlaceId};
 use crate::analysis::flow::{Events, May};
 use crate::analysis::{BindingId, Script};
@@ -43,8 +44,9 @@ pub struct Found<'a> {
     pub clocks: FxHashMap<u32, Vec<Decl<'a>>>,
     /// A number for each section that has such a definition.
     pub sections: FxHashMap<u32, usize>,
-    /// What `sat` assertions need at the top level.
+    /// What `sat` and `|=` need at the top level.
     pub monitors: Vec<Decl<'a>>,
+    pub temporal: TemporalClaims<'a>,
     /// Where those will cost FDR much.
     pub notes: Vec<Diagnostic>,
     pub ranges: Ranges<'a>,

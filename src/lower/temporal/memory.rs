@@ -1,0 +1,106 @@
+//! What a tester knows of the run so far, and what it makes of the next step.
+//!
+//! An observer looks back to the start of the run, wherever it stands in the formula. So every state of a tester has a
+//! parameter for each, and one for what the coming tock is known to refuse.
+
+use super::formula::{Formula, Node};
+use crate::analysis::{Builtin, Script};
+use crate::lower::output::{Builder, Helper};
+use crate::lower::requirements::{Observers, Step, blocks_of, fold};
+use crate::syntax::*;
+
+/// The parameters that the states of one tester have in common. They are known once all its conditions have been read.
+pub struct Memory<'s, 'a> {
+    b: &'s Builder<'a>,
+    observers: Observers<'s, 'a>,
+    /// The variable for the next step.
+    pub step: E<'a>,
+    refusal: E<'a>,
+}
+
+impl<'s, 'a> Memory<'s, 'a> {
+    pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>, formula: &Formula<'a>) -> Self {
+        let mut conditions = Vec::new();
+        formula.each_part(&mut Vec::new(), &mut |part, scope| match part.node {
+            Node::Step(condition) if scope.is_empty() => conditions.push(condition),
+            Node::Step(condition) => conditions.push(b.node(Kind::ForAll(b.tree.list(scope), condition))),
+            _ => {}
+        });
+        let (step, refusal) = (b.variable("e"), b.variable("refusal"));
+        Self { b, observers: Observers::new(b, script, &conditions, Step::Any { step, refusal }), step, refusal }
+    }
+
+    /// Whether `condition` is true of the step. `scope` has the statements that lead to it inside this tester.
+    pub fn read(&mut self, scope: &[Stmt<'a>], condition: E<'a>) -> E<'a> {
+        self.observers.under(scope, condition)
+    }
+
+    /// Whether the step is the last within a bound, of which so many tocks are `left`.
+    pub fn expires(&self, left: E<'a>) -> E<'a> {
+        let b = self.b;
+        let is_spent = match left.kind {
+            Kind::Int(tocks) => b.bool(tocks == 0),
+            _ => b.binary(Binary::Equal, left, b.int(0)),
+        };
+        fold::and(b, self.observers.is_tock(), is_spent)
+    }
+
+    /// What is left of a bound after the step.
+    pub fn counted_down(&self, left: E<'a>) -> E<'a> {
+        let b = self.b;
+        fold::conditional(b, self.observers.is_tock(), b.binary(Binary::Subtract, left, b.int(1)), left)
+    }
+
+    /// The sets of events that the process must be probed for, if any.
+    pub fn blocks(&self) -> Option<E<'a>> {
+        let asked = &self.observers.asked;
+        (!asked.is_empty()).then(|| blocks_of(self.b, asked))
+    }
+
+    /// The tester must stand under these.
+    pub fn definitions(&self) -> Vec<Decl<'a>> {
+        self.observers.set_definitions()
+    }
+
+    /// About how many values the parameters can have together.
+    pub fn values(&self) -> u64 {
+        self.observers.cells.values().fold(1, |all, cell| all.saturating_mul(cell.values))
+    }
+
+    pub fn parameters(&self) -> Vec<E<'a>> {
+        self.with_refusal(self.refusal, self.observers.cells.values().map(|cell| cell.name))
+    }
+
+    pub fn at_first(&self) -> Vec<E<'a>> {
+        self.with_refusal(self.b.set(&[]), self.observers.cells.values().map(|cell| cell.first))
+    }
+
+    pub fn after_step(&self) -> Vec<E<'a>> {
+        self.with_refusal(self.b.set(&[]), self.observers.cells.values().map(|cell| cell.next))
+    }
+
+    fn with_refusal(&self, refusal: E<'a>, cells: impl Iterator<Item = E<'a>>) -> Vec<E<'a>> {
+        cells.chain((!self.observers.asked.is_empty()).then_some(refusal)).collect()
+    }
+
+    /// The branch in which `state`, with these arguments of its own, learns that one more block is refused.
+    /// Probes are hidden, so none may repeat.
+    pub fn probing(&self, state: E<'a>, own: &[E<'a>]) -> Option<E<'a>> {
+        let b = self.b;
+        let (block, probe) = (b.variable("B"), b.variable("p"));
+        let stmts = [
+            Stmt::Generator(block, self.blocks()?),
+            Stmt::Filter(b.not(b.binary(Binary::AtMost, block, self.refusal))),
+            Stmt::Generator(probe, b.helper(Helper::ProbesOf, &[block])),
+        ];
+        let more = b.builtin(Builtin::Union, &[self.refusal, block]);
+        let noted = self.with_refusal(more, self.observers.cells.values().map(|cell| cell.name));
+        Some(b.replicated(Op::External, &stmts, b.prefix(probe, b.apply(state, &[own, &noted].concat()))))
+    }
+
+    /// `[] e : AllSteps, more @ body`
+    pub fn for_each_step(&self, more: &[Stmt<'a>], body: E<'a>) -> E<'a> {
+        let each = Stmt::Generator(self.step, self.b.helper(Helper::AllSteps, &[]));
+        self.b.replicated(Op::External, &[&[each], more].concat(), body)
+    }
+}
