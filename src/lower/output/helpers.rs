@@ -263,6 +263,7 @@ helpers! {
         EveryWay "everyWay",
         Fairly "Fairly",
         Lasso "Lasso",
+        LeftAfter "leftAfter",
         Recurring "Recurring",
         Round "round",
         Rounds "Rounds",

@@ -13,6 +13,7 @@
 mod cases;
 mod compose;
 pub mod fold;
+mod idle;
 mod monitor;
 mod names;
 mod observers;

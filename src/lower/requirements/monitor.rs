@@ -15,8 +15,8 @@
 //! ```
 
 use super::cases::{Case, Literal};
-use super::fold;
 use super::observers::{Asked, Observers, Step, variables_in};
+use super::{fold, idle};
 use crate::analysis::{Builtin, Script, Sizes};
 use crate::lower::output::{Builder, Helper, harmless};
 use crate::source::{Diagnostic, Span};
@@ -65,6 +65,7 @@ impl<'s, 'a> Reading<'s, 'a> {
     fn of(b: &'s Builder<'a>, script: &'s Script<'a>, sought: &[Sought<'a>], step: Step<'a>) -> Self {
         let parts: Vec<_> = sought.iter().flat_map(|it| &it.case.literals).map(|literal| literal.expr).collect();
         let mut observers = Observers::new(b, script, &parts, step);
+        observers.clock_conditions = idle::conditions(b, script, sought);
         let mut absent = Vec::new();
         let mut allowed = b.bool(true);
         for Sought { case, probe, .. } in sought {

@@ -64,6 +64,8 @@ pub struct Observers<'s, 'a> {
     /// By the text of the observer and of its bound, and by `body` if `scope` matters to them.
     pub cells: IndexMap<(String, Option<u32>), Cell<'a>>,
     pub asked: Vec<Asked<'a>>,
+    /// By the text of a `since`, a condition without which it need not count a tock.
+    pub clock_conditions: FxHashMap<String, E<'a>>,
     /// By their text, the events of the observers such as `last({a})` that share a cell.
     lasts: IndexMap<String, E<'a>>,
     /// By their text, the sets that an event is looked for in. `None` once there is one that only an `and` can name.
@@ -104,8 +106,9 @@ impl<'s, 'a> Observers<'s, 'a> {
         if lasts.len() < MANY_LASTS {
             lasts.clear();
         }
-        let (scope, cells, asked, sets) = Default::default();
-        Self { b, script, step, bounds, scope, body: None, cells, asked, lasts, named: Some(IndexMap::new()), sets }
+        let (scope, cells, asked, clock_conditions, sets) = Default::default();
+        let named = Some(IndexMap::new());
+        Self { b, script, step, bounds, scope, body: None, cells, asked, clock_conditions, lasts, named, sets }
     }
 
     /// Whether the step leaves every cell as it was.
@@ -278,7 +281,11 @@ impl<'s, 'a> Observers<'s, 'a> {
         let (b, is_tock) = (self.b, self.is_tock());
         let (base, counts, resets) = match self.script.names.observer(count) {
             Some((Builtin::Count, &[counts, resets])) => ("counted", self.read(counts), self.read(resets)),
-            Some((Builtin::Since, &[events])) => ("elapsed", is_tock, self.does(events)),
+            Some((Builtin::Since, &[events])) => {
+                let condition = self.clock_conditions.get(&text(b, count)).copied();
+                let rests = condition.map_or(b.bool(false), |condition| fold::not(b, self.read(condition)));
+                ("elapsed", is_tock, fold::or(b, self.does(events), fold::and(b, is_tock, rests)))
+            }
             _ => ("clock", is_tock, b.bool(false)),
         };
         let (wraps, limit) = (op == Binary::Modulo, self.read(bound));

@@ -167,8 +167,12 @@ impl<'a> Formulas<'_, 'a> {
 
     fn normal(self, mut written: Written<'a>) -> Formula<'a> {
         written.property = self.script.property_called(written.expr).or(written.property);
-        let node = grow(|| self.connective(written)).node;
-        Formula { node, written: Some(written) }
+        let formula = grow(|| self.connective(written));
+        match written.expr.kind {
+            // `or x : S @ F` is read as `not (and x : S @ not F)`, and its inner `not` has the text of `F`.
+            Kind::Unary(Unary::Not, operand) if !matches!(operand.kind, Kind::ForAll(..)) => formula,
+            _ => Formula { written: Some(written), ..formula },
+        }
     }
 
     fn connective(self, whole: Written<'a>) -> Formula<'a> {
@@ -321,10 +325,11 @@ impl<'a> Formulas<'_, 'a> {
     fn eventually(self, goal: Formula<'a>, bound: Option<E<'a>>) -> Formula<'a> {
         let b = self.b;
         let whole = |goal| Formula::from(Node::Until(self.lasting(self.constant(true), goal, bound)));
-        if !goal.remembers(self.script) {
-            return whole(goal);
-        }
+        let remembers = goal.remembers(self.script);
         match goal.node {
+            Node::Next(later) if bound.is_none() => Node::Next(self.eventually(*later, None).into()).into(),
+            Node::Until(inner) if bound.is_none() && inner.holds.is(true) => self.eventually(*inner.ends, None),
+            _ if !remembers => whole(goal),
             Node::Or(parts) => self.or(parts.into_iter().map(|part| self.eventually(part, bound)).collect()),
             Node::Any(stmts, body) => self.any(&stmts, self.eventually(*body, bound)),
             Node::Step(step) => {
@@ -340,7 +345,11 @@ impl<'a> Formulas<'_, 'a> {
     }
 
     fn always(self, holds: Formula<'a>, bound: Option<E<'a>>) -> Formula<'a> {
-        Node::Release(self.lasting(holds, self.constant(false), bound)).into()
+        match holds.node {
+            Node::Next(later) if bound.is_none() => Node::Next(self.always(*later, None).into()).into(),
+            Node::Release(inner) if bound.is_none() && inner.ends.is(false) => self.always(*inner.holds, None),
+            _ => Node::Release(self.lasting(holds, self.constant(false), bound)).into(),
+        }
     }
 
     /// With no `tock`, no bound is ever passed.

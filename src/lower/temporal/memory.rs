@@ -16,6 +16,8 @@ pub struct Memory<'s, 'a> {
     /// The variable for the next step.
     pub step: E<'a>,
     refusal: E<'a>,
+    /// The parameters of the whole tester that are bounds, with their values.
+    pub bounds: Vec<(E<'a>, E<'a>)>,
 }
 
 impl<'s, 'a> Memory<'s, 'a> {
@@ -27,7 +29,8 @@ impl<'s, 'a> Memory<'s, 'a> {
             _ => {}
         });
         let (step, refusal) = (b.variable("e"), b.variable("refusal"));
-        Self { b, observers: Observers::new(b, script, &conditions, Step::Any { step, refusal }), step, refusal }
+        let observers = Observers::new(b, script, &conditions, Step::Any { step, refusal });
+        Self { b, observers, step, refusal, bounds: Vec::new() }
     }
 
     /// Whether `condition` is true of the step. `scope` has the statements that lead to it inside this tester.
@@ -37,18 +40,26 @@ impl<'s, 'a> Memory<'s, 'a> {
 
     /// Whether the step is the last within a bound, of which so many tocks are `left`.
     pub fn expires(&self, left: E<'a>) -> E<'a> {
-        let b = self.b;
-        let is_spent = match left.kind {
-            Kind::Int(tocks) => b.bool(tocks == 0),
-            _ => b.binary(Binary::Equal, left, b.int(0)),
-        };
-        fold::and(b, self.observers.is_tock(), is_spent)
+        fold::and(self.b, self.observers.is_tock(), self.b.binary(Binary::Equal, left, self.b.int(0)))
     }
 
     /// What is left of a bound after the step.
     pub fn counted_down(&self, left: E<'a>) -> E<'a> {
-        let b = self.b;
-        fold::conditional(b, self.observers.is_tock(), b.binary(Binary::Subtract, left, b.int(1)), left)
+        self.b.helper(Helper::LeftAfter, &[self.step, left])
+    }
+
+    /// What the tester calls a bound that it meets under `scope`. It is a parameter if it can be, so that claims
+    /// that differ only in their bounds share a tester.
+    pub fn bound(&mut self, scope: &[Stmt<'a>], bound: E<'a>) -> E<'a> {
+        if !scope.is_empty() {
+            return bound;
+        }
+        let name = match self.bounds.len() {
+            0 => self.b.variable("t"),
+            earlier => self.b.variable(&format!("t{}", earlier + 1)),
+        };
+        self.bounds.push((name, bound));
+        name
     }
 
     /// The sets of events that the process must be probed for, if any.

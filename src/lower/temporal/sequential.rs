@@ -12,7 +12,7 @@
 use super::form::{Form, Role};
 use super::formula::{Formula, Lasting, Node};
 use super::memory::Memory;
-use crate::analysis::Script;
+use crate::analysis::{Builtin, Script};
 use crate::limits::stack::grow;
 use crate::lower::output::{Builder, Helper};
 use crate::lower::requirements::{fold, variables_in};
@@ -36,6 +36,8 @@ struct Branch<'a> {
 /// A state's head and its branches.
 struct State<'a> {
     head: Call<'a>,
+    /// Its parameter for the tocks that are left of a bound. That is negative once the bound has passed.
+    left: Option<E<'a>>,
     may_stay: bool,
     branches: Vec<Branch<'a>>,
 }
@@ -76,7 +78,7 @@ impl<'a> States<'_, '_, 'a> {
         }
         let head = self.head(formula, stem);
         let branches = self.unfold(formula);
-        self.states.push(State { head: head.clone(), may_stay: false, branches });
+        self.states.push(State { head: head.clone(), left: None, may_stay: false, branches });
         head
     }
 
@@ -143,23 +145,22 @@ impl<'a> States<'_, '_, 'a> {
         let b = self.b;
         let is_release = matches!(formula.node, Node::Release(_));
         let head = self.head(formula, if is_release { "Holding" } else { "Waiting" });
+        let bound = lasting.bound.map(|bound| self.memory.bound(&self.scope, bound));
         let holds = self.conditions(std::slice::from_ref(&lasting.holds));
         let ending = self.unfold(&lasting.ends);
         let call = |left: Option<E<'a>>| Call { arguments: [&head.arguments, left.as_slice()].concat(), ..head };
         let branches = |left: Option<E<'a>>| {
-            let expires = left.map_or(b.bool(false), |left| self.memory.expires(left));
             let again = call(left.map(|left| self.memory.counted_down(left)));
-            let going_on = given(b, fold::not(b, expires), vec![Branch { stmts: Vec::new(), target: Some(again) }]);
+            let going_on = vec![Branch { stmts: Vec::new(), target: Some(again) }];
             if is_release {
-                let expired = given(b, expires, vec![Branch { stmts: Vec::new(), target: None }]);
-                given(b, holds, [ending.clone(), expired, going_on].concat())
+                given(b, holds, [ending.clone(), going_on].concat())
             } else {
                 [ending.clone(), given(b, holds, going_on)].concat()
             }
         };
-        let left = lasting.bound.map(|_| b.variable("left"));
-        let state = State { head: call(left), may_stay: is_release, branches: branches(left) };
-        let first = (call(lasting.bound), branches(lasting.bound));
+        let left = bound.map(|_| b.variable("left"));
+        let state = State { head: call(left), left, may_stay: is_release, branches: branches(left) };
+        let first = (call(bound), branches(bound));
         self.states.push(state);
         first
     }
@@ -184,7 +185,10 @@ impl<'a> States<'_, '_, 'a> {
             branches.push(b.prefix(b.helper(Helper::Round, &[]), b.apply(name, &parameters)));
         }
         branches.extend(memory.probing(name, own));
-        b.define(name, &parameters, b.choice(branches))
+        let body = b.choice(branches);
+        let Some(left) = state.left else { return b.define(name, &parameters, body) };
+        let expired = if state.may_stay { role.satisfied(b) } else { b.builtin(Builtin::Stop, &[]) };
+        b.define(name, &parameters, b.conditional(b.binary(Binary::Less, left, b.int(0)), expired, body))
     }
 }
 

@@ -124,6 +124,7 @@ impl<'a> Tableau<'_, '_, 'a> {
         let pattern = self.tuple(&debt, bound.map(|_| b.variable("left")));
         let parameters = b.tree.list(&[b.tree.list(&[self.memory.step, pattern])]);
         self.clauses.push((debt.number, Clause { name: b.variable("ways"), parameters, body: self.set_of(ways) }));
+        let bound = bound.map(|bound| self.memory.bound(&self.scope, bound));
         self.tuple(&debt, bound)
     }
 

@@ -8,7 +8,7 @@ use super::form::{Form, Role};
 use super::formula::{Formula, Formulas, Node};
 use super::memory::Memory;
 use super::{sequential, tableau};
-use crate::analysis::Builtin;
+use crate::analysis::{Builtin, Temporal};
 use crate::limits::stack::grow;
 use crate::lower::output::{Helper, harmless};
 use crate::lower::requirements::{balanced, for_each, many_states, text, variables_in};
@@ -121,31 +121,39 @@ impl<'a> Testers<'_, 'a> {
             None if formula.is_sequential() => sequential::tester(b, script, &mut memory, formula, role),
             None => tableau::tester(b, script, &mut memory, formula, role),
         };
-        let start = self.defined(formula, body);
+        let start = self.defined(formula, body, &memory.bounds);
         self.notes.extend(many_states(self.claim.span, start.callee().name(), memory.values()));
         Tester { start, blocks: memory.blocks() }
     }
 
     /// `process`, as a call. An assertion may stand in a section, where some operators would mean something else.
     fn named(&mut self, formula: &Formula<'a>, process: E<'a>) -> E<'a> {
-        if matches!(process.kind, Kind::Name(_) | Kind::Apply(..)) { process } else { self.defined(formula, process) }
+        if matches!(process.kind, Kind::Name(_) | Kind::Apply(..)) {
+            process
+        } else {
+            self.defined(formula, process, &[])
+        }
     }
 
-    /// The call of a definition with this body. Claims share those that are the same.
-    fn defined(&mut self, formula: &Formula<'a>, body: E<'a>) -> E<'a> {
+    /// The call of a definition with this body, which also takes `bounds`. Claims share those that are the same.
+    fn defined(&mut self, formula: &Formula<'a>, body: E<'a>, bounds: &[(E<'a>, E<'a>)]) -> E<'a> {
         let Formulas { b, script } = self.formulas;
         let mut parameters = variables_in(script, &self.scope, &[body]);
         let guess = guess(self.formulas);
         parameters.extend(body.contains(|part| part.name() == guess.name()).then_some(guess));
+        let mut arguments = parameters.clone();
+        parameters.extend(bounds.iter().map(|&(name, _)| name));
+        arguments.extend(bounds.iter().map(|&(_, value)| value));
         let key = text(b, b.lambda(&[b.tuple(&parameters)], body));
         if let Some(name) = self.known.get(&key) {
-            return b.apply(name, &parameters);
+            return b.apply(name, &arguments);
         }
         let (name, comment) = self.title(formula);
         let name = b.name(b.fresh(&name));
         self.known.insert(key, name);
-        self.decls.extend([b.comment(&harmless(&comment)), b.define(name, &parameters, body)]);
-        b.apply(name, &parameters)
+        let others = if bounds.is_empty() { "" } else { ", or the same with other bounds" };
+        self.decls.extend([b.comment(&harmless(&format!("{comment}{others}"))), b.define(name, &parameters, body)]);
+        b.apply(name, &arguments)
     }
 
     /// A name that is not yet fresh, and a comment.
@@ -155,6 +163,9 @@ impl<'a> Testers<'_, 'a> {
         let expr = formula.written.map_or(self.claim, |written| written.expr);
         expr.each_descendant(&mut |part| property = property.or_else(|| script.property_called(part)));
         let phrase = script.source.phrase(expr.span);
+        if matches!(Temporal::of(&script.names, expr), Some(Temporal::NonZeno)) {
+            property = Some("NonZeno");
+        }
         let (suffix, comment) = match formula.written.map(|written| written.value) {
             Some(true) => ("holds", format!("Accepts the runs that satisfy {phrase}")),
             Some(false) => ("fails", format!("Accepts the runs that break {phrase}")),
