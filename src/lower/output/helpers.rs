@@ -272,6 +272,7 @@ helpers! {
         Terminated "terminated",
         Unpaid "unpaid",
         Unseen "unseen",
+        Watched "Watched",
         WithRound "WithRound",
         WithUnseen "WithUnseen",
     }

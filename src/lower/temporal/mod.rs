@@ -2,8 +2,8 @@
 //! into endless steps. The assertion takes one of three forms:
 //!
 //! ```text
-//! RUN(AllSteps) [T= Endless(P) [| AllSteps |] Tester
-//! Lasso(Endless(P), Tester) :[divergence free]
+//! RUN(AllSteps) [T= Watched(P, Tester)
+//! Lasso(P, Tester) :[divergence free]
 //! not Rounds(Fairly(Endless(P), Weak, Strong) [| WithRound |] Tester) [T= RUN({round})
 //! ```
 //!
@@ -61,7 +61,7 @@ pub fn lower<'a>(
     let subject = subject(script, written);
     let mut testers =
         Testers { formulas, claim, subject, known, scope: Vec::new(), decls: Vec::new(), notes: Vec::new() };
-    let search = search(&mut testers, &cases::of(formulas, &negation), form, b.helper(Helper::Endless, &[process]));
+    let search = search(&mut testers, &cases::of(formulas, &negation), form, process);
 
     let run = |events| b.builtin(Builtin::Run, &[events]);
     let refines = |spec, imp| Assertion::of(Claim::Refines { spec, model: Model::T, imp, reading: None });
@@ -107,12 +107,14 @@ fn beside<'a>(testers: &mut Testers<'_, 'a>, case: &Case<'a>, form: Form, mut pr
     let b = testers.formulas.b;
     testers.scope.clone_from(&case.scope);
     let tester = testers.of(&case.formula, form);
-    if let Some(blocks) = tester.blocks {
-        process = b.helper(Helper::Probed, &[process, blocks]);
+    match (form, tester.blocks) {
+        (Form::Monitor, None) => return b.helper(Helper::Watched, &[process, tester.start]),
+        (Form::Lasso, None) => return b.helper(Helper::Lasso, &[process, tester.start]),
+        (Form::Rounds, None) => process = b.helper(Helper::Endless, &[process]),
+        (_, Some(blocks)) => process = b.helper(Helper::Probed, &[b.helper(Helper::Endless, &[process]), blocks]),
     }
     let mut hidden = Vec::new();
     let shared = match (form, case.fairness) {
-        (Form::Lasso, _) if tester.blocks.is_none() => return b.helper(Helper::Lasso, &[process, tester.start]),
         (Form::Lasso, _) => {
             process = b.helper(Helper::Doubled, &[process]);
             hidden.push(b.helper(Helper::Unseen, &[]));

@@ -212,3 +212,13 @@ fn a_line_chooses_its_assertion_though_an_earlier_one_is_a_comment() {
         scratch.run(&[command, "test.ecsp", "--line", "3"]).exits(2).says("has no assertion on line 3");
     }
 }
+
+#[test]
+fn a_premise_is_measured_with_its_claim() {
+    let text = "channel a\nP = a -> DIV\nassert P |= does({a})\nassert P |= next(does({a}))\nassert P [T= P\n";
+    let found = Scratch::with(&[("test.ecsp", text)]).run(&["compare", "test.ecsp", "--format", "json"]).json();
+    for route in found["encodings"].as_array().unwrap() {
+        let results: Vec<_> = route["assertions"].as_array().unwrap().iter().map(|it| &it["result"]).collect();
+        assert_eq!(results, ["fail", "fail", "pass"], "{route}");
+    }
+}

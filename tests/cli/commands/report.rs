@@ -273,3 +273,49 @@ fn a_failure_with_time_erased_is_undecided() {
     let failure = failed(claim, "trace", performs(&[4], 3), None);
     report(script, &document(&[failure]), &["--erase-time"]).exits(3).prints("may yet hold");
 }
+
+const CLAIMS: &str = "\
+channel a, b
+P = a -> P [] b -> P
+assert P |= always(does({a}))
+assert not P |= fair({b}) => eventually(does({a}))
+assert P |= eventually(does({b}))
+";
+
+/// What is told of `CLAIMS`, if FDR refutes each, and finds that `P` diverges or that it does not.
+fn claims_told(diverges: bool) -> Value {
+    let output = Scratch::with(&[("test.ecsp", CLAIMS)]).run(&["translate", "test.ecsp"]).exits(0).stdout;
+    let asked: Vec<_> = output.lines().filter_map(|line| line.strip_prefix("assert ")).collect();
+    let looping =
+        |hidden: u64| json!({"type": "loop", "trace": [4, 1], "revealed_trace": [4, hidden], "loop_start": 1});
+    let results = [
+        if diverges { failed(asked[0], "divergence", looping(3), None) } else { passed(asked[0]) },
+        failed(asked[1], "trace", performs(&[3], 6), Some(performs(&[3], 0))),
+        passed(asked[2]),
+        failed(asked[3], "divergence", looping(5), None),
+    ];
+    let events = json!({"0": "0", "1": "τ", "2": "✓", "3": "b", "4": "a", "5": "unseen.a", "6": "violated"});
+    let results = json!({"results": results, "file_name": "x.csp", "event_map": events, "warnings": [], "errors": []});
+    report(CLAIMS, &results.to_string(), &["--format", "json"]).exits(1).json()
+}
+
+#[test]
+fn a_premise_is_read_with_each_claim_that_has_it() {
+    let told = claims_told(true);
+    assert_eq!(told["assertions"].as_array().unwrap().len(), 3);
+    for (claim, result) in [(0, "fail"), (1, "pass")] {
+        let claim = &told["assertions"][claim];
+        assert_eq!(claim["result"], result);
+        assert!(claim["note"].as_str().unwrap().contains("The process can diverge"), "{claim}");
+    }
+    assert_eq!(told["assertions"][0]["counterexample"]["kind"], "divergence");
+}
+
+#[test]
+fn a_run_is_told_with_its_steps_where_fdr_has_one() {
+    let told = claims_told(false);
+    let [safety, fairness, liveness] = [0, 1, 2].map(|claim| &told["assertions"][claim]);
+    assert_eq!([&safety["result"], &fairness["result"], &liveness["result"]], ["fail", "pass", "fail"]);
+    assert!(fairness["note"].as_str().unwrap().contains("`tocspm check --line 4` does"), "{fairness}");
+    assert_eq!(each(liveness, "steps", "label"), json!(["a", "a"]));
+}

@@ -2,3 +2,4 @@
 
 mod erasure;
 mod requirements;
+mod temporal;
