@@ -262,6 +262,7 @@ helpers! {
         Endless "Endless",
         EveryWay "everyWay",
         Fairly "Fairly",
+        FairRounds "FairRounds",
         Lasso "Lasso",
         LeftAfter "leftAfter",
         Recurring "Recurring",

@@ -4,7 +4,6 @@
 //! can make it true again, and that resets the clock. So the clock may rest at 0, and adds no states meanwhile.
 
 use super::cases::Literal;
-use super::monitor::Sought;
 use super::observers::text;
 use crate::analysis::{Builtin, Script};
 use crate::limits::stack::grow;
@@ -12,16 +11,24 @@ use crate::lower::output::Builder;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
 
-/// By the text of a `since`, a condition without which none of `sought` can read it before it is next reset.
-pub fn conditions<'a>(b: &Builder<'a>, script: &Script<'a>, sought: &[Sought<'a>]) -> FxHashMap<String, E<'a>> {
+/// A conjunction that a monitor reads.
+pub struct Conjunction<'c, 'a> {
+    pub literals: &'c [Literal<'a>],
+    /// Whether it is read only at tocks, whatever the literals say.
+    pub is_at_tocks: bool,
+}
+
+/// By the text of a `since`, a condition without which a monitor cannot read it before it is next reset.
+/// `read` is all that the monitor reads, under one scope.
+pub fn conditions<'a>(b: &Builder<'a>, script: &Script<'a>, read: &[Conjunction<'_, 'a>]) -> FxHashMap<String, E<'a>> {
     let names = &script.names;
     // For each use of a clock, the condition that it has.
     let mut uses = FxHashMap::<String, Vec<Option<E<'a>>>>::default();
-    for Sought { case, probe, .. } in sought {
+    for &Conjunction { literals, is_at_tocks } in read {
         let mut conjuncts = Vec::new();
-        case.literals.iter().for_each(|&literal| add_conjuncts(literal, &mut conjuncts));
+        literals.iter().for_each(|&literal| add_conjuncts(literal, &mut conjuncts));
         let holding = || conjuncts.iter().filter(|it| it.value).map(|it| it.expr);
-        let is_tock = probe.is_some() || holding().any(|it| matches!(names.observer(it), Some((Builtin::Refuses, _))));
+        let is_tock = is_at_tocks || holding().any(|it| matches!(names.observer(it), Some((Builtin::Refuses, _))));
         for conjunct in &conjuncts {
             conjunct.expr.each_descendant(&mut |clock| {
                 let Some((Builtin::Since, &[events])) = names.observer(clock) else { return };

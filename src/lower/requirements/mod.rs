@@ -13,14 +13,14 @@
 mod cases;
 mod compose;
 pub mod fold;
-mod idle;
+pub mod idle;
 mod monitor;
 mod names;
 mod observers;
 mod probes;
 mod sat;
 
-pub use cases::{refused_set, violations};
+pub use cases::{Literal, refused_set, violations};
 pub use compose::{balanced, for_each};
 pub use fold::plain;
 pub use monitor::{blocks_of, many_states};

@@ -65,7 +65,9 @@ impl<'s, 'a> Reading<'s, 'a> {
     fn of(b: &'s Builder<'a>, script: &'s Script<'a>, sought: &[Sought<'a>], step: Step<'a>) -> Self {
         let parts: Vec<_> = sought.iter().flat_map(|it| &it.case.literals).map(|literal| literal.expr).collect();
         let mut observers = Observers::new(b, script, &parts, step);
-        observers.clock_conditions = idle::conditions(b, script, sought);
+        let read =
+            sought.iter().map(|it| idle::Conjunction { literals: &it.case.literals, is_at_tocks: it.probe.is_some() });
+        observers.clock_conditions = idle::conditions(b, script, &read.collect::<Vec<_>>());
         let mut absent = Vec::new();
         let mut allowed = b.bool(true);
         for Sought { case, probe, .. } in sought {

@@ -327,6 +327,7 @@ impl<'a> Formulas<'_, 'a> {
         let whole = |goal| Formula::from(Node::Until(self.lasting(self.constant(true), goal, bound)));
         let remembers = goal.remembers(self.script);
         match goal.node {
+            Node::Fair(_) => goal,
             Node::Next(later) if bound.is_none() => Node::Next(self.eventually(*later, None).into()).into(),
             Node::Until(inner) if bound.is_none() && inner.holds.is(true) => self.eventually(*inner.ends, None),
             _ if !remembers => whole(goal),
@@ -344,8 +345,12 @@ impl<'a> Formulas<'_, 'a> {
         }
     }
 
+    /// A conjunction is held part by part, so that each can have a tester of its own.
     fn always(self, holds: Formula<'a>, bound: Option<E<'a>>) -> Formula<'a> {
         match holds.node {
+            Node::Fair(_) => holds,
+            Node::And(parts) => self.and(parts.into_iter().map(|part| self.always(part, bound)).collect()),
+            Node::All(stmts, body) => self.all(&stmts, self.always(*body, bound)),
             Node::Next(later) if bound.is_none() => Node::Next(self.always(*later, None).into()).into(),
             Node::Release(inner) if bound.is_none() && inner.ends.is(false) => self.always(*inner.holds, None),
             _ => Node::Release(self.lasting(holds, self.constant(false), bound)).into(),

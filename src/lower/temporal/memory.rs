@@ -6,7 +6,7 @@
 use super::formula::{Formula, Node};
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper};
-use crate::lower::requirements::{Observers, Step, blocks_of, fold};
+use crate::lower::requirements::{Literal, Observers, Step, blocks_of, fold, idle};
 use crate::syntax::*;
 
 /// The parameters that the states of one tester have in common. They are known once all its conditions have been read.
@@ -29,7 +29,10 @@ impl<'s, 'a> Memory<'s, 'a> {
             _ => {}
         });
         let (step, refusal) = (b.variable("e"), b.variable("refusal"));
-        let observers = Observers::new(b, script, &conditions, Step::Any { step, refusal });
+        let mut observers = Observers::new(b, script, &conditions, Step::Any { step, refusal });
+        let literals: Vec<_> = conditions.iter().map(|&expr| [Literal { expr, value: true }]).collect();
+        let read = literals.iter().map(|literals| idle::Conjunction { literals, is_at_tocks: false });
+        observers.clock_conditions = idle::conditions(b, script, &read.collect::<Vec<_>>());
         Self { b, observers, step, refusal, bounds: Vec::new() }
     }
 

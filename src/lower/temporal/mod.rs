@@ -4,7 +4,7 @@
 //! ```text
 //! RUN(AllSteps) [T= Watched(P, Tester)
 //! Lasso(P, Tester) :[divergence free]
-//! not Rounds(Fairly(Endless(P), Weak, Strong) [| WithRound |] Tester) [T= RUN({round})
+//! not FairRounds(P, Tester, Weak, Strong) [T= RUN({round})
 //! ```
 //!
 //! | Module | Job |
@@ -34,7 +34,7 @@ use crate::source::Diagnostic;
 use crate::syntax::*;
 use cases::Case;
 use formula::{Formula, Formulas, Node};
-use testers::Testers;
+use testers::{Tester, Testers};
 
 /// What a claim becomes.
 pub struct Lowered<'a> {
@@ -74,7 +74,7 @@ pub fn lower<'a>(
         }
         Form::Rounds => {
             let endless = run(b.set(&[b.helper(Helper::Round, &[])]));
-            Assertion { negated: true, ..refines(b.helper(Helper::Rounds, &[search]), endless) }
+            Assertion { negated: true, ..refines(search, endless) }
         }
     };
     // The statements of nested operators have been joined, and one list cannot bind a name twice.
@@ -102,38 +102,39 @@ fn search<'a>(testers: &mut Testers<'_, 'a>, cases: &[Case<'a>], form: Form, pro
     b.apply(name, &[process])
 }
 
-/// Each probe goes directly on the process, since a tester holds back events that the process offers.
-fn beside<'a>(testers: &mut Testers<'_, 'a>, case: &Case<'a>, form: Form, mut process: E<'a>) -> E<'a> {
+/// The search of `process` for a run of one case.
+fn beside<'a>(testers: &mut Testers<'_, 'a>, case: &Case<'a>, form: Form, process: E<'a>) -> E<'a> {
     let b = testers.formulas.b;
     testers.scope.clone_from(&case.scope);
-    let tester = testers.of(&case.formula, form);
-    match (form, tester.blocks) {
-        (Form::Monitor, None) => return b.helper(Helper::Watched, &[process, tester.start]),
-        (Form::Lasso, None) => return b.helper(Helper::Lasso, &[process, tester.start]),
-        (Form::Rounds, None) => process = b.helper(Helper::Endless, &[process]),
-        (_, Some(blocks)) => process = b.helper(Helper::Probed, &[b.helper(Helper::Endless, &[process]), blocks]),
-    }
-    let mut hidden = Vec::new();
-    let shared = match (form, case.fairness) {
+    let Tester { start, blocks } = testers.of(&case.formula, form);
+    let endless = || b.helper(Helper::Endless, &[process]);
+    let Some(blocks) = blocks else {
+        return match (form, case.fairness) {
+            (Form::Monitor, _) => b.helper(Helper::Watched, &[process, start]),
+            (Form::Lasso, _) => b.helper(Helper::Lasso, &[process, start]),
+            (Form::Rounds, Some([weak, strong])) => b.helper(Helper::FairRounds, &[process, start, weak, strong]),
+            (Form::Rounds, None) => {
+                b.helper(Helper::Rounds, &[b.compose(Op::Sharing(b.helper(Helper::AllSteps, &[])), endless(), start)])
+            }
+        };
+    };
+    // The probes go directly on the process, since all else holds back events that it offers.
+    let probed = b.helper(Helper::Probed, &[endless(), blocks]);
+    let probes = || b.productions(&[b.helper(Helper::Refuses, &[])]);
+    let together = |process, shared| {
+        b.hide(b.compose(Op::Sharing(b.union(b.helper(shared, &[]), probes())), process, start), probes())
+    };
+    match (form, case.fairness) {
+        (Form::Monitor, _) => together(probed, Helper::AllSteps),
         (Form::Lasso, _) => {
-            process = b.helper(Helper::Doubled, &[process]);
-            hidden.push(b.helper(Helper::Unseen, &[]));
-            Helper::WithUnseen
+            let unseen = b.productions(&[b.helper(Helper::Unseen, &[])]);
+            b.hide(together(b.helper(Helper::Doubled, &[probed]), Helper::WithUnseen), unseen)
         }
         (Form::Rounds, Some([weak, strong])) => {
-            process = b.helper(Helper::Fairly, &[process, weak, strong]);
-            Helper::WithRound
+            b.helper(Helper::Rounds, &[together(b.helper(Helper::Fairly, &[probed, weak, strong]), Helper::WithRound)])
         }
-        (Form::Rounds, None) | (Form::Monitor, _) => Helper::AllSteps,
-    };
-    let shared = b.helper(shared, &[]);
-    if tester.blocks.is_none() {
-        return b.compose(Op::Sharing(shared), process, tester.start);
+        (Form::Rounds, None) => b.helper(Helper::Rounds, &[together(probed, Helper::AllSteps)]),
     }
-    let probes = b.helper(Helper::Refuses, &[]);
-    hidden.push(probes);
-    let together = b.compose(Op::Sharing(b.union(shared, b.productions(&[probes]))), process, tester.start);
-    b.hide(together, b.productions(&hidden))
 }
 
 /// Whether its tester can wait through any trace.

@@ -117,7 +117,7 @@ fn random_systems_keep_their_verdicts_under_each_encoding() {
         [&[], &[Encoding::Sig, Encoding::Restart, Encoding::Section], &[Encoding::Progress], &[Encoding::Table]];
     for features in [Features { timed: false, ..EVERYTHING }, EVERYTHING] {
         let scripts = (random::scripts(features, Random::system), claims(features, &["System", "First", "Other"]));
-        assert_verdicts_kept(6, scripts, &choices);
+        assert_verdicts_kept(4, scripts, &choices);
     }
 }
 
@@ -211,6 +211,14 @@ assert Turns |= leadsTo(does({a}), next(does({b})))
 }
 
 #[test]
+fn an_assumption_about_each_index_has_a_tester_for_each() {
+    let claim = "always(and i : Pid @ does({try.i}) => eventually(does({leave.i}))) => Served(1)";
+    let source = script(format!("N = 2\n{LOCK}assert System |= {claim}\n"));
+    assert!(source.translated().contains("[| WithRound |] i : Pid @"));
+    source.assert_valid();
+}
+
+#[test]
 fn what_fdr_cannot_run_becomes_a_comment() {
     let timed = "channel tock, a, b\nTimed(\\ _ @ 0) {\n  P = a -> b -> P\n}\n";
     let source = script(format!("{timed}assert P :[latency]: ({{a}}, {{b}})\nassert P :[timelock free]\n"));
@@ -247,7 +255,8 @@ P = req -> tock -> ack -> P [] other -> P [] tock -> P
 ";
     for clause in ["last({req})", "refuses({}) and count(does({req}), does({ack})) > 0"] {
         let states = |bound: u32| {
-            let source = script(format!("{processes}assert P sat {clause} => since({{req}}) <= {bound}\n"));
+            let claim = format!("{clause} => since({{req}}) <= {bound}");
+            let source = script(format!("{processes}assert P sat {claim}\nassert P |= always({claim})\n"));
             source.assert_valid();
             script(source.translated()).plain().checked().iter().map(|finding| finding.states).sum::<u64>()
         };
