@@ -3,8 +3,8 @@
 //! ```text
 //! not leadsTo(does({a}), does({b}))
 //!
-//! Waiting = [] e : AllSteps @ (e == a and e != b) & e -> Holding [] e -> Waiting
-//! Holding = [] e : AllSteps @ e != b & unseen.e -> Holding
+//! Wait = [] e : AllSteps @ (e == a and e != b) & e -> Stay [] e -> Wait
+//! Stay = [] e : AllSteps @ e != b & unseen.e -> Stay
 //! ```
 //!
 //! Its only cycles are loops, so it accepts a run by staying in the state of a release.
@@ -144,7 +144,7 @@ impl<'a> States<'_, '_, 'a> {
     fn lasting(&mut self, formula: &Formula<'a>, lasting: &Lasting<'a>) -> (Call<'a>, Vec<Branch<'a>>) {
         let b = self.b;
         let is_release = matches!(formula.node, Node::Release(_));
-        let head = self.head(formula, if is_release { "Holding" } else { "Waiting" });
+        let head = self.head(formula, if is_release { "Stay" } else { "Wait" });
         let bound = lasting.bound.map(|bound| self.memory.bound(&self.scope, bound));
         let holds = self.conditions(std::slice::from_ref(&lasting.holds));
         let ending = self.unfold(&lasting.ends);
