@@ -116,7 +116,7 @@ impl<'s, 'a> Sat<'s, 'a> {
     /// The two sides of the refinement.
     fn with_watchdogs(&mut self, groups: &[Group<'a>], process: E<'a>) -> (E<'a>, E<'a>) {
         let b = self.b;
-        let (watched, observed) = (b.variable("Process"), b.helper(Helper::Observed, &[]));
+        let (watched, observed) = (b.variable("Subject"), b.helper(Helper::Observed, &[]));
         let shown = self.shown_events(groups);
         let beside = |process, watchdog| b.compose(Op::Sharing(shown), process, watchdog);
         let (mut together, mut determined, mut runs) = (Vec::new(), Vec::new(), Vec::new());

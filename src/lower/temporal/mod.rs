@@ -90,7 +90,7 @@ fn search<'a>(testers: &mut Testers<'_, 'a>, cases: &[Case<'a>], form: Form, pro
     {
         return beside(testers, only, form, process);
     }
-    let parameter = b.variable("Process");
+    let parameter = b.variable("Subject");
     let stop = b.builtin(Builtin::Stop, &[]);
     let each =
         |case: &Case<'a>| for_each(b, script, Op::Internal, &case.scope, beside(testers, case, form, parameter), stop);

@@ -3,7 +3,7 @@
 //! ```text
 //! not leadsTo(does({a}), does({b}))
 //!
-//! Wait = [] e : AllSteps @ (e == a and e != b) & e -> Stay [] e -> Wait
+//! Await = [] e : AllSteps @ (e == a and e != b) & e -> Stay [] e -> Await
 //! Stay = [] e : AllSteps @ e != b & unseen.e -> Stay
 //! ```
 //!
@@ -113,7 +113,7 @@ impl<'a> States<'_, '_, 'a> {
                 let is_vacuous = fold::not(b, b.all(&conditions.collect::<Vec<_>>()));
                 [given(b, is_vacuous, done()), self.under(stmts, body)].concat()
             }
-            Node::Next(body) => vec![Branch { stmts: Vec::new(), target: Some(self.state_of(body, "Then")) }],
+            Node::Next(body) => vec![Branch { stmts: Vec::new(), target: Some(self.state_of(body, "Later")) }],
             Node::Until(lasting) | Node::Release(lasting) => self.lasting(formula, lasting).1,
             // No sequential formula has one.
             Node::Fair(_) => Vec::new(),
@@ -144,7 +144,7 @@ impl<'a> States<'_, '_, 'a> {
     fn lasting(&mut self, formula: &Formula<'a>, lasting: &Lasting<'a>) -> (Call<'a>, Vec<Branch<'a>>) {
         let b = self.b;
         let is_release = matches!(formula.node, Node::Release(_));
-        let head = self.head(formula, if is_release { "Stay" } else { "Wait" });
+        let head = self.head(formula, if is_release { "Stay" } else { "Await" });
         let bound = lasting.bound.map(|bound| self.memory.bound(&self.scope, bound));
         let holds = self.conditions(std::slice::from_ref(&lasting.holds));
         let ending = self.unfold(&lasting.ends);

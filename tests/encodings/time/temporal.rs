@@ -218,6 +218,21 @@ fn an_assumption_about_each_index_has_a_tester_for_each() {
     source.assert_valid();
 }
 
+/// The interpreter's constructors must not be taken for the states or the parameters of a tester.
+#[test]
+fn a_process_may_need_the_interpreter() {
+    let text = "\
+channel a, b
+Q = a -> Q [] b -> SKIP
+P = (SKIP ; (Q ||| RUN({b}))) [+ {} +] (ready a & STOP)
+assert P |= stronglyFair({a}) => always(does({a}) => next(does({b})))
+assert P |= and x : {a, b} @ fair({x}) => eventually(does({x}))
+assert P sat and x : {a, b} @ count(does({x}), false) < 2
+";
+    assert!(script(text).translated().contains("datatype Term"));
+    script(text).assert_valid();
+}
+
 #[test]
 fn what_fdr_cannot_run_becomes_a_comment() {
     let timed = "channel tock, a, b\nTimed(\\ _ @ 0) {\n  P = a -> b -> P\n}\n";
