@@ -42,6 +42,7 @@ helpers! {
     }
     written {
         // fields.csp
+        AnyOf "AnyOf",
         Block "Block",
         EntryOf "entryOf",
         FieldsAfter "fieldsAfter",
@@ -255,5 +256,28 @@ helpers! {
         UpTo "upTo",
         Greater "greater",
         Violated "Violated",
+        Violation "violated",
+        // temporal/temporal.csp
+        AllSteps "AllSteps",
+        BothWays "bothWays",
+        Deadlocked "deadlocked",
+        Doubled "Doubled",
+        Endless "Endless",
+        EveryWay "everyWay",
+        Fairly "Fairly",
+        FairRounds "FairRounds",
+        Lasso "Lasso",
+        LeftAfter "leftAfter",
+        Recurring "Recurring",
+        Round "round",
+        Rounds "Rounds",
+        Strictest "strictest",
+        TauFirst "TauFirst",
+        Terminated "terminated",
+        Unpaid "unpaid",
+        Unseen "unseen",
+        Watched "Watched",
+        WithRound "WithRound",
+        WithUnseen "WithUnseen",
     }
 }

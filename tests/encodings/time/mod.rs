@@ -2,4 +2,5 @@
 
 mod erasure;
 mod requirements;
+mod temporal;
 mod timed_prefix;
