@@ -15,13 +15,14 @@ enum Suite {
     ProcessJ,
 }
 
-const ROWS: [(&str, Suite, &str); 8] = [
+const ROWS: [(&str, Suite, &str); 9] = [
     ("composition", Suite::ProcessJ, "shared-channels/2-to-1.csp"),
     ("symmetry", Suite::ProcessJ, "shared-channels/2-to-1.csp"),
     ("stubborn-sets", Suite::Roscoe, "STUBBORN"),
     ("local-deadlock", Suite::Roscoe, "ucs/chapter08/virtroute.csp"),
     ("quotients", Suite::Roscoe, "ucs/chapter14/tnonblock.csp"),
     ("beams", Suite::Roscoe, "ucs/chapter04/sudoku.csp"),
+    ("guided-search", Suite::Roscoe, "ucs/chapter15/tabp2.csp"),
     ("added-compressions", Suite::Roscoe, "priority_and_time/tcspfiles/fischer.csp"),
     ("deferred-compressions", Suite::Roscoe, "ucs/chapter08/inv.csp"),
 ];

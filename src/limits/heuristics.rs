@@ -19,6 +19,8 @@ pub enum Heuristic {
     Quotients,
     /// `check/search/beam.rs`
     Beams,
+    /// `check/search/guided.rs`
+    GuidedSearch,
     /// `machine/compile/minimise.rs`
     AddedCompressions,
     /// `CompressionBudget`, in `machine/compile/mode.rs`

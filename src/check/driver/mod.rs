@@ -27,7 +27,7 @@ const TRY_REDUCING: &str = "`--reduce` may decide it, by visiting fewer states";
 /// A counterexample, if the monitor can find a violation in the machine.
 pub fn refute(checker: &mut Checker, question: Question, monitor: &mut dyn Monitor) -> Eval<Option<Counterexample>> {
     let found = match monitor.needs().filter(|_| checker.is_reducing) {
-        Some(preserved) => Portfolio::new(checker, question, monitor, preserved).run(),
+        Some(preserved) => Portfolio::new(checker, question, preserved).run(monitor),
         None => search_in_full(checker, question.machine, monitor),
     };
     let found = found.map_err(|limit| blame(limit, checker, question, monitor))?;

@@ -6,7 +6,7 @@
 //! 3. A quotient of the process is searched. Between its layers, beams look for a deep violation in the process, and
 //!    rounds of compression for a smaller quotient.
 //! 4. A quotient has no names, and its paths are not the process's. So if it has a violation, the process is searched
-//!    for one, with more of the time given to beams.
+//!    for one, first along the same trace, and with more of the time given to beams.
 //!
 //! The states that are reported are those of the last search.
 
@@ -15,7 +15,7 @@ use super::pruning::pruning_for;
 use super::question::{Found, Question};
 use super::rounds::{Recompiled, Rounds};
 use crate::check::Checker;
-use crate::check::search::{Beams, Monitor, SearchOptions, Status, Work};
+use crate::check::search::{Beams, Guided, Monitor, SearchOptions, Status, Work};
 use crate::limits::{Budget, Heuristic, Limit};
 use crate::lts::Label;
 use crate::machine::{Adding, Machine, Preserved};
@@ -24,7 +24,6 @@ use std::sync::Arc;
 /// The state of one reduced search.
 pub struct Portfolio<'p, 'a> {
     checker: &'p mut Checker<'a>,
-    monitor: &'p mut dyn Monitor,
     preserved: Preserved,
     /// The process as it was last compiled.
     process: Arc<Machine>,
@@ -36,15 +35,17 @@ pub struct Portfolio<'p, 'a> {
     rounds: Rounds,
 }
 
+/// How some turns ended.
+enum Decided {
+    Holds,
+    Violated(Found),
+    /// After this trace.
+    QuotientViolated(Vec<Label>),
+}
+
 impl<'p, 'a> Portfolio<'p, 'a> {
-    pub fn new(
-        checker: &'p mut Checker<'a>,
-        question: Question,
-        monitor: &'p mut dyn Monitor,
-        preserved: Preserved,
-    ) -> Self {
+    pub fn new(checker: &'p mut Checker<'a>, question: Question, preserved: Preserved) -> Self {
         Self {
-            monitor,
             preserved,
             process: question.machine.clone(),
             expects_violation: false,
@@ -55,10 +56,10 @@ impl<'p, 'a> Portfolio<'p, 'a> {
         }
     }
 
-    pub fn run(mut self) -> Result<Option<Found>, Limit> {
-        let mut search = self.search(self.process.clone())?;
+    pub fn run(mut self, monitor: &mut dyn Monitor) -> Result<Option<Found>, Limit> {
+        let mut search = self.search(self.process.clone(), monitor)?;
         while !self.checker.tuning.is_large(search.work_ahead()) {
-            match self.advance(&mut search)? {
+            match self.advance(&mut search, monitor)? {
                 Status::Unfinished => {}
                 Status::Holds => return Ok(None),
                 Status::Violated(path) => return Ok(Some(Found { machine: search.machine, path })),
@@ -72,42 +73,64 @@ impl<'p, 'a> Portfolio<'p, 'a> {
         {
             return Ok(None);
         }
-        if let Some(found) = self.beam()? {
+        if let Some(found) = self.beam(monitor)? {
             return Ok(Some(found));
         }
-        self.take_turns()
+        match self.take_turns(monitor)? {
+            Decided::Holds => Ok(None),
+            Decided::Violated(found) => Ok(Some(found)),
+            Decided::QuotientViolated(trace) => self.find_again(trace, monitor),
+        }
+    }
+
+    /// Searches the process itself for the violation that a quotient has after `trace`.
+    fn find_again(mut self, trace: Vec<Label>, monitor: &mut dyn Monitor) -> Result<Option<Found>, Limit> {
+        self.expects_violation = true;
+        self.beams = Beams::default();
+        self.next_beam = self.checker.tuning.first_beam;
+        // A quotient for deadlocks has hidden the trace.
+        if self.preserved == Preserved::Behaviours
+            && self.start(Heuristic::GuidedSearch)
+            && let Some(mut guided) = Guided::new(monitor, trace)
+            && let Decided::Violated(Found { machine, path }) = self.take_turns(&mut guided)?
+        {
+            return Ok(Some(Found { machine, path: guided.unguided(path) }));
+        }
+        match self.take_turns(monitor)? {
+            Decided::Holds => Ok(None),
+            Decided::Violated(found) => Ok(Some(found)),
+            Decided::QuotientViolated(_) => unreachable!("no quotient was searched"),
+        }
     }
 
     /// Searches one machine after another, until a search ends or a beam finds a violation.
-    fn take_turns(mut self) -> Result<Option<Found>, Limit> {
+    fn take_turns(&mut self, monitor: &mut dyn Monitor) -> Result<Decided, Limit> {
         let mut machine = self.process.clone();
         // That of the searches before this one.
         let mut earlier = Work::default();
         'machines: loop {
-            let mut search = self.search(self.quotient(machine)?)?;
+            let mut search = self.search(self.quotient(machine)?, monitor)?;
             loop {
                 let work = earlier.and(search.work_ahead());
                 while self.checker.tuning.beam_is_due(self.next_beam, work, self.expects_violation) {
-                    if let Some(found) = self.beam()? {
-                        return Ok(Some(found));
+                    if let Some(found) = self.beam(monitor)? {
+                        return Ok(Decided::Violated(found));
                     }
                 }
-                if let Some(smaller) = self.compress(work)? {
+                if let Some(smaller) = self.compress(work, monitor)? {
                     machine = smaller;
                     earlier = work;
                     continue 'machines;
                 }
-                match self.advance(&mut search)? {
+                match self.advance(&mut search, monitor)? {
                     Status::Unfinished => {}
-                    Status::Holds => return Ok(None),
+                    Status::Holds => return Ok(Decided::Holds),
                     Status::Violated(path) if Arc::ptr_eq(&search.machine, &self.process) => {
-                        return Ok(Some(Found { machine: search.machine, path }));
+                        return Ok(Decided::Violated(Found { machine: search.machine, path }));
                     }
-                    Status::Violated(_) => {
-                        self.expect_violation();
-                        machine = self.process.clone();
-                        earlier = Work::default();
-                        continue 'machines;
+                    Status::Violated(path) => {
+                        let labels = path.transitions.iter().map(|transition| transition.label);
+                        return Ok(Decided::QuotientViolated(labels.filter(|label| label.is_visible()).collect()));
                     }
                 }
             }
@@ -122,21 +145,14 @@ impl<'p, 'a> Portfolio<'p, 'a> {
         self.budget().limits.heuristics.start(heuristic)
     }
 
-    /// From now on only the process itself is searched.
-    fn expect_violation(&mut self) {
-        self.expects_violation = true;
-        self.beams = Beams::default();
-        self.next_beam = self.checker.tuning.first_beam;
-    }
-
-    fn search(&self, machine: Arc<Machine>) -> Result<Exhaustive, Limit> {
+    fn search(&self, machine: Arc<Machine>, monitor: &dyn Monitor) -> Result<Exhaustive, Limit> {
         let pruning = pruning_for(&machine, self.preserved, self.budget())?;
         let options = SearchOptions { expects_violation: self.expects_violation, may_pause: true };
-        Exhaustive::new(machine, self.monitor, pruning, options, self.checker.tuning, self.budget())
+        Exhaustive::new(machine, monitor, pruning, options, self.checker.tuning, self.budget())
     }
 
-    fn advance(&mut self, search: &mut Exhaustive) -> Result<Status, Limit> {
-        search.advance(self.monitor, &self.checker.evaluator.budget, &mut self.checker.progress)
+    fn advance(&mut self, search: &mut Exhaustive, monitor: &mut dyn Monitor) -> Result<Status, Limit> {
+        search.advance(monitor, &self.checker.evaluator.budget, &mut self.checker.progress)
     }
 
     /// `machine` with its components minimised, and every event hidden if only deadlocks matter. Or else itself.
@@ -151,21 +167,21 @@ impl<'p, 'a> Portfolio<'p, 'a> {
         machine.quotient(relabel, self.checker.tuning.cluster_states, self.budget()).map(Arc::new)
     }
 
-    fn beam(&mut self) -> Result<Option<Found>, Limit> {
+    fn beam(&mut self, monitor: &mut dyn Monitor) -> Result<Option<Found>, Limit> {
         let work = self.next_beam;
         self.next_beam = work.saturating_mul(2);
         if !self.start(Heuristic::Beams) {
             return Ok(None);
         }
-        let path = self.beams.run(&self.process, self.monitor, work, &self.checker.evaluator.budget)?;
+        let path = self.beams.run(&self.process, monitor, work, &self.checker.evaluator.budget)?;
         Ok(path.map(|path| Found { machine: self.process.clone(), path }))
     }
 
     /// The machine to search from now on, if a round of compression is due and makes a new one.
-    fn compress(&mut self, work: Work) -> Result<Option<Arc<Machine>>, Limit> {
+    fn compress(&mut self, work: Work, monitor: &dyn Monitor) -> Result<Option<Arc<Machine>>, Limit> {
         let adding = if self.expects_violation {
             Adding::Nothing
-        } else if self.monitor.state_bits() == 0 {
+        } else if monitor.state_bits() == 0 {
             Adding::Parts
         } else {
             Adding::Whole

@@ -46,6 +46,7 @@ struct Kept {
 /// A state that may be kept for the next layer. The least are.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
+    nearness: Reverse<u64>,
     /// How many transitions its parent has. In a puzzle, a state with many is the least likely to be a dead end.
     choices: Reverse<u32>,
     /// To choose among equals as if at random.
@@ -91,7 +92,7 @@ impl Beams {
                         return Ok(None);
                     }
                 }
-                self.add_candidates(&mut kept, number, &expansion, monitor.cycles());
+                self.add_candidates(&mut kept, number, &expansion, Product::new(machine, monitor));
                 spent += expansion.next.labels().len() as u64 + 1;
                 let Kept { states, hidden_steps, candidates, candidate_words, .. } = &kept;
                 budget.visit_adding(number as usize, 0, &[states, hidden_steps, candidates, candidate_words])?;
@@ -116,8 +117,9 @@ impl Beams {
     }
 
     /// `parent` has just been expanded.
-    fn add_candidates(&self, kept: &mut Kept, parent: u32, expansion: &Expansion, cycles: Cycles) {
+    fn add_candidates(&self, kept: &mut Kept, parent: u32, expansion: &Expansion, product: Product) {
         let labels = expansion.next.labels();
+        let cycles = product.monitor.cycles();
         // Every third beam goes by the hash alone, so that no violation is always passed over.
         let choices = Reverse(if self.count.is_multiple_of(3) { 0 } else { labels.len() as u32 });
         for (at, label) in labels.iter().enumerate() {
@@ -129,6 +131,7 @@ impl Beams {
                 None => {
                     let start = kept.candidate_words.len();
                     kept.candidates.push(Candidate {
+                        nearness: Reverse(product.monitor.nearness(product.monitor_state(target))),
                         choices,
                         hash: hash(self.count, target),
                         parent,

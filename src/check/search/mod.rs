@@ -7,6 +7,7 @@ mod beam;
 mod breadth_first;
 mod divergence;
 mod entry;
+mod guided;
 mod layer;
 mod monitor;
 mod path;
@@ -17,6 +18,7 @@ mod visited;
 
 pub use beam::Beams;
 pub use breadth_first::{Search, SearchOptions, Status, Work};
+pub use guided::Guided;
 pub use monitor::{Answer, Cycles, IGNORED, Monitor, MonitorStep, Request, bits_for, is_stable};
 pub use path::{Path, PathEnd, Transition, transitions_along};
 pub use product::{Product, Pruning};

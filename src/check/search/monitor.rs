@@ -50,6 +50,11 @@ pub trait Monitor: Sync {
     fn needs(&self) -> Option<Preserved> {
         None
     }
+
+    /// How near to a violation this state is known to be. A beam keeps the nearest.
+    fn nearness(&self, _state: u64) -> u64 {
+        0
+    }
 }
 
 /// What a monitor has still to work out, in its own terms.

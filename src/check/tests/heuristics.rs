@@ -72,6 +72,17 @@ fn a_beam_finds_a_deep_violation() {
     is_needed(Heuristic::Beams, &[], Verdict::Fail, text);
 }
 
+/// No state of a clock can be told from another, so the quotient is small. The process has 20^3 for each count.
+#[test]
+fn a_guided_search_finds_again_the_violation_of_a_quotient() {
+    let text = "channel a, b, fail, all\nchannel tick : {1..3}
+        Clock(i, n) = tick.i -> Clock(i, (n + 1) % 20) [] all -> Clock(i, n)
+        Count(n) = if n == 40 then fail -> STOP else a -> Count(n + 1)
+        System = Count(0) ||| ([| {all} |] i : {1..3} @ Clock(i, 0))
+        assert CHAOS(diff(Events, {fail})) [T= System :[partial order reduce]";
+    is_needed(Heuristic::GuidedSearch, &[Heuristic::Beams], Verdict::Fail, text);
+}
+
 #[test]
 fn an_added_compression_serves_under_priority() {
     let text = "external prioritise\nchannel tick : {1..3}\nchannel step, all

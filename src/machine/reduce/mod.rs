@@ -4,7 +4,7 @@
 //! |---|---|---|---|
 //! | `composition` | a machine with fewer, larger components | every state and transition | is replayed in the original |
 //! | `stubborn` | fewer transitions from each state | [`Preserved`] | is one of the original |
-//! | `quotient` | a machine with minimised components | bisimilarity | only shows that the original has one |
+//! | `quotient` | a machine with minimised components | bisimilarity | gives a trace to search the original along |
 //! | `symmetry` | a graph of representatives | strong bisimilarity | is never asked for |
 //! | `local_deadlock` | a proof, or nothing | | |
 //!
