@@ -38,7 +38,7 @@ impl Bench {
                 )
             };
             println!("{process}: {} states", check(1, process, 2).count("states"));
-            // Above 4,000 states, `wbisim` is branching bisimulation that keeps divergence.
+            // `wbisim` is branching bisimulation that keeps divergence.
             for (compression, kind) in [("sbisim", "strong"), ("wbisim", "branching")] {
                 let [one, two] = [1, 2].map(|threads| check(3, &format!("{compression}({process})"), threads));
                 let (states, one, two) = (one.count("states").to_string(), one.seconds, two.seconds);

@@ -18,7 +18,7 @@ enum Suite {
 const ROWS: [(&str, Suite, &str); 9] = [
     ("composition", Suite::ProcessJ, "shared-channels/2-to-1.csp"),
     ("symmetry", Suite::ProcessJ, "shared-channels/2-to-1.csp"),
-    ("stubborn-sets", Suite::Roscoe, "STUBBORN"),
+    ("stubborn-sets", Suite::Roscoe, "ucs/chapter04/nonblock.csp"),
     ("local-deadlock", Suite::Roscoe, "ucs/chapter08/virtroute.csp"),
     ("quotients", Suite::Roscoe, "ucs/chapter14/tnonblock.csp"),
     ("beams", Suite::Roscoe, "ucs/chapter04/sudoku.csp"),

@@ -1,7 +1,7 @@
 //! Cuts a helper down to the signals that the output has.
 //!
 //! The helpers are written once, for every kind of signal. A branch, a member of a set or a pair of a renaming goes if
-//! it names a channel that this output lacks. So do the parameters `owner` and `V`, where they could have one value.
+//! it names a channel that this output lacks. So do the parameters `owner`, `V` and `Strong`, where they could have one value.
 
 use super::build::Builder;
 use crate::syntax::*;
@@ -16,6 +16,8 @@ pub struct Variant {
     pub polls: bool,
     pub holds: bool,
     pub announces: bool,
+    /// Some claim assumes strong fairness.
+    pub waives: bool,
 }
 
 impl Variant {
@@ -27,6 +29,7 @@ impl Variant {
             "notOffer" => !self.polls || !self.announces,
             "offer" => !self.announces,
             "askHold" | "hold" | "free" => !self.holds,
+            "Strong" | "waived" => !self.waives,
             _ => false,
         }
     }
@@ -49,8 +52,16 @@ impl Variant {
     }
 
     fn without_told<'a>(self, b: &Builder<'a>, list: &[E<'a>]) -> &'a [E<'a>] {
-        let is_dropped = |name| matches!(name, "owner" | "noOwner" | "V" | "noView") && self.lacks(name);
+        let is_dropped = |name| matches!(name, "owner" | "noOwner" | "V" | "noView" | "Strong") && self.lacks(name);
         b.tree.collect(list.iter().copied().filter(|item| !is_dropped(item.name())))
+    }
+
+    /// Whether `expr` is there only for strong fairness, in an output that has none.
+    fn is_waiving(self, expr: E) -> bool {
+        let is_for_it = |part: E| matches!(part.name(), "waived" | "Owing" | "Exempt");
+        let mut found = is_for_it(expr);
+        expr.each_descendant(&mut |part| found |= is_for_it(part));
+        found && !self.waives
     }
 
     fn of<'a>(self, b: &Builder<'a>, expr: E<'a>) -> Option<E<'a>> {
@@ -75,6 +86,12 @@ impl Variant {
             },
             Kind::Compose(op @ (Op::External | Op::Interleave), left, right) => {
                 return either(left, right, &|left, right| Kind::Compose(op, left, right));
+            }
+            Kind::Compose(Op::Sharing(_), left, right) if self.is_waiving(right) => return of(left),
+            Kind::Binary(Binary::Concat, left, right) if self.is_waiving(right) => return of(left),
+            Kind::Let(decls, body) => {
+                let is_kept = |decl: &Decl| !decl.declared().iter().any(|name| self.is_waiving(name));
+                Kind::Let(b.tree.collect(decls.iter().copied().filter(is_kept)), body)
             }
             Kind::Hide(process, hidden) if of(hidden).is_none() => return of(process),
             Kind::Lambda(parameters, body) => Kind::Lambda(self.without_told(b, parameters), body),

@@ -7,6 +7,7 @@ use crate::analysis::core::{PlaceId, Process, Role};
 use crate::lower::output::{Builder, Library, TopLevel, Variant, out_of_sequences};
 use crate::lower::passes::Passes;
 use crate::lower::plan::{Plan, Survey, Takes};
+use crate::lower::temporal;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
@@ -67,6 +68,7 @@ pub fn write<'a>(
         polls: protocol.polls,
         holds: protocol.holds,
         announces: protocol.announces,
+        waives: temporal::has_strong_fairness(script),
     };
     let helpers = library.emit(b, script, variant, &mut |helper| writer.supply(helper));
     let probes = writer.found.monitors.iter().filter(|decl| matches!(decl.kind, DeclKind::Channel(..)));

@@ -4,7 +4,7 @@
 //! parameter for each, and one for what the coming tock is known to refuse.
 
 use super::formula::{Formula, Node};
-use crate::analysis::{Builtin, Script};
+use crate::analysis::{Builtin, Meaning, Script};
 use crate::lower::output::{Builder, Helper};
 use crate::lower::requirements::{Literal, Observers, Step, blocks_of, fold, idle};
 use crate::syntax::*;
@@ -12,6 +12,7 @@ use crate::syntax::*;
 /// The parameters that the states of one tester have in common. They are known once all its conditions have been read.
 pub struct Memory<'s, 'a> {
     b: &'s Builder<'a>,
+    script: &'s Script<'a>,
     observers: Observers<'s, 'a>,
     /// The variable for the next step.
     pub step: E<'a>,
@@ -28,12 +29,12 @@ impl<'s, 'a> Memory<'s, 'a> {
             Node::Step(condition) => conditions.push(b.node(Kind::ForAll(b.tree.list(scope), condition))),
             _ => {}
         });
-        let (step, refusal) = (b.variable("e"), b.variable("refusal"));
+        let (step, refusal) = (own_variable(b, script, "e"), b.variable("refusal"));
         let mut observers = Observers::new(b, script, &conditions, Step::Any { step, refusal });
         let literals: Vec<_> = conditions.iter().map(|&expr| [Literal { expr, value: true }]).collect();
         let read = literals.iter().map(|literals| idle::Conjunction { literals, is_at_tocks: false });
         observers.clock_conditions = idle::conditions(b, script, &read.collect::<Vec<_>>());
-        Self { b, observers, step, refusal, bounds: Vec::new() }
+        Self { b, script, observers, step, refusal, bounds: Vec::new() }
     }
 
     /// Whether `condition` is true of the step. `scope` has the statements that lead to it inside this tester.
@@ -58,7 +59,7 @@ impl<'s, 'a> Memory<'s, 'a> {
             return bound;
         }
         let name = match self.bounds.len() {
-            0 => self.b.variable("t"),
+            0 => own_variable(self.b, self.script, "t"),
             earlier => self.b.variable(&format!("t{}", earlier + 1)),
         };
         self.bounds.push((name, bound));
@@ -117,4 +118,16 @@ impl<'s, 'a> Memory<'s, 'a> {
         let each = Stmt::Generator(self.step, self.b.helper(Helper::AllSteps, &[]));
         self.b.replicated(Op::External, &[&[each], more].concat(), body)
     }
+}
+
+/// A tester holds only the text of formulas. So it needs no prime on a name that is only a variable somewhere else.
+fn own_variable<'a>(b: &Builder<'a>, script: &Script<'a>, name: &'static str) -> E<'a> {
+    let mut is_taken =
+        script.names.bindings.iter().any(|it| it.name == name && !matches!(it.meaning, Meaning::Variable));
+    for decl in in_scope(script.decls) {
+        if matches!(decl.kind, DeclKind::Assert(assertion) if assertion.claim.formula().is_some()) {
+            decl.each_descendant(&mut |part| is_taken |= part.name() == name);
+        }
+    }
+    if is_taken { b.variable(name) } else { b.name(name) }
 }

@@ -19,6 +19,7 @@
 mod cases;
 mod form;
 mod formula;
+mod guards;
 mod memory;
 mod sequential;
 mod tableau;
@@ -107,12 +108,13 @@ fn beside<'a>(testers: &mut Testers<'_, 'a>, case: &Case<'a>, form: Form, proces
     let b = testers.formulas.b;
     testers.scope.clone_from(&case.scope);
     let Tester { start, blocks } = testers.of(&case.formula, form);
+    let kinds = if has_strong_fairness(testers.formulas.script) { 2 } else { 1 };
     let endless = || b.helper(Helper::Endless, &[process]);
     let Some(blocks) = blocks else {
         return match (form, case.fairness) {
             (Form::Monitor, _) => b.helper(Helper::Watched, &[process, start]),
             (Form::Lasso, _) => b.helper(Helper::Lasso, &[process, start]),
-            (Form::Rounds, Some([weak, strong])) => b.helper(Helper::FairRounds, &[process, start, weak, strong]),
+            (Form::Rounds, Some(sets)) => b.helper(Helper::FairRounds, &[&[process, start], &sets[..kinds]].concat()),
             (Form::Rounds, None) => {
                 b.helper(Helper::Rounds, &[b.compose(Op::Sharing(b.helper(Helper::AllSteps, &[])), endless(), start)])
             }
@@ -130,11 +132,17 @@ fn beside<'a>(testers: &mut Testers<'_, 'a>, case: &Case<'a>, form: Form, proces
             let unseen = b.productions(&[b.helper(Helper::Unseen, &[])]);
             b.hide(together(b.helper(Helper::Doubled, &[probed]), Helper::WithUnseen), unseen)
         }
-        (Form::Rounds, Some([weak, strong])) => {
-            b.helper(Helper::Rounds, &[together(b.helper(Helper::Fairly, &[probed, weak, strong]), Helper::WithRound)])
+        (Form::Rounds, Some(sets)) => {
+            let fairly = b.helper(Helper::Fairly, &[&[probed], &sets[..kinds]].concat());
+            b.helper(Helper::Rounds, &[together(fairly, Helper::WithRound)])
         }
         (Form::Rounds, None) => b.helper(Helper::Rounds, &[together(probed, Helper::AllSteps)]),
     }
+}
+
+/// If it has none, the helpers for fairness lose their parameter for the strong sets.
+pub fn has_strong_fairness(script: &Script) -> bool {
+    script.names.mentions(&[Builtin::StronglyFair])
 }
 
 /// Whether its tester can wait through any trace.

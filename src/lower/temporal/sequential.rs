@@ -3,7 +3,7 @@
 //! ```text
 //! not leadsTo(does({a}), does({b}))
 //!
-//! Await = [] e : AllSteps @ (e == a and e != b) & e -> Stay [] e -> Await
+//! Await = [] e : AllSteps @ e == a & e -> Stay [] e -> Await
 //! Stay = [] e : AllSteps @ e != b & unseen.e -> Stay
 //! ```
 //!
@@ -11,6 +11,7 @@
 
 use super::form::{Form, Role};
 use super::formula::{Formula, Lasting, Node};
+use super::guards::Guards;
 use super::memory::Memory;
 use crate::analysis::{Builtin, Script};
 use crate::limits::stack::grow;
@@ -169,15 +170,19 @@ impl<'a> States<'_, '_, 'a> {
         let (b, memory) = (self.b, &self.memory);
         let Call { name, arguments: own } = &state.head;
         let parameters = [&own[..], &memory.parameters()].concat();
-        let steps = state.branches.iter().map(|branch| {
+        let guards = Guards { b, script: self.script, step: memory.step };
+        let steps = state.branches.iter().filter_map(|branch| {
             let then = match &branch.target {
                 Some(call) => b.apply(call.name, &[&call.arguments[..], &memory.after_step()].concat()),
                 None => role.satisfied(b),
             };
             let step = role.prefix(b, memory.step, state.may_stay, then);
-            branch.stmts.iter().rev().fold(step, |body, &stmt| match stmt {
-                Stmt::Filter(condition) => b.guard(condition, body),
-                Stmt::Generator(..) => b.replicated(Op::External, &[stmt], body),
+            branch.stmts.iter().rev().try_fold(step, |body, &stmt| match stmt {
+                Stmt::Filter(condition) => {
+                    let condition = guards.tidied(condition);
+                    (fold::literal(condition) != Some(false)).then(|| b.guard(condition, body))
+                }
+                Stmt::Generator(..) => Some(b.replicated(Op::External, &[stmt], body)),
             })
         });
         let mut branches = vec![memory.for_each_step(&[], b.choice(steps))];
