@@ -19,6 +19,7 @@ pub use advice::advice;
 pub use builtin::{Access, Builtin};
 pub use dependencies::dependencies;
 pub use names::{Binding, BindingId, Meaning, Names};
+pub use resolve::Dialect;
 pub use script::Script;
 pub use sizes::Sizes;
 pub use survey::{Survey, survey};
@@ -26,18 +27,9 @@ pub use temporal::Temporal;
 pub use typed::{Asked, Typed};
 
 use crate::source::{Diagnostic, Source};
-use crate::syntax::{Decl, Parsed, Termination, Tree, parse};
+use crate::syntax::{Decl, Parsed, Tree, parse};
 use resolve::{Resolved, resolve};
 use rustc_hash::FxHashMap;
-
-/// Which language a script is read as.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Dialect {
-    /// Accept FDR's language only.
-    pub plain: bool,
-    /// From the command line. It must not contradict the script.
-    pub termination: Option<Termination>,
-}
 
 /// Parses, resolves and type checks. It fails with every independent error.
 pub fn analyse<'a>(tree: &'a Tree, source: &'a Source, dialect: Dialect) -> Result<Script<'a>, Vec<Diagnostic>> {

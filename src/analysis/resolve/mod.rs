@@ -3,13 +3,16 @@
 mod actions;
 mod assertions;
 mod declarations;
+mod dialect;
 mod expressions;
 mod formulas;
 mod menus;
 mod patterns;
 mod readiness;
 
-use super::{Access, Binding, BindingId, Builtin, Dialect, Meaning, Names};
+pub use dialect::Dialect;
+
+use super::{Access, Binding, BindingId, Builtin, Meaning, Names};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use indexmap::IndexMap;

@@ -24,4 +24,4 @@ mod wrappers;
 mod writer;
 
 pub use script::write;
-pub use temporal::WrittenClaim;
+pub use writer::WrittenClaim;

@@ -1,6 +1,6 @@
 //! The whole script: plan it, write its declarations, and add the helpers that they name.
 
-use super::temporal::WrittenClaim;
+use super::writer::WrittenClaim;
 use super::writer::{Found, Writer};
 use crate::analysis::Script;
 use crate::analysis::core::{PlaceId, Process, Role};

@@ -1,37 +1,16 @@
 //! `P |= F` as an assertion of FDR's, with the premise that `P` cannot diverge where that assertion cannot tell.
 
-use super::writer::Writer;
+use super::writer::{Writer, WrittenClaim};
 use crate::lower::output::Helper;
 use crate::lower::requirements::{asked_sets, text};
 use crate::lower::temporal::{self, Form};
 use crate::source::Span;
 use crate::syntax::*;
-use rustc_hash::FxHashMap;
 
 /// A premise is known by the first word of the line above it.
 const PREMISE: &str =
     "Premise of each `|=` about this process that is checked in traces, which do not show divergence.";
 const NO_RUN: &str = "FDR shows no run for this form of assertion. `tocspm check` on the source does.";
-
-/// What the temporal claims of a script have in common.
-#[derive(Default)]
-pub struct TemporalClaims<'a> {
-    testers: temporal::Known<'a>,
-    /// By the text of a process, the assertion that its premise stands before.
-    premises: FxHashMap<String, Span>,
-    /// By the span of each assertion.
-    pub written: FxHashMap<Span, WrittenClaim>,
-    /// What is to stand before the assertion that has just been written.
-    pub before: Vec<Decl<'a>>,
-}
-
-/// How FDR's answer to a claim is to be read.
-#[derive(Clone, Copy)]
-pub struct WrittenClaim {
-    /// The assertion that its premise stands before, which may be itself.
-    pub premise: Option<Span>,
-    pub shows_run: bool,
-}
 
 impl<'a> Writer<'_, 'a> {
     /// `assertion` is `written |= formula`, and `span` is its own.

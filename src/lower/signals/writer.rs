@@ -1,15 +1,38 @@
 //! The writer's state, and what each process is told of its place in the output.
 
-use super::temporal::TemporalClaims;
 use crate::analysis::core::{Core, NodeId, PlaceId};
 use crate::analysis::flow::{Events, May};
 use crate::analysis::{BindingId, Script};
 use crate::lower::output::{Builder, Helper, TopLevel};
 use crate::lower::plan::{Plan, QueryId};
+use crate::lower::temporal;
 use crate::lower::translation::TRY_TABLE;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The parameter in which a choice counts its tocks.
+pub const WAITED: &str = "waited";
+
+/// What the temporal claims of a script have in common.
+#[derive(Default)]
+pub struct TemporalClaims<'a> {
+    pub testers: temporal::Known<'a>,
+    /// By the text of a process, the assertion that its premise stands before.
+    pub premises: FxHashMap<String, Span>,
+    /// By the span of each assertion.
+    pub written: FxHashMap<Span, WrittenClaim>,
+    /// What is to stand before the assertion that has just been written.
+    pub before: Vec<Decl<'a>>,
+}
+
+/// How FDR's answer to a claim is to be read.
+#[derive(Clone, Copy)]
+pub struct WrittenClaim {
+    /// The assertion that its premise stands before, which may be itself.
+    pub premise: Option<Span>,
+    pub shows_run: bool,
+}
 
 pub struct Writer<'s, 'a> {
     pub b: &'s Builder<'a>,

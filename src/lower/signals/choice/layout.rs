@@ -3,7 +3,7 @@
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, PlaceId, Process};
 use crate::limits::stack::grow;
-use crate::lower::signals::time::WAITED;
+use crate::lower::signals::writer::WAITED;
 use crate::lower::signals::writer::Writer;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;

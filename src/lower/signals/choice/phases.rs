@@ -21,7 +21,7 @@ use crate::limits::stack::grow;
 use crate::lower::output::Helper;
 use crate::lower::plan::Flat;
 use crate::lower::signals::definitions::Groups;
-use crate::lower::signals::time::WAITED;
+use crate::lower::signals::writer::WAITED;
 use crate::lower::signals::writer::{At, Owner, Writer};
 use crate::syntax::*;
 

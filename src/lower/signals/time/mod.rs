@@ -4,5 +4,3 @@ mod delays;
 mod progress;
 mod stopwatch;
 mod timers;
-
-pub use stopwatch::WAITED;

@@ -11,11 +11,9 @@
 
 use crate::analysis::core::{NodeId, Process};
 use crate::lower::output::Helper;
+use crate::lower::signals::writer::WAITED;
 use crate::lower::signals::writer::{At, Writer};
 use crate::syntax::*;
-
-/// The parameter in which a choice counts its tocks.
-pub const WAITED: &str = "waited";
 
 impl<'a> Writer<'_, 'a> {
     /// The timed prefix `id`, whose events and what follows them are `menu`. A peer may ask about the action `asked`.
