@@ -1,5 +1,5 @@
 //! `cargo bench` prints every part. `cargo bench -- PART...` prints some: checker, models, baseline, readiness,
-//! reduction, heuristics, translator, libcspm, bisimulation, editor, output.
+//! reduction, temporal, heuristics, translator, libcspm, bisimulation, editor, output.
 //! `cargo bench -- PATH...` checks those scripts, or folders of them, instead.
 //!
 //! Each figure is of a whole process, and each ratio is of figures from this run.
@@ -10,6 +10,7 @@ mod editor;
 mod heuristics;
 mod models;
 mod savings;
+mod temporal;
 
 use serde_json::Value;
 use std::fs::{self, File};
@@ -198,7 +199,7 @@ impl Bench {
             let run = |arguments: &[&str]| self.run(1, TOCSPM, arguments).expect("an example is sound");
             let source = path.to_str().expect("the path is text");
             let direct = run(&["check", source, "--format", "json"]).assertions();
-            let translated = self.check(1, &run(&["translate", source]).output, 2).assertions();
+            let translated = self.check(1, &without_premises(&run(&["translate", source]).output), 2).assertions();
             // A search that fails stops early, and these two kinds of assertion may have no translation.
             let is_translated =
                 |text: &str| !(text.contains("[CFFD=") || text.contains("[F=") && text.contains("timewise"));
@@ -207,8 +208,8 @@ impl Bench {
                 .filter(|a| translated.len() == direct.len() || a["text"].as_str().is_some_and(is_translated))
                 .collect();
             assert_eq!(direct.len(), translated.len(), "the assertions of {source} cannot be paired");
-            let complete =
-                direct.into_iter().zip(&translated).filter(|(direct, _)| direct.get("counterexample").is_none());
+            let is_complete = |found: &Value| found.get("counterexample").is_none();
+            let complete = direct.into_iter().zip(&translated).filter(|(a, b)| is_complete(a) && is_complete(b));
             let states = |found: &Value| found["states"].as_f64().expect("a result has counts");
             let (direct, translated) = complete.fold((0.0, 0.0), |sum, (a, b)| (sum.0 + states(a), sum.1 + states(b)));
             if direct > 0.0 {
@@ -230,6 +231,20 @@ impl Bench {
     }
 }
 
+/// A translation less the assertions that it adds to those of its source.
+fn without_premises(translation: &str) -> String {
+    let mut lines = translation.lines();
+    let mut kept = String::new();
+    while let Some(line) = lines.next() {
+        if line.starts_with("-- Premise of each `|=`") {
+            lines.next();
+        } else {
+            kept.extend([line, "\n"]);
+        }
+    }
+    kept
+}
+
 fn median(figures: impl Iterator<Item = f64>) -> f64 {
     let mut sorted: Vec<_> = figures.collect();
     sorted.sort_by(f64::total_cmp);
@@ -249,6 +264,7 @@ fn main() {
         ("baseline", Bench::baseline),
         ("readiness", Bench::readiness),
         ("reduction", Bench::reduction),
+        ("temporal", Bench::temporal),
         ("heuristics", Bench::heuristics),
         ("translator", Bench::translator),
         ("libcspm", Bench::libcspm),
