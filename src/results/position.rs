@@ -3,13 +3,14 @@
 use super::counterexample::Component;
 use serde::Serialize;
 
-/// Where a [`Probe`] has got to. `Display` shows it as the prompt does, and with `{:#}` cuts no list short.
+/// Where a [`Probe`](crate::Probe) has got to. `Display` shows it as the prompt does, and with `{:#}` cuts no list
+/// short.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Position {
     /// The steps that have been taken. They have no `changes`.
     pub history: Vec<Move>,
-    /// The steps that can be taken, by the index that [`Probe::step`] takes.
+    /// The steps that can be taken, by the index that [`Probe::step`](crate::Probe::step) takes.
     pub moves: Vec<Move>,
     /// The sequential processes that are running.
     pub components: Vec<Component>,
