@@ -1,21 +1,21 @@
 // Joins the parts: the work that is open, its live translation, and the buttons along the top.
 
-import { dropLink, moveOn, notedKey } from "./address.ts";
-import { inPageWords, outgrown } from "./advice.ts";
+import { dropLink, moveOn, notedKey } from "./projects/address.ts";
+import { inPageWords, outgrown } from "./panes/advice.ts";
 import { attempt, byId, download, element, notify, onClick } from "./dom.ts";
-import { Editor } from "./editor.ts";
-import { ask } from "./engine.ts";
-import { Files } from "./files.ts";
-import { Jobs } from "./jobs.ts";
-import { pack, unpack } from "./link.ts";
-import { offerScripts } from "./menu.ts";
-import { areParts, pick, projectOf, readFile, readFolder } from "./opening.ts";
-import { Output, offerEncodings } from "./output.ts";
-import { baseName, survey, unusedName, type Project } from "./project.ts";
-import type { Encoding, SourceFile } from "./protocol.ts";
-import { allKept, hasUnreadable, read } from "./storage.ts";
-import { Tools } from "./tools.ts";
-import { Work } from "./work.ts";
+import { Editor } from "./panes/editor.ts";
+import { ask } from "./requests/engine.ts";
+import { Files } from "./panes/files.ts";
+import { Jobs } from "./requests/jobs.ts";
+import { pack, unpack } from "./projects/link.ts";
+import { offerScripts } from "./panes/menu.ts";
+import { areParts, pick, projectOf, readFile, readFolder } from "./projects/opening.ts";
+import { Output, offerEncodings } from "./panes/output.ts";
+import { baseName, survey, unusedName, type Project } from "./projects/project.ts";
+import type { Encoding, SourceFile } from "./requests/protocol.ts";
+import { allKept, hasUnreadable, read } from "./projects/storage.ts";
+import { Tools } from "./panes/tools.ts";
+import { Work } from "./projects/work.ts";
 
 /** The first is what a newcomer sees. */
 declare const EXAMPLES: [Project, ...Project[]];

@@ -1,4 +1,4 @@
-//! The library as the page's workers call it, with JSON each way. `src/protocol.ts` has the same types.
+//! The library as the page's workers call it, with JSON each way. `src/requests/protocol.ts` has the same types.
 
 #![cfg(target_family = "wasm")]
 

@@ -7,10 +7,10 @@ import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
 import { EditorView, highlightActiveLine, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 import { inPageWords } from "./advice.ts";
-import { button, byId, element } from "./dom.ts";
+import { button, byId, element } from "../dom.ts";
 import { csp } from "./language.ts";
-import { filesOf, survey, type Project } from "./project.ts";
-import type { Message, SourceFile } from "./protocol.ts";
+import { filesOf, survey, type Project } from "../projects/project.ts";
+import type { Message, SourceFile } from "../requests/protocol.ts";
 
 const MAX_LISTED = 50;
 /** In pixels. */

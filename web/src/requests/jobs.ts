@@ -1,12 +1,12 @@
 // The work that is under way, with its progress and its Stop button. Each tool has one job at a time, and leaves the
 // others' alone.
 
-import { inPageWords, outgrown } from "./advice.ts";
-import { byId, counted, element, hint, report } from "./dom.ts";
+import { inPageWords, outgrown } from "../panes/advice.ts";
+import { byId, counted, element, hint, report } from "../dom.ts";
 import { ask, type Listener, type Outcome } from "./engine.ts";
-import { baseName, type Project } from "./project.ts";
+import { baseName, type Project } from "../projects/project.ts";
 import type { Request, Task } from "./protocol.ts";
-import { rememberChoice } from "./storage.ts";
+import { rememberChoice } from "../projects/storage.ts";
 
 type Doing = "Checking" | "Drawing" | "Stepping" | "Comparing";
 

@@ -3,9 +3,9 @@
 import { searchKeymap } from "@codemirror/search";
 import { EditorState, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
-import { byId, element } from "./dom.ts";
+import { byId, element } from "../dom.ts";
 import { csp } from "./language.ts";
-import type { Encoding, Link } from "./protocol.ts";
+import type { Encoding, Link } from "../requests/protocol.ts";
 
 const choose = StateEffect.define<DecorationSet>();
 const chosen = StateField.define<DecorationSet>({

@@ -1,8 +1,8 @@
 // The menu of examples and of earlier work.
 
-import { byId, element } from "./dom.ts";
-import type { Project } from "./project.ts";
-import { allKept, type Kept } from "./storage.ts";
+import { byId, element } from "../dom.ts";
+import type { Project } from "../projects/project.ts";
+import { allKept, type Kept } from "../projects/storage.ts";
 
 const MAX_EXCERPT = 40;
 

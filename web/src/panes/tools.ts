@@ -1,10 +1,10 @@
 // The lower half of the page: a tab each for assertions, graphs, stepping and comparing.
 
 import { comparison } from "./costs.ts";
-import { byId, hint } from "./dom.ts";
-import type { Jobs } from "./jobs.ts";
+import { byId, hint } from "../dom.ts";
+import type { Jobs } from "../requests/jobs.ts";
 import { picture } from "./picture.ts";
-import type { Question } from "./protocol.ts";
+import type { Question } from "../requests/protocol.ts";
 import { Stepper } from "./stepper.ts";
 import { Verdicts } from "./verdicts.ts";
 

@@ -1,9 +1,9 @@
 // The list of a project's files: which is the script, which are unused or missing, and what can be done with each.
 
-import { button, byId, element, onClick, reason } from "./dom.ts";
-import { addition, pick, readFile } from "./opening.ts";
-import { fileNamed, filesOf, survey, withFile, type Project } from "./project.ts";
-import type { SourceFile } from "./protocol.ts";
+import { button, byId, element, onClick, reason } from "../dom.ts";
+import { addition, pick, readFile } from "../projects/opening.ts";
+import { fileNamed, filesOf, survey, withFile, type Project } from "../projects/project.ts";
+import type { SourceFile } from "../requests/protocol.ts";
 
 type Action = () => Promise<void> | void;
 

@@ -1,6 +1,6 @@
 // Files from the user's disk, and what becomes of them: a new project, or parts of the one that is open.
 
-import { element } from "./dom.ts";
+import { element } from "../dom.ts";
 import {
   MAX_BYTES,
   TOO_LARGE,
@@ -16,7 +16,7 @@ import {
   withFile,
   type Project,
 } from "./project.ts";
-import type { SourceFile } from "./protocol.ts";
+import type { SourceFile } from "../requests/protocol.ts";
 
 /** Asks for files. It gives none if the user thinks better of it. */
 export function pick(what: "file" | "files" | "folder"): Promise<File[]> {

@@ -1,8 +1,8 @@
 // What `compare` prints, with its conclusion first. Every word and number is the library's.
 
 import { inPageWords } from "./advice.ts";
-import { element, report, scrolling } from "./dom.ts";
-import type { Costs, Sheet } from "./protocol.ts";
+import { element, report, scrolling } from "../dom.ts";
+import type { Costs, Sheet } from "../requests/protocol.ts";
 
 function table({ columns, worded, groups }: Sheet): HTMLElement {
   const alignment = (column: number): string => (column < worded ? "" : "number");

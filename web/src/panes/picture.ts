@@ -1,6 +1,6 @@
 // A graph or a chart, in a box that zooms and pans. The box scrolls, so the keyboard and a finger can pan it too.
 
-import { button, download, element, scrolling } from "./dom.ts";
+import { button, download, element, scrolling } from "../dom.ts";
 
 /** The least scales at which the labels can be read with ease, and at all. */
 const COMFORTABLE = 0.7;

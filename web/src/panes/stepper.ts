@@ -1,9 +1,9 @@
 // Stepping through a process by its events. A worker waits at the current position. Where there is none, a new one
 // replays the walk.
 
-import { button, byId, element, grouped, hint, scrolling } from "./dom.ts";
-import type { Failure, Jobs } from "./jobs.ts";
-import type { Component, Move, Position, Walk } from "./protocol.ts";
+import { button, byId, element, grouped, hint, scrolling } from "../dom.ts";
+import type { Failure, Jobs } from "../requests/jobs.ts";
+import type { Component, Move, Position, Walk } from "../requests/protocol.ts";
 
 const MAX_SHOWN = 300;
 /** In place of the index of a move. */

@@ -1,10 +1,10 @@
 // Each assertion and `print` with its verdict, and the evidence for the chosen one.
 
 import { inPageWords, outgrown } from "./advice.ts";
-import { button, byId, counted, element, hint, report } from "./dom.ts";
-import type { Jobs } from "./jobs.ts";
+import { button, byId, counted, element, hint, report } from "../dom.ts";
+import type { Jobs } from "../requests/jobs.ts";
 import { picture } from "./picture.ts";
-import type { Evidence, Question } from "./protocol.ts";
+import type { Evidence, Question } from "../requests/protocol.ts";
 
 interface Actions {
   goTo: (question: Question) => void;

@@ -1,6 +1,6 @@
 // A script with its includes, which is what a link holds and what the page keeps.
 
-import type { SourceFile } from "./protocol.ts";
+import type { SourceFile } from "../requests/protocol.ts";
 
 export interface Project {
   script: SourceFile;
