@@ -12,6 +12,11 @@ struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
+// SAFETY: this is the signature in mimalloc.h, and the function may be called with any size.
+unsafe extern "C" {
+    safe fn mi_malloc(size: usize) -> *mut u8;
+}
+
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() {
@@ -63,9 +68,13 @@ mod large {
     }
 }
 
-// SAFETY: each method passes its arguments on unchanged, and returns mimalloc's block or does not return.
+// SAFETY: each method returns a block of mimalloc's with the size and alignment that were asked for, or does not return.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // Every block is aligned to a word, and to ask for that takes three more calls.
+        if layout.align() <= size_of::<usize>() {
+            return granted(mi_malloc(layout.size()));
+        }
         granted(unsafe { MiMalloc.alloc(layout) })
     }
 

@@ -13,6 +13,7 @@ use super::runtime::modules::Instances;
 use super::runtime::tables::{ByNode, Constants};
 use super::term::{EventSet, Term, Terms};
 use super::values::dots::DotTable;
+use super::values::edits::Edits;
 use super::values::order::RecentTuples;
 use super::values::value::{Env, List, Value};
 use crate::analysis::{BindingId, Builtin, Names, Typed};
@@ -57,6 +58,7 @@ pub struct Evaluator<'a> {
     #[expect(clippy::vec_box, reason = "a frame is moved in and out on every call")]
     pub(super) spare_frames: Vec<Box<Frame<'a>>>,
     pub(super) tuples: RecentTuples<'a>,
+    pub(super) edits: Edits<'a>,
     /// Some recent relations, each with its transpose.
     pub(super) transposes: Vec<(Rc<List<'a>>, Rc<List<'a>>)>,
     pub(super) constants: Constants<'a>,
@@ -99,6 +101,7 @@ impl<'a> Evaluator<'a> {
             lets: Default::default(),
             spare_frames: Vec::new(),
             tuples: Default::default(),
+            edits: Default::default(),
             transposes: Vec::new(),
             constants: Default::default(),
             constant_thunks: Default::default(),

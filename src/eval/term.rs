@@ -300,12 +300,13 @@ impl Terms {
             || node.running().any(|p| self.is_concurrent(p));
         let index = if self.are_temporary() { &mut self.recent } else { &mut self.index };
         index.insert(hash, self.nodes.len() as u32);
-        self.add(node, concurrent)
+        self.add(|| node, concurrent)
     }
 
+    /// The node is made in its place. To make it first and then copy it would stall.
     #[inline(always)]
-    fn add(&mut self, node: Node, is_concurrent: bool) -> Term {
-        self.nodes.push(node);
+    fn add(&mut self, node: impl FnOnce() -> Node, is_concurrent: bool) -> Term {
+        self.nodes.extend(std::iter::once_with(node));
         self.concurrent.push(is_concurrent);
         Term(self.nodes.len() as u32 - 1)
     }
@@ -313,7 +314,7 @@ impl Terms {
     /// For a call that has no term.
     #[inline(always)]
     pub(super) fn add_call(&mut self, id: CallId) -> Term {
-        self.add(Node::Call(id), false)
+        self.add(|| Node::Call(id), false)
     }
 
     /// The term of a call, given the last one that it had.

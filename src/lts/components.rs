@@ -6,6 +6,62 @@ use super::graph::Lts;
 use crate::collections::IndexMap;
 use crate::limits::{Budget, Limit};
 
+/// As [`Lts::components_from`], for any graph of so many states whose rows can be listed.
+pub fn strong_components<L, R: Iterator<Item = (L, u32)>>(
+    states: usize,
+    roots: impl IntoIterator<Item = u32>,
+    row_of: impl Fn(u32) -> R,
+    wanted: impl Fn(u32, L) -> bool,
+    budget: &Budget,
+) -> Result<Vec<u32>, Limit> {
+    budget.claim(4 * states)?;
+    // By state: 0, then the least time of visit that it is known to reach, and at last the complement of its
+    // component, which is above every time.
+    let mut low = vec![0u32; states];
+    let mut time = 0;
+    let mut components = 0u32;
+    // Each state of the depth-first path, with its time of visit and the transitions that it has left.
+    let mut path = Vec::new();
+    // The states that have been left, and are in no component yet.
+    let mut open = Vec::new();
+    for root in roots {
+        let mut next = (low[root as usize] == 0).then_some(root);
+        loop {
+            if let Some(state) = next.take() {
+                time += 1;
+                budget.visit_adding(time as usize, 0, &[&path, &open])?;
+                low[state as usize] = time;
+                path.push((state, time, row_of(state)));
+            }
+            let Some(&mut (state, visited, ref mut row)) = path.last_mut() else { break };
+            for (label, target) in row {
+                if wanted(state, label) {
+                    if low[target as usize] == 0 {
+                        next = Some(target);
+                        break;
+                    }
+                    low[state as usize] = low[state as usize].min(low[target as usize]);
+                }
+            }
+            if next.is_some() {
+                continue;
+            }
+            path.pop();
+            open.push(state);
+            if low[state as usize] == visited {
+                while let Some(member) = open.pop_if(|member| low[*member as usize] >= visited) {
+                    low[member as usize] = !components;
+                }
+                components += 1;
+            }
+            if let Some(&(parent, ..)) = path.last() {
+                low[parent as usize] = low[parent as usize].min(low[state as usize]);
+            }
+        }
+    }
+    Ok(low.into_iter().map(|component| !component).collect())
+}
+
 impl<L: Copy + Ord> Lts<L> {
     /// The strongly connected component of each state, by the transitions that are wanted.
     /// Those transitions never lead to a component with a higher number.
@@ -20,50 +76,7 @@ impl<L: Copy + Ord> Lts<L> {
         wanted: impl Fn(u32, L) -> bool,
         budget: &Budget,
     ) -> Result<Vec<u32>, Limit> {
-        budget.claim(4 * self.states())?;
-        // By state: 0, then the least time of visit that it is known to reach, and at last the complement of its
-        // component, which is above every time.
-        let mut low = vec![0u32; self.states()];
-        let mut time = 0;
-        let mut components = 0u32;
-        // Each state of the depth-first path, with its time of visit and the transitions that it has left.
-        let mut path = Vec::new();
-        // The states that have been left, and are in no component yet.
-        let mut open = Vec::new();
-        for root in roots {
-            let mut next = (low[root as usize] == 0).then_some(root);
-            loop {
-                if let Some(state) = next.take() {
-                    time += 1;
-                    budget.visit_adding(time as usize, 0, &[&path, &open])?;
-                    low[state as usize] = time;
-                    path.push((state, time, self.row(state)));
-                }
-                let Some(&mut (state, visited, ref mut row)) = path.last_mut() else { break };
-                while let [(label, target), rest @ ..] = *row {
-                    if wanted(state, *label) {
-                        if low[*target as usize] == 0 {
-                            next = Some(*target);
-                            break;
-                        }
-                        low[state as usize] = low[state as usize].min(low[*target as usize]);
-                    }
-                    *row = rest;
-                }
-                if next.is_some() {
-                    continue;
-                }
-                path.pop();
-                open.push(state);
-                if low[state as usize] == visited {
-                    while let Some(member) = open.pop_if(|member| low[*member as usize] >= visited) {
-                        low[member as usize] = !components;
-                    }
-                    components += 1;
-                }
-            }
-        }
-        Ok(low.into_iter().map(|component| !component).collect())
+        strong_components(self.states(), roots, |state| self.row(state).iter().copied(), wanted, budget)
     }
 
     /// The states in the order of their `components`, so that each comes after all that it reaches in other components.

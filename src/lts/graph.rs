@@ -30,11 +30,6 @@ impl<L> Growing for Lts<L> {
 }
 
 impl<L: Copy + Ord> Lts<L> {
-    /// An empty graph that can grow as large as `other` without moving.
-    pub fn with_room_of<M: Copy + Ord>(other: &Lts<M>) -> Self {
-        Self { spans: Vec::with_capacity(other.states()), edges: Vec::with_capacity(other.transitions()) }
-    }
-
     pub fn states(&self) -> usize {
         self.spans.len()
     }
@@ -55,11 +50,6 @@ impl<L: Copy + Ord> Lts<L> {
     pub fn row(&self, state: u32) -> &[(L, u32)] {
         let (start, end) = self.spans[state as usize];
         &self.edges[start as usize..end as usize]
-    }
-
-    #[inline]
-    pub fn has_label(&self, state: u32, label: L) -> bool {
-        self.row(state).binary_search_by(|edge| edge.0.cmp(&label)).is_ok()
     }
 
     pub fn labelled(&self, state: u32, label: L) -> &[(L, u32)] {
@@ -85,11 +75,6 @@ impl<L: Copy + Ord> Lts<L> {
         Ok(())
     }
 
-    /// For a state whose row is empty.
-    pub fn unset_row(&mut self, state: u32) {
-        self.spans[state as usize] = UNKNOWN;
-    }
-
     /// Adds a state whose row keeps the order that it is given in, so `labelled` cannot serve. Leaves `row` empty.
     pub fn push_unsorted(&mut self, row: &mut Vec<(L, u32)>) -> Result<(), Limit> {
         let start = self.edges.len() as u32;
@@ -113,22 +98,6 @@ impl<L: Copy + Ord> Lts<L> {
     /// Leaves only the rows of these states, which are numbered in this order from now on. No target changes.
     pub fn keep_rows(&mut self, states: &[u32]) {
         self.spans = states.iter().map(|&state| self.spans[state as usize]).collect();
-    }
-
-    /// Drops each state that is not `kept`, and gives each target the number in its place of `new`.
-    pub fn merge_states(&mut self, new: &[u32], kept: impl Fn(usize) -> bool) {
-        let mut states = 0..;
-        self.spans.retain(|_| states.next().is_some_and(&kept));
-        let mut row = Vec::new();
-        for (start, end) in self.spans.iter_mut().filter(|span| **span != UNKNOWN) {
-            let edges = &mut self.edges[*start as usize..*end as usize];
-            row.clear();
-            row.extend(edges.iter().map(|&(label, next)| (label, new[next as usize])));
-            row.sort_unstable();
-            row.dedup();
-            edges[..row.len()].copy_from_slice(&row);
-            *end = *start + row.len() as u32;
-        }
     }
 
     /// What can be reached from `root`, breadth first, and the key of each state.

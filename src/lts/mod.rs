@@ -1,6 +1,7 @@
 //! Labelled transition systems over numbered labels. Nothing here knows of a script or of the evaluator.
 
 mod bisim;
+mod bits;
 pub mod chains;
 mod components;
 mod graph;
@@ -13,6 +14,8 @@ mod paths;
 pub mod table;
 
 pub use bisim::{Bisimulation, reduce, reduce_strongly, strong_blocks};
+pub use bits::{BitList, MOST_BITS};
+pub use components::strong_components;
 pub use graph::Lts;
 pub use index::{HashIndex, short_hash};
 pub use label::{Event, Label, LabelKind};

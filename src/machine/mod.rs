@@ -35,7 +35,9 @@ pub use compile::compile;
 pub use context::{Adding, COMPACT_FROM, CompressionBudget, EAGER_STEPS, Equivalence, Mode, Transformed};
 pub use names::StateNames;
 pub use node::MachineNode;
-pub use packed::{ActionId, ComponentId, Field, GroupId, Machine, Part, Premise, Rule, Successors};
+pub use packed::{
+    ActionId, Component, ComponentId, Field, GroupId, LeafGraph, Machine, Part, Premise, Rule, Successors,
+};
 pub use reduce::symmetry::{Alphabet, Asymmetry, Automorphism, Choice, EventSwap, Group, Matcher, Minimal};
 pub use reduce::symmetry::{Permutations, Representatives, Roles, Swap, mix};
 pub use reduce::{Composition, ExternalChoices, Preserved, Stubborn, StubbornScratch};

@@ -13,7 +13,7 @@ use crate::check::Checker;
 use crate::collections::IndexSet;
 use crate::eval::Event;
 use crate::lts::{Label, LabelKind, Lts};
-use crate::machine::{ComponentId, Machine, Part, Premise};
+use crate::machine::{Component, ComponentId, Machine, Part, Premise};
 use crate::syntax::E;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -115,7 +115,11 @@ impl Outline {
             let shown = if rule.label.is_visible() { shared(rule.label) } else { Label::TAU };
             rules.insert(SharedRule { shown, joint: parts(&rule.parts), waits });
         }
-        let leaves = (0..machine.components.len()).map(ComponentId::at).map(|leaf| relabelled(machine, leaf, &labels));
+        let relabelled = |(component, own): (ComponentId, &Component)| {
+            let label = |action| labels.get(&Part { component, action }).copied();
+            own.leaf.lts.to_lts(label, &side.checker.evaluator.budget).ok()
+        };
+        let leaves = ComponentId::all().zip(&machine.components).map(relabelled);
         let outline = Self { rules, leaves: leaves.collect::<Option<_>>()? };
         (!side.checker.is_signal() || outline.ends_only_when_idle()).then_some(outline)
     }
@@ -163,20 +167,4 @@ fn local_moves(machine: &Machine, blockers: &[Option<BTreeSet<&[Part]>>]) -> FxH
     }
     local.retain(|only| !others.contains(only));
     local
-}
-
-fn relabelled(machine: &Machine, component: ComponentId, labels: &FxHashMap<Part, Label>) -> Option<Lts> {
-    let graph = &machine.components[component].leaf.lts;
-    let mut relabelled = Lts::default();
-    let mut row = Vec::new();
-    for state in 0..graph.states() as u32 {
-        row.extend(
-            graph
-                .row(state)
-                .iter()
-                .filter_map(|&(action, next)| Some((*labels.get(&Part { component, action })?, next))),
-        );
-        relabelled.set_row(state, &mut row).ok()?;
-    }
-    Some(relabelled)
 }

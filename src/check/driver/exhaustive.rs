@@ -84,6 +84,8 @@ impl Exhaustive {
         if !self.is_composed
             && self.tuning.composition_is_due(states, transitions, omitted)
             && Composition::applies_to(&self.machine)
+            // A composition would copy the large leaf and file it, to speed up the lesser part of each state.
+            && (self.preserved.is_some() || !self.machine.is_walked())
             && budget.limits.heuristics.start(Heuristic::Composition)
         {
             self.is_composed = true;

@@ -84,7 +84,7 @@ impl Explainer<'_, '_> {
         let status = self.status(leaf, state, last_move);
         let has_ended = matches!(status, Status::Terminated | Status::Discarded);
         let row = component.leaf.lts.row(component.state_in(state));
-        let actions = row.iter().map(|&(action, _)| &component.leaf.actions[action]);
+        let actions = row.map(|(action, _)| &component.leaf.actions[action]);
         let own = actions.filter(|action| !has_ended && action.via.is_empty());
         Component {
             name: name.unwrap_or_else(|| "the process".to_owned()),

@@ -76,6 +76,6 @@ impl Explainer<'_, '_> {
 
     fn edges(&self, leaf: usize, own_state: u32) -> impl Iterator<Item = (Label, u32)> {
         let leaf = &self.machine.components[leaf].leaf;
-        leaf.lts.row(own_state).iter().map(|edge| (leaf.actions[edge.0].label, edge.1))
+        leaf.lts.row(own_state).map(|edge| (leaf.actions[edge.0].label, edge.1))
     }
 }

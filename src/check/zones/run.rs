@@ -204,8 +204,8 @@ impl Replay<'_> {
                 self.settle(id, |_| false)?;
             } else if let Some(part) = joint.rule.parts.iter().find(|part| part.component == id) {
                 let is_reset = joint.rule.reset_components().any(|reset| reset == id);
-                let leads_there = |edge: &(_, u32)| is_reset || is_target(id, edge.1);
-                self.settle(id, |state| component.leaf.lts.labelled(state, part.action).iter().any(leads_there))?;
+                let leads_there = |edge: (_, u32)| is_reset || is_target(id, edge.1);
+                self.settle(id, |state| component.leaf.lts.labelled(state, part.action).any(leads_there))?;
             }
         }
         let Origin::Machine(rule) = joint.origin else { return Ok(()) };

@@ -14,7 +14,7 @@
 use super::rules::{Origin, Rules};
 use crate::limits::{Budget, Limit};
 use crate::lts::Lts;
-use crate::machine::{ActionId, ComponentId, Premise, Rule};
+use crate::machine::{ActionId, ComponentId, LeafGraph, Premise, Rule};
 use rustc_hash::FxHashSet;
 
 /// A longer path of τs is merged only at its end, since each state gets the transitions of all after it.
@@ -48,7 +48,7 @@ pub struct Settling {
 
 impl Settling {
     /// `is_tock` is by action.
-    pub fn new(graph: &Lts<ActionId>, component: ComponentId, rules: &Rules, is_tock: &[bool]) -> Self {
+    pub fn new(graph: &LeafGraph, component: ComponentId, rules: &Rules, is_tock: &[bool]) -> Self {
         let mut settling = Self::default();
         let mut allows_early = true;
         for joint in &rules.joints {
@@ -73,23 +73,24 @@ impl Settling {
     }
 
     /// A state's only τ, or else one that goes on with a delay.
-    fn choose(&self, graph: &Lts<ActionId>, state: u32, own: &FxHashSet<ActionId>, is_tock: &[bool]) -> Option<Tau> {
-        let taus: Vec<_> = graph.row(state).iter().copied().filter(|edge| own.contains(&edge.0)).collect();
+    fn choose(&self, graph: &LeafGraph, state: u32, own: &FxHashSet<ActionId>, is_tock: &[bool]) -> Option<Tau> {
+        let taus: Vec<_> = graph.row(state).filter(|edge| own.contains(&edge.0)).collect();
         let (action, target) = match taus[..] {
             [only] => only,
             _ => taus.into_iter().find(|&(_, target)| recurs_after_tock(graph, state, target, is_tock))?,
         };
         let tau = Tau { action, target, is_inert: false };
         let is_kept = |(action, to): (ActionId, u32)| {
-            graph.row(target).binary_search(&(action, if to == state { target } else { to })).is_ok()
+            let wanted = if to == state { target } else { to };
+            graph.labelled(target, action).any(|edge| edge.1 == wanted)
         };
         Some(Tau { is_inert: self.early_moves(graph, state, tau).all(is_kept), ..tau })
     }
 
     /// The transitions that a state has before `tau`, and that can make a difference.
-    fn early_moves(&self, graph: &Lts<ActionId>, state: u32, tau: Tau) -> impl Iterator<Item = (ActionId, u32)> {
-        let row = if tau.is_inert { &[] } else { graph.row(state) };
-        row.iter().copied().filter(move |&edge| edge != (tau.action, tau.target) && self.free.contains(&edge.0))
+    fn early_moves(&self, graph: &LeafGraph, state: u32, tau: Tau) -> impl Iterator<Item = (ActionId, u32)> {
+        let row = graph.row(state).take_while(move |_| !tau.is_inert);
+        row.filter(move |&edge| edge != (tau.action, tau.target) && self.free.contains(&edge.0))
     }
 
     pub fn tau(&self, state: u32) -> Option<Tau> {
@@ -111,7 +112,7 @@ impl Settling {
         Act { action, is_settled: must_settle && self.early.contains(&action) }
     }
 
-    pub fn merged(&self, graph: &Lts<ActionId>, budget: &Budget) -> Result<Lts<Act>, Limit> {
+    pub fn merged(&self, graph: &LeafGraph, budget: &Budget) -> Result<Lts<Act>, Limit> {
         let mut merged = Lts::default();
         let mut row = Vec::new();
         for state in 0..graph.states() as u32 {
@@ -123,7 +124,7 @@ impl Settling {
                 };
                 match self.tau(passed) {
                     Some(tau) => self.early_moves(graph, passed, tau).for_each(|edge| add(edge, false)),
-                    None => graph.row(passed).iter().for_each(|&edge| add(edge, true)),
+                    None => graph.row(passed).for_each(|edge| add(edge, true)),
                 }
             }
             budget.visit_adding(state as usize, 0, &[&merged])?;
@@ -134,9 +135,9 @@ impl Settling {
 }
 
 /// Whether `state` is like one that a tock leads to from `target`, as in a delay that decides at each unit whether to end.
-fn recurs_after_tock(graph: &Lts<ActionId>, state: u32, target: u32, is_tock: &[bool]) -> bool {
-    let actions = |state: u32| graph.row(state).iter().map(|edge| edge.0);
-    graph.row(target).iter().any(|&(action, later)| is_tock[action.index()] && actions(later).eq(actions(state)))
+fn recurs_after_tock(graph: &LeafGraph, state: u32, target: u32, is_tock: &[bool]) -> bool {
+    let actions = |state: u32| graph.row(state).map(|edge| edge.0);
+    graph.row(target).any(|(action, later)| is_tock[action.index()] && actions(later).eq(actions(state)))
 }
 
 /// The actions that are τs of this component alone, and hold back every rule that asks about it.

@@ -47,9 +47,9 @@ impl Slots {
         let mut running = 0;
         for state in 0..leaf.lts.states() as u32 {
             let row = leaf.lts.row(state);
-            if row.iter().any(|edge| moves_slot(edge.0)) {
+            if row.clone().any(|edge| moves_slot(edge.0)) {
                 running += 1;
-                for &(action, target) in row {
+                for (action, target) in row {
                     counts[action].0 += 1;
                     counts[action].1 += usize::from(target == state);
                 }

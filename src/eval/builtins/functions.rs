@@ -112,7 +112,8 @@ impl<'a> Evaluator<'a> {
             (B::MapMember, [Value::Map(map), key]) => Value::bool(map.keys.contains(&self.deep(key, span)?)),
             (B::MapDelete, [Value::Map(map), key]) => map.without(&self.deep(key, span)?, &mut self.tuples),
             (B::MapUpdate, [Value::Map(map), key, value]) => {
-                map.updated(&self.deep(key, span)?, value.clone(), &mut self.tuples)
+                let key = self.deep(key, span)?;
+                self.map_update(map, &key, value.clone())
             }
             (B::Transpose, [relation]) => Value::Set(self.transposed(relation, span)?),
             (B::RelationalImage, [relation, from]) => {

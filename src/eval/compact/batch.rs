@@ -7,12 +7,13 @@
 //! That holds only for a body that adds to no numbering and keeps no term. After any other, or an error, the helper's
 //! evaluator is *spoiled*. It is thrown away, and the rest of its batch is left to the main one.
 
-use super::calls::FormKey;
+use super::calls::Outgoing;
 use super::nodes;
 use super::replica::Replica;
 use super::values::Reader;
 use crate::eval::processes::calls::Place;
 use crate::eval::{CallId, Evaluator, Node, Term};
+use crate::lts::short_hash;
 use crate::syntax::E;
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,18 +26,29 @@ const FETCHED: usize = 64;
 const COMMON_TERMS: usize = Term::DIV.0 as usize + 1;
 
 /// A term that a helper has made. Its operands are by their numbers in the helper.
+#[derive(Clone, Copy)]
 enum Made {
-    /// Its words are in [`Batch::words`].
-    Node(Range<u32>),
-    /// Its key, and then its other arguments, are in [`Batch::bytes`].
-    Call { form: FormKey, hash: u32, bytes: Range<u32>, key_length: u32 },
+    /// Its words are in [`Bodies::words`].
+    Node { start: u32, end: u32 },
+    /// Its bytes are in [`Bodies::records`]. It has the hash of its key.
+    Call(Outgoing, u32),
 }
 
-/// The terms that one call has made, in [`Batch::made`], and which of them is its body.
+/// The terms that one call has made, in [`Bodies::made`], and which of them is its body.
 #[derive(Clone)]
 struct Body {
     made: Range<u32>,
     term: Term,
+}
+
+/// What a helper has made of the calls of a batch.
+#[derive(Clone, Default)]
+pub struct Bodies {
+    /// As far as it has got.
+    by_call: Vec<Option<Body>>,
+    made: Vec<Made>,
+    words: Vec<u32>,
+    records: Vec<u8>,
 }
 
 /// Calls with consecutive numbers, which go to a helper and come back with their bodies.
@@ -46,11 +58,8 @@ pub struct Batch<'a> {
     /// For each call that is wanted: its right side, and where its key starts in `keys`.
     calls: Vec<Option<(E<'a>, usize)>>,
     keys: Vec<u8>,
-    bodies: Vec<Option<Body>>,
-    made: Vec<Made>,
-    words: Vec<u32>,
-    bytes: Vec<u8>,
-    /// How many of `made` have been fetched.
+    bodies: Bodies,
+    /// How many of the terms in `bodies` have been fetched.
     fetched: usize,
 }
 
@@ -68,8 +77,31 @@ pub struct Unfolded<'a> {
     used: usize,
 }
 
-fn within<'l, T>(list: &'l [T], range: &Range<u32>) -> &'l [T] {
+fn within<T>(list: &[T], range: Range<u32>) -> &[T] {
     &list[range.start as usize..range.end as usize]
+}
+
+impl Bodies {
+    /// `None` if the term cannot be sent. The hash of a call is left for later.
+    #[inline(always)]
+    fn add(&mut self, term: Term, helper: &Evaluator) -> Option<()> {
+        match *helper.terms.node(term) {
+            Node::Call(id) => {
+                let call = helper.calls.packed.outgoing.as_ref()?.get(id.0 as usize)?;
+                self.made.push(Made::Call(*call, 0));
+            }
+            // A replica has no renamings.
+            Node::Rename(..) => return None,
+            ref node => {
+                let start = self.words.len() as u32;
+                if !nodes::write(node, &mut self.words, |operand| operand.0) {
+                    return None;
+                }
+                self.made.push(Made::Node { start, end: self.words.len() as u32 });
+            }
+        }
+        Some(())
+    }
 }
 
 impl<'a> Batch<'a> {
@@ -80,21 +112,34 @@ impl<'a> Batch<'a> {
 
     /// Whether the helper has got to its end.
     pub fn is_done(&self) -> bool {
-        self.bodies.len() == self.calls.len()
+        self.bodies.by_call.len() == self.calls.len()
     }
 
     /// The helper's work. Unless the batch is then done, `helper` is spoiled.
-    pub fn unfold(&mut self, helper: &mut Evaluator<'a>) {
-        for at in 0..self.calls.len() {
-            let body = match self.calls[at].map(|(expr, key)| self.unfold_one(expr, key, helper)) {
-                Some(None) => return,
+    ///
+    /// A write to memory that the main thread has read holds up all later ones. So the bodies are made in `draft`, which
+    /// no other thread sees, and are copied at one stroke.
+    pub fn unfold(&mut self, helper: &mut Evaluator<'a>, draft: &mut Bodies) {
+        for &call in &self.calls {
+            let body = match call.map(|(expr, key)| self.unfold_one(expr, key, helper, draft)) {
+                Some(None) => break,
                 body => body.flatten(),
             };
-            self.bodies.push(body);
+            draft.by_call.push(body);
         }
+        let records = helper.calls.packed.take_records();
+        for made in &mut draft.made {
+            if let Made::Call(Outgoing { bounds: [key, others, _], .. }, hash) = made {
+                *hash = short_hash(within(&records, *key..*others));
+            }
+        }
+        self.bodies = Bodies { records, ..draft.clone() };
+        draft.by_call.clear();
+        draft.made.clear();
+        draft.words.clear();
     }
 
-    fn unfold_one(&mut self, expr: E<'a>, key: usize, helper: &mut Evaluator<'a>) -> Option<Body> {
+    fn unfold_one(&self, expr: E<'a>, key: usize, helper: &mut Evaluator<'a>, draft: &mut Bodies) -> Option<Body> {
         let variables = helper.variables(expr).len();
         let key =
             Reader { bytes: &self.keys[key..], whole: &helper.calls.packed.whole, dots: &helper.dots }.key(variables);
@@ -107,34 +152,13 @@ impl<'a> Batch<'a> {
         if is_noted || has_own_values || helper.numbered() != self.replica.numbered {
             return None;
         }
-        let first = self.made.len() as u32;
+        let first = draft.made.len() as u32;
         for number in COMMON_TERMS..helper.terms.count() {
-            let made = self.write(Term(number as u32), helper)?;
-            self.made.push(made);
+            draft.add(Term(number as u32), helper)?;
         }
         helper.end_temporary();
         helper.calls.clear_outgoing();
-        (helper.terms.count() == COMMON_TERMS).then_some(Body { made: first..self.made.len() as u32, term })
-    }
-
-    #[inline]
-    fn write(&mut self, term: Term, helper: &Evaluator<'a>) -> Option<Made> {
-        match *helper.terms.node(term) {
-            Node::Call(id) => {
-                let (call, bytes) = helper.calls.packed.outgoing(id)?;
-                let start = self.bytes.len() as u32;
-                self.bytes.extend_from_slice(bytes);
-                let bytes = start..self.bytes.len() as u32;
-                Some(Made::Call { form: call.form, hash: call.hash, bytes, key_length: call.key_length })
-            }
-            // A replica has no renamings.
-            Node::Rename(..) => None,
-            ref node => {
-                let start = self.words.len() as u32;
-                nodes::write(node, &mut self.words, |operand| operand.0)
-                    .then_some(Made::Node(start..self.words.len() as u32))
-            }
-        }
+        (helper.terms.count() == COMMON_TERMS).then_some(Body { made: first..draft.made.len() as u32, term })
     }
 
     /// Most look-ups of calls wait for memory, and here they wait together.
@@ -143,24 +167,25 @@ impl<'a> Batch<'a> {
             return;
         }
         let start = self.fetched.max(body.made.start as usize);
-        self.fetched = (body.made.end as usize + FETCHED).min(self.made.len());
-        evaluator.calls.packed.fetch(self.made[start..self.fetched].iter().filter_map(|made| match *made {
-            Made::Call { hash, .. } => Some(hash),
-            Made::Node(_) => None,
+        self.fetched = (body.made.end as usize + FETCHED).min(self.bodies.made.len());
+        evaluator.calls.packed.fetch(self.bodies.made[start..self.fetched].iter().filter_map(|made| match *made {
+            Made::Call(Outgoing { bounds: [key, others, _], .. }, hash) => Some((hash, others - key)),
+            Made::Node { .. } => None,
         }));
     }
 
     /// Makes a call's terms in the main evaluator, and gives its body. `terms` has the common ones.
     fn make(&mut self, id: usize, evaluator: &mut Evaluator<'a>, terms: &mut Vec<Term>) -> Option<Term> {
-        let body = self.bodies.get(id - self.first)?.clone()?;
+        let body = self.bodies.by_call.get(id - self.first)?.clone()?;
         self.fetch(&body, evaluator);
-        for made in within(&self.made, &body.made) {
+        let Bodies { made, words, records, .. } = &self.bodies;
+        for made in within(made, body.made) {
             let term = match *made {
-                Made::Node(ref words) => {
-                    evaluator.terms.make(nodes::read(within(&self.words, words), |operand| terms[operand as usize]))
+                Made::Node { start, end } => {
+                    evaluator.terms.make(nodes::read(within(words, start..end), |operand| terms[operand as usize]))
                 }
-                Made::Call { form, hash, ref bytes, key_length } => {
-                    evaluator.incoming_call(form, hash, within(&self.bytes, bytes), key_length as usize)?
+                Made::Call(Outgoing { form, bounds: [key, others, end] }, hash) => {
+                    evaluator.incoming_call(form, hash, within(records, key..end), (others - key) as usize)?
                 }
             };
             terms.push(term);
@@ -179,18 +204,8 @@ impl<'a> Evaluator<'a> {
             keys.extend_from_slice(self.calls.packed.portable_key(record)?);
             Some((self.calls.packed.form(record).body.expr, start))
         };
-        let calls: Vec<_> = ids.clone().map(wanted).collect();
-        Batch {
-            first: ids.start,
-            replica: replica.clone(),
-            bodies: Vec::with_capacity(calls.len()),
-            calls,
-            keys,
-            made: Vec::new(),
-            words: Vec::new(),
-            bytes: Vec::new(),
-            fetched: 0,
-        }
+        let calls = ids.clone().map(wanted).collect();
+        Batch { first: ids.start, replica: replica.clone(), calls, keys, bodies: Bodies::default(), fetched: 0 }
     }
 
     /// The body of a call that is being unfolded for the first time, if a helper has sent it.

@@ -20,7 +20,6 @@ use crate::source::Span;
 use crate::syntax::E;
 use rustc_hash::FxHashMap;
 use std::hint::black_box;
-use std::ops::Range;
 use std::rc::Rc;
 
 /// The fields of a header, by their offsets: the call, the term that it last had, its form, and the length of its key.
@@ -40,12 +39,11 @@ const KEPT_BLOCKS: usize = 1 << 12;
 pub type FormKey = (u32, Span);
 
 /// A call that a helper has made, to be sent to the main evaluator.
+#[derive(Clone, Copy)]
 pub struct Outgoing {
     pub form: FormKey,
-    pub hash: u32,
-    pub key_length: u32,
-    /// In the records.
-    bytes: Range<usize>,
+    /// In the helper's records: where its key starts, where its other arguments do, and where those end.
+    pub bounds: [u32; 3],
 }
 
 /// What the calls of one clause from one place have in common.
@@ -55,11 +53,10 @@ pub struct Form<'a> {
     pub arity: usize,
 }
 
-impl Form<'_> {
-    /// The slots of the arguments that are not part of the key: patterns, and variables that the body does not use.
-    fn shown_slots(&self) -> impl Iterator<Item = usize> {
-        (0..self.arity).filter(|slot| !self.body.key.contains(slot))
-    }
+/// The slots of the arguments that are not part of the key: patterns, and variables that the body does not use.
+#[inline(always)]
+fn shown_slots(body: &ProcessBody, arity: usize) -> impl Iterator<Item = usize> {
+    (0..arity).filter(|slot| !body.key.iter().any(|used| used == slot))
 }
 
 /// Every record. One is known by where it starts.
@@ -68,13 +65,12 @@ pub struct PackedCalls<'a> {
     records: Vec<u8>,
     index: HashIndex,
     forms: IndexMap<FormKey, Form<'a>>,
+    last_form: usize,
     pub whole: WholeValues<'a>,
     /// In a helper: each call, by its number. It looks none up, so a call that is made twice is there twice.
     pub outgoing: Option<Vec<Outgoing>>,
     /// How many of the calls that hold their values have been looked at.
     indexed: usize,
-    /// The key that is being looked up.
-    key: Vec<u8>,
     /// The key of the call that is being unfolded, and its term once its body has made that call.
     current: Option<(Key<'a>, Option<Term>)>,
     /// Recent runs of `let`, so that a local value is not evaluated again for each call that sees it.
@@ -97,49 +93,81 @@ impl<'a> PackedCalls<'a> {
         &self.forms[usize::from(bytemuck::pod_read_unaligned::<u16>(&self.records[record as usize + FORM..][..2]))]
     }
 
+    /// Most calls have the form of the one before.
+    #[inline(always)]
+    fn form_number(&mut self, key: FormKey) -> Option<usize> {
+        if self.forms.get_index(self.last_form).is_none_or(|(last, _)| *last != key) {
+            self.last_form = self.forms.get_index_of(&key)?;
+        }
+        Some(self.last_form)
+    }
+
+    #[cold]
+    fn add_form(&mut self, body: &Rc<ProcessBody<'a>>, title: Title<'a>, arity: usize) -> usize {
+        self.forms.insert_full((body.expr.id, title.site), Form { body: body.clone(), title, arity }).0
+    }
+
     /// The key of a record, unless it has a number that only this evaluator knows.
     pub fn portable_key(&self, record: u32) -> Option<&[u8]> {
         let record = &self.records[record as usize..];
         (record[KEY_LENGTH] != NOT_PORTABLE).then(|| &record[HEADER..][..record[KEY_LENGTH].into()])
     }
 
-    /// With its key and its other arguments.
-    pub fn outgoing(&self, id: CallId) -> Option<(&Outgoing, &[u8])> {
-        let call = self.outgoing.as_ref()?.get(id.0 as usize)?;
-        Some((call, &self.records[call.bytes.clone()]))
-    }
-
-    pub fn clear_outgoing(&mut self) {
+    /// For a helper: a copy of all its records so far. It is left with none, and keeps their memory.
+    pub fn take_records(&mut self) -> Vec<u8> {
+        let records = self.records.clone();
         self.records.clear();
-        self.outgoing.iter_mut().for_each(Vec::clear);
+        records
     }
 
-    /// Brings into the cache what a search for each of these hashes will most likely read.
-    pub fn fetch(&self, hashes: impl Iterator<Item = u32> + Clone) {
-        black_box(hashes.clone().fold(0, |read, hash| read ^ self.index.peek(hash)));
-        let record =
-            |hash| self.records[(self.index.peek(hash) as usize).saturating_add(HEADER).min(self.records.len() - 1)];
-        black_box(hashes.fold(0, |read, hash| read ^ record(hash)));
+    /// Brings into the cache what a search for each of these hashes will most likely read, given the length of its key.
+    pub fn fetch(&self, keys: impl Iterator<Item = (u32, u32)> + Clone) {
+        black_box(keys.clone().fold(0, |read, (hash, _)| read ^ self.index.peek(hash)));
+        let byte = |place: usize| self.records[place.min(self.records.len() - 1)];
+        let ends = |(hash, length): (u32, u32)| {
+            let record = self.index.candidates(hash).next().unwrap_or(0) as usize;
+            byte(record) ^ byte(record + HEADER + length as usize - 1)
+        };
+        black_box(keys.fold(0, |read, key| read ^ ends(key)));
     }
 
-    /// Makes `self.key`, and gives its hash.
+    /// Starts a record with room for a header, and a key. It must then be filed, or cut off again.
     #[inline(always)]
-    fn pack_key<'v>(
+    fn begin_record<'v>(
         &mut self,
         (site, instance): (u32, InstanceId),
         values: impl Iterator<Item = &'v Value<'a>>,
         packing: Packing,
-    ) -> Option<u32>
+    ) -> Option<usize>
     where
         'a: 'v,
     {
-        self.key.clear();
-        write_number(site.into(), &mut self.key);
-        write_number(instance.0.into(), &mut self.key);
+        let record = self.records.len();
+        self.records.extend_from_slice(&[0; HEADER]);
+        write_number(site.into(), &mut self.records);
+        write_number(instance.0.into(), &mut self.records);
+        self.add_values(record, values, packing).then_some(record)
+    }
+
+    /// False if one cannot be packed. The last record is then cut off.
+    #[inline(always)]
+    fn add_values<'v>(&mut self, record: usize, values: impl Iterator<Item = &'v Value<'a>>, packing: Packing) -> bool
+    where
+        'a: 'v,
+    {
         for value in values {
-            self.whole.pack(value, packing, &mut self.key)?;
+            if self.whole.pack(value, packing, &mut self.records).is_none() {
+                self.records.truncate(record);
+                return false;
+            }
         }
-        Some(short_hash(&self.key[..]))
+        true
+    }
+
+    /// The key of the last record, which has no more than that yet.
+    #[inline(always)]
+    fn last_key(&self, record: usize) -> &[u8] {
+        &self.records[record + HEADER..]
     }
 
     #[inline(always)]
@@ -147,17 +175,17 @@ impl<'a> PackedCalls<'a> {
         self.index.candidates(hash).find(|&record| self.records[record as usize + HEADER..].starts_with(key))
     }
 
-    /// Adds the record of `self.key`, which is followed by the other arguments.
-    fn add(&mut self, hash: u32, Held { id, term }: Held, form: u16, key_length: u8) {
-        let mut header = [key_length; HEADER];
+    /// Fills in the header of the last record. A helper's has no hash, since it is never looked up.
+    #[inline(always)]
+    fn file(&mut self, record: usize, hash: Option<u32>, Held { id, term }: Held, form: u16, key_length: u8) {
+        let header = &mut self.records[record..][..HEADER];
         header[ID..TERM].copy_from_slice(&id.0.to_ne_bytes());
         header[TERM..FORM].copy_from_slice(&term.0.to_ne_bytes());
         header[FORM..KEY_LENGTH].copy_from_slice(&form.to_ne_bytes());
-        if self.outgoing.is_none() {
-            self.index.insert(hash, self.records.len() as u32);
+        header[KEY_LENGTH] = key_length;
+        if let Some(hash) = hash {
+            self.index.insert(hash, record as u32);
         }
-        self.records.extend_from_slice(&header);
-        self.records.extend_from_slice(&self.key);
     }
 
     /// Whether the numbers of calls and of records are sure to fit for a while yet.
@@ -186,52 +214,33 @@ impl<'a> Evaluator<'a> {
         let packed = &mut self.calls.packed;
         let uses = packed.whole.uses;
         let values = body.key.iter().map(|&slot| &frame.slots[slot]);
-        let hash = packed.pack_key((body.expr.id, frame.instance), values, Packing::Variable)?;
-        let term = match packed.find(hash, &packed.key) {
-            Some(record) => self.record_term(record),
-            None => {
-                let is_portable = packed.whole.uses == uses;
-                self.new_call(
-                    hash,
-                    is_portable,
-                    || Form { body: body.clone(), title, arity },
-                    (body.expr.id, title.site),
-                    frame,
-                )?
+        let record = packed.begin_record((body.expr.id, frame.instance), values, Packing::Variable)?;
+        let key = packed.last_key(record);
+        let hash = packed.outgoing.is_none().then(|| short_hash(key));
+        let term = if let Some(known) = hash.and_then(|hash| packed.find(hash, key)) {
+            packed.records.truncate(record);
+            self.record_term(known)
+        } else {
+            let key_length = key.len();
+            let is_portable = packed.whole.uses == uses;
+            let form_key = (body.expr.id, title.site);
+            let form = packed.form_number(form_key).unwrap_or_else(|| packed.add_form(body, title, arity));
+            let shown = shown_slots(body, arity).map(|slot| &frame.slots[slot]);
+            if !packed.add_values(record, shown, Packing::Shown) {
+                return None;
             }
+            let term = self.add_packed_call(record, hash, form, is_portable.then_some(key_length))?;
+            let packed = &mut self.calls.packed;
+            if let Some(outgoing) = &mut packed.outgoing {
+                let bounds = [record + HEADER, record + HEADER + key_length, packed.records.len()];
+                outgoing.push(Outgoing { form: form_key, bounds: bounds.map(|bound| bound as u32) });
+            }
+            term
         };
         if is_current && let Some((_, known)) = &mut self.calls.packed.current {
             *known = Some(term);
         }
         Some(term)
-    }
-
-    /// The call whose key has just been packed.
-    fn new_call(
-        &mut self,
-        hash: u32,
-        is_portable: bool,
-        make_form: impl FnOnce() -> Form<'a>,
-        form_key: FormKey,
-        frame: &Frame<'a>,
-    ) -> Option<Term> {
-        let packed = &mut self.calls.packed;
-        let key_length = packed.key.len();
-        let entry = packed.forms.entry(form_key);
-        let form = entry.index();
-        for slot in entry.or_insert_with(make_form).shown_slots() {
-            packed.whole.pack(&frame.slots[slot], Packing::Shown, &mut packed.key)?;
-        }
-        if let Some(outgoing) = &mut packed.outgoing {
-            let start = packed.records.len() + HEADER;
-            outgoing.push(Outgoing {
-                form: form_key,
-                hash,
-                key_length: key_length as u32,
-                bytes: start..start + packed.key.len(),
-            });
-        }
-        self.add_packed_call(hash, form, is_portable.then_some(key_length))
     }
 
     /// The term of a call that a helper has made. `None` if it is new, and no call of its form has been made here.
@@ -241,20 +250,30 @@ impl<'a> Evaluator<'a> {
         if let Some(record) = packed.find(hash, &bytes[..key_length]) {
             return Some(self.record_term(record));
         }
-        packed.key.clear();
-        packed.key.extend_from_slice(bytes);
-        let form = packed.forms.get_index_of(&form)?;
-        self.add_packed_call(hash, form, Some(key_length))
+        let form = packed.form_number(form)?;
+        let record = packed.records.len();
+        packed.records.extend_from_slice(&[0; HEADER]);
+        packed.records.extend_from_slice(bytes);
+        self.add_packed_call(record, Some(hash), form, Some(key_length))
     }
 
-    /// `None` if a number does not fit. The length is that of a portable key.
-    fn add_packed_call(&mut self, hash: u32, form: usize, key_length: Option<usize>) -> Option<Term> {
-        let form = u16::try_from(form).ok()?;
+    /// Makes a call of the last record, or cuts that off if a number does not fit. The length is that of a portable key.
+    #[inline(always)]
+    fn add_packed_call(
+        &mut self,
+        record: usize,
+        hash: Option<u32>,
+        form: usize,
+        key_length: Option<usize>,
+    ) -> Option<Term> {
+        let Some(form) = u16::try_from(form).ok().filter(|_| record < PACKED as usize) else {
+            self.calls.packed.records.truncate(record);
+            return None;
+        };
         let key_length = key_length.and_then(|length| u8::try_from(length).ok()).unwrap_or(NOT_PORTABLE);
-        let record = u32::try_from(self.calls.packed.records.len()).ok().filter(|&record| record < PACKED)?;
-        let id = self.calls.add(Place::Packed(record), self.calls.current);
+        let id = self.calls.add(Place::Packed(record as u32), self.calls.current);
         let term = self.terms.add_call(id);
-        self.calls.packed.add(hash, Held { id, term }, form, key_length);
+        self.calls.packed.file(record, hash, Held { id, term }, form, key_length);
         Some(term)
     }
 
@@ -274,9 +293,11 @@ impl<'a> Evaluator<'a> {
         if packed.index.is_empty() {
             return None;
         }
-        let hash = packed.pack_key((key.site, key.instance), key.values.iter(), Packing::Identity)?;
-        let record = packed.find(hash, &packed.key)?;
-        Some(self.record_term(record))
+        let record = packed.begin_record((key.site, key.instance), key.values.iter(), Packing::Identity)?;
+        let key = packed.last_key(record);
+        let known = packed.find(short_hash(key), key);
+        packed.records.truncate(record);
+        known.map(|known| self.record_term(known))
     }
 
     /// Gives a record to each call of a definition that has none yet. The terms of these calls must be lasting.
@@ -286,9 +307,11 @@ impl<'a> Evaluator<'a> {
             let call = &self.calls.held[place];
             if call.title.is_some()
                 && call.system.is_none()
-                && let Some(hash) = packed.pack_key((key.site, key.instance), key.values.iter(), Packing::Identity)
+                && let Some(record) =
+                    packed.begin_record((key.site, key.instance), key.values.iter(), Packing::Identity)
             {
-                packed.add(hash, *held, 0, NOT_PORTABLE);
+                let hash = packed.outgoing.is_none().then(|| short_hash(packed.last_key(record)));
+                packed.file(record, hash, *held, 0, NOT_PORTABLE);
             }
         }
         packed.indexed = self.calls.keys.len();

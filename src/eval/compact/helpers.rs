@@ -2,7 +2,7 @@
 //!
 //! The main thread never waits for a helper. It evaluates for itself whatever has not come back in time.
 
-use super::batch::Batch;
+use super::batch::{Batch, Bodies};
 use super::replica::Replica;
 use crate::eval::Evaluator;
 use crate::limits::{threads, unless_abandoned};
@@ -17,7 +17,7 @@ const BATCHES_IN_A_LEAF: usize = 1 << 9;
 /// How often the main thread looks for batches, while it gets through one.
 const LOOKS_IN_A_BATCH: usize = 4;
 /// The batches that each has at a time, so that it has one to go on with.
-const BATCHES_EACH: usize = 3;
+const BATCHES_EACH: usize = 5;
 /// How many batches ahead of the main thread a new one starts, at least and at most.
 const LEAST_LEAD: usize = 8;
 const MOST_LEAD: usize = 32;
@@ -147,10 +147,11 @@ impl<'a> Helpers<'a> {
 /// The life of a helper.
 fn help<'a>(inbox: &Receiver<Batch<'a>>, outbox: &Sender<Batch<'a>>) {
     let mut own: Option<(Arc<Replica<'a>>, Evaluator<'a>)> = None;
+    let mut draft = Bodies::default();
     for mut batch in inbox {
         own.take_if(|(replica, _)| !Arc::ptr_eq(replica, &batch.replica));
         let (_, evaluator) = own.get_or_insert_with(|| (batch.replica.clone(), batch.replica.evaluator()));
-        batch.unfold(evaluator);
+        batch.unfold(evaluator, &mut draft);
         if !batch.is_done() {
             own = None;
         }

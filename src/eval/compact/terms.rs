@@ -40,6 +40,11 @@ impl PackedTerm {
     }
 
     #[inline(always)]
+    pub fn call(id: CallId) -> Self {
+        Self::new(CALL, id.0)
+    }
+
+    #[inline(always)]
     pub fn referent(self) -> Referent {
         let number = self.0 >> KIND_BITS;
         match self.0 % (1 << KIND_BITS) {
@@ -145,7 +150,7 @@ impl Packer {
     #[inline(always)]
     fn known(&self, term: Term, terms: &Terms) -> Option<PackedTerm> {
         match *terms.node(term) {
-            Node::Call(id) => Some(PackedTerm::new(CALL, id.0)),
+            Node::Call(id) => Some(PackedTerm::call(id)),
             _ if self.is_older(term) => Some(PackedTerm::lasting(term)),
             _ => *self.packed.get(term.index() - self.first)?,
         }

@@ -19,6 +19,8 @@ const INT: u8 = 240;
 const FALSE: u8 = 241;
 const TRUE: u8 = 242;
 const CHAR: u8 = 243;
+/// A map whose keys are a run of integers, which are given by the first.
+const ARRAY: u8 = 244;
 const DOT: u8 = 245;
 const DOTS: u8 = 246;
 const TUPLE: u8 = 247;
@@ -57,13 +59,16 @@ impl<'a> WholeValues<'a> {
     /// Adds the bytes of `value` to `out`, without evaluating anything. `None` if that cannot be done.
     #[inline]
     pub fn pack(&mut self, value: &Value<'a>, packing: Packing, out: &mut Vec<u8>) -> Option<()> {
-        let start = out.len();
-        let end = start + MOST_BYTES;
-        if (Writer { out, end, packing }).value(value).is_some() && out.len() <= end {
+        if let Some(byte) = one_byte(value) {
+            out.push(byte);
             return Some(());
         }
-        out.truncate(start);
-        self.pack_whole(value, packing, out)
+        let start = out.len();
+        out.extend_from_slice(&[0; MOST_BYTES]);
+        let mut writer = Writer { bytes: &mut out[start..], length: 0, packing };
+        let length = writer.value(value).map(|()| writer.length);
+        out.truncate(start + length.unwrap_or(0));
+        if length.is_some() { Some(()) } else { self.pack_whole(value, packing, out) }
     }
 
     fn pack_whole(&mut self, value: &Value<'a>, packing: Packing, out: &mut Vec<u8>) -> Option<()> {
@@ -89,96 +94,125 @@ pub fn write_number(mut number: u64, out: &mut Vec<u8>) {
     out.push(number as u8);
 }
 
-/// The byte of a value that has just one, and otherwise `INT`.
+/// With its sign as the lowest bit, so that a small negative number is short too.
+fn folded(number: i64) -> u64 {
+    (number << 1 ^ number >> 63) as u64
+}
+
+fn unfolded(folded: u64) -> i64 {
+    (folded >> 1) as i64 ^ -((folded & 1) as i64)
+}
+
+/// The byte of a value that has just one.
 #[inline(always)]
-fn one_byte(value: &Value) -> u8 {
+fn one_byte(value: &Value) -> Option<u8> {
     match *value {
-        Value::Int(n) if (0..FIRST_DOT.into()).contains(&n) => n as u8,
-        Value::Dot(ref dot) if dot.id < (INT - FIRST_DOT).into() => FIRST_DOT + dot.id as u8,
-        _ => INT,
+        Value::Int(n) if (0..FIRST_DOT.into()).contains(&n) => Some(n as u8),
+        Value::Dot(ref dot) if dot.id < (INT - FIRST_DOT).into() => Some(FIRST_DOT + dot.id as u8),
+        _ => None,
     }
 }
 
-/// Packs one value. It gives up soon after `out` has reached the length `end`.
+/// The first of the keys of a map, if they are a run of integers.
+#[inline(always)]
+fn first_of_run(keys: &[Value]) -> Option<i64> {
+    let &[Value::Int(first), .., Value::Int(last)] = keys else { return None };
+    (last.abs_diff(first) == keys.len() as u64 - 1).then_some(first)
+}
+
+/// Packs one value. Each method gives `None` if there is no room, or if it meets what has no bytes.
 struct Writer<'w> {
-    out: &'w mut Vec<u8>,
-    end: usize,
+    bytes: &'w mut [u8],
+    length: usize,
     packing: Packing,
 }
 
 impl Writer<'_> {
     #[inline(always)]
+    fn byte(&mut self, byte: u8) -> Option<()> {
+        *self.bytes.get_mut(self.length)? = byte;
+        self.length += 1;
+        Some(())
+    }
+
+    #[inline(always)]
     fn value(&mut self, value: &Value) -> Option<()> {
         match one_byte(value) {
-            INT => self.tagged(value)?,
-            byte => self.out.push(byte),
+            Some(byte) => self.byte(byte),
+            None => self.tagged(value),
         }
-        Some(())
     }
 
     fn tagged(&mut self, value: &Value) -> Option<()> {
         match value {
-            // The sign is the lowest bit.
-            Value::Int(n) => self.number(INT, (n << 1 ^ n >> 63) as u64),
-            Value::False => self.out.push(FALSE),
-            Value::True => self.out.push(TRUE),
+            Value::Int(n) => self.number(INT, folded(*n)),
+            Value::False => self.byte(FALSE),
+            Value::True => self.byte(TRUE),
             Value::Char(c) => self.number(CHAR, *c),
             Value::Dot(dot) => self.number(DOT, dot.id.into()),
-            Value::Dots(list) => self.list(DOTS, list)?,
-            Value::Tuple(list) => self.list(TUPLE, list)?,
-            Value::Seq(list) => self.list(SEQ, list)?,
-            Value::Set(list) => self.list(SET, list)?,
-            Value::Chain(chain) => self.chain(chain)?,
-            Value::Map(map) => {
-                self.list(MAP, &map.keys)?;
-                self.items(&map.values.items)?;
-            }
+            Value::Dots(list) => self.byte(DOTS).and_then(|()| self.list(list)),
+            Value::Tuple(list) => self.byte(TUPLE).and_then(|()| self.list(list)),
+            Value::Seq(list) => self.byte(SEQ).and_then(|()| self.list(list)),
+            Value::Set(list) => self.byte(SET).and_then(|()| self.list(list)),
+            Value::Chain(chain) => self.chain(chain),
+            Value::Map(map) => self.map(map),
             Value::Thunk(_) => match value.peek() {
-                Some(known) => self.value(&known)?,
-                None if self.packing == Packing::Shown => self.out.push(UNKNOWN),
-                None => return None,
+                Some(known) => self.value(&known),
+                None if self.packing == Packing::Shown => self.byte(UNKNOWN),
+                None => None,
             },
-            Value::Process(_) | Value::Symbolic(_) | Value::Function(_) | Value::Block(_) => return None,
+            Value::Process(_) | Value::Symbolic(_) | Value::Function(_) | Value::Block(_) => None,
         }
-        Some(())
+    }
+
+    /// As `write_number`.
+    #[inline]
+    fn number(&mut self, tag: u8, mut number: u64) -> Option<()> {
+        self.byte(tag)?;
+        while number >= 0x80 {
+            self.byte(number as u8 | 0x80)?;
+            number >>= 7;
+        }
+        self.byte(number as u8)
     }
 
     #[inline(always)]
-    fn number(&mut self, tag: u8, number: u64) {
-        self.out.push(tag);
-        write_number(number, self.out);
+    fn map(&mut self, map: &Map) -> Option<()> {
+        if let Some(first) = first_of_run(&map.keys.items) {
+            self.number(ARRAY, folded(first))?;
+            return self.list(&map.values);
+        }
+        self.byte(MAP)?;
+        self.list(&map.keys)?;
+        self.items(&map.values.items)
     }
 
+    /// If the length does not fit in a byte, nor will the items.
     #[inline(always)]
-    fn list(&mut self, tag: u8, list: &List) -> Option<()> {
-        self.out.extend_from_slice(&[tag, list.items.len() as u8]);
+    fn list(&mut self, list: &List) -> Option<()> {
+        self.byte(list.items.len() as u8)?;
         self.items(&list.items)
     }
 
-    #[inline(always)]
     fn items(&mut self, items: &[Value]) -> Option<()> {
-        if self.out.len() + items.len() > self.end {
-            return None;
+        // Most lists have one byte for each item, and this loop is far faster than the general one.
+        let room = self.bytes.get_mut(self.length..self.length + items.len())?;
+        for (done, (place, item)) in room.iter_mut().zip(items).enumerate() {
+            let Some(byte) = one_byte(item) else {
+                self.length += done;
+                return items[done..].iter().try_for_each(|item| self.value(item));
+            };
+            *place = byte;
         }
-        // Most lists have one byte for each item, and this loop is far faster than one that may grow the buffer.
-        let start = self.out.len();
-        let mut greatest = 0;
-        self.out.extend(items.iter().map(|item| {
-            let byte = one_byte(item);
-            greatest = greatest.max(byte);
-            byte
-        }));
-        if greatest < INT {
-            return Some(());
-        }
-        self.out.truncate(start);
-        items.iter().try_for_each(|item| self.value(item))
+        self.length += items.len();
+        Some(())
     }
 
     /// It has the bytes of the sequence that it is.
     fn chain(&mut self, first: &Chain) -> Option<()> {
-        self.out.extend_from_slice(&[SEQ, 0]);
-        let length_at = self.out.len() - 1;
+        self.byte(SEQ)?;
+        let length_at = self.length;
+        self.byte(0)?;
         let mut length = first.front.items.len() - first.skip;
         self.items(&first.front.items[first.skip..])?;
         let mut rest = first.rest.clone();
@@ -193,7 +227,7 @@ impl Writer<'_> {
             length += items.len();
             rest = after;
         }
-        self.out[length_at] = length as u8;
+        self.bytes[length_at] = length as u8;
         Some(())
     }
 }
@@ -249,10 +283,7 @@ impl<'a> Reader<'_, 'a> {
 
     fn tagged(&mut self, tag: u8) -> Value<'a> {
         match tag {
-            INT => {
-                let folded = self.number();
-                Value::Int((folded >> 1) as i64 ^ -((folded & 1) as i64))
-            }
+            INT => Value::Int(unfolded(self.number())),
             FALSE => Value::False,
             TRUE => Value::True,
             CHAR => Value::Char(self.number()),
@@ -266,6 +297,13 @@ impl<'a> Reader<'_, 'a> {
                 let keys = self.list();
                 let values = self.items(keys.items.len());
                 Map::value(keys.into(), values)
+            }
+            ARRAY => {
+                let first = unfolded(self.number());
+                let values = self.list();
+                let keys = List::of((0..values.items.len() as i64).map(|place| Value::Int(first + place)));
+                keys.deep.set(true);
+                Map::value(keys, values)
             }
             WHOLE => self.whole.values[self.number() as usize].clone(),
             // It shows as `_`, and nothing evaluates it.
@@ -284,5 +322,44 @@ impl<'a> Reader<'_, 'a> {
         let list = List::unshared(Vec::from_iter((0..length).map(|_| self.value())));
         list.deep.set(list.items.iter().all(Value::is_deep));
         list
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{DotTable, List, Map, Packing, Reader, Value, WholeValues};
+    use crate::property::for_all;
+    use proptest::collection::btree_map;
+    use proptest::prelude::*;
+    use std::collections::BTreeMap;
+
+    /// Its keys are often a run, and it is often near the length at which a value is kept whole.
+    fn entries() -> impl Strategy<Value = BTreeMap<i64, i64>> {
+        let number = || prop_oneof![6 => 0..3i64, 1 => -2..130i64, 1 => Just(i64::MIN), 1 => Just(i64::MAX)];
+        let run =
+            (-2..2i64, 120..130i64).prop_map(|(first, count)| (first..first + count).map(|key| (key, 1)).collect());
+        prop_oneof![4 => btree_map(number(), number(), 0..4), 1 => run]
+    }
+
+    fn map<'a>(entries: &BTreeMap<i64, i64>) -> Value<'a> {
+        let values = List::unshared(Vec::from_iter(entries.values().map(|&value| Value::Int(value))));
+        values.deep.set(true);
+        Map::value(List::of(entries.keys().map(|&key| Value::Int(key))), values)
+    }
+
+    #[test]
+    fn a_map_is_read_back_and_shares_its_bytes_with_no_other() {
+        for_all(500, (entries(), entries()), |(one, other)| {
+            let mut whole = WholeValues::default();
+            let [ours, theirs] = [&one, &other].map(|entries| {
+                let mut bytes = Vec::new();
+                whole.pack(&map(entries), Packing::Variable, &mut bytes).unwrap();
+                bytes
+            });
+            prop_assert_eq!(ours.starts_with(&theirs), one == other);
+            let mut reader = Reader { bytes: &ours, whole: &whole, dots: &DotTable::default() };
+            prop_assert!(reader.value() == map(&one) && reader.bytes.is_empty());
+            Ok(())
+        });
     }
 }

@@ -9,6 +9,7 @@ use crate::eval::values::value::{Callee, InstanceId, Local, Map, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
 use crate::syntax::{Clause, DeclKind, E, Kind, Shape};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 impl<'a> CodeBuilder<'_, 'a> {
@@ -54,7 +55,8 @@ impl<'a> CodeBuilder<'_, 'a> {
             (B::MapUpdate, &[map, key, value]) => {
                 let value = self.lazy(value);
                 self.at_key(map, key, site, move |ev, frame, map, key| {
-                    Ok(map.updated(key, value.value(ev, frame), &mut ev.tuples))
+                    let value = value.value(ev, frame);
+                    Ok(ev.map_update(map, key, value))
                 })
             }
             (B::Member, &[value, set]) => {
@@ -76,7 +78,7 @@ impl<'a> CodeBuilder<'_, 'a> {
                     let set = set.value(ev, frame)?;
                     let member = member.deep(ev, frame, span)?;
                     match &set {
-                        Value::Set(list) => Ok(Value::Set(list.with_member(member, builtin == B::Union))),
+                        Value::Set(list) => Ok(Value::Set(ev.edits.with_member(list, member, builtin == B::Union))),
                         _ => ev.of_two(builtin, &set, &Value::set(vec![member]), site),
                     }
                 })
@@ -107,7 +109,8 @@ impl<'a> CodeBuilder<'_, 'a> {
         Some(self.nested(whole.span, |this| {
             let value = this.strict(value);
             this.at_key(map, key, whole.span, move |ev, frame, map, key| {
-                Ok(map.updated(key, value.deep(ev, frame, whole.span)?, &mut ev.tuples))
+                let value = value.deep(ev, frame, whole.span)?;
+                Ok(ev.map_update(map, key, value))
             })
         }))
     }
@@ -124,7 +127,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         let map = self.value(map);
         let key = self.strict(key);
         run(move |ev, frame| {
-            let Value::Map(map) = map.value(ev, frame)? else { return mistyped(span, "a map") };
+            let map = map.map(ev, frame, span)?;
             let key = key.deep(ev, frame, site)?;
             let value = operation(ev, frame, &map, &key)?;
             key.release();
@@ -154,6 +157,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         };
         let arguments: Vec<_> = brackets.concat().iter().enumerate().map(argument).collect();
         let title = Title { name: clauses[0].name, brackets: clauses[0].parameters, site: whole.span };
+        let process = OnceCell::new();
         Some(run(move |ev, frame| {
             let mut callee = ev.frame(InstanceId::SCRIPT);
             for (lazy, eager) in &arguments {
@@ -170,6 +174,15 @@ impl<'a> CodeBuilder<'_, 'a> {
             }
             if let Some(slot) = block {
                 callee.add_block(frame.block(slot, name.span)?);
+            }
+            // This is most of the transitions of a large process, and it need not find the function each time.
+            if ev.terms.are_temporary()
+                && let Some(body) = process.get_or_init(|| ev.function(clauses).plain_process().cloned())
+                && let Some(term) = ev.packed_call(body, title, arguments.len(), &callee)
+            {
+                ev.leave(callee);
+                ev.step(title.site)?;
+                return finish(ev, Value::process(term));
             }
             let value = ev.function(clauses).call(ev, callee, whole.span)?;
             finish(ev, value)

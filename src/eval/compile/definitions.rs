@@ -169,14 +169,23 @@ impl<'a> Function<'a> {
     pub fn call(&self, ev: &mut Evaluator<'a>, mut frame: Box<Frame<'a>>, site: Span) -> Eval<Value<'a>> {
         frame.extend_to(self.size);
         // Most transitions lead to a state that is known.
-        if let Equation { title: Some((name, brackets)), patterns, body: Body::Process(body) } = &self.equations[0]
-            && patterns.is_empty()
+        if let Some(body) = self.plain_process()
+            && let Some((name, brackets)) = self.equations[0].title
             && let Some(known) = self.quick_call(ev, body, Title { name, brackets, site }, &frame)
         {
             ev.leave(frame);
             return ev.step(site).map(|()| Value::process(known));
         }
         self.run(ev, frame, site)
+    }
+
+    /// The body of the first clause, if that is a process and matches any arguments.
+    #[inline(always)]
+    pub(super) fn plain_process(&self) -> Option<&Rc<ProcessBody<'a>>> {
+        match &self.equations[0] {
+            Equation { patterns, body: Body::Process(body), .. } if patterns.is_empty() => Some(body),
+            _ => None,
+        }
     }
 
     /// The term of a call, if nothing must be evaluated to find it.

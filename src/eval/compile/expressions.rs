@@ -171,6 +171,18 @@ impl<'a> CodeBuilder<'_, 'a> {
     /// The right side may be endless, or the very call that is being made. So it waits, unless it is only a list.
     fn concatenation(&mut self, left: E<'a>, right: E<'a>, span: Span) -> Run<'a, Value<'a>> {
         let front = self.value(left);
+        if let Kind::Listed(Shape::Seq, &[item], []) = right.kind {
+            // To add one item needs no second sequence.
+            let item = self.lazy(item);
+            return run(move |ev, frame| {
+                let front = front.value(ev, frame)?;
+                let item = item.value(ev, frame);
+                match &front {
+                    Value::Seq(list) => Ok(Value::Seq(ev.edits.inserted(list, list.items.len(), item))),
+                    _ => ev.concat(&front, Value::seq(vec![item]), span).and_then(|joined| ev.forced(joined)),
+                }
+            });
+        }
         let back = if let Kind::Listed(Shape::Seq, _, []) = right.kind {
             let back = self.value(right);
             run(move |ev, frame| back.value(ev, frame))

@@ -7,6 +7,7 @@ mod applications;
 mod comprehensions;
 mod definitions;
 mod expressions;
+mod fillings;
 mod patterns;
 mod prefixes;
 mod processes;

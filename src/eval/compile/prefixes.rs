@@ -1,5 +1,6 @@
 //! Prefixes with their fields.
 
+use super::fillings::{Each, Fillings};
 use super::{CodeBuilder, mistyped_code};
 use crate::eval::processes::operators::Clock;
 use crate::eval::runtime::code::{Code, Frame, Pattern, Run, Scope, Unit, as_int};
@@ -20,6 +21,8 @@ pub struct Communication<'a> {
     chosen: Box<[Span]>,
     /// How many fields there are up to the last input.
     inputs: usize,
+    /// Of those after the `$` fields, if they are the same each time.
+    fillings: Option<Fillings<'a>>,
     /// In a Timed section that has one, the function that says how long each event takes.
     takes: Option<(Code<'a>, Span)>,
     /// How many events it last offered, as a guess at the next time.
@@ -42,16 +45,18 @@ struct InputPart<'a> {
     constant: Option<Code<'a>>,
 }
 
-/// Called with an event so far, when the frame has the variables that its fields have bound.
-type Each<'e, 'a> = &'e mut dyn FnMut(&mut Evaluator<'a>, &mut Frame<'a>, Value<'a>) -> Eval<()>;
-
-/// What follows each event of a prefix. `None` leaves an event out.
-pub struct Arrow<'t, 'a> {
+/// What follows each event of a prefix.
+pub struct Arrow<T> {
     pub clock: Clock,
     /// After `offer`, which leaves out the τ.
     pub instant: bool,
-    pub then: &'t mut dyn FnMut(&mut Evaluator<'a>, &mut Frame<'a>) -> Eval<Option<Term>>,
+    pub then: T,
 }
+
+/// Gives what follows an event, when the frame has the variables of its inputs. `None` leaves the event out.
+pub trait Then<'a>: FnMut(&mut Evaluator<'a>, &mut Frame<'a>) -> Eval<Option<Term>> {}
+
+impl<'a, F: FnMut(&mut Evaluator<'a>, &mut Frame<'a>) -> Eval<Option<Term>>> Then<'a> for F {}
 
 impl<'a> CodeBuilder<'_, 'a> {
     /// `clocked` is the prefix itself, or the `offer` round it.
@@ -61,13 +66,22 @@ impl<'a> CodeBuilder<'_, 'a> {
             return self.timed_prefix(at, action, stopwatch, then, instant);
         }
         let key = self.sharing_key(at, action);
-        let (communication, then) = self.scoped(|this| (this.communication(at, action), this.continuation(then)));
+        let first_input = self.used;
+        let (communication, ignores_inputs, then) = self.scoped(|this| {
+            let communication = this.communication(at, action);
+            let ignores_inputs = communication.inputs > 0 && this.key_slots(then).iter().all(|&it| it < first_input);
+            (communication, ignores_inputs, this.continuation(then))
+        });
         let offer = move |ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, clock: Clock| {
-            communication.offer(
-                ev,
-                frame,
-                &mut Arrow { clock, instant, then: &mut |ev, frame| then.term(ev, frame).map(Some) },
-            )
+            // In `c?x -> P(y)`, every event leads to one term.
+            let mut last = None;
+            let then = |ev: &mut Evaluator<'a>, frame: &mut Frame<'a>| {
+                if last.is_none() || !ignores_inputs {
+                    last = Some(then.term(ev, frame)?);
+                }
+                Ok(last)
+            };
+            communication.offer(ev, frame, &mut Arrow { clock, instant, then })
         };
         let Some(slots) = key else { return self.clocked(clocked, offer) };
         self.clocked(clocked, move |ev, frame, clock| {
@@ -98,14 +112,16 @@ impl<'a> CodeBuilder<'_, 'a> {
     pub(super) fn communication(&mut self, at: E<'a>, action: Action<'a>) -> Communication<'a> {
         let head = self.value(action.head);
         let span = action.head.span;
-        let fields = action.fields.iter().map(|field| self.field(field, span)).collect();
+        let repeats = self.repeats;
+        let fields: Box<[_]> = action.fields.iter().map(|field| self.field(field, span)).collect();
         let chosen = |field: &Field| if let Field::Choose(pattern, _) = field { Some(pattern.span) } else { None };
         let last_input = action.fields.iter().rposition(|field| !matches!(field, Field::Output(_)));
         let takes =
             self.names.section(at).and_then(|section| section.takes).map(|takes| (self.value(takes), takes.span));
-        let chosen = action.fields.iter().map_while(chosen).collect();
+        let chosen: Box<[_]> = action.fields.iter().map_while(chosen).collect();
         let inputs = last_input.map_or(0, |at| at + 1);
-        Communication { head, span, fields, chosen, inputs, takes, width: Cell::new(0) }
+        let fillings = free_slots(&fields[chosen.len()..inputs]).filter(|_| repeats).map(Fillings::new);
+        Communication { head, span, fields, chosen, inputs, fillings, takes, width: Cell::new(0) }
     }
 
     fn field(&mut self, field: &Field<'a>, head: Span) -> FieldCode<'a> {
@@ -128,8 +144,24 @@ impl<'a> CodeBuilder<'_, 'a> {
     }
 }
 
+/// The slots of their variables, if there are any fields, and each is an input that takes whatever its channel allows.
+fn free_slots(fields: &[FieldCode]) -> Option<Box<[usize]>> {
+    let mut slots = Vec::new();
+    for field in fields {
+        let FieldCode::Input(parts, _) = field else { return None };
+        for part in parts {
+            match part.pattern {
+                Pattern::Any => {}
+                Pattern::Bind(slot) => slots.push(slot),
+                Pattern::Fields { .. } | Pattern::Run(_) => return None,
+            }
+        }
+    }
+    (!fields.is_empty()).then(|| slots.into())
+}
+
 impl<'a> Communication<'a> {
-    pub fn offer(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, arrow: &mut Arrow<'_, 'a>) -> Eval<Term> {
+    pub fn offer(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, arrow: &mut Arrow<impl Then<'a>>) -> Eval<Term> {
         let head = self.head.value(ev, frame)?;
         self.choose(0, ev, frame, head, &mut |ev, frame, start| {
             let branches = self.branches(ev, frame, start, arrow)?;
@@ -144,13 +176,29 @@ impl<'a> Communication<'a> {
         ev: &mut Evaluator<'a>,
         frame: &mut Frame<'a>,
         start: Value<'a>,
-        arrow: &mut Arrow<'_, 'a>,
+        arrow: &mut Arrow<impl Then<'a>>,
     ) -> Eval<Vec<(Event, Term)>> {
         let mut branches = Vec::with_capacity(self.width.get());
-        self.fill(self.chosen.len()..self.inputs, ev, frame, start, &mut |ev, frame, event| {
-            branches.extend(self.branch(ev, frame, event, arrow)?);
+        let mut add = |ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, event: Value<'a>| {
+            branches.extend(self.branch(ev, frame, &event, arrow)?);
             Ok(())
-        })?;
+        };
+        let inputs = self.chosen.len()..self.inputs;
+        match self.fillings.as_ref().map(|fillings| (fillings, fillings.after(&start))) {
+            Some((fillings, Some(listed))) => {
+                for filling in listed {
+                    ev.step(self.span)?;
+                    let event = fillings.bind(filling, frame);
+                    if let Some(branch) = self.branch(ev, frame, event, arrow)? {
+                        branches.push(branch);
+                    }
+                }
+            }
+            Some((fillings, None)) if fillings.is_new() => {
+                fillings.list(start.clone(), &mut add, |each| self.fill(inputs, ev, frame, start, each))?
+            }
+            Some((_, None)) | None => self.fill(inputs, ev, frame, start, &mut add)?,
+        }
         self.width.set(branches.len());
         Ok(branches)
     }
@@ -182,18 +230,33 @@ impl<'a> Communication<'a> {
         &self,
         ev: &mut Evaluator<'a>,
         frame: &mut Frame<'a>,
-        start: Value<'a>,
-        arrow: &mut Arrow<'_, 'a>,
+        start: &Value<'a>,
+        arrow: &mut Arrow<impl Then<'a>>,
     ) -> Eval<Option<(Event, Term)>> {
         let Some(then) = (arrow.then)(ev, frame)? else { return Ok(None) };
+        if self.inputs == self.fields.len() && arrow.clock.is_none() {
+            return Ok(Some((ev.as_event(start, self.span)?, then)));
+        }
+        self.finish_branch(ev, frame, start.copy(), arrow.clock, then).map(Some)
+    }
+
+    /// Adds the last outputs, and the time that the event takes.
+    fn finish_branch(
+        &self,
+        ev: &mut Evaluator<'a>,
+        frame: &mut Frame<'a>,
+        start: Value<'a>,
+        clock: Clock,
+        then: Term,
+    ) -> Eval<(Event, Term)> {
         let value = self.add_last_outputs(ev, frame, start)?;
         let event = ev.as_event(&value, self.span)?;
-        let Some(tock) = arrow.clock else { return Ok(Some((event, then))) };
+        let Some(tock) = clock else { return Ok((event, then)) };
         let units = match &self.takes {
             Some((takes, span)) => takes.value(ev, frame).and_then(|takes| ev.apply(&takes, &[value], *span))?,
             None => Value::Int(1),
         };
-        Ok(Some((event, ev.wait(tock, as_int(units, self.span)?, then))))
+        Ok((event, ev.wait(tock, as_int(units, self.span)?, then)))
     }
 
     #[inline(always)]
@@ -207,6 +270,7 @@ impl<'a> Communication<'a> {
             if let FieldCode::Output(sent, span) = field {
                 let sent = sent.value(ev, frame)?;
                 value = ev.dot(value, &sent, *span)?;
+                sent.release();
             }
         }
         Ok(value)

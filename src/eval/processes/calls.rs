@@ -176,7 +176,7 @@ impl<'a> Calls<'a> {
     /// For a helper, whose calls are all packed and have all been sent.
     pub fn clear_outgoing(&mut self) {
         self.all.clear();
-        self.packed.clear_outgoing();
+        self.packed.outgoing.iter_mut().for_each(Vec::clear);
     }
 
     /// `None` for a packed call. No built-in process is one, and no state of an action system.

@@ -11,6 +11,12 @@ use std::rc::Rc;
 /// A set up to this size is not worth an index.
 const SHORT: usize = 24;
 
+/// As `extend_from_slice`, but faster for the commonest values.
+#[inline(always)]
+pub fn append<'a>(items: &mut Vec<Value<'a>>, more: &[Value<'a>]) {
+    items.extend(more.iter().map(Value::copy));
+}
+
 impl<'a> List<'a> {
     #[inline]
     pub fn of(items: impl IntoIterator<Item = Value<'a>>) -> Rc<Self> {
@@ -127,41 +133,26 @@ impl<'a> List<'a> {
         sum
     }
 
-    /// The same set, with a deep value if `is_in` and otherwise without it.
-    #[inline]
-    pub fn with_member(self: &Rc<Self>, member: Value<'a>, is_in: bool) -> Rc<Self> {
-        match (self.find(&member), is_in) {
-            (Ok(_), true) | (Err(_), false) => self.clone(),
-            (Ok(place), false) => Self::new(self.spliced(place..place + 1, None)),
-            (Err(place), true) => Self::new(self.spliced(place..place, Some(member))),
-        }
-    }
-
     /// Its items, with `item` or nothing in place of those at `places`.
     #[inline]
     pub fn spliced(&self, places: Range<usize>, item: Option<Value<'a>>) -> Vec<Value<'a>> {
         let mut items = Vec::with_capacity(self.items.len() - places.len() + usize::from(item.is_some()));
-        items.extend_from_slice(&self.items[..places.start]);
-        items.extend(item);
-        items.extend_from_slice(&self.items[places.end..]);
+        append(&mut items, &self.items[..places.start]);
+        if let Some(item) = item {
+            items.push(item);
+        }
+        append(&mut items, &self.items[places.end..]);
         items
     }
 
-    /// The same list with another item at `place`, unless that is known to be the same. What is known carries over.
-    #[inline]
-    pub fn replaced(&self, place: usize, item: Value<'a>) -> Option<Self> {
-        let old = &self.items[place];
-        let deep = self.deep.get() && item.is_deep();
-        if deep && *old == item {
-            return None;
-        }
-        let hash =
-            if deep { self.digest().wrapping_sub(old.digest_at(place)).wrapping_add(item.digest_at(place)) } else { 0 };
-        let mut items = self.items.to_vec();
-        std::mem::replace(&mut items[place], item).release();
-        let list = Self::unshared(items);
-        list.deep.set(deep);
-        list.hash.set(hash);
-        Some(list)
+    /// Forgets all that has been found out about them.
+    #[inline(always)]
+    pub fn items_to_change(&mut self) -> &mut [Value<'a>] {
+        self.deep.set(false);
+        self.hash.set(0);
+        self.events.set(None);
+        self.searches.set(0);
+        self.index.take();
+        &mut self.items
     }
 }

@@ -30,16 +30,7 @@ impl<'a> Map<'a> {
     /// `key` is deep, here and below.
     #[inline(always)]
     pub fn get(&self, key: &Value<'a>) -> Option<Value<'a>> {
-        self.keys.place_of(key).map(|place| self.values.items[place].clone())
-    }
-
-    #[inline(always)]
-    pub fn updated(self: &Rc<Self>, key: &Value<'a>, value: Value<'a>, recent: &mut RecentTuples<'a>) -> Value<'a> {
-        let Some(place) = self.keys.place_of(key) else { return self.spliced(key, Some(value), recent) };
-        match self.values.replaced(place, value) {
-            Some(values) => Map::value(self.keys.clone(), values),
-            None => Value::Map(self.clone()),
-        }
+        self.keys.place_of(key).map(|place| self.values.items[place].copy())
     }
 
     pub fn without(self: &Rc<Self>, key: &Value<'a>, recent: &mut RecentTuples<'a>) -> Value<'a> {
@@ -66,7 +57,15 @@ impl<'a> Evaluator<'a> {
         Ok(Map::from_row(keyed.as_flattened()))
     }
 
-    /// `key` is deep.
+    /// `key` is deep, here and below.
+    #[inline(always)]
+    pub(in crate::eval) fn map_update(&mut self, map: &Rc<Map<'a>>, key: &Value<'a>, value: Value<'a>) -> Value<'a> {
+        match map.keys.place_of(key) {
+            Some(place) => Value::Map(self.edits.updated(map, place, value)),
+            None => map.spliced(key, Some(value), &mut self.tuples),
+        }
+    }
+
     #[inline(always)]
     pub(in crate::eval) fn map_lookup(&mut self, map: &Map<'a>, key: &Value<'a>, span: Span) -> Eval<Value<'a>> {
         match map.get(key) {

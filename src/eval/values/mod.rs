@@ -1,6 +1,7 @@
 //! Values, and what can be done with each kind.
 
 pub mod dots;
+pub mod edits;
 mod events;
 mod force;
 pub mod forms;

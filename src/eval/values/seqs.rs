@@ -1,5 +1,6 @@
 //! Sequences, which may be endless. A function here that returns one may return a thunk.
 
+use super::list::append;
 use super::value::{Chain, List, Value};
 use crate::eval::{Eval, Evaluator, mistyped};
 use crate::source::Span;
@@ -132,7 +133,13 @@ impl<'a> Evaluator<'a> {
             && let (more, None) = parts(&back, span)?
             && more.len() < CHUNK
         {
-            return Ok(Value::seq([items, more].concat()));
+            if let ([item], Value::Seq(list)) = (items, &back) {
+                return Ok(Value::Seq(self.edits.inserted(list, 0, item.clone())));
+            }
+            let mut all = Vec::with_capacity(items.len() + more.len());
+            append(&mut all, items);
+            append(&mut all, more);
+            return Ok(Value::seq(all));
         }
         let items = if let Value::Seq(whole) = &front { whole.clone() } else { List::new(items) };
         Ok(chain(items, back))

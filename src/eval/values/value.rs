@@ -241,7 +241,9 @@ impl WideTerm {
 impl Drop for List<'_> {
     #[inline]
     fn drop(&mut self) {
-        release_all(&mut std::mem::take(&mut self.items).into_vec());
+        for item in std::mem::take(&mut self.items) {
+            item.release();
+        }
     }
 }
 
@@ -442,6 +444,20 @@ impl<'a> Value<'a> {
         match self {
             Value::Thunk(_) => self.peek().unwrap_or_else(|| self.clone()),
             _ => self.clone(),
+        }
+    }
+
+    /// As `clone`, for where most values are integers or of a datatype. It takes no jump through a table for those.
+    #[inline(always)]
+    pub fn copy(&self) -> Self {
+        #[inline(never)]
+        fn other<'a>(value: &Value<'a>) -> Value<'a> {
+            value.clone()
+        }
+        match self {
+            Value::Int(n) => Value::Int(*n),
+            Value::Dot(dot) => Value::Dot(dot.clone()),
+            _ => other(self),
         }
     }
 

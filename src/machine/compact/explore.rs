@@ -1,9 +1,10 @@
 //! The states of a compact leaf, one at a time.
 
-use crate::eval::{Eval, Helpers, Node, Packer, Referent, Term};
+use crate::eval::{Eval, Helpers, Node, PackedTerm, Packer, Referent, Term};
 use crate::limits::stack::grow;
 use crate::limits::{Growing, Limit};
 use crate::machine::context::{CompactLeaf, Compiler, Move, PartialLeaf};
+use crate::machine::packed::ActionId;
 
 /// A call that only makes another is followed this far. Unguarded recursion would go on for ever.
 const MOST_FORWARDS: usize = 8;
@@ -57,10 +58,7 @@ impl Compiler<'_, '_> {
             return Ok(false);
         }
         let mut row = std::mem::take(&mut leaf.row);
-        for m in moves.drain(..) {
-            let target = if m.target == state { number } else { self.number_seed(leaf, compact, m.target) };
-            row.push((leaf.plain_action(m.label), target));
-        }
+        self.number_targets(leaf, compact, (state, number), &mut moves, &mut row);
         // A state counts against the limit once it is known to be no duplicate.
         let distinct = (leaf.explored + 1 - compact.duplicates.len()).max(leaf.numbers.len());
         let tables: [&dyn Growing; 2] = [&leaf.lts, compact];
@@ -110,11 +108,6 @@ impl Compiler<'_, '_> {
             original if original == number => self.put_moves(state, moves)?,
             original => add_duplicate(compact, number, original),
         }
-        // New states are numbered in this order. A call's term would have been made last, as it started.
-        let is_call = |term| matches!(self.evaluator.terms.node(term), Node::Call(_));
-        for same in moves.chunk_by_mut(|a, b| a.label == b.label).filter(|same| same.len() > 1) {
-            same.sort_by_key(|m| is_call(m.target));
-        }
         Ok(state)
     }
 
@@ -129,9 +122,7 @@ impl Compiler<'_, '_> {
         state: Term,
         is_own_seed: bool,
     ) -> Eval<u32> {
-        if compact.packer.is_older(state)
-            && let Some(&plain) = leaf.numbers.get(&state)
-        {
+        if let Some(plain) = self.plain_number(leaf, compact, state) {
             return Ok(plain);
         }
         let fingerprint = compact.packer.fingerprint(state, &self.evaluator.terms);
@@ -152,15 +143,55 @@ impl Compiler<'_, '_> {
         Ok(number)
     }
 
+    /// Turns the moves of a state into its row.
+    ///
+    /// New states and actions are numbered in the order of the moves, as in a plain leaf. Most moves have neither, and
+    /// need not be sorted.
+    fn number_targets(
+        &mut self,
+        leaf: &mut PartialLeaf,
+        compact: &mut CompactLeaf,
+        (state, number): (Term, u32),
+        moves: &mut Vec<Move>,
+        row: &mut Vec<(ActionId, u32)>,
+    ) {
+        let mut left = 0;
+        for at in 0..moves.len() {
+            let m = moves[at];
+            let target = if m.target == state { Some(number) } else { self.known_number(leaf, compact, m.target) };
+            if let Some(edge) = leaf.known_action(m.label).zip(target) {
+                row.push(edge);
+            } else {
+                moves[left] = m;
+                left += 1;
+            }
+        }
+        moves.truncate(left);
+        moves.sort_unstable_by_key(Move::rank);
+        // A call's term would have been made last, as it started.
+        let is_call = |term| matches!(self.evaluator.terms.node(term), Node::Call(_));
+        for same in moves.chunk_by_mut(|a, b| a.label == b.label).filter(|same| same.len() > 1) {
+            same.sort_by_key(|m| is_call(m.target));
+        }
+        for m in moves.drain(..) {
+            let target = if m.target == state { number } else { self.number_seed(leaf, compact, m.target) };
+            row.push((leaf.plain_action(m.label), target));
+        }
+    }
+
+    /// What `number_seed` would give, if `target` is a call that has a number.
+    #[inline(always)]
+    fn known_number(&self, leaf: &PartialLeaf, compact: &CompactLeaf, target: Term) -> Option<u32> {
+        let Node::Call(id) = *self.evaluator.terms.node(target) else { return None };
+        self.plain_number(leaf, compact, target).or_else(|| compact.numbers.get(PackedTerm::call(id)))
+    }
+
     /// The number of the state that `target` starts in, as far as its seed shows.
     #[inline]
     fn number_seed(&mut self, leaf: &PartialLeaf, compact: &mut CompactLeaf, mut target: Term) -> u32 {
-        if !matches!(self.evaluator.terms.node(target), Node::Call(_)) {
-            if compact.packer.is_older(target)
-                && let Some(&plain) = leaf.numbers.get(&target)
-            {
-                return plain;
-            }
+        if let Some(plain) = self.plain_number(leaf, compact, target) {
+            return plain;
+        } else if !matches!(self.evaluator.terms.node(target), Node::Call(_)) {
             target = self.unstarted(target, &compact.packer);
         }
         let seed = compact.packer.pack(target, &mut self.evaluator.terms);
@@ -170,6 +201,16 @@ impl Compiler<'_, '_> {
             compact.seeds.push(seed);
         }
         number
+    }
+
+    /// The number of the state that `term` is or starts in, if that was known before the leaf was compact.
+    #[inline(always)]
+    fn plain_number(&self, leaf: &PartialLeaf, compact: &CompactLeaf, term: Term) -> Option<u32> {
+        if !compact.packer.is_older(term) {
+            return None;
+        }
+        let started = self.work.temporary.as_ref().and_then(|temporary| *temporary.started.get(term.index())?);
+        leaf.numbers.get(&started.unwrap_or(term)).copied()
     }
 
     /// A smaller term that starts in the same state: each running part is replaced by a call that started in it.

@@ -4,10 +4,9 @@ use super::slots::Running;
 use crate::collections::IndexSet;
 use crate::eval::{CallId, Eval, Term};
 use crate::limits::{Growing, Limit};
-use crate::lts::Lts;
 use crate::machine::context::{Compiler, Graph, PartialLeaf};
 use crate::machine::node::MachineNode;
-use crate::machine::packed::{Action, ActionId, Leaf};
+use crate::machine::packed::{Action, ActionId, Leaf, LeafGraph};
 use std::sync::Arc;
 
 impl Compiler<'_, '_> {
@@ -31,16 +30,8 @@ impl Compiler<'_, '_> {
 
     fn graph_leaf(&self, graph: u32) -> Result<Leaf, Limit> {
         let Graph { lts: source, ranked } = &self.work.graphs[graph as usize];
-        self.evaluator.budget.claim(source.bytes())?;
-        let mut lts = Lts::with_room_of(source);
         let mut labels = IndexSet::default();
-        let mut row = Vec::new();
-        for state in 0..source.states() as u32 {
-            row.extend(
-                source.row(state).iter().map(|&(label, next)| (ActionId::at(labels.insert_full(label).0), next)),
-            );
-            lts.set_row(state, &mut row)?;
-        }
+        let lts = LeafGraph::of(source, |label| ActionId::at(labels.insert_full(label).0), &self.evaluator.budget)?;
         let actions = labels.into_iter().map(|label| Action::alone(label, *ranked)).collect();
         Ok(Leaf::of_graph(lts, actions))
     }

@@ -6,7 +6,6 @@ use crate::lts::Label;
 use crate::machine::context::Compiler;
 use crate::machine::packed::{ActionId, Component, Field, Machine, Network, Part, Rule, labelled};
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
 impl Compiler<'_, '_> {
     /// The machine of `root`, with each leaf explored as far as it can be taken.
@@ -163,15 +162,9 @@ impl Compiler<'_, '_> {
         }
         let mut rules = Vec::new();
         for (at, action) in leaf.actions.iter().enumerate() {
-            let own = Rule {
-                label: action.label,
-                parts: smallvec![Part { component, action: ActionId::at(at) }],
-                premises: SmallVec::new(),
-                resets: action.resets.iter().map(|slot| slots[slot].1).collect(),
-                chases: SmallVec::new(),
-                ranked: action.ranked,
-                candidates: None,
-            };
+            let resets = action.resets.iter().map(|slot| slots[slot].1).collect();
+            let alone = Rule::alone(action.label, Part { component, action: ActionId::at(at) });
+            let own = Rule { resets, ranked: action.ranked, ..alone };
             let inner = action.via.iter().map(|(slot, label)| labelled(&slots[slot].0, *label));
             match *action.via {
                 // The slot's own τs say what they stand for.

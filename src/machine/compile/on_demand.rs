@@ -137,7 +137,7 @@ impl Compiler<'_, '_> {
         let is_explored = self.explore_states(&mut leaf, |_, leaf| {
             let is_open = |state: &u32| !leaf.lts.has_row(*state);
             if let Some(state) = last {
-                pending.extend(leaf.lts.row(state).iter().map(|edge| edge.1).filter(is_open));
+                pending.extend(leaf.lts.row(state).map(|edge| edge.1).filter(is_open));
             }
             if leaf.explored >= goal || !leaf.slots.is_empty() {
                 return None;

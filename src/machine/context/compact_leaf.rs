@@ -32,6 +32,7 @@ pub struct SeedNumbers {
 }
 
 impl SeedNumbers {
+    #[inline(always)]
     pub fn get(&self, seed: PackedTerm) -> Option<u32> {
         let number = match seed.referent() {
             Referent::Lasting(term) => self.of_terms.get(&term),

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 /// A transition of a term.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Move {
     pub label: Label,
     pub target: Term,
@@ -23,6 +23,14 @@ pub type Parties = SmallVec<[usize; 4]>;
 impl Move {
     pub fn new(label: Label, target: Term) -> Self {
         Self { label, target, via: 0, ranked: false }
+    }
+
+    /// Moves are sorted by each field in turn. To compare them as one number takes no branch.
+    #[inline(always)]
+    pub fn rank(&self) -> u128 {
+        let high = u64::from(self.label.bits()) << 32 | self.target.index() as u64;
+        let low = u64::from(self.via) << 32 | u64::from(self.ranked);
+        u128::from(high) << 64 | u128::from(low)
     }
 
     /// The same step, to another state.

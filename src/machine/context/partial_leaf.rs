@@ -4,8 +4,8 @@ use super::{CompactLeaf, Move};
 use crate::collections::{IndexMap, IndexSet};
 use crate::eval::{CallId, Term};
 use crate::limits::{Budget, Limit};
-use crate::lts::{Label, Lts};
-use crate::machine::packed::{Action, ActionId, Leaf, Seeds};
+use crate::lts::Label;
+use crate::machine::packed::{Action, ActionId, Leaf, LeafGraph, Seeds};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::HashMap;
@@ -47,7 +47,7 @@ pub struct PartialLeaf {
     /// The places of those that are no more than a label.
     plain_actions: FxHashMap<Label, ActionId>,
     pub slots: IndexSet<Term>,
-    pub lts: Lts<ActionId>,
+    pub lts: LeafGraph,
     /// How many states have their rows.
     pub explored: usize,
     pub name: Option<CallId>,
@@ -85,6 +85,12 @@ impl PartialLeaf {
         *self.plain_actions.entry(label).or_insert_with(added)
     }
 
+    /// The same, if there has been one.
+    #[inline(always)]
+    pub fn known_action(&self, label: Label) -> Option<ActionId> {
+        self.plain_actions.get(&label).copied()
+    }
+
     /// How many states have been found.
     pub fn count(&self) -> usize {
         self.compact.as_ref().map_or(self.states.len(), |compact| compact.seeds.len())
@@ -120,8 +126,7 @@ impl PartialLeaf {
         }
         compact.numbers.renumber(&new);
         compact.explored.renumber(&new);
-        self.lts.merge_states(&new, |state| !is_duplicate[state]);
-        Ok(())
+        self.lts.merge_states(&new, |state| !is_duplicate[state])
     }
 
     pub fn into_leaf(self) -> Leaf {

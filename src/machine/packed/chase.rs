@@ -29,7 +29,7 @@ impl Chase {
         let guard = |part: &Part| {
             let Component { leaf, field, .. } = &components[part.component.index()];
             let states = leaf.lts.states() as u32;
-            let able = (0..states).filter(|&state| !leaf.lts.labelled(state, part.action).is_empty());
+            let able = (0..states).filter(|&state| leaf.lts.has_label(state, part.action));
             (states <= u64::BITS).then(|| (*field, able.fold(0, |bits, state| bits | 1 << state)))
         };
         self.guards = self.taus.iter().map(|tau| tau.parts.iter().filter_map(guard).collect()).collect();
@@ -43,7 +43,7 @@ impl Chase {
     /// Takes τs until there is none that `changed`, or a component that they change in turn, takes part in.
     pub fn run(&self, components: &[Component], changed: ComponentId, state: &mut [u64]) {
         let target = |part: &Part, state: &[u64]| {
-            components[part.component.index()].moves(part.action, state).first().map(|edge| edge.1)
+            components[part.component.index()].moves(part.action, state).next().map(|edge| edge.1)
         };
         let mut pending = SmallVec::<[ComponentId; 16]>::from_slice(&[changed]);
         while let Some(changed) = pending.pop() {

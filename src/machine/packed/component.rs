@@ -1,9 +1,10 @@
 //! The sequential parts of a machine, as explicit graphs.
 
+use super::graph::{LeafGraph, Row};
 use super::ids::{ActionId, ComponentId};
 use super::layout::Field;
 use crate::eval::{CallId, PackedTerm, PackedTerms, Term};
-use crate::lts::{Label, Lts};
+use crate::lts::Label;
 use std::sync::Arc;
 
 /// A leaf in its place in a machine. Copies of one process share their leaf.
@@ -26,7 +27,7 @@ impl Component {
 
     /// The transitions by which it can do `action`, in a state of the machine.
     #[inline]
-    pub fn moves(&self, action: ActionId, state: &[u64]) -> &[(ActionId, u32)] {
+    pub fn moves(&self, action: ActionId, state: &[u64]) -> Row<'_> {
         self.leaf.lts.labelled(self.state_in(state), action)
     }
 }
@@ -34,7 +35,7 @@ impl Component {
 /// The graph of a sequential process, or of a compression.
 #[derive(Clone)]
 pub struct Leaf {
-    pub lts: Lts<ActionId>,
+    pub lts: LeafGraph,
     pub actions: Vec<Action>,
     /// The term of each state, unless the leaf is a compressed graph or is compact.
     pub terms: Vec<Term>,
@@ -54,12 +55,12 @@ pub struct Seeds {
 
 impl Leaf {
     /// One whose states are no terms.
-    pub fn of_graph(lts: Lts<ActionId>, actions: Vec<Action>) -> Self {
+    pub fn of_graph(lts: LeafGraph, actions: Vec<Action>) -> Self {
         Self { lts, actions, terms: Vec::new(), seeds: None, slots: Vec::new(), unexplored: Vec::new() }
     }
 
     /// One with the same actions and slots.
-    pub fn with_graph(&self, lts: Lts<ActionId>) -> Self {
+    pub fn with_graph(&self, lts: LeafGraph) -> Self {
         Self { slots: self.slots.clone(), ..Self::of_graph(lts, self.actions.clone()) }
     }
 

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use crate::limits::{Budget, Limit};
-use crate::lts::Label;
+use crate::lts::{Label, strong_components};
 
 impl Machine {
     /// For each rule, whether it might be part of a cycle of wanted labels.
@@ -30,7 +30,8 @@ impl Machine {
             for (component, used) in used.into_iter().enumerate() {
                 if !is_reset[component] && used != judged[component] {
                     let lts = &self.components[component].leaf.lts;
-                    let scc = lts.components(|_, action| used[action], budget)?;
+                    let roots = 0..lts.states() as u32;
+                    let scc = strong_components(lts.states(), roots, |state| lts.row(state), |_, at| used[at], budget)?;
                     cyclic[component].fill(false);
                     for (from, action, to) in lts.all() {
                         cyclic[component][action] |= scc[from as usize] == scc[to as usize];

@@ -3,7 +3,7 @@
 use super::tables::{
     Lead, Leads, Lookup, PackedGroup, PackedRule, Rest, SEVERAL, STRIDE, Solos, Tables, Walk, lengthen,
 };
-use super::{ActionId, Chase, Component, ComponentId, Field, Leaf, Part, Rule};
+use super::{ActionId, Chase, Component, ComponentId, Field, Leaf, LeafGraph, Part, Rule};
 use crate::limits::{Budget, Limit};
 use crate::lts::Label;
 use smallvec::SmallVec;
@@ -13,6 +13,8 @@ use std::collections::BTreeMap;
 const MOST_CELLS: usize = 1 << 25;
 /// A group with more rules than this is filed by leader.
 const FEW_RULES: usize = 8;
+/// Room for so many successors costs nothing.
+const FEW_ENTRIES: usize = 1 << 10;
 /// The two places in each of [`Lead::starts`].
 const ENTRIES: usize = 0;
 const SOLOS: usize = 1;
@@ -79,10 +81,8 @@ impl Filing<'_> {
         let moves = |ends: &[[u32; 2]]| ends[1][ENTRIES] - ends[0][ENTRIES] + ends[1][SOLOS] - ends[0][SOLOS];
         let most_moves = |lead: &Lead| lead.starts.windows(2).map(moves).max().unwrap_or(0) as usize;
         tables.busiest = tables.leads.filed.iter().map(most_moves).sum();
-        for Walk { component, rules } in &tables.leads.walked {
-            let lts = &self.components[component.index()].leaf.lts;
-            let entries = |state| lts.row(state).iter().map(|&(action, _)| rules[action].len()).sum::<usize>();
-            tables.busiest += (0..lts.states() as u32).map(entries).max().unwrap_or(0);
+        for walk in &tables.leads.walked {
+            tables.busiest += most_entries(walk, &self.components[walk.component.index()].leaf.lts);
         }
         // A stride may be copied from the last item of a list.
         tables.entries.extend([(0, 0); STRIDE]);
@@ -249,13 +249,24 @@ impl Filing<'_> {
     }
 }
 
+/// At least as many as a walk finds in any one state. It reads every transition only if a guess would be large.
+fn most_entries(walk: &Walk, graph: &LeafGraph) -> usize {
+    let rows = || (0..graph.states() as u32).map(|state| graph.row(state));
+    let longest = rows().map(|row| row.len()).max().unwrap_or(0);
+    let guess = longest.saturating_mul(walk.rules.iter().map(SmallVec::len).max().unwrap_or(0));
+    if guess <= FEW_ENTRIES {
+        return guess;
+    }
+    rows().map(|row| row.map(|(action, _)| walk.rules[action].len()).sum()).max().unwrap_or(0)
+}
+
 /// By action.
 fn columns_of(leaf: &Leaf, budget: &Budget) -> Result<Vec<Column>, Limit> {
     let mut counts = vec![0; leaf.actions.len()];
     for (_, action, _) in leaf.lts.all() {
         counts[action] += 1;
     }
-    budget.claim(leaf.lts.bytes())?;
+    budget.claim(leaf.lts.transitions().saturating_mul(size_of::<(u32, u32)>()))?;
     let column = |count: usize| Column { moves: Vec::with_capacity(count), sources: 0, start: None };
     let mut columns: Vec<_> = counts.into_iter().map(column).collect();
     for (turn, (from, action, to)) in leaf.lts.all().enumerate() {

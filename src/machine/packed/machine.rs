@@ -90,6 +90,11 @@ impl Machine {
         !self.chases.is_empty()
     }
 
+    /// Whether one compact leaf is most of it, so that its rules are not filed.
+    pub fn is_walked(&self) -> bool {
+        !self.tables.leads.walked.is_empty()
+    }
+
     /// The transitions of its leaves and the parts of its rules, which is what one look at all of it costs.
     pub fn size(&self) -> u64 {
         let transitions = self.components.iter().map(|component| component.leaf.lts.transitions());

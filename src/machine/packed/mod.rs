@@ -2,7 +2,7 @@
 //!
 //! | Files | Hold |
 //! |---|---|
-//! | `machine`, `component`, `rule`, `ids`, `network` | what a machine is made of |
+//! | `machine`, `component`, `graph`, `rule`, `ids`, `network` | what a machine is made of |
 //! | `layout`, `tables`, `filing` | how its states and its rules are packed |
 //! | `step`, `successors`, `chase` | the transitions of one state |
 //! | `generator`, `cycles` | its whole graph, and the rules that may lie on a cycle |
@@ -12,6 +12,7 @@ mod component;
 mod cycles;
 mod filing;
 mod generator;
+mod graph;
 mod ids;
 mod layout;
 mod machine;
@@ -23,6 +24,7 @@ mod tables;
 
 pub use chase::Chase;
 pub use component::{Action, Component, Leaf, Seeds};
+pub use graph::{LeafGraph, Row};
 pub use ids::{ActionId, ComponentId, ComponentRange, GroupId};
 pub use layout::Field;
 pub use machine::Machine;

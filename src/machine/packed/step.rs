@@ -5,7 +5,7 @@
 
 use super::successors::Entry;
 use super::tables::{Lead, Lookup, PackedGroup, PackedRule, Rest, SEVERAL, STRIDE, Walk};
-use super::{ActionId, Field, Machine, Part, Successors};
+use super::{Field, Machine, Part, Row, Successors};
 use crate::limits::{abandon, left_after};
 use std::ops::Range;
 
@@ -137,8 +137,8 @@ impl Machine {
     fn walk(&self, walk: &Walk, state: &[u64]) -> impl Iterator<Item = Entry> {
         let component = &self.components[walk.component];
         let from = component.state_in(state);
-        let row = component.leaf.lts.row(from).iter();
-        row.flat_map(move |&(action, to)| walk.rules[action].iter().map(move |&rule| (rule, from ^ to)))
+        let row = component.leaf.lts.row(from);
+        row.flat_map(move |(action, to)| walk.rules[action].iter().map(move |&rule| (rule, from ^ to)))
     }
 
     /// Puts the entries of every walk at the start of `candidates`, in the order that filed ones have, and counts them.
@@ -181,7 +181,7 @@ impl Machine {
             && rule.rest.as_ref().is_none_or(|rest| self.allows(rest, state, out))
     }
 
-    fn searched(&self, part: Part, state: &[u64]) -> (Field, &[(ActionId, u32)]) {
+    fn searched(&self, part: Part, state: &[u64]) -> (Field, Row<'_>) {
         let component = &self.components[part.component];
         (component.field, component.moves(part.action, state))
     }
@@ -223,7 +223,7 @@ impl Machine {
             let size = out.count - first;
             self.expect_room(size.saturating_mul(moves.len()), width);
             (first..first + size * (moves.len() - 1)).for_each(|at| out.repeat(at));
-            for (copy, &(_, to)) in out.states[first * width..].chunks_mut(size * width).zip(moves) {
+            for (copy, (_, to)) in out.states[first * width..].chunks_mut(size * width).zip(moves) {
                 copy.chunks_mut(width).for_each(|next| field.flip::<0>(next, field.get::<0>(state) ^ u64::from(to)));
             }
         }

@@ -8,8 +8,7 @@
 use super::simulation::without_simulated;
 use crate::collections::{IndexMap, IndexSet};
 use crate::limits::{Budget, Limit};
-use crate::lts::Lts;
-use crate::machine::packed::{ActionId, Component, Machine, Network, Part, Rule};
+use crate::machine::packed::{ActionId, Component, LeafGraph, Machine, Network, Part, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -73,7 +72,7 @@ impl ExternalChoices {
             let lts = &component.leaf.lts;
             let is_reset = rule.reset_components().any(|reset| reset == id);
             let is_ready =
-                |&own: &u32| lts.labelled(own, action).iter().any(|edge| is_reset || edge.1 == component.state_in(to));
+                |&own: &u32| lts.labelled(own, action).any(|edge| is_reset || edge.1 == component.state_in(to));
             let closure = closure(lts, &self.silent[id], component.state_in(from));
             let mut at = closure.keys().position(is_ready).expect("the transition was made from one of these");
             let mut way = Vec::new();
@@ -105,11 +104,11 @@ fn silent_actions(machine: &Machine) -> Vec<Vec<Option<u32>>> {
 }
 
 /// Breadth first.
-fn closure(lts: &Lts<ActionId>, silent: &[Option<u32>], from: u32) -> Closure {
+fn closure(lts: &LeafGraph, silent: &[Option<u32>], from: u32) -> Closure {
     let mut closure = Closure::from_iter([(from, None)]);
     let mut at = 0;
     while let Some((&state, _)) = closure.get_index(at) {
-        for &(action, next) in lts.row(state) {
+        for (action, next) in lts.row(state) {
             if let Some(tau) = silent[action.index()] {
                 closure.entry(next).or_insert(Some((at, tau)));
             }
@@ -120,7 +119,7 @@ fn closure(lts: &Lts<ActionId>, silent: &[Option<u32>], from: u32) -> Closure {
 }
 
 /// `None` if it has none, or would grow too much. A state that can no longer be reached is left with no transition.
-fn without_taus(lts: &Lts<ActionId>, silent: &[Option<u32>], budget: &Budget) -> Result<Option<Lts<ActionId>>, Limit> {
+fn without_taus(lts: &LeafGraph, silent: &[Option<u32>], budget: &Budget) -> Result<Option<LeafGraph>, Limit> {
     if silent.iter().all(Option::is_none) {
         return Ok(None);
     }
@@ -132,7 +131,7 @@ fn without_taus(lts: &Lts<ActionId>, silent: &[Option<u32>], budget: &Budget) ->
         (looks <= most + FREE_LOOKS).then_some(reached)
     };
     let mut entered = IndexSet::from_iter([0]);
-    let mut direct = Lts::default();
+    let mut direct = LeafGraph::default();
     let mut done = 0;
     while let Some(&state) = entered.get_index(done) {
         budget.visit_adding(done, 0, &[&direct, &entered])?;
@@ -154,14 +153,14 @@ fn without_taus(lts: &Lts<ActionId>, silent: &[Option<u32>], budget: &Budget) ->
 /// What `state` can do after some τs. A target is left out if τs lead to it from another of the same action.
 /// `None` once `reach`, which gives closures, has done too much.
 fn steps(
-    lts: &Lts<ActionId>,
+    lts: &LeafGraph,
     silent: &[Option<u32>],
     state: u32,
     mut reach: impl FnMut(u32) -> Option<Closure>,
 ) -> Option<Vec<(ActionId, u32)>> {
     let reached = reach(state)?;
     let edges = reached.keys().flat_map(|&from| lts.row(from)).filter(|edge| silent[edge.0.index()].is_none());
-    let mut edges: Vec<_> = edges.copied().collect();
+    let mut edges: Vec<_> = edges.collect();
     // The nearest come first, since they are the likeliest to lead to the others.
     edges.sort_by_key(|edge| edge.0);
     let mut row = Vec::new();

@@ -7,7 +7,8 @@
 use crate::collections::IndexSet;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Label, Lts};
-use crate::machine::packed::{Action, ActionId, Component, ComponentId, Field, Leaf, Machine, Network, Part, Rule};
+use crate::machine::packed::{Action, ActionId, Component, ComponentId, Field, Leaf, LeafGraph};
+use crate::machine::packed::{Machine, Network, Part, Rule};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -67,7 +68,7 @@ impl Cluster {
         let by_action: Vec<_> = (0..leaf.actions.len()).map(ActionId::at).map(roles_of).collect();
         let reset = find(Role::IsReset);
         let (lts, states) = Lts::unfold(0, budget, |&state, row| {
-            for &(own, next) in leaf.lts.row(state) {
+            for (own, next) in leaf.lts.row(state) {
                 let moves = by_action[own].into_iter().zip([next, 0, state]);
                 row.extend(moves.filter_map(|(action, next)| Some((action?, next))));
             }
@@ -225,7 +226,7 @@ impl Composition {
             }
             // A composed state is taken apart before it is explained, so its actions need no meaning.
             let actions = vec![Action::alone(Label::TAU, false); cluster.actions];
-            let leaf = Arc::new(Leaf::of_graph(cluster.lts, actions));
+            let leaf = Arc::new(Leaf::of_graph(LeafGraph::of(&cluster.lts, |action| action, budget)?, actions));
             let source = machine.components[cluster.members.leaves[0]].source;
             components.push(Component { leaf, source, name: None, slot: None, field: Field::default() });
             members.push(cluster.members);

@@ -7,8 +7,8 @@
 //! This is arc consistency, for the constraint that nothing can move.
 
 use crate::limits::{Budget, Limit};
-use crate::lts::{Label, Lts};
-use crate::machine::packed::{ActionId, Machine, Part};
+use crate::lts::Label;
+use crate::machine::packed::{ActionId, LeafGraph, Machine, Part};
 use std::collections::BTreeMap;
 
 /// How many transitions of leaves, and parts of rules, are looked at before the proof is given up.
@@ -16,7 +16,7 @@ const MOST_WORK: usize = 1 << 24;
 
 /// The states of each leaf that may still be part of a deadlock.
 struct Suspects<'m> {
-    graphs: Vec<&'m Lts<ActionId>>,
+    graphs: Vec<&'m LeafGraph>,
     /// By leaf.
     states: Vec<Vec<u32>>,
     work: usize,
@@ -79,7 +79,7 @@ impl Suspects<'_> {
             let mut able = vec![0; component.leaf.actions.len()];
             for row in states.iter().map(|&state| component.leaf.lts.row(state)) {
                 self.work += 1 + row.len();
-                row.chunk_by(|a, b| a.0 == b.0).for_each(|same| able[same[0].0] += 1);
+                row.actions().for_each(|action| able[action] += 1);
             }
             sure.push(able.into_iter().map(|count: usize| count == states.len()).collect());
         }
@@ -96,7 +96,7 @@ impl Suspects<'_> {
                 return true;
             }
             wanted.clear();
-            for &(own, _) in self.graphs[leaf].row(state) {
+            for (own, _) in self.graphs[leaf].row(state) {
                 let from = actions.partition_point(|pair| pair.0 < own);
                 wanted.extend(actions[from..].iter().take_while(|pair| pair.0 == own).map(|pair| pair.1));
             }
@@ -106,7 +106,7 @@ impl Suspects<'_> {
             }
             self.states[peer].iter().any(|&theirs| {
                 self.work += wanted.len();
-                wanted.iter().all(|&at| self.graphs[peer].labelled(theirs, at).is_empty())
+                wanted.iter().all(|&at| !self.graphs[peer].has_label(theirs, at))
             })
         });
         self.states[leaf] = states;

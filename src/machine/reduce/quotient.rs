@@ -12,7 +12,9 @@ use super::Composition;
 use crate::eval::Event;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Bisimulation, Label, Lts, reduce};
-use crate::machine::packed::{ActionId, Component, ComponentId, ComponentRange, Leaf, Machine, Network, Part, Rule};
+use crate::machine::packed::{
+    ActionId, Component, ComponentId, ComponentRange, Leaf, LeafGraph, Machine, Network, Part, Rule,
+};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -106,18 +108,18 @@ fn with_least_leaves(old: &[Component], rules: Vec<Rule>, budget: &Budget) -> Re
 
 /// Each action becomes its name, or goes if it has none. The action `silent` is a τ.
 fn quotient(
-    lts: &Lts<ActionId>,
+    lts: &LeafGraph,
     names: &[Option<ActionId>],
     silent: Option<ActionId>,
     budget: &Budget,
-) -> Result<Lts<ActionId>, Limit> {
+) -> Result<LeafGraph, Limit> {
     let label = |action: ActionId| if Some(action) == silent { Label::TAU } else { Label::event(Event(action.0 + 1)) };
     let (graph, _) = Lts::unfold(0, budget, |&state, row| {
-        row.extend(lts.row(state).iter().filter_map(|&(action, next)| Some((label(names[action.index()]?), next))));
+        row.extend(lts.row(state).filter_map(|(action, next)| Some((label(names[action.index()]?), next))));
         Ok(())
     })?;
     let graph = reduce(graph, Bisimulation::Branching, budget)?;
-    let mut least = Lts::default();
+    let mut least = LeafGraph::default();
     let mut row = Vec::new();
     for state in 0..graph.states() as u32 {
         let name = |label: Label| label.as_event().map(|event| ActionId(event.0 - 1)).or(silent);

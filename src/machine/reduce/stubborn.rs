@@ -142,8 +142,8 @@ impl Stubborn {
                 return None;
             }
             let component = &machine.components[leaf];
-            for same in component.leaf.lts.row(component.state_in(state)).chunk_by(|a, b| a.0 == b.0) {
-                for &rule in &self.rules[leaf][same[0].0] {
+            for action in component.leaf.lts.row(component.state_in(state)).actions() {
+                for &rule in &self.rules[leaf][action] {
                     *looks = looks.checked_sub(1)?;
                     let parts = &machine.rules[rule as usize].parts[..];
                     let needed = if transitions[rule as usize] > 0 {

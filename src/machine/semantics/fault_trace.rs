@@ -14,7 +14,7 @@ impl Compiler<'_, '_> {
     #[cold]
     pub fn trace_in_leaf(&mut self, leaf: &PartialLeaf, state: u32) {
         let rows = (0..leaf.states.len() as u32).filter(|&from| leaf.lts.has_row(from));
-        let edges = rows.flat_map(|from| leaf.lts.row(from).iter().map(move |&(label, to)| (from, label, to)));
+        let edges = rows.flat_map(|from| leaf.lts.row(from).map(move |(label, to)| (from, label, to)));
         let edges = edges.map(|(from, label, to)| (from as usize, leaf.actions[label.index()].label, to as usize));
         self.trace_back(leaf.states[state as usize], state as usize, edges);
     }

@@ -50,15 +50,15 @@ impl Compiler<'_, '_> {
     pub fn fresh_moves(&mut self, term: Term) -> Eval<Vec<Move>> {
         let mut moves = Vec::new();
         self.put_moves(term, &mut moves)?;
+        moves.sort_unstable_by_key(Move::rank);
+        moves.dedup();
         Ok(moves)
     }
 
-    /// The same, into a list that is empty.
+    /// The same in any order, and maybe with repeats, into a list that is empty.
     pub fn put_moves(&mut self, term: Term, moves: &mut Vec<Move>) -> Eval<()> {
         self.deeper(|this| this.add_moves(term, moves))?;
         moves.iter_mut().filter(|m| m.label == Label::TICK).for_each(|m| m.target = Term::DONE);
-        moves.sort_unstable();
-        moves.dedup();
         Ok(())
     }
 

@@ -14,11 +14,16 @@ struct Parameter {
 
 const WHOLE: (&str, &str) = ("t", "t");
 
-const PARAMETERS: [Parameter; 11] = [
+const PARAMETERS: [Parameter; 12] = [
     Parameter { first: "0", updates: &["(s + #) % 3", "-s", "# * 100000"], bit: "odd(s)", pattern: WHOLE },
     Parameter {
         first: "<1>",
-        updates: &["if length(s) < 3 then s ^ <#> else tail(s)", "tail(s) ^ <#>", "<1 - x | x <- s>"],
+        updates: &[
+            "if length(s) < 3 then s ^ <#> else tail(s)",
+            "tail(s) ^ <#>",
+            "<#> ^ <head(s)>",
+            "<1 - x | x <- s>",
+        ],
         bit: "head(s)",
         pattern: ("<h> ^ t", "<h> ^ t"),
     },
@@ -32,6 +37,12 @@ const PARAMETERS: [Parameter; 11] = [
         first: "(| 0 => Low |)",
         updates: &["mapUpdate(s, #, High.#)", "mapDelete(s, 1)", "mapUpdate(s, 1, mapLookup(s, 0))"],
         bit: "if mapMember(s, 1) then 1 else 0",
+        pattern: WHOLE,
+    },
+    Parameter {
+        first: "(| -1 => 0, 0 => 200 |)",
+        updates: &["mapUpdate(s, -#, 200)", "mapUpdate(mapUpdate(s, 0, #), -1, 1)", "mapUpdate(s, 1 + #, 0)"],
+        bit: "odd(mapLookup(s, -1))",
         pattern: WHOLE,
     },
     Parameter {

@@ -7,7 +7,7 @@ use super::group::mix;
 use super::minimal::as_label;
 use crate::limits::{Budget, Limit};
 use crate::lts::{Lts, strong_blocks};
-use crate::machine::packed::ActionId;
+use crate::machine::packed::{ActionId, LeafGraph};
 
 /// Colours look at most this many steps ahead. After that they are the blocks of bisimulation, which cost far more.
 const ROUNDS: usize = 4;
@@ -15,7 +15,7 @@ const UNMATCHED: u32 = u32::MAX;
 
 /// A leaf, with its actions as the second of the two knows them.
 struct Side<'s> {
-    lts: &'s Lts<ActionId>,
+    lts: &'s LeafGraph,
     /// `None` if they stay as they are.
     names: Option<&'s [ActionId]>,
     /// By state.
@@ -32,9 +32,9 @@ enum Walk {
 
 /// For each state of `from`, the state of `to` that has the same transitions, with each action replaced by its name.
 pub fn isomorphism(
-    from: &Lts<ActionId>,
+    from: &LeafGraph,
     names: &[ActionId],
-    to: &Lts<ActionId>,
+    to: &LeafGraph,
     budget: &Budget,
 ) -> Result<Option<Vec<u32>>, Limit> {
     if from.states() != to.states() {
@@ -62,7 +62,7 @@ impl Side<'_> {
     /// Each transition of a state, with the colour of its target before the target.
     fn row(&self, state: u32) -> impl Iterator<Item = (ActionId, u32, u32)> {
         let name = |action: ActionId| self.names.map_or(action, |names| names[action.index()]);
-        self.lts.row(state).iter().map(move |&(action, next)| (name(action), self.colours[next as usize], next))
+        self.lts.row(state).map(move |(action, next)| (name(action), self.colours[next as usize], next))
     }
 
     fn look_further(&mut self, budget: &Budget) -> Result<(), Limit> {

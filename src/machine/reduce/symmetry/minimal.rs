@@ -8,9 +8,8 @@ use crate::eval::{Event, Term};
 use crate::limits::{Budget, Limit};
 use crate::lts::{Generator, Label, Lts, strong_blocks};
 use crate::machine::packed::{Action, ActionId, Component, ComponentId, Field, Leaf, Machine, Network};
-use crate::machine::packed::{Part, Rule, Successors};
+use crate::machine::packed::{LeafGraph, Part, Rule, Successors};
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -50,16 +49,9 @@ impl Minimal {
     pub fn of_graph(graph: &Lts, budget: &Budget) -> Result<Self, Limit> {
         let mut labels: IndexSet<_> = graph.all().map(|(_, label, _)| label).collect();
         labels.sort_unstable();
-        let lts = relabelled(graph, |label| ActionId::at(labels.get_index_of(&label).expect("it is listed")), budget)?;
-        let rule = |(at, &label)| Rule {
-            label,
-            parts: smallvec![Part { component: ComponentId(0), action: ActionId::at(at) }],
-            premises: smallvec![],
-            resets: Vec::new(),
-            chases: smallvec![],
-            ranked: false,
-            candidates: None,
-        };
+        let action = |label| ActionId::at(labels.get_index_of(&label).expect("it is listed"));
+        let lts = LeafGraph::of(graph, action, budget)?;
+        let rule = |(at, &label)| Rule::alone(label, Part { component: ComponentId(0), action: ActionId::at(at) });
         let rules = labels.iter().enumerate().map(rule).collect();
         let leaf = Arc::new(Leaf::of_graph(lts, labels.iter().map(|&label| Action::alone(label, false)).collect()));
         let component = Component { leaf, source: Term::STOP, name: None, slot: None, field: Field::default() };
@@ -106,14 +98,14 @@ type Least = (Arc<Leaf>, Rc<[u32]>);
 
 /// `None` if it is minimal already.
 fn least_leaf(leaf: &Leaf, budget: &Budget) -> Result<Option<Least>, Limit> {
-    let blocks = strong_blocks(&relabelled(&leaf.lts, as_label, budget)?, budget)?;
+    let blocks = strong_blocks(&leaf.lts.to_lts(|action| Some(as_label(action)), budget)?, budget)?;
     let mut members = vec![0; blocks.iter().max().map_or(0, |&last| last as usize + 1)];
     for (state, &block) in (0..).zip(&blocks) {
         members[block as usize] = state;
     }
     let (lts, order) = Lts::unfold(blocks[0], budget, |&block, row| {
-        let edges = leaf.lts.row(members[block as usize]).iter();
-        row.extend(edges.map(|&(action, next)| (action, blocks[next as usize])));
+        let edges = leaf.lts.row(members[block as usize]);
+        row.extend(edges.map(|(action, next)| (action, blocks[next as usize])));
         Ok(())
     })?;
     if lts.states() == leaf.lts.states() {
@@ -121,26 +113,11 @@ fn least_leaf(leaf: &Leaf, budget: &Budget) -> Result<Option<Least>, Limit> {
     }
     // A state that cannot be reached is never asked about.
     let merged = blocks.iter().map(|block| order.get_index_of(block).unwrap_or(0) as u32).collect();
-    Ok(Some((Arc::new(leaf.with_graph(lts)), merged)))
+    let least = leaf.with_graph(LeafGraph::of(&lts, |action| action, budget)?);
+    Ok(Some((Arc::new(least), merged)))
 }
 
 /// Bisimulation is for graphs of labels.
 pub fn as_label(action: ActionId) -> Label {
     Label::event(Event(action.0 + 1))
-}
-
-fn relabelled<L: Copy + Ord, M: Copy + Ord>(
-    graph: &Lts<L>,
-    name: impl Fn(L) -> M,
-    budget: &Budget,
-) -> Result<Lts<M>, Limit> {
-    budget.claim(graph.bytes())?;
-    let mut renamed = Lts::with_room_of(graph);
-    let mut row = Vec::new();
-    for state in 0..graph.states() as u32 {
-        budget.visit(state as usize, 0)?;
-        row.extend(graph.row(state).iter().map(|&(label, next)| (name(label), next)));
-        renamed.set_row(state, &mut row)?;
-    }
-    Ok(renamed)
 }
