@@ -2,7 +2,7 @@
 
 use super::{Access, Builtin};
 use crate::source::Span;
-use crate::syntax::{ActionSystem, Clause, Decl, DeclKind, E, Kind, Section};
+use crate::syntax::{ActionSystem, Clause, Decl, DeclKind, E, Expr, Kind, Section};
 
 /// An index into [`Names::bindings`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -123,6 +123,29 @@ impl<'a> Names<'a> {
     /// Whether a name in a pattern matches itself, and does not bind.
     pub fn is_constant(&self, name: E) -> bool {
         matches!(self.meaning(name), Some(Meaning::Channel { .. } | Meaning::Constructor { .. }))
+    }
+
+    /// Whether a part of a pattern binds a name.
+    pub fn is_binder(&self, part: E) -> bool {
+        matches!(part.kind, Kind::Name(_)) && !self.is_constant(part)
+    }
+
+    /// The variables that some patterns bind, in order.
+    pub fn binders(&self, patterns: impl IntoIterator<Item = E<'a>>) -> Vec<E<'a>> {
+        let mut found = Vec::new();
+        for pattern in patterns {
+            pattern.each_descendant(&mut |part| found.extend(self.is_binder(part).then_some(part)));
+        }
+        found
+    }
+
+    /// The right side of `name = …` or `nametype name = …`, if that is what `name` refers to.
+    pub fn written_value(&self, name: E) -> Option<E<'a>> {
+        let Meaning::Defined(decl) = self.meaning(name)? else { return None };
+        match decl.kind {
+            DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => Some(body),
+            _ => None,
+        }
     }
 
     /// Whether `event` names the `tock` of `section`, or with none, that of the top level.

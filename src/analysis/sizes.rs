@@ -39,11 +39,9 @@ impl<'s, 'a> Sizes<'s, 'a> {
         match (set.kind, self.definition(set)) {
             (Kind::Listed(Shape::Set | Shape::Seq, [_, ..], []), _) => true,
             (Kind::Range(_, _, Some(_), []), _) => self.of_set(set).is_some_and(|count| count > 0),
-            (_, Some(DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body))) => {
-                self.spend().is_some() && self.has_member(body)
-            }
             (_, Some(DeclKind::Datatype(_, variants))) => variants.iter().any(|variant| variant.fields.is_none()),
-            _ => self.names.builtin(set) == Some(Builtin::Bools),
+            _ if self.names.builtin(set) == Some(Builtin::Bools) => true,
+            _ => self.names.written_value(set).is_some_and(|body| self.spend().is_some() && self.has_member(body)),
         }
     }
 
@@ -66,10 +64,7 @@ impl<'s, 'a> Sizes<'s, 'a> {
             Kind::Binary(Binary::Add, left, right) => self.int(left)?.checked_add(self.int(right)?),
             Kind::Binary(Binary::Subtract, left, right) => self.int(left)?.checked_sub(self.int(right)?),
             Kind::Binary(Binary::Multiply, left, right) => self.int(left)?.checked_mul(self.int(right)?),
-            _ => match self.definition(expr)? {
-                DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => self.int(body),
-                _ => None,
-            },
+            _ => self.int(self.names.written_value(expr)?),
         }
     }
 

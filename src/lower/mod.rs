@@ -2,18 +2,17 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `options`, `passes`, `claims`, `chases`, `translation` | what is asked for, what the script needs, and what comes of it |
+//! | `options`, `passes`, `claims`, `translation` | what is asked for, what the script needs, and what comes of it |
 //! | `output` | constructors for CSPM, the fixed helpers, hygiene and printing |
 //! | `erase`, `prepare`, `termination`, `actions` | passes from tree to tree, which come first |
 //! | `plan` | every decision about readiness and time, as data |
-//! | `requirements`, `temporal`, `signals` | the writer, which decides nothing |
+//! | `requirements`, `signals` | the writer, which decides nothing |
 //! | `pipeline` | the order of all that |
 //! | `table` | the encoding that writes out a state machine |
 //!
 //! A module uses only those above it.
 
 mod actions;
-mod chases;
 mod claims;
 mod erase;
 mod options;
@@ -25,7 +24,6 @@ mod prepare;
 mod requirements;
 mod signals;
 pub mod table;
-mod temporal;
 mod termination;
 mod translation;
 

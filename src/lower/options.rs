@@ -89,15 +89,14 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether `encoding` was asked for by name.
     pub fn has(&self, encoding: Encoding) -> bool {
-        self.chosen(encoding.feature()) == encoding
-            && (encoding != Encoding::Table || self.encodings.contains(&encoding))
+        self.named(encoding.feature()) == Some(encoding)
     }
 
-    fn chosen(&self, feature: Feature) -> Encoding {
-        let default = Encoding::ALL.into_iter().filter(|encoding| encoding.is_default());
-        let mut candidates = self.encodings.iter().copied().chain(default);
-        candidates.find(|encoding| encoding.feature() == feature).unwrap_or(Encoding::Table)
+    /// The encoding of `feature` that was asked for by name, if one was.
+    pub(super) fn named(&self, feature: Feature) -> Option<Encoding> {
+        self.encodings.iter().copied().find(|encoding| encoding.feature() == feature)
     }
 
     /// What is chosen for each feature, or its default.
@@ -119,13 +118,9 @@ impl Options {
         choices
     }
 
-    /// Whether an encoding of `feature` was asked for by name.
-    pub(super) fn names(&self, feature: Feature) -> bool {
-        self.encodings.iter().any(|encoding| encoding.feature() == feature)
-    }
-
-    pub(super) fn name_of(&self, feature: Feature) -> &'static str {
-        self.chosen(feature).name()
+    pub(super) fn name_of(&self, feature: Feature) -> Option<&'static str> {
+        let default = Encoding::ALL.into_iter().find(|encoding| encoding.is_default() && encoding.feature() == feature);
+        self.named(feature).or(default).map(Encoding::name)
     }
 }
 

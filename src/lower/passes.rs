@@ -28,7 +28,7 @@ impl Passes {
         if sig_seen_by.is_some() {
             termination = Some(TerminationEncoding::Sequence);
         }
-        let encodes_time = uses.time || uses.sections && (uses.readiness || options.names(Feature::Time));
+        let encodes_time = uses.time || uses.sections && (uses.readiness || options.named(Feature::Time).is_some());
         Self {
             termination,
             readiness: uses.readiness.then_some(readiness),

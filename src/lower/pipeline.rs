@@ -7,7 +7,7 @@ use super::options::{Encoding, Feature, Options, TimeEncoding};
 use super::output::{self, Builder, Helper, Library, Variant, is_unchanged};
 use super::passes::{Passes, Usage};
 use super::translation::{Counterpart, TRY_TABLE, Translation, refusal_of, without_table_hint};
-use super::{actions, chases, claims, erase, prepare, signals, termination};
+use super::{actions, claims, erase, prepare, signals, termination};
 use crate::analysis::{Binding, Dialect, Script, read, reanalyse};
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::*;
@@ -182,32 +182,27 @@ impl<'a> Pipeline<'_, 'a> {
     /// `decls` are those of the analysed script, perhaps less some assertions.
     fn write(&mut self, passes: &Passes, decls: &[Decl<'a>]) -> Result<Vec<Decl<'a>>, Unfinished<'a>> {
         let script = self.analysed.as_ref().unwrap_or(self.start);
-        let lowered = signals::write(&self.b, script, decls, passes, &mut self.library).map_err(Unfinished::Refused)?;
-        for &span in &lowered.dropped {
-            let warning = Diagnostic::warning(
-                span,
-                "this assertion can see divergences and uses `after`, so it becomes a comment",
-            );
-            self.translation.warnings.push(warning.hint("`tocspm check` decides it"));
-        }
-        self.dropped.extend(lowered.dropped);
-        self.temporal = lowered.temporal;
+        let written = signals::write(&self.b, script, decls, passes, &mut self.library);
+        let (decls, found) = written.map_err(Unfinished::Refused)?;
+        self.dropped.extend(found.dropped);
+        self.temporal = found.temporal.written;
         self.translation.unseen = self.b.uses(Helper::Unseen).then(|| self.b.spelling(Helper::Unseen.name()).into());
-        self.primed = lowered.primed;
-        self.translation.warnings.extend(lowered.notes);
-        self.translation.warnings.extend(lowered.fallbacks.iter().cloned());
-        self.translation.fallbacks.extend(lowered.fallbacks);
-        self.translation.interpreted = lowered.interpreted;
-        self.translation.multipliers = lowered.multipliers;
+        self.primed = found.primed;
+        self.translation.warnings.extend(found.notes);
+        self.translation.warnings.extend(found.fallbacks.iter().cloned());
+        self.translation.fallbacks.extend(found.fallbacks);
+        self.translation.interpreted = found.interpreted;
+        self.translation.multipliers = found.multipliers;
         let observers = [Helper::Ready, Helper::NotReady, Helper::Offer, Helper::NotOffer];
         self.translation.observers =
             passes.uses.observer.map(|_| observers.map(|it| self.b.spelling(it.name()).into()));
-        Ok(lowered.decls)
+        Ok(decls)
     }
 
     /// Takes out what FDR has no use for, and the assertions that no FDR assertion can stand for.
     fn check_only(&mut self, passes: &Passes, decls: &[Decl<'a>]) -> Vec<Decl<'a>> {
-        let mut chasing = if passes.has_signals() { chases::under_priority(self.script()) } else { Default::default() };
+        let mut chasing =
+            if passes.has_signals() { prepare::chases_under_priority(self.script()) } else { Default::default() };
         let decls = self.b.tree.splice(decls, &mut |decl, out| match decl.kind {
             DeclKind::Termination(_) | DeclKind::Property(_) => {}
             DeclKind::Assert(assertion) if claims::is_for_check_only(assertion.claim) => {
@@ -272,7 +267,7 @@ impl<'a> Pipeline<'_, 'a> {
     }
 
     fn header(&self, passes: &Passes) -> Vec<String> {
-        let name = |feature, is_used: bool| is_used.then(|| self.options.name_of(feature));
+        let name = |feature, is_used: bool| self.options.name_of(feature).filter(|_| is_used);
         let termination = passes.sig_seen_by.map(|_| Encoding::Sequence.name());
         let encodings = match self.options.has(Encoding::Table) {
             true => [Some(Encoding::Table.name()), None, None],

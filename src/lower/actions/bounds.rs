@@ -54,7 +54,7 @@ impl<'a> System<'_, 'a> {
         if let Some(Meaning::Defined(Decl { kind: DeclKind::Datatype(_, variants), .. })) = names.meaning(set) {
             return variants.iter().any(|variant| is_it(variant.name));
         }
-        let set = self.written_out(set);
+        let set = names.written_value(set).unwrap_or(set);
         match (set.kind, constant) {
             (Kind::Range(_, low, Some(high), []), Constant::Int(number)) => {
                 let [low, high] = [low, high].map(|end| Sizes::new(names).int(end));
@@ -65,13 +65,9 @@ impl<'a> System<'_, 'a> {
         }
     }
 
-    /// The text of the definition that `set` names, or else `set`.
-    pub(super) fn written_out(&self, set: E<'a>) -> E<'a> {
-        let Some(Meaning::Defined(decl)) = self.script.names.meaning(set) else { return set };
-        match decl.kind {
-            DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => body,
-            _ => set,
-        }
+    /// Whether the text of a set shows that it has a member.
+    pub(super) fn has_member(&self, set: E<'a>) -> bool {
+        Sizes::new(&self.script.names).has_member(set)
     }
 
     /// As `surely_has`, for each member of `set`.
@@ -84,14 +80,5 @@ impl<'a> System<'_, 'a> {
             (Kind::Listed(Shape::Set, items, []), _) => items.iter().all(|item| self.surely_has(at, item)),
             _ => self.is_unbounded(at) || (names.target(set).is_some() && names.target(set) == names.target(own)),
         }
-    }
-}
-
-/// Whether the text of a set shows that it has a member.
-pub(super) fn is_never_empty(set: E) -> bool {
-    match set.kind {
-        Kind::Listed(Shape::Set, items, []) => !items.is_empty(),
-        Kind::Range(_, Expr { kind: Kind::Int(low), .. }, Some(Expr { kind: Kind::Int(high), .. }), []) => low <= high,
-        _ => false,
     }
 }

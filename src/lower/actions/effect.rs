@@ -1,7 +1,6 @@
 //! Runs a command at translation time, with expressions for values. The result is a tree with an outcome at each leaf.
 
 use super::arrays::variable_and_index;
-use super::bounds::is_never_empty;
 use super::system::{System, Variable};
 use crate::lower::output::each_name;
 use crate::syntax::*;
@@ -15,14 +14,7 @@ pub enum Effect<'a> {
     /// The new value of each variable.
     Ends(Vec<E<'a>>),
     Aborts,
-    /// No outcome unless the condition holds.
-    When(E<'a>, Box<Effect<'a>>),
-    /// A name for a value that is read later.
-    Let(E<'a>, E<'a>, Box<Effect<'a>>),
-    /// The command's own `let`, whose value must not be worked out unless it is used.
-    Lazy(E<'a>, E<'a>, Box<Effect<'a>>),
-    /// A pattern, and the set that it is chosen from.
-    Pick(E<'a>, E<'a>, Box<Effect<'a>>),
+    After(Step<'a>, Box<Effect<'a>>),
     If(E<'a>, Box<Effect<'a>>, Box<Effect<'a>>),
     Either(Vec<Effect<'a>>),
 }
@@ -35,12 +27,16 @@ struct Value<'a> {
     is_unchecked: bool,
 }
 
-/// What stands above an effect: a `When`, `Let`, `Lazy` or `Pick` without its body.
+/// What a command does on its way that neither branches nor ends.
 #[derive(Clone, Copy)]
-enum Step<'a> {
+pub enum Step<'a> {
+    /// No outcome unless the condition holds.
     When(E<'a>),
+    /// A name for a value that is read later.
     Let(E<'a>, E<'a>),
+    /// The command's own `let`, whose value must not be worked out unless it is used.
     Lazy(E<'a>, E<'a>),
+    /// A pattern, and the set that it is chosen from.
     Pick(E<'a>, E<'a>),
 }
 
@@ -121,12 +117,7 @@ impl<'a> Path<'_, '_, 'a> {
                 }
             }
         };
-        Some(self.steps.into_iter().rev().fold(last, |then, step| match step {
-            Step::When(condition) => Effect::When(condition, then.into()),
-            Step::Let(name, value) => Effect::Let(name, value, then.into()),
-            Step::Lazy(name, value) => Effect::Lazy(name, value, then.into()),
-            Step::Pick(pattern, set) => Effect::Pick(pattern, set, then.into()),
-        }))
+        Some(self.steps.into_iter().rev().fold(last, |then, step| Effect::After(step, then.into())))
     }
 
     fn fork(&self) -> Self {
@@ -194,7 +185,7 @@ impl<'a> Path<'_, '_, 'a> {
             pairs.push((place, self.new_name(at)));
         }
         // An empty set would prune a value before anything had checked it.
-        if !is_never_empty(set) {
+        if !system.has_member(set) {
             self.check_all();
         }
         self.steps.push(Step::Pick(system.b.tuple(&pairs.iter().map(|pair| pair.1).collect::<Vec<_>>()), set));
@@ -238,10 +229,9 @@ impl<'a> Path<'_, '_, 'a> {
     /// The value of a variable, as a name or a literal.
     fn short_value(&mut self, at: usize) -> E<'a> {
         let value = self.value(at);
-        if matches!(value.kind, Kind::Name(_) | Kind::Int(_) | Kind::Bool(_)) { value } else { self.named(at, value) }
-    }
-
-    fn named(&mut self, at: usize, value: E<'a>) -> E<'a> {
+        if matches!(value.kind, Kind::Name(_) | Kind::Int(_) | Kind::Bool(_)) {
+            return value;
+        }
         let name = self.new_name(at);
         self.steps.push(Step::Let(name, value));
         self.values[at].expr.insert(name)
@@ -249,13 +239,7 @@ impl<'a> Path<'_, '_, 'a> {
 
     /// `expr`, with the present value of each variable in its place.
     fn read(&mut self, expr: E<'a>) -> E<'a> {
-        let (system, names) = (self.system, &self.system.script.names);
-        each_name(system.b.tree, expr, &mut |name| {
-            let Some(at) = system.index(name) else { return name };
-            let value = self.short_value(at);
-            // After `x := y`, the `x` of `{y | y <- S, y < x}` cannot become `y`.
-            let hides = |other: E| other.name() == value.name() && names.target(other) != names.target(value);
-            if !value.name().is_empty() && expr.contains(hides) { self.named(at, value) } else { value }
-        })
+        let system = self.system;
+        each_name(system.b.tree, expr, &mut |name| system.index(name).map_or(name, |at| self.short_value(at)))
     }
 }

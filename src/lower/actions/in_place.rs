@@ -5,8 +5,7 @@
 //! x > 0 and {x' | x' <- S, x' != 2} != {} & a -> |~| x' : S, x' != 2 @ State(x')
 //! ```
 
-use super::bounds::is_never_empty;
-use super::effect::Effect;
+use super::effect::{Effect, Step};
 use super::system::{Constant, System};
 use crate::analysis::Builtin;
 use crate::syntax::*;
@@ -30,7 +29,7 @@ impl<'a> System<'_, 'a> {
 
     /// For `init`, which has no guard: a choice from no outcomes is the error that it should be.
     pub(super) fn start(&self, effect: &Effect<'a>) -> Option<E<'a>> {
-        if matches!(effect, Effect::Pick(..)) || self.guards(effect).is_empty() {
+        if matches!(effect, Effect::After(Step::Pick(..), _)) || self.guards(effect).is_empty() {
             self.next(effect)
         } else {
             self.any_final_state(effect)
@@ -41,7 +40,7 @@ impl<'a> System<'_, 'a> {
     fn are_exclusive(&self, cases: &[Effect<'a>]) -> bool {
         let mut compared: Vec<(usize, Constant)> = Vec::new();
         for case in cases {
-            let Effect::When(condition, _) = case else { return false };
+            let Effect::After(Step::When(condition), _) = case else { return false };
             let Kind::Binary(Binary::Equal, left, right) = condition.operands(Binary::And)[0].kind else {
                 return false;
             };
@@ -58,13 +57,13 @@ impl<'a> System<'_, 'a> {
         let b = self.b;
         match effect {
             Effect::Ends(_) | Effect::Aborts => Vec::new(),
-            Effect::When(condition, then) => [vec![*condition], self.guards(then)].concat(),
-            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => {
+            Effect::After(Step::When(condition), then) => [vec![*condition], self.guards(then)].concat(),
+            Effect::After(Step::Let(name, value) | Step::Lazy(name, value), then) => {
                 self.guards(then).into_iter().map(|guard| self.with(name, value, guard)).collect()
             }
-            Effect::Pick(pattern, set, then) => {
+            Effect::After(Step::Pick(pattern, set), then) => {
                 let (generator, guards) = (Stmt::Generator(pattern, set), self.guards(then));
-                if guards.is_empty() && is_never_empty(set) {
+                if guards.is_empty() && self.has_member(set) {
                     return guards;
                 }
                 let mut allowed = *set;
@@ -94,14 +93,14 @@ impl<'a> System<'_, 'a> {
         match effect {
             Effect::Ends(values) => Some(self.state(values)),
             Effect::Aborts => Some(b.builtin(Builtin::Div, &[])),
-            Effect::When(_, then) => self.next(then),
-            Effect::Let(name, value, then) | Effect::Lazy(name, value, then) => {
+            Effect::After(Step::When(_), then) => self.next(then),
+            Effect::After(Step::Let(name, value) | Step::Lazy(name, value), then) => {
                 Some(self.with(name, value, self.next(then)?))
             }
             Effect::If(condition, yes, no) => Some(b.conditional(condition, self.next(yes)?, self.next(no)?)),
             // Whether it takes a τ depends on how many final states it has.
-            Effect::Pick(..) | Effect::Either(_) if self.is_passive => self.any_final_state(effect),
-            Effect::Pick(..) => self.picked(effect).or_else(|| self.any_final_state(effect)),
+            Effect::After(Step::Pick(..), _) | Effect::Either(_) if self.is_passive => self.any_final_state(effect),
+            Effect::After(Step::Pick(..), _) => self.picked(effect).or_else(|| self.any_final_state(effect)),
             Effect::Either(cases) => self.either(cases).or_else(|| self.any_final_state(effect)),
         }
     }
@@ -109,23 +108,21 @@ impl<'a> System<'_, 'a> {
     /// `|~| x : S, y : T, b @ State(…)`, if the effect does not branch.
     fn picked(&self, mut effect: &Effect<'a>) -> Option<E<'a>> {
         let mut stmts = Vec::new();
-        loop {
-            effect = match effect {
-                Effect::Pick(pattern, set, then) => {
-                    stmts.push(Stmt::Generator(pattern, set));
-                    then
-                }
-                Effect::When(condition, then) => {
-                    stmts.push(Stmt::Filter(condition));
-                    then
-                }
-                Effect::Let(name, value, then) => {
-                    stmts.push(Stmt::Generator(name, self.b.set(&[value])));
-                    then
-                }
-                Effect::Ends(values) => return Some(self.b.replicated(Op::Internal, &stmts, self.state(values))),
-                Effect::Aborts | Effect::Lazy(..) | Effect::If(..) | Effect::Either(_) => return None,
-            };
+        while let Effect::After(step, then) = effect {
+            stmts.push(self.statement(*step)?);
+            effect = then;
+        }
+        let Effect::Ends(values) = effect else { return None };
+        Some(self.b.replicated(Op::Internal, &stmts, self.state(values)))
+    }
+
+    /// `None` for a `let` that a statement would work out too soon.
+    fn statement(&self, step: Step<'a>) -> Option<Stmt<'a>> {
+        match step {
+            Step::When(condition) => Some(Stmt::Filter(condition)),
+            Step::Let(name, value) => Some(Stmt::Generator(name, self.b.set(&[value]))),
+            Step::Pick(pattern, set) => Some(Stmt::Generator(pattern, set)),
+            Step::Lazy(..) => None,
         }
     }
 
@@ -160,34 +157,33 @@ impl<'a> System<'_, 'a> {
     /// The final states for every way to meet `stmts`. `None` if the effect may abort.
     fn finals(&self, effect: &Effect<'a>, mut stmts: Vec<Stmt<'a>>) -> Option<E<'a>> {
         let b = self.b;
-        let (stmt, then) = match effect {
-            Effect::Aborts => return None,
-            Effect::Ends(values) => return Some(b.listed(Shape::Set, &[b.tuple(values)], &stmts)),
-            Effect::When(condition, then) => (Stmt::Filter(condition), then),
-            Effect::Let(name, value, then) => (Stmt::Generator(name, b.set(&[value])), then),
-            Effect::Pick(pattern, set, then) => (Stmt::Generator(pattern, set), then),
-            Effect::Lazy(name, value, then) => {
+        match effect {
+            Effect::Aborts => None,
+            Effect::Ends(values) => Some(b.listed(Shape::Set, &[b.tuple(values)], &stmts)),
+            Effect::After(Step::Lazy(name, value), then) => {
                 let finals = self.with(name, value, self.finals(then, Vec::new())?);
-                return Some(self.union_of(&[finals], &stmts));
+                Some(self.union_of(&[finals], &stmts))
+            }
+            Effect::After(step, then) => {
+                stmts.extend(self.statement(*step));
+                self.finals(then, stmts)
             }
             Effect::If(condition, yes, no) => {
                 let (yes, no) = (self.finals(yes, Vec::new())?, self.finals(no, Vec::new())?);
-                return Some(self.union_of(&[b.conditional(condition, yes, no)], &stmts));
+                Some(self.union_of(&[b.conditional(condition, yes, no)], &stmts))
             }
             Effect::Either(cases) => {
                 let sets: Vec<_> = cases.iter().map(|case| self.finals(case, Vec::new())).collect::<Option<_>>()?;
-                return Some(self.union_of(&sets, &stmts));
+                Some(self.union_of(&sets, &stmts))
             }
-        };
-        stmts.push(stmt);
-        self.finals(then, stmts)
+        }
     }
 
     fn union_of(&self, sets: &[E<'a>], stmts: &[Stmt<'a>]) -> E<'a> {
         let b = self.b;
         let are_listed = sets.iter().all(|set| matches!(set.kind, Kind::Listed(Shape::Set, _, [])));
         if stmts.is_empty() && (are_listed || sets.len() <= 2) {
-            return sets.iter().fold(b.set(&[]), |all, set| b.union(all, set));
+            return b.union_all(sets.iter().copied());
         }
         b.builtin(Builtin::UnionAll, &[b.listed(Shape::Set, sets, stmts)])
     }
@@ -212,9 +208,7 @@ impl Effect<'_> {
         match self {
             Effect::Ends(_) => false,
             Effect::Aborts => true,
-            Effect::When(_, then) | Effect::Let(_, _, then) | Effect::Lazy(_, _, then) | Effect::Pick(_, _, then) => {
-                then.may_abort()
-            }
+            Effect::After(_, then) => then.may_abort(),
             Effect::If(_, yes, no) => yes.may_abort() || no.may_abort(),
             Effect::Either(cases) => cases.iter().any(Effect::may_abort),
         }

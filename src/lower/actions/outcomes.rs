@@ -1,7 +1,6 @@
 //! Any command as its set of outcomes: `<s>` for each final state, and `<>` if it may fail to end.
 
 use super::arrays::variable_and_index;
-use super::bounds::is_never_empty;
 use super::system::System;
 use crate::analysis::Builtin;
 use crate::lower::output::Helper;
@@ -80,10 +79,10 @@ impl<'a> System<'_, 'a> {
     /// A set of one value that a variable may have. Where the text shows one, FDR need not put the others in order.
     fn any_one(&self, at: usize) -> E<'a> {
         let (b, names, set) = (self.b, &self.script.names, self.domain(at));
-        let written = self.written_out(set);
+        let written = names.written_value(set).unwrap_or(set);
         match (written.kind, names.builtin(written.callee())) {
             (Kind::Range(_, low @ Expr { kind: Kind::Int(_), .. }, high, []), _)
-                if high.is_none() || is_never_empty(written) =>
+                if high.is_none() || self.has_member(written) =>
             {
                 b.set(&[low])
             }
@@ -118,17 +117,17 @@ impl<'a> System<'_, 'a> {
             CommandKind::Let(_, value, body) => reads(value) || self.is_live(at, body, after),
         }
     }
-}
 
-/// Whether a command may have no outcome at all.
-pub(super) fn may_block(command: &Command) -> bool {
-    match command.kind {
-        CommandKind::Skip | CommandKind::Abort | CommandKind::Assign(_) => false,
-        CommandKind::When(_) => true,
-        CommandKind::Choose(_, set) => !is_never_empty(set),
-        CommandKind::Then(parts) => parts.iter().any(may_block),
-        CommandKind::Either(parts) => parts.iter().all(may_block),
-        CommandKind::If(_, yes, no) => may_block(yes) || may_block(no),
-        CommandKind::While(_, body) | CommandKind::Let(_, _, body) => may_block(body),
+    /// Whether a command may have no outcome at all.
+    pub(super) fn may_block(&self, command: &Command<'a>) -> bool {
+        match command.kind {
+            CommandKind::Skip | CommandKind::Abort | CommandKind::Assign(_) => false,
+            CommandKind::When(_) => true,
+            CommandKind::Choose(_, set) => !self.has_member(set),
+            CommandKind::Then(parts) => parts.iter().any(|part| self.may_block(part)),
+            CommandKind::Either(parts) => parts.iter().all(|part| self.may_block(part)),
+            CommandKind::If(_, yes, no) => self.may_block(yes) || self.may_block(no),
+            CommandKind::While(_, body) | CommandKind::Let(_, _, body) => self.may_block(body),
+        }
     }
 }

@@ -2,7 +2,6 @@
 
 use super::effect::Effect;
 use super::in_place::Branch;
-use super::outcomes;
 use super::system::{System, inputs};
 use crate::analysis::Builtin;
 use crate::syntax::*;
@@ -11,16 +10,15 @@ impl<'a> System<'_, 'a> {
     /// Given a function of the variables, the process may also terminate wherever that `stops`.
     pub fn process(mut self, system: &ActionSystem<'a>, stops: Option<E<'a>>) -> E<'a> {
         let (b, names) = (self.b, self.names());
-        let ending = stops.map(|stops| b.node(Kind::Guard(b.apply(stops, &names), b.builtin(Builtin::Skip, &[]))));
+        let ending = stops.map(|stops| b.guard(b.apply(stops, &names), b.builtin(Builtin::Skip, &[])));
         let mut branches = Vec::from_iter(ending);
         for &(action, command) in system.actions {
             branches.extend(self.action(action, command));
         }
-        let choice = branches.into_iter().reduce(|left, right| b.compose(Op::External, left, right));
-        let mut body = choice.unwrap_or_else(|| b.builtin(Builtin::Stop, &[]));
+        let mut body = b.choice(branches);
         let bounded: Vec<_> = names.iter().copied().enumerate().filter(|&(at, _)| !self.is_unbounded(at)).collect();
         if !bounded.is_empty() {
-            body = b.node(Kind::Guard(self.within_types(bounded), body));
+            body = b.guard(self.within_types(bounded), body);
         }
         let init = self.with_partial_arrays(system.init);
         let start = match Effect::of(&self, &init, false).and_then(|effect| self.start(&effect)) {
@@ -59,9 +57,8 @@ impl<'a> System<'_, 'a> {
     /// `name(set) = body`. A passive system takes no τ where `set` has just one `member`, a final state.
     fn define_choice(&self, name: E<'a>, set: E<'a>, member: E<'a>, body: E<'a>) -> Decl<'a> {
         let b = self.b;
-        let clause = |pattern, body| Clause { name, parameters: b.tree.list(&[b.tree.list(&[pattern])]), body };
-        let at_once = self.is_passive.then(|| clause(b.set(&[member]), self.state(&self.names())));
-        b.decl(DeclKind::Function(b.tree.collect(at_once.into_iter().chain([clause(set, body)]))))
+        let at_once = self.is_passive.then(|| b.clause(name, &[b.set(&[member])], self.state(&self.names())));
+        b.function(&[at_once.as_slice(), &[b.clause(name, &[set], body)]].concat())
     }
 
     /// The operands of `[]` that an action becomes.
@@ -78,7 +75,7 @@ impl<'a> System<'_, 'a> {
             // A guard goes before the head if it can, since `get!head(q)` needs `when q != <>` to hold.
             let (outer, inner) = guards.split_at(guards.iter().position(reads_input).unwrap_or(guards.len()));
             let prefix = self.restricted(action, (!inner.is_empty()).then(|| b.all(inner)), next);
-            if outer.is_empty() { prefix } else { b.node(Kind::Guard(b.all(outer), prefix)) }
+            if outer.is_empty() { prefix } else { b.guard(b.all(outer), prefix) }
         };
         branches.into_iter().map(prefix).collect()
     }
@@ -102,7 +99,7 @@ impl<'a> System<'_, 'a> {
         if self.is_fecund {
             let finals = b.builtin(Builtin::Diff, &[outcomes, b.set(&[b.seq(&[])])]);
             guards.push(b.binary(Binary::Unequal, finals, b.set(&[])));
-        } else if outcomes::may_block(&rest) {
+        } else if self.may_block(&rest) {
             guards.push(b.binary(Binary::Unequal, outcomes, b.set(&[])));
         }
         Branch { guards, next: self.after(outcomes) }

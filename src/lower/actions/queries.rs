@@ -11,7 +11,7 @@
 
 use super::arrays::Arrays;
 use super::system::System;
-use crate::analysis::{Builtin, Meaning, Script};
+use crate::analysis::{Meaning, Script};
 use crate::lower::output::{Builder, Helper};
 use crate::lower::requirements::plain;
 use crate::source::Span;
@@ -72,14 +72,9 @@ impl<'a> Pass<'_, 'a> {
             None => b.node(Kind::Project(stopping, b.set(&[]))),
         };
         // In a section, `STOP` would insist on letting time pass.
-        let spec =
-            if names.section(process).is_some() { b.helper(Helper::Inert, &[]) } else { b.builtin(Builtin::Stop, &[]) };
-        let claim = Claim::Refines { spec, model, imp, reading: None };
-        Some(
-            decl.becomes(DeclKind::Assert(
-                b.tree.one(Assertion { negated: assertion.negated, ..Assertion::of(claim) }),
-            )),
-        )
+        let spec = if names.section(process).is_some() { b.helper(Helper::Inert, &[]) } else { b.stop() };
+        let plain = Assertion { negated: assertion.negated, ..Assertion::of(Claim::refinement(spec, model, imp)) };
+        Some(decl.becomes(DeclKind::Assert(b.tree.one(plain))))
     }
 
     /// If an assertion asks about the system that `decl` defines: what `decl` becomes, and then `A_until`.
@@ -95,13 +90,13 @@ impl<'a> Pass<'_, 'a> {
         // `wp` must see an action that can never end, which `fecund` does not offer.
         let (stops, whole) = (b.variable("stops"), ActionSystem { fecund: false, ..*system });
         let until = Clause {
-            name: self.until(clause.name),
+            name: b.sibling(clause.name.name(), "until"),
             parameters: b.tree.list(&[&[b.tree.list(&[stops])], clause.parameters].concat()),
             body: System::new(b, script, &whole).process(&whole, Some(stops)),
         };
         let comment =
             format!("{}, which may also terminate where its variables satisfy `{}`.", clause.name.name(), stops.name());
-        let until = [b.comment(&comment), b.decl(DeclKind::Function(b.tree.list(&[until])))];
+        let until = [b.comment(&comment), b.function(&[until])];
 
         // Where no other encoding could be put to work by a ✓ that never comes, the system is written once.
         let is_plain =
@@ -110,7 +105,7 @@ impl<'a> Pass<'_, 'a> {
         if system.fecund || !is_plain || !clause.parameters.iter().copied().flatten().all(is_variable) {
             return Some((self.definition(decl), until));
         }
-        let call = clause.parameters.iter().fold(clause.name, |call, group| b.node(Kind::Apply(call, group)));
+        let call = b.call(clause.name, &[], clause.parameters);
         let never = self.of_variables(&vec![b.node(Kind::Wildcard); system.variables.len()], b.bool(false));
         let body = self.call_until(call, never);
         Some((b.tree.rewrite(decl, &mut |part| if part.id == clause.body.id { body } else { part }), until))
@@ -122,17 +117,7 @@ impl<'a> Pass<'_, 'a> {
 
     /// `M::A(n)` becomes `M::A_until(stops)(n)`.
     fn call_until(&self, call: E<'a>, stops: E<'a>) -> E<'a> {
-        match call.kind {
-            Kind::Apply(function, arguments) => self.b.node(Kind::Apply(self.call_until(function, stops), arguments)),
-            _ => self.b.apply(self.until(call), &[stops]),
-        }
-    }
-
-    fn until(&self, name: E<'a>) -> E<'a> {
-        let (path, own) = name.name().split_at(name.name().rfind("::").map_or(0, |at| at + 2));
-        // Primes must come last.
-        let (stem, primes) = own.split_at(own.trim_end_matches('\'').len());
-        let own = self.b.spelling(&format!("{stem}_until{primes}"));
-        self.b.name(self.b.tree.text(&format!("{path}{own}")))
+        let b = self.b;
+        b.with_callee(call, b.apply(b.sibling(call.callee().name(), "until"), &[stops]))
     }
 }

@@ -41,33 +41,18 @@ pub struct System<'s, 'a> {
 
 impl<'s, 'a> System<'s, 'a> {
     pub fn new(b: &'s Builder<'a>, script: &'s Script<'a>, system: &ActionSystem<'a>) -> Self {
-        let mut bound: Vec<_> = system.variables.iter().map(|variable| variable.name.name()).collect();
-        system
-            .actions
-            .iter()
-            .for_each(|(action, _)| bound.extend(inputs(script, *action).iter().map(|name| name.name())));
-        let mut decls = Vec::new();
-        // A declaration's parts are used where the variables and inputs are in scope, which must not capture their names.
-        let mut outside = |expr: E<'a>, base: &str| {
-            if !expr.contains(|part| bound.contains(&part.name())) {
-                return expr;
-            }
-            let alias = b.name(b.fresh(base));
-            decls.push(b.define(alias, &[], expr));
-            alias
-        };
-        let mut variable = |declared: &crate::syntax::Variable<'a>| Variable {
+        let variable = |declared: &crate::syntax::Variable<'a>| Variable {
             name: declared.name,
             id: script.names.target(declared.name),
-            set: outside(declared.values, "Type"),
-            indices: declared.indices.map(|indices| outside(indices, "Indices")),
-            first: declared.first.map(|first| outside(first, "first")),
+            set: declared.values,
+            indices: declared.indices,
+            first: declared.first,
             preset: None,
             is_partial: false,
         };
-        let variables = system.variables.iter().map(&mut variable).collect();
+        let variables = system.variables.iter().map(variable).collect();
         let is_passive = system.passive && script.uses_readiness;
-        Self { b, script, variables, decls, uses_outcomes: false, is_fecund: system.fecund, is_passive }
+        Self { b, script, variables, decls: Vec::new(), uses_outcomes: false, is_fecund: system.fecund, is_passive }
     }
 
     pub fn names(&self) -> Vec<E<'a>> {
@@ -109,12 +94,6 @@ impl<'s, 'a> System<'s, 'a> {
 
 /// The variables that the head of an action binds.
 pub fn inputs<'a>(script: &Script<'a>, action: Action<'a>) -> Vec<E<'a>> {
-    let mut names = Vec::new();
-    for field in action.fields {
-        if let Field::Input(pattern, _) = field {
-            let binds = |part: E<'a>| matches!(part.kind, Kind::Name(_)) && !script.names.is_constant(part);
-            pattern.each_descendant(&mut |part| names.extend(binds(part).then_some(part)));
-        }
-    }
-    names
+    let pattern = |field: &Field<'a>| if let Field::Input(pattern, _) = *field { Some(pattern) } else { None };
+    script.names.binders(action.fields.iter().filter_map(pattern))
 }

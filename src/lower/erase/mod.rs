@@ -47,38 +47,30 @@ struct Erasure<'s, 'a> {
 
 impl<'a> Erasure<'_, 'a> {
     fn block(&mut self, decls: &[Decl<'a>]) -> &'a [Decl<'a>] {
-        let (tree, mut out) = (self.b.tree, Vec::new());
-        for decl in decls {
-            match decl.kind {
-                DeclKind::Timed(section) => out.extend(self.block(section.decls)),
-                DeclKind::Module(module) => {
-                    let (private, public) = (self.block(module.private), self.block(module.public));
-                    let erased = decl.becomes(DeclKind::Module(tree.one(Module { private, public, ..*module })));
-                    let is_same = is_unchanged(module.private, private) && is_unchanged(module.public, public);
-                    out.push(if is_same { *decl } else { erased });
-                }
-                DeclKind::Assert(assertion) => match self.survey.untimed_form(self.b, assertion) {
-                    Some(claim) => out.extend(self.weakened(decl, assertion, claim)),
-                    None => out.push(self.assertion(decl, assertion)),
-                },
-                DeclKind::Function(_)
-                | DeclKind::Value(..)
-                | DeclKind::Instance(..)
-                | DeclKind::Channel(..)
-                | DeclKind::Datatype(..)
-                | DeclKind::Subtype(..)
-                | DeclKind::Nametype(..) => out.push(tree.rewrite(decl, &mut |expr| self.expr(expr))),
-                // It has been written out wherever it is used.
-                DeclKind::Property(_) => {}
-                DeclKind::Transparent(_)
-                | DeclKind::External(_)
-                | DeclKind::Annotation(..)
-                | DeclKind::Print(_)
-                | DeclKind::Termination(_)
-                | DeclKind::Comment(_) => out.push(*decl),
-            }
-        }
-        tree.list(&out)
+        let tree = self.b.tree;
+        tree.splice(decls, &mut |decl, out| match decl.kind {
+            DeclKind::Timed(section) => out.extend(section.decls),
+            DeclKind::Assert(assertion) => match self.survey.untimed_form(self.b, assertion) {
+                Some(claim) => out.extend(self.weakened(&decl, assertion, claim)),
+                None => out.push(self.assertion(&decl, assertion)),
+            },
+            DeclKind::Function(_)
+            | DeclKind::Value(..)
+            | DeclKind::Instance(..)
+            | DeclKind::Channel(..)
+            | DeclKind::Datatype(..)
+            | DeclKind::Subtype(..)
+            | DeclKind::Nametype(..) => out.push(tree.rewrite(&decl, &mut |expr| self.expr(expr))),
+            // It has been written out wherever it is used.
+            DeclKind::Property(_) => {}
+            DeclKind::Module(_)
+            | DeclKind::Transparent(_)
+            | DeclKind::External(_)
+            | DeclKind::Annotation(..)
+            | DeclKind::Print(_)
+            | DeclKind::Termination(_)
+            | DeclKind::Comment(_) => out.push(decl),
+        })
     }
 
     fn weakened(&mut self, decl: &Decl<'a>, assertion: &Assertion<'a>, claim: Claim<'a>) -> [Decl<'a>; 2] {
@@ -118,7 +110,7 @@ impl<'a> Erasure<'_, 'a> {
         }
         // The choice comes after the event, so that this is still a prefix.
         if let Kind::Prefix(action, Some(&Stopwatch { limit, elapsed }), then) = expr.kind {
-            let waits = Stmt::Generator(elapsed, b.node(Kind::Range(Shape::Set, b.int(0), Some(limit), &[])));
+            let waits = Stmt::Generator(elapsed, b.range(Shape::Set, 0, limit));
             return b.node(Kind::Prefix(action, None, b.replicated(Op::Internal, &[waits], then)));
         }
         let Kind::Apply(function, &[first, ..]) = expr.kind else { return expr };

@@ -14,7 +14,7 @@ impl<'a> Survey<'_, 'a> {
                 let alphabet = &self.flow.does[self.flow.core.node_of(imp)?].alphabet;
                 let does_tock = alphabet.meets(&self.flow.events(self.script).named(names.tock?));
                 let imp = if does_tock { b.hide(imp, b.set(&[assertion.tock?])) } else { imp };
-                Claim::Refines { spec, model: Model::T, imp, reading: None }
+                Claim::refinement(spec, Model::T, imp)
             }
             Claim::Has { process, property: property @ Property::Sat(formula), .. }
                 if self.is_timed(process) && !formula.contains(|part| self.is_about_time(part)) =>

@@ -2,6 +2,7 @@
 
 use super::helpers::Helper;
 use crate::analysis::{Builtin, Meaning, Script};
+use crate::limits::stack::grow;
 use crate::source::Span;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -138,6 +139,12 @@ impl<'a> Builder<'a> {
         self.with_first(first, groups).iter().fold(name, |function, group| self.node(Kind::Apply(function, group)))
     }
 
+    /// `call`, of `callee` instead.
+    pub fn with_callee(&self, call: E<'a>, callee: E<'a>) -> E<'a> {
+        let Kind::Apply(function, arguments) = call.kind else { return callee };
+        self.node(Kind::Apply(grow(|| self.with_callee(function, callee)), arguments))
+    }
+
     /// The definition of `name` by `clauses`, which take the parameters `first` before their own.
     pub fn clauses(&self, name: E<'a>, first: &[E<'a>], clauses: &[Clause<'a>]) -> DeclKind<'a> {
         let clause =
@@ -171,6 +178,10 @@ impl<'a> Builder<'a> {
         self.apply(self.name(builtin.name()), arguments)
     }
 
+    pub fn stop(&self) -> E<'a> {
+        self.builtin(Builtin::Stop, &[])
+    }
+
     /// `{tock}` in a Timed section, and `{}` outside.
     pub fn clock(&self, timed: bool) -> E<'a> {
         if timed { self.set(&[self.tock()]) } else { self.set(&[]) }
@@ -191,6 +202,11 @@ impl<'a> Builder<'a> {
 
     pub fn seq(&self, items: &[E<'a>]) -> E<'a> {
         self.listed(Shape::Seq, items, &[])
+    }
+
+    /// `{low..high}`, or the same sequence.
+    pub fn range(&self, shape: Shape, low: usize, high: E<'a>) -> E<'a> {
+        self.node(Kind::Range(shape, self.int(low), Some(high), &[]))
     }
 
     pub fn productions(&self, items: &[E<'a>]) -> E<'a> {
@@ -251,6 +267,10 @@ impl<'a> Builder<'a> {
         }
     }
 
+    pub fn union_all(&self, sets: impl IntoIterator<Item = E<'a>>) -> E<'a> {
+        sets.into_iter().fold(self.set(&[]), |all, set| self.union(all, set))
+    }
+
     /// The union of the values of `set`, for every way through `stmts`.
     pub fn union_over(&self, set: E<'a>, stmts: &[Stmt<'a>]) -> E<'a> {
         match (set.kind, stmts) {
@@ -291,7 +311,7 @@ impl<'a> Builder<'a> {
     /// `STOP` when there are no branches.
     pub fn choice(&self, branches: impl IntoIterator<Item = E<'a>>) -> E<'a> {
         let joined = branches.into_iter().reduce(|left, right| self.compose(Op::External, left, right));
-        joined.unwrap_or_else(|| self.builtin(Builtin::Stop, &[]))
+        joined.unwrap_or_else(|| self.stop())
     }
 
     pub fn hide(&self, process: E<'a>, events: E<'a>) -> E<'a> {
@@ -336,13 +356,21 @@ impl<'a> Builder<'a> {
         Decl { span: Span::default(), origin: Origin::Generated, kind }
     }
 
+    /// `name(parameters) = body`, as one of several.
+    pub fn clause(&self, name: E<'a>, parameters: &[E<'a>], body: E<'a>) -> Clause<'a> {
+        Clause { name, parameters: self.with_first(parameters, &[]), body }
+    }
+
+    pub fn function(&self, clauses: &[Clause<'a>]) -> Decl<'a> {
+        self.decl(DeclKind::Function(self.tree.list(clauses)))
+    }
+
     pub fn define(&self, name: E<'a>, parameters: &[E<'a>], body: E<'a>) -> Decl<'a> {
-        let clause = Clause { name, parameters: self.tree.list(&[self.tree.list(parameters)]), body };
-        self.decl(if parameters.is_empty() {
-            DeclKind::Value(name, body)
-        } else {
-            DeclKind::Function(self.tree.list(&[clause]))
-        })
+        self.decl(self.clauses(name, &[], &[self.clause(name, parameters, body)]))
+    }
+
+    pub fn assert(&self, claim: Claim<'a>) -> Decl<'a> {
+        self.decl(DeclKind::Assert(self.tree.one(Assertion::of(claim))))
     }
 
     pub fn comment(&self, text: &str) -> Decl<'a> {

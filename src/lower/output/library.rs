@@ -22,7 +22,7 @@ const TEXT: &str = concat!(
     include_str!("../signals/interpreter/terms.csp"),
     include_str!("../requirements/assertions.csp"),
     include_str!("../requirements/requirements.csp"),
-    include_str!("../temporal/temporal.csp"),
+    include_str!("../requirements/temporal/temporal.csp"),
 );
 
 /// These take the place of the helpers of the same names where an assertion has `:[symmetry reduce]`.
@@ -200,9 +200,7 @@ mod tests {
                 Kind::Let(inner, _) => functions.extend(inner),
                 Kind::Lambda(parameters, _) => patterns.extend(parameters),
                 Kind::Listed(_, _, stmts) | Kind::Replicated(_, stmts, _) => {
-                    patterns.extend(
-                        stmts.iter().filter_map(|stmt| if let Stmt::Generator(it, _) = stmt { Some(it) } else { None }),
-                    );
+                    patterns.extend(stmts.iter().filter_map(Stmt::pattern));
                 }
                 _ => {}
             });

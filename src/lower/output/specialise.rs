@@ -58,10 +58,7 @@ impl Variant {
 
     /// Whether `expr` is there only for strong fairness, in an output that has none.
     fn is_waiving(self, expr: E) -> bool {
-        let is_for_it = |part: E| matches!(part.name(), "waived" | "Owing" | "Exempt");
-        let mut found = is_for_it(expr);
-        expr.each_descendant(&mut |part| found |= is_for_it(part));
-        found && !self.waives
+        !self.waives && expr.contains(|part| matches!(part.name(), "waived" | "Owing" | "Exempt"))
     }
 
     fn of<'a>(self, b: &Builder<'a>, expr: E<'a>) -> Option<E<'a>> {

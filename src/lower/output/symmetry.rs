@@ -2,7 +2,8 @@
 //!
 //! FDR refuses the option where a constant of the type is named, as in a table, or where `seq` is applied at the type.
 
-use super::{Builder, Library};
+use super::build::Builder;
+use super::library::Library;
 use crate::analysis::{Builtin, Meaning, Script, dependencies};
 use crate::source::Diagnostic;
 use crate::syntax::*;

@@ -3,7 +3,7 @@
 use super::build::Builder;
 use super::hygiene::each_name;
 use crate::analysis::flow::Events;
-use crate::analysis::{BindingId, Builtin, Meaning, Script};
+use crate::analysis::{BindingId, Builtin, Meaning, Script, dependencies};
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,37 +24,22 @@ pub fn are_global<'a>(
     mapping.each_expr(&mut |part| part.each_descendant(&mut |it| parts.push(it)));
     more.into_iter().for_each(|part| part.each_descendant(&mut |it| parts.push(it)));
     let inner = parts.iter().flat_map(|part| if let Kind::Listed(_, _, stmts) = part.kind { stmts } else { &[] });
-    for stmt in mapping.stmts.iter().chain(inner) {
-        if let Stmt::Generator(pattern, _) = stmt {
-            pattern.each_descendant(&mut |name| patterns.extend(names.target(name)));
-        }
+    for pattern in mapping.stmts.iter().chain(inner).filter_map(Stmt::pattern) {
+        pattern.each_descendant(&mut |name| patterns.extend(names.target(name)));
     }
-    let is_known = |id: BindingId| match names.get(id) {
+    // `Events` depends on the fresh channels, so their types cannot depend on it.
+    let is_events = |part: &E| names.builtin(part) == Some(Builtin::Events);
+    let uses_events = |name| dependencies(names, vec![name]).iter().any(is_events);
+    let is_known = |name: E<'a>, id: BindingId| match names.get(id) {
         binding if matches!(binding.meaning, Meaning::Variable) => patterns.contains(&id),
         // A module may keep it private, and no other name for it would be a pattern.
         binding if patterns.contains(&id) => binding.module.is_none(),
         binding => match binding.meaning {
-            Meaning::Member { instance, .. } => names.get(instance).module.is_none() && !uses_events(script, id),
-            _ => !binding.is_local && !events.is_copied(id) && !uses_events(script, id),
+            Meaning::Member { instance, .. } => names.get(instance).module.is_none() && !uses_events(name),
+            _ => !binding.is_local && !events.is_copied(id) && !uses_events(name),
         },
     };
-    parts.iter().all(|part| !script.is_process(part) && names.target(part).is_none_or(is_known))
-}
-
-/// `Events` depends on the fresh channels, so their types cannot depend on it.
-fn uses_events(script: &Script, id: BindingId) -> bool {
-    let names = &script.names;
-    let (mut pending, mut seen) = (vec![names.original(id)], FxHashSet::default());
-    while let Some(id) = pending.pop() {
-        match names.get(id).meaning {
-            Meaning::Builtin(Builtin::Events) => return true,
-            Meaning::Defined(decl) if seen.insert(id) => {
-                decl.each_descendant(&mut |name| pending.extend(names.target(name).map(|id| names.original(id))));
-            }
-            _ => {}
-        }
-    }
-    false
+    parts.iter().all(|part| !script.is_process(part) && names.target(part).is_none_or(|id| is_known(part, id)))
 }
 
 /// Gives a name that a module keeps private another that it exports.

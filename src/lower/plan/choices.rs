@@ -8,7 +8,7 @@ use super::queries::Route;
 use super::survey::Survey;
 use super::views::Traffic;
 use crate::analysis::Sizes;
-use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Role, Timer, Wrapper};
+use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Timer, Wrapper};
 use crate::analysis::flow::{Fact, Solution};
 use crate::lower::options::{ReadinessEncoding, TimeEncoding};
 use rustc_hash::FxHashSet;
@@ -28,10 +28,13 @@ pub struct Signals {
     pub width: usize,
 }
 
+/// Some operands of one operator.
+type Branches = SmallVec<[NodeId; 2]>;
+
 /// An operand of a choice, or the like, and its owners.
 #[derive(Clone, Debug)]
 pub struct Share {
-    pub branches: SmallVec<[NodeId; 2]>,
+    pub branches: Branches,
     pub kind: ShareKind,
     pub first: usize,
     pub width: usize,
@@ -113,8 +116,8 @@ impl Signals {
 
 /// Decides the forms, given the routes.
 pub struct Chooser<'r, 's, 'a> {
-    pub survey: &'r Survey<'s, 'a>,
-    pub traffic: &'r Traffic<'a>,
+    pub survey: &'s Survey<'s, 'a>,
+    pub traffic: &'r Traffic<'s, 'a>,
     pub flatness: &'r Flatness,
     pub has_holds: bool,
 }
@@ -136,7 +139,7 @@ impl Chooser<'_, '_, '_> {
         let (mut found, mut seen) = (FxHashSet::default(), FxHashSet::default());
         while let Some((choice, id)) = pending.pop() {
             let has_calls = self.flatness.of(id).is_some_and(|flat| flat.has_calls);
-            if !has_calls || self.flatness.is_inert(self.survey, self.traffic, choice, id) || !seen.insert(id) {
+            if !has_calls || self.flatness.is_inert(self.traffic, choice, id) || !seen.insert(id) {
                 continue;
             }
             match core[id].process {
@@ -194,7 +197,7 @@ impl Chooser<'_, '_, '_> {
                 all.join(&Signals::of_width(1)).stepping(steps)
             }
             (None, Process::Prefix { action, then, .. }) => {
-                following(then).join(&Signals::of_width(usize::from(self.traffic.is_prefix_asked(survey, id, action))))
+                following(then).join(&Signals::of_width(usize::from(self.traffic.is_prefix_asked(id, action))))
             }
             (None, Process::Sequence(Operands::Pair(first, second)))
             | (None, Process::Delayed(first, second) | Process::Throw(first, _, second)) => {
@@ -230,8 +233,8 @@ impl Chooser<'_, '_, '_> {
     }
 
     /// The owners of an operand that stays wrapped after its first event, as the left of `;` does.
-    pub fn lasting_width(&self, operand: NodeId) -> usize {
-        usize::from(!self.traffic.open[operand].is_empty() || self.traffic.needs(self.survey, operand))
+    fn lasting_width(&self, operand: NodeId) -> usize {
+        usize::from(self.traffic.has_lasting_signals(operand))
     }
 
     /// At most how many operands a replicated choice has.
@@ -244,10 +247,8 @@ impl Chooser<'_, '_, '_> {
     pub fn form(&self, id: NodeId, known: &Solution<Signals>) -> Option<Form> {
         let (survey, traffic, node) = (self.survey, self.traffic, &self.survey.core[id]);
         let interpreted = |fallback| Some(Form::Interpreted(fallback));
-        if let (Role::Asserted(at, _), true) = (survey.core[node.place].role, node.is_body)
-            && survey.core.assertions[at].claim.sees_offers()
-            && traffic.open[id].iter().any(|test| !traffic.queries[test.query].is_single)
-        {
+        let asks_of_set = || traffic.open[id].iter().any(|test| !traffic.queries[test.query].is_single);
+        if node.is_body && survey.is_observed(node.place) && asks_of_set() {
             return interpreted(Fallback::Observed);
         }
         let bounded = |shares: SmallVec<[Share; 1]>| match shares.iter().any(|it| it.first + it.width >= UNBOUNDED) {
@@ -280,24 +281,18 @@ impl Chooser<'_, '_, '_> {
                 let is_noisy = |&it: &NodeId| self.lasting_width(it) > 0 || survey.core[it].returns && known[it].steps;
                 interpreted(Fallback::Synchronised).filter(|_| node.operands.iter().any(is_noisy))
             }
-            Process::Sequence(Operands::Each(..)) if node.returns && self.has_holds && traffic.needs(survey, id) => {
+            Process::Sequence(Operands::Each(..)) if node.returns && traffic.needs(id) && self.has_holds => {
                 interpreted(Fallback::Sequence)
             }
             Process::Wrapped(_, Wrapper::Rename(_)) => {
-                let merging = traffic.merging(survey, id, &traffic.views[id])?;
+                let merging = traffic.merging(id)?;
                 interpreted(Fallback::Merging).filter(|_| !traffic.queries.is_named(merging))
             }
             _ => None,
         }
     }
 
-    fn share(
-        &self,
-        branches: SmallVec<[NodeId; 2]>,
-        kind: ShareKind,
-        first: usize,
-        known: &Solution<Signals>,
-    ) -> Share {
+    fn share(&self, branches: Branches, kind: ShareKind, first: usize, known: &Solution<Signals>) -> Share {
         let only = branches[0];
         let (kind, width) = match kind {
             ShareKind::Menu => (kind, 0),
@@ -315,12 +310,12 @@ impl Chooser<'_, '_, '_> {
         {
             return self.flatness.of(choice);
         }
-        let branch = |&id| self.flatness.branch(self.survey, self.traffic, choice, id);
+        let branch = |&id| self.flatness.branch(self.traffic, choice, id);
         branches.iter().try_fold(Flat::default(), |all, id| Some(all.and(branch(id)?)))
     }
 
     /// The operands of a choice, with the flat ones as one. A replicated choice that is flat is its own branch.
-    fn groups(&self, id: NodeId) -> SmallVec<[(SmallVec<[NodeId; 2]>, ShareKind); 1]> {
+    fn groups(&self, id: NodeId) -> SmallVec<[(Branches, ShareKind); 1]> {
         let node = &self.survey.core[id];
         if !matches!(node.process, Process::Choice) {
             return smallvec![match self.flatness.of(id) {

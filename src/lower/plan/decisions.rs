@@ -19,8 +19,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Every decision about readiness and time. The writer only reads it.
 pub struct Plan<'s, 'a> {
-    pub survey: Survey<'s, 'a>,
-    pub traffic: Traffic<'a>,
+    pub survey: &'s Survey<'s, 'a>,
+    pub traffic: Traffic<'s, 'a>,
     /// Why each query that is not named is not.
     pub obstacles: Obstacles,
     pub flatness: Flatness,
@@ -63,23 +63,23 @@ pub struct Takes {
 }
 
 impl<'s, 'a> Plan<'s, 'a> {
-    pub fn new(b: &Builder<'a>, survey: Survey<'s, 'a>) -> Self {
-        let (core, contexts) = (survey.core, context::solve(&survey));
-        let mut queries = Queries::of(b, &survey);
-        let open = open::solve(&survey, &contexts, &mut queries);
-        let mut traffic = Traffic { queries, contexts, open, holds: Solution::default(), views: Solution::default() };
+    pub fn new(b: &Builder<'a>, survey: &'s Survey<'s, 'a>) -> Self {
+        let (core, contexts) = (survey.core, context::solve(survey));
+        let mut queries = Queries::of(b, survey);
+        let open = open::solve(survey, &contexts, &mut queries);
+        let mut traffic =
+            Traffic { survey, queries, contexts, open, holds: Solution::default(), views: Solution::default() };
         let mut obstacles = Obstacles::default();
         // Routes decide who announces, that decides the forms, and an interpreted form takes its tests off their route.
         // Each round takes some off, so this ends. Most scripts have one round.
         let (flatness, called_branches, signals, forms) = loop {
-            poll_if_simpler(&survey, &traffic, &mut obstacles);
-            routes::choose(&survey, &mut traffic, &mut obstacles);
-            if poll_if_simpler(&survey, &traffic, &mut obstacles) {
+            poll_if_simpler(&traffic, &mut obstacles);
+            routes::choose(&mut traffic, &mut obstacles);
+            if poll_if_simpler(&traffic, &mut obstacles) {
                 continue;
             }
-            let flatness = Flatness::new(&survey, &traffic);
-            let chooser =
-                Chooser { survey: &survey, traffic: &traffic, flatness: &flatness, has_holds: has_holds(&traffic) };
+            let flatness = Flatness::new(&traffic);
+            let chooser = Chooser { survey, traffic: &traffic, flatness: &flatness, has_holds: has_holds(&traffic) };
             let called_branches = chooser.called_branches();
             let signals = chooser.signals(&called_branches);
             let forms: Vec<_> = core.ids().map(|id| chooser.form(id, &signals)).collect();
@@ -92,14 +92,14 @@ impl<'s, 'a> Plan<'s, 'a> {
             obstacles.extend(tests.into_iter().map(|query| (query, Obstacle::Interpreted)));
         };
         let meeting = |id: NodeId| match core[id].process {
-            Process::Parallel(op, operands) => Some((id, Meeting::of(&survey, &traffic, id, op, operands))),
+            Process::Parallel(op, operands) => Some((id, Meeting::of(&traffic, id, op, operands))),
             _ => None,
         };
         let meetings = core.ids().filter_map(meeting).collect();
         let mut plan = Self {
-            owners: Owners::new(&survey, &forms, &signals),
-            terms: Terms::new(&survey, &forms),
-            protocol: Protocol::of(&survey, &traffic, &meetings, &forms),
+            owners: Owners::new(survey, &forms, &signals),
+            terms: Terms::new(survey, &forms),
+            protocol: Protocol::of(&traffic, &meetings, &forms),
             kept: FxHashSet::default(),
             survey,
             traffic,
@@ -124,12 +124,7 @@ impl<'s, 'a> Plan<'s, 'a> {
     }
 
     pub fn needs(&self, id: NodeId) -> bool {
-        self.traffic.needs(&self.survey, id)
-    }
-
-    /// Whether a process may do a signal other than a step, now or after its first event.
-    pub fn has_lasting_signals(&self, id: NodeId) -> bool {
-        !self.traffic.open[id].is_empty() || self.needs(id)
+        self.traffic.needs(id)
     }
 
     pub fn takes(&self, place: PlaceId) -> Takes {
@@ -183,7 +178,7 @@ impl<'s, 'a> Plan<'s, 'a> {
             (Process::Prefix { stopwatch: Some(_), .. }, _) => Some("counts the tocks of a timed prefix"),
             (_, Some(Form::PhasedTimer)) => Some("times a process that tests or is asked about"),
             (Process::Parallel(..), _) => {
-                let has_signals = node.operands.iter().any(|&side| self.has_lasting_signals(side));
+                let has_signals = node.operands.iter().any(|&side| self.traffic.has_lasting_signals(side));
                 has_signals.then_some("runs a process that tests or is asked about in parallel")
             }
             (Process::Timer(timer), Some(Form::Timer(_))) => {
@@ -209,10 +204,10 @@ fn has_holds(traffic: &Traffic) -> bool {
 }
 
 /// Gives up the names of the tests of one event, if they are needless. Whether there were any.
-fn poll_if_simpler(survey: &Survey, traffic: &Traffic, obstacles: &mut Obstacles) -> bool {
+fn poll_if_simpler(traffic: &Traffic, obstacles: &mut Obstacles) -> bool {
     let events = traffic.queries.tests.values().filter(|asking| asking.event.is_some());
     let named: Vec<_> = events.map(|asking| asking.query).filter(|&query| traffic.queries.is_named(query)).collect();
-    let is_needless = !named.is_empty() && routes::are_names_needless(survey, traffic);
+    let is_needless = !named.is_empty() && routes::are_names_needless(traffic);
     if is_needless {
         obstacles.extend(named.into_iter().map(|query| (query, Obstacle::Needless)));
     }
@@ -220,11 +215,11 @@ fn poll_if_simpler(survey: &Survey, traffic: &Traffic, obstacles: &mut Obstacles
 }
 
 impl Protocol {
-    fn of(survey: &Survey, traffic: &Traffic, meetings: &FxHashMap<NodeId, Meeting>, forms: &[Option<Form>]) -> Self {
-        let (core, queries) = (survey.core, &traffic.queries);
-        let is_observed = core.assertions.iter().any(|assertion| assertion.claim.sees_offers());
+    fn of(traffic: &Traffic, meetings: &FxHashMap<NodeId, Meeting>, forms: &[Option<Form>]) -> Self {
+        let (survey, core, queries) = (traffic.survey, traffic.survey.core, &traffic.queries);
+        let is_observed = survey.passes.uses.observer.is_some();
         let is_used = |&id: &QueryId| match queries[id].origin {
-            Origin::Merging(renaming) => traffic.merging(survey, renaming, &traffic.views[renaming]).is_some(),
+            Origin::Merging(renaming) => traffic.merging(renaming).is_some(),
             Origin::Test(_) | Origin::Renamed(..) => true,
         };
         let is_interpreted = |id: NodeId| matches!(forms[id.0 as usize], Some(Form::Interpreted(_)));

@@ -1,7 +1,6 @@
 //! The processes that can go through *phases*: all up to their first event is guards, tests, choices, prefixes and
 //! calls of more such, on one clock. A choice of them is one process, whose parameters say how far each has got.
 
-use super::survey::Survey;
 use super::views::Traffic;
 use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Timer};
 use crate::analysis::flow::Solution;
@@ -54,14 +53,14 @@ pub struct Flatness {
 }
 
 impl Flatness {
-    pub fn new<'a>(survey: &Survey<'_, 'a>, traffic: &Traffic<'a>) -> Self {
-        let core = survey.core;
+    pub fn new(traffic: &Traffic) -> Self {
+        let (survey, core) = (traffic.survey, traffic.survey.core);
         let signals_at_once = Solution::upward(core, |id, known| {
             let first = || core[id].operands.iter().any(|&operand| known[operand] && survey.starts_with(id, operand));
-            let lasts = |operand: NodeId| !traffic.open[operand].is_empty() || traffic.needs(survey, operand);
+            let lasts = |operand| traffic.has_lasting_signals(operand);
             match core[id].process {
                 Process::Call(place) | Process::Passed(place) => known[place],
-                Process::Prefix { action, .. } => traffic.is_prefix_asked(survey, id, action) || first(),
+                Process::Prefix { action, .. } => traffic.is_prefix_asked(id, action) || first(),
                 Process::Timer(Timer { units: None, .. }) => traffic.views[id].announces || first(),
                 Process::Test(..) | Process::Timer(_) | Process::SyncChoice(..) | Process::Interrupt(_, Some(_), _) => {
                     true
@@ -79,7 +78,7 @@ impl Flatness {
             }
         });
         let flatness = Self { flats: vec![None; core.nodes.len()], signals_at_once };
-        let mut finder = Finder { survey, traffic, flatness, is_seen: vec![false; core.nodes.len()] };
+        let mut finder = Finder { traffic, flatness, is_seen: vec![false; core.nodes.len()] };
         core.ids().for_each(|id| _ = finder.flat(id));
         finder.flatness
     }
@@ -90,23 +89,21 @@ impl Flatness {
 
     /// Whether `id` can stand as it is among the branches of `choice`. A new phase starts it afresh, which nothing can
     /// tell if it has no signals, and the choice neither keeps time nor announces.
-    pub fn is_inert(&self, survey: &Survey, traffic: &Traffic, choice: NodeId, id: NodeId) -> bool {
-        let is_plain = !survey.core[choice].is_timed && !traffic.views[choice].announces;
-        is_plain && !self.signals_at_once[id] && !survey.shapes[id].is_timed_stop
+    pub fn is_inert(&self, traffic: &Traffic, choice: NodeId, id: NodeId) -> bool {
+        let is_plain = !traffic.survey.core[choice].is_timed && !traffic.views[choice].announces;
+        is_plain && !self.signals_at_once[id] && !traffic.survey.shapes[id].is_timed_stop
     }
 
     /// `id` as a branch of `choice`.
-    pub fn branch(&self, survey: &Survey, traffic: &Traffic, choice: NodeId, id: NodeId) -> Option<Flat> {
-        let own = self.of(id).filter(|_| survey.core[id].is_timed == survey.core[choice].is_timed);
-        own.or_else(|| {
-            self.is_inert(survey, traffic, choice, id).then_some(Flat { has_calls: true, ..Flat::default() })
-        })
+    pub fn branch(&self, traffic: &Traffic, choice: NodeId, id: NodeId) -> Option<Flat> {
+        let core = traffic.survey.core;
+        let own = self.of(id).filter(|_| core[id].is_timed == core[choice].is_timed);
+        own.or_else(|| self.is_inert(traffic, choice, id).then_some(Flat { has_calls: true, ..Flat::default() }))
     }
 }
 
 struct Finder<'r, 's, 'a> {
-    survey: &'r Survey<'s, 'a>,
-    traffic: &'r Traffic<'a>,
+    traffic: &'r Traffic<'s, 'a>,
     flatness: Flatness,
     /// A process that is met again before its first event is not flat, and until then it counts as such.
     is_seen: Vec<bool>,
@@ -121,14 +118,14 @@ impl Finder<'_, '_, '_> {
     }
 
     fn find(&mut self, id: NodeId) -> Option<Flat> {
-        let (survey, node) = (self.survey, &self.survey.core[id]);
+        let (survey, node) = (self.traffic.survey, &self.traffic.survey.core[id]);
         match node.process {
             Process::Stop | Process::Skip => Some(Flat::default()),
             Process::Prefix { action, stopwatch, then, at_once } => {
                 let chooses = matches!(action.fields, [Field::Choose(..), ..]);
                 let stays_open =
                     survey.may_be_tock(action.head) && (node.is_timed || self.flatness.signals_at_once[then]);
-                let is_asked = self.traffic.is_prefix_asked(survey, id, action);
+                let is_asked = self.traffic.is_prefix_asked(id, action);
                 let flat = Flat {
                     takes_steps: is_asked && !at_once,
                     offers: is_asked && at_once,
@@ -140,21 +137,25 @@ impl Finder<'_, '_, '_> {
             Process::Test(..) => self.operands(id).map(|arms| arms.and(Flat { tests: 1, ..Flat::default() })),
             Process::If(..) | Process::Choice | Process::ChoiceOf(..) | Process::Ranked { .. } => self.operands(id),
             // Its definitions are written again wherever its phases are asked about.
-            Process::Let(decls, _) if !decls.iter().any(|decl| has_process(survey, decl)) => self.operands(id),
+            Process::Let(decls, _)
+                if !decls.iter().any(|decl| decl.contains(|part| survey.script.is_process(part))) =>
+            {
+                self.operands(id)
+            }
             Process::Call(place) => self.called(id, place),
             _ => None,
         }
     }
 
     fn operands(&mut self, id: NodeId) -> Option<Flat> {
-        self.survey.core[id].operands.iter().try_fold(Flat::default(), |all, &operand| {
+        self.traffic.survey.core[id].operands.iter().try_fold(Flat::default(), |all, &operand| {
             self.flat(operand);
-            Some(all.and(self.flatness.branch(self.survey, self.traffic, id, operand)?))
+            Some(all.and(self.flatness.branch(self.traffic, id, operand)?))
         })
     }
 
     fn called(&mut self, call: NodeId, place: PlaceId) -> Option<Flat> {
-        let (core, views) = (self.survey.core, &self.traffic.views);
+        let (core, views) = (self.traffic.survey.core, &self.traffic.views);
         let mut all = Flat { has_calls: true, ..Flat::default() };
         for root in core.roots(place) {
             all = all.and(self.flat(root).filter(|_| core[root].is_timed == core[call].is_timed)?);
@@ -162,10 +163,4 @@ impl Finder<'_, '_, '_> {
         // What follows its events must announce exactly if the choice does.
         (views[place].announces == views[call].announces && all.tests <= MAX_TESTS_IN_A_CALL).then_some(all)
     }
-}
-
-fn has_process(survey: &Survey, decl: &Decl) -> bool {
-    let mut found = false;
-    decl.each_descendant(&mut |part| found |= survey.script.is_process(part));
-    found
 }

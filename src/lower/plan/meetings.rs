@@ -14,6 +14,8 @@ pub struct Meeting {
     pub pairing: Pairing,
     /// Whether a test of the side may have a peer on the other.
     pub asks: [bool; 2],
+    /// The channels on which the side may have one.
+    pub peers: [May; 2],
     /// The named queries among those tests.
     pub names: [Vec<QueryId>; 2],
     /// Whether all their events are surely closed further out, so that each can keep a test from failing.
@@ -41,13 +43,8 @@ pub enum Pairing {
 }
 
 impl Meeting {
-    pub fn of<'a>(
-        survey: &Survey<'_, 'a>,
-        traffic: &Traffic<'a>,
-        id: NodeId,
-        op: &Op<'a>,
-        operands: Operands<'a>,
-    ) -> Self {
+    pub fn of<'a>(traffic: &Traffic<'_, 'a>, id: NodeId, op: &Op<'a>, operands: Operands<'a>) -> Self {
+        let survey = traffic.survey;
         let (sides, peers) = (operands.sides(), survey.events.peers(op));
         let context = &traffic.contexts[id];
         let tests = sides.map(|side| traffic.open[side].channels());
@@ -80,13 +77,14 @@ impl Meeting {
         Self {
             pairing,
             asks,
-            names: [0, 1].map(|at| traffic.named_at(survey, op, at, sides[at])),
+            names: [0, 1].map(|at| traffic.named_at(op, at, sides[at])),
             is_closed: [0, 1].map(|at| is_link || !tests[at].and(&peers[at]).meets(&context.unsettled)),
-            shares_asked: !shared_and_asked(survey, traffic, id, op, operands).is_none(),
+            shares_asked: !shared_and_asked(traffic, id, op, operands).is_none(),
             strays: match *op {
                 Op::Alphabets(left, right) => [strays(sides[0], left), strays(sides[1], right)],
                 _ => [true; 2],
             },
+            peers,
         }
     }
 
@@ -97,13 +95,8 @@ impl Meeting {
 }
 
 /// The channels that are asked about from outside the parallel `id`, and on which an event may need several sides.
-pub fn shared_and_asked<'a>(
-    survey: &Survey<'_, 'a>,
-    traffic: &Traffic<'a>,
-    id: NodeId,
-    op: &Op<'a>,
-    operands: Operands<'a>,
-) -> May {
+pub fn shared_and_asked<'a>(traffic: &Traffic<'_, 'a>, id: NodeId, op: &Op<'a>, operands: Operands<'a>) -> May {
+    let survey = traffic.survey;
     let asked = traffic.contexts[id].asked.and(&survey.shapes[id].askable);
     if asked.is_none() {
         return asked;

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `survey`, `starts` | what each process offers that a test could ask about |
 //! | `context` | what its peers may ask, and what may be closed round it |
-//! | `queries`, `menus`, `families` | the sets that each test can be about |
+//! | `queries` | the sets that each test can be about |
 //! | `open`, `views` | who asks each query, who answers it, and where it is settled |
 //! | `routes` | whether it fails by name, by polling or by a scan |
 //! | `meetings` | which signals each parallel joins |
@@ -19,10 +19,8 @@
 mod choices;
 mod context;
 mod decisions;
-mod families;
 mod flat;
 mod meetings;
-mod menus;
 mod open;
 mod own_names;
 mod owners;
@@ -35,11 +33,10 @@ mod views;
 
 pub use choices::{Fallback, Form, Share, ShareKind, Signals};
 pub use decisions::{Plan, Takes};
-pub use families::Family;
 pub use flat::Flat;
 pub use meetings::{Meeting, Pairing};
-pub use own_names::Ending;
-pub use queries::{Asking, Origin, QueryId, Route, Sets};
+pub use own_names::{Ending, Site};
+pub use queries::{Asking, Family, Origin, QueryId, Route, Sets};
 pub use starts::Start;
 pub use survey::Survey;
 pub use terms::{Depth, operand_depth};

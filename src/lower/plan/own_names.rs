@@ -4,27 +4,9 @@
 //! called `X'`, and `X` is `X'` with no context: nobody asks about its offers, and its tests can go either way.
 
 use super::decisions::Plan;
-use crate::analysis::Script;
-use crate::analysis::core::{Core, PlaceId, process_clauses};
+use crate::analysis::core::{NodeId, PlaceId, Process};
 use crate::analysis::flow::Trait;
 use crate::lower::options::TerminationEncoding;
-use crate::syntax::*;
-use rustc_hash::FxHashSet;
-
-/// The definitions of the source that a reader of the output can name.
-pub fn public<'a>(script: &Script<'a>, core: &Core<'a>) -> FxHashSet<PlaceId> {
-    let (mut found, mut pending) = (FxHashSet::default(), vec![script.decls]);
-    while let Some(scope) = pending.pop() {
-        for decl in in_scope(scope) {
-            if let DeclKind::Module(module) = decl.kind {
-                pending.push(module.public);
-            } else if let Some(clauses) = process_clauses(script, decl).filter(|_| decl.origin != Origin::Generated) {
-                found.extend(script.names.target(clauses[0].name).and_then(|name| core.definition(name)));
-            }
-        }
-    }
-    found
-}
 
 /// How a process must be made to end, so that it can refuse all else where it can terminate.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +18,32 @@ pub enum Ending {
     Unannounced,
 }
 
+/// Where a call stands.
+#[derive(Clone, Copy)]
+pub enum Site {
+    /// At the top of an assertion, which ends it in this way.
+    Asserted(Ending),
+    /// As a side of a parallel that must end alone, and whose offers nobody hears.
+    EndingSide,
+    Anywhere,
+}
+
 impl Plan<'_, '_> {
+    /// Whether `id` is a call of `X`, where all that `X` puts round `X'` is just what is wanted.
+    pub fn keeps_own_name(&self, id: NodeId, site: Site) -> bool {
+        let Process::Call(place) = self.survey.core[id].process else { return false };
+        let (ending, is_apart) = match site {
+            Site::Asserted(ending) => (ending, true),
+            Site::EndingSide => (Ending::Alone, !self.announces(id) && !self.traffic.has_lasting_signals(id)),
+            Site::Anywhere => (Ending::AsItIs, self.is_polled(place) && !self.traffic.has_lasting_signals(id)),
+        };
+        is_apart && self.is_covered(place) && self.ending(place) == ending
+    }
+
+    fn is_polled(&self, place: PlaceId) -> bool {
+        self.traffic.views[place].announces && self.protocol.polls
+    }
+
     /// Whether `X` is more than `X'` with empty arguments. The output itself then calls only `X'`.
     pub fn is_covered(&self, place: PlaceId) -> bool {
         self.survey.public.contains(&place) && self.needs_context(place)
@@ -45,9 +52,8 @@ impl Plan<'_, '_> {
     /// Whether the translation of `place`, told nothing, would still differ from its source.
     pub fn needs_context(&self, place: PlaceId) -> bool {
         let signals = self.signals[place];
-        let is_polled = self.traffic.views[place].announces && self.protocol.polls;
         let has_tests = !self.traffic.open[place].is_empty();
-        signals.steps || signals.is_owned || is_polled || has_tests || self.ending(place) != Ending::AsItIs
+        signals.steps || signals.is_owned || self.is_polled(place) || has_tests || self.ending(place) != Ending::AsItIs
     }
 
     pub fn ending(&self, place: PlaceId) -> Ending {

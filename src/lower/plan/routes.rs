@@ -6,9 +6,8 @@
 use super::meetings::shared_and_asked;
 use super::open::settled_side;
 use super::queries::{Origin, QueryId, Route};
-use super::survey::Survey;
 use super::views::Traffic;
-use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Role, Wrapper};
+use crate::analysis::core::{NodeId, Operands, PlaceId, Process, Wrapper};
 use crate::analysis::flow::May;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -45,8 +44,8 @@ impl Obstacle {
 pub type Obstacles = FxHashMap<QueryId, Obstacle>;
 
 /// Takes off the named route each query that has an obstacle, until none of the rest has one.
-pub fn choose<'a>(survey: &Survey<'_, 'a>, traffic: &mut Traffic<'a>, obstacles: &mut Obstacles) {
-    let with_peers = with_peers(survey, traffic);
+pub fn choose(traffic: &mut Traffic, obstacles: &mut Obstacles) {
+    let with_peers = with_peers(traffic);
     loop {
         for id in traffic.queries.ids() {
             let source = traffic.queries.source(id);
@@ -61,10 +60,9 @@ pub fn choose<'a>(survey: &Survey<'_, 'a>, traffic: &mut Traffic<'a>, obstacles:
                 Route::Empty | Route::Polled => query.route,
             };
         }
-        traffic.follow_routes(survey);
+        traffic.follow_routes();
         let count = obstacles.len();
-        let mut search = Search { survey, traffic, obstacles };
-        search.run();
+        Search { traffic, obstacles }.run();
         if obstacles.len() == count {
             return;
         }
@@ -72,8 +70,8 @@ pub fn choose<'a>(survey: &Survey<'_, 'a>, traffic: &mut Traffic<'a>, obstacles:
 }
 
 /// The queries that may meet a peer.
-fn with_peers(survey: &Survey, traffic: &Traffic) -> FxHashSet<QueryId> {
-    let mut found = FxHashSet::default();
+fn with_peers(traffic: &Traffic) -> FxHashSet<QueryId> {
+    let (survey, mut found) = (traffic.survey, FxHashSet::default());
     for node in &survey.core.nodes {
         if let Process::Parallel(op, operands) = node.process {
             for (side, peers) in operands.sides().into_iter().zip(survey.events.peers(op)) {
@@ -87,19 +85,20 @@ fn with_peers(survey: &Survey, traffic: &Traffic) -> FxHashSet<QueryId> {
 
 /// Whether names would make the output longer and no cheaper. So they would if each test is of one event, and each
 /// is settled by a peer that only interleaves, as in Lowe's paper.
-pub fn are_names_needless(survey: &Survey, traffic: &Traffic) -> bool {
+pub fn are_names_needless(traffic: &Traffic) -> bool {
+    let survey = traffic.survey;
     let is_simple = |id: NodeId| match survey.core[id].process {
         Process::Test(..) => {
             let asking = traffic.queries.tests[&id];
-            (asking.event.is_some() || !traffic.queries.is_named(asking.query)) && !traffic.is_asked(survey, id)
+            (asking.event.is_some() || !traffic.queries.is_named(asking.query)) && !traffic.is_asked(id)
         }
         Process::Parallel(op, operands) => {
             let mut sides = operands.sides().into_iter().zip(survey.events.peers(op));
             let meets = sides.any(|(side, peers)| traffic.open[side].channels().meets(&peers));
-            let confines = matches!(op, Op::Alphabet(_) | Op::Alphabets(..)) && traffic.is_asked(survey, id);
+            let confines = matches!(op, Op::Alphabet(_) | Op::Alphabets(..)) && traffic.is_asked(id);
             !confines && (!meets || settled_side(survey, &traffic.contexts, id).is_some())
         }
-        Process::Wrapped(_, Wrapper::Rename(_)) => !traffic.is_asked(survey, id),
+        Process::Wrapped(_, Wrapper::Rename(_)) => !traffic.is_asked(id),
         _ => true,
     };
     let is_polled =
@@ -108,8 +107,7 @@ pub fn are_names_needless(survey: &Survey, traffic: &Traffic) -> bool {
 }
 
 struct Search<'r, 's, 'a> {
-    survey: &'r Survey<'s, 'a>,
-    traffic: &'r Traffic<'a>,
+    traffic: &'r Traffic<'s, 'a>,
     obstacles: &'r mut Obstacles,
 }
 
@@ -126,7 +124,7 @@ impl<'a> Search<'_, '_, 'a> {
     }
 
     fn run(&mut self) {
-        let (core, traffic) = (self.survey.core, self.traffic);
+        let (core, traffic) = (self.traffic.survey.core, self.traffic);
         if !traffic.queries.ids().any(|query| traffic.queries.is_named(query)) {
             return;
         }
@@ -138,7 +136,7 @@ impl<'a> Search<'_, '_, 'a> {
                 Process::Wrapped(inner, Wrapper::Rename(mapping)) => self.renaming(id, inner, mapping),
                 Process::Wrapped(..) | Process::Call(_) => {}
                 // A function of the view could be kept in no set, and in no datatype.
-                Process::Passed(PlaceId::POOL) if traffic.needs(self.survey, id) => {
+                Process::Passed(PlaceId::POOL) if traffic.needs(id) => {
                     self.bar(names.iter().copied(), Obstacle::Passed);
                 }
                 Process::Passed(_) => {}
@@ -150,12 +148,10 @@ impl<'a> Search<'_, '_, 'a> {
             let roots: Vec<_> = core.roots(place).collect();
             self.alike(&roots);
             for root in roots {
-                match core[place].role {
-                    Role::Pool if traffic.has_met(root) => self.bar_open(root, Obstacle::Passed),
-                    Role::Asserted(at, _) if core.assertions[at].claim.sees_offers() => {
-                        self.bar_open(root, Obstacle::Observed)
-                    }
-                    Role::Pool | Role::Asserted(..) | Role::Definition(_) | Role::Parameter(..) => {}
+                if place == PlaceId::POOL && traffic.has_met(root) {
+                    self.bar_open(root, Obstacle::Passed);
+                } else if traffic.survey.is_observed(place) {
+                    self.bar_open(root, Obstacle::Observed);
                 }
             }
         }
@@ -174,7 +170,7 @@ impl<'a> Search<'_, '_, 'a> {
 
     fn renaming(&mut self, id: NodeId, inner: NodeId, mapping: EventPairs<'a>) {
         let traffic = self.traffic;
-        let [olds, _] = self.survey.events.sides(mapping);
+        let [olds, _] = self.traffic.survey.events.sides(mapping);
         for test in traffic.named(inner).filter(|test| traffic.queries[test.query].channels.meets(&olds)) {
             if !traffic.queries.renamed.contains_key(&(test.query, id)) {
                 self.bar([test.query], Obstacle::Renamed);
@@ -183,14 +179,14 @@ impl<'a> Search<'_, '_, 'a> {
             }
         }
         // Outside the renaming, its own query would be taken for one from further out.
-        let merging = traffic.merging(self.survey, id, &traffic.views[id]);
+        let merging = traffic.merging(id);
         self.bar(merging.filter(|query| traffic.views[id].names().contains(query)), Obstacle::AskedOfItself);
     }
 
     fn parallel(&mut self, id: NodeId, op: &Op<'a>, operands: Operands<'a>) {
-        let (survey, traffic) = (self.survey, self.traffic);
+        let (survey, traffic) = (self.traffic.survey, self.traffic);
         let view = &traffic.views[id];
-        let names = if traffic.needs(survey, id) { view.names() } else { &[] };
+        let names = if traffic.needs(id) { view.names() } else { &[] };
         for (side, peers) in operands.sides().into_iter().zip(survey.events.peers(op)) {
             for test in traffic.named(side).filter(|test| test.channels.meets(&peers)) {
                 if test.met.or(&test.closed).meets(&peers) {
@@ -203,7 +199,7 @@ impl<'a> Search<'_, '_, 'a> {
         if let (Op::Link(_), Operands::Each(..)) = (op, operands) {
             self.bar(names.iter().copied(), Obstacle::Renamed);
         }
-        let shared = shared_and_asked(survey, traffic, id, op, operands);
+        let shared = shared_and_asked(traffic, id, op, operands);
         for &name in names.iter().filter(|_| !shared.is_none()) {
             let query = &traffic.queries[name];
             let is_exact = match view.is_renamed {
@@ -221,7 +217,7 @@ impl<'a> Search<'_, '_, 'a> {
     /// Whether a set on `channels` is refused only where one side refuses all of it. So it is if they are one channel
     /// that the sides share, and one of them offers all of it or nothing, as a logger does.
     fn one_refuses(&self, op: &Op<'a>, operands: Operands<'a>, channels: &May) -> bool {
-        let survey = self.survey;
+        let survey = self.traffic.survey;
         let is_shared = survey.events.sure_peers(op).iter().all(|peers| channels.is_within(peers));
         let is_one = matches!(channels, May::These(ids) if ids.len() == 1);
         let is_even = |side: NodeId| {

@@ -107,23 +107,17 @@ impl<'a> Starts<'a> {
         // A set may be defined in terms of itself.
         for _ in (0..MAX_STARTS).filter(|_| !self.0.is_empty()) {
             let Some(set) = pending.pop() else { break };
-            match (set.kind, script.names.meaning(set)) {
-                (Kind::Listed(_, listed, []), _) => {
+            match set.kind {
+                Kind::Listed(_, listed, []) => {
                     let whole = |item: &E<'a>| {
                         Start::of(script, events, item).filter(|it| it.parts.len() == item.operands(Binary::Dot).len())
                     };
                     items.extend(listed.iter().filter_map(whole));
                 }
-                (Kind::Apply(function, parts), _) if script.names.builtin(function) == Some(Builtin::Union) => {
+                Kind::Apply(function, parts) if script.names.builtin(function) == Some(Builtin::Union) => {
                     pending.extend(parts)
                 }
-                (
-                    _,
-                    Some(Meaning::Defined(&Decl {
-                        kind: DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body), ..
-                    })),
-                ) => pending.push(body),
-                _ => {}
+                _ => pending.extend(script.names.written_value(set)),
             }
         }
         let covers = |item: &Start, start: &Start| {

@@ -1,8 +1,7 @@
 //! What the plan starts from: the core language, the flow analysis, and the shape of each process.
 
-use super::own_names;
 use super::starts::Starts;
-use crate::analysis::core::{Core, NodeId, Operands, PlaceId, Process, Wrapper};
+use crate::analysis::core::{Core, NodeId, Operands, PlaceId, Process, Role, Wrapper, process_clauses};
 use crate::analysis::flow::{Behaviour, Events, Fact, Flow, May, Must, Solution, Trait};
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::is_free_input;
@@ -99,7 +98,7 @@ impl<'s, 'a> Survey<'s, 'a> {
             time: &flow.time,
             starts: Starts::of(script, events),
             shapes: Solution::default(),
-            public: own_names::public(script, &flow.core),
+            public: public(script, &flow.core),
             has_tests: Solution::upward(&flow.core, |id, known| {
                 matches!(flow.core[id].process, Process::Test(..)) || known.below(&flow.core, id)
             }),
@@ -111,6 +110,11 @@ impl<'s, 'a> Survey<'s, 'a> {
     /// Whether one of `events` may be a section's `tock`, which leaves a choice open.
     pub fn may_be_tock(&self, events: E<'a>) -> bool {
         !self.time.is_none() && self.events.may(events).meets(self.time)
+    }
+
+    /// Whether `place` is a process of a `:[readiness]` assertion.
+    pub fn is_observed(&self, place: PlaceId) -> bool {
+        matches!(self.core[place].role, Role::Asserted(at, _) if self.core.assertions[at].claim.sees_offers())
     }
 
     /// The channels on which `set` certainly has every event that is tested.
@@ -215,4 +219,19 @@ impl<'s, 'a> Survey<'s, 'a> {
             Wrapper::After(_) | Wrapper::Masking(_) => shape,
         }
     }
+}
+
+/// The definitions of the source that a reader of the output can name.
+fn public<'a>(script: &Script<'a>, core: &Core<'a>) -> FxHashSet<PlaceId> {
+    let (mut found, mut pending) = (FxHashSet::default(), vec![script.decls]);
+    while let Some(scope) = pending.pop() {
+        for decl in in_scope(scope) {
+            if let DeclKind::Module(module) = decl.kind {
+                pending.push(module.public);
+            } else if let Some(clauses) = process_clauses(script, decl).filter(|_| decl.origin != Origin::Generated) {
+                found.extend(script.names.target(clauses[0].name).and_then(|name| core.definition(name)));
+            }
+        }
+    }
+    found
 }

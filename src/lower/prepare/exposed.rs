@@ -15,7 +15,7 @@ pub fn exposed<'a>(b: &Builder<'a>, script: &Script<'a>, keeps_priority: bool) -
 }
 
 /// If `claim` observes tests and offers: a claim about traces, whose right is the process at this place in it.
-pub fn as_observed(claim: Claim, at: usize) -> Option<Claim> {
+fn as_observed(claim: Claim, at: usize) -> Option<Claim> {
     let Claim::Refines { spec, imp, reading: reading @ Some(Reading::Readiness), .. } = claim else { return None };
     let (spec, imp) = if at == 0 { (imp, spec) } else { (spec, imp) };
     Some(Claim::Refines { spec, model: Model::T, imp, reading })
@@ -32,7 +32,7 @@ fn gathered<'a>(b: &Builder<'a>, script: &Script<'a>, decls: &[Decl<'a>], keeps_
                     }
                     let claim = Claim::Has { process, property: Property::DeadlockFree, model: Some(Model::F) };
                     for claim in [claim].into_iter().chain(as_observed(assertion.claim, at)) {
-                        out.push(b.decl(DeclKind::Assert(b.tree.one(Assertion::of(claim)))));
+                        out.push(b.assert(claim));
                     }
                 }
             }

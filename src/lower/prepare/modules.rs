@@ -144,11 +144,7 @@ fn can_copy<'a>(script: &Script<'a>, instance: &Decl<'a>, id: BindingId, module:
     });
     is_portable
         && has(names, module, &|decl| matches!(decl.kind, DeclKind::Channel(..)))
-        && has(names, module, &|decl| {
-            let mut found = false;
-            decl.each_descendant(&mut |expr| found |= script.is_process(expr));
-            found
-        })
+        && has(names, module, &|decl| decl.contains(|expr| script.is_process(expr)))
 }
 
 /// Whether a module or an instance has such a declaration, at any depth.

@@ -3,8 +3,7 @@
 
 use crate::analysis::core::process_clauses;
 use crate::analysis::{BindingId, Meaning, Script};
-use crate::lower::output::Builder;
-use crate::lower::output::each_name;
+use crate::lower::output::{Builder, each_name};
 use crate::syntax::*;
 use rustc_hash::FxHashSet;
 

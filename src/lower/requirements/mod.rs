@@ -9,44 +9,28 @@
 //! P :[prompt]: (t, X)          TimedTraces(P)     [T= Prolonged(P, t, X)
 //! P :[impartial]: A            Refusals(P)        [T= Exchanged(P, A)
 //! ```
+//!
+//! A `|=` is about whole runs. `temporal` lowers it, with the observers and the monitors' other parts.
 
 mod cases;
 mod compose;
-pub mod fold;
-pub mod idle;
+mod fold;
+mod idle;
 mod monitor;
 mod names;
 mod observers;
 mod probes;
 mod sat;
+pub mod temporal;
 
-pub use cases::{Literal, refused_set, violations};
-pub use compose::{balanced, for_each};
 pub use fold::plain;
-pub use monitor::{blocks_of, many_states};
-pub use names::subject;
-pub use observers::{Observers, Step, bound_by, text, variables_in, without_tock};
+pub use observers::text;
 
 use crate::analysis::flow::Events;
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper};
-use crate::source::Diagnostic;
 use crate::syntax::*;
-
-/// What a requirement becomes.
-pub struct Lowered<'a> {
-    pub claim: Claim<'a>,
-    /// They go at the top level, outside every section.
-    pub decls: Vec<Decl<'a>>,
-    /// What it will cost FDR, where that is much.
-    pub notes: Vec<Diagnostic>,
-}
-
-impl<'a> Lowered<'a> {
-    fn refinement(spec: E<'a>, imp: E<'a>, decls: Vec<Decl<'a>>, notes: Vec<Diagnostic>) -> Self {
-        Self { claim: Claim::Refines { spec, model: Model::T, imp, reading: None }, decls, notes }
-    }
-}
+use sat::{Lowered, Sat};
 
 /// The sets whose refusal is asked about. `Observed` must have their events, as well as those of the process.
 pub fn asked_sets<'a>(script: &Script<'a>, property: Property<'a>) -> Vec<E<'a>> {
@@ -89,9 +73,9 @@ pub fn lower<'a>(
         Property::Sat(formula) => {
             let lasting =
                 b.helper(if script.names.tock.is_some() { Helper::ThenIdle } else { Helper::ThenStop }, &[process]);
-            return Some(sat::Sat::new(b, script, formula).lower(events, names::subject(script, written), lasting));
+            return Some(Sat::new(b, script, formula).lower(events, names::subject(script, written), lasting));
         }
         _ => return None,
     };
-    Some(Lowered::refinement(spec, imp, Vec::new(), Vec::new()))
+    Some(Lowered { claim: Claim::refinement(spec, Model::T, imp), decls: Vec::new(), notes: Vec::new() })
 }

@@ -200,10 +200,7 @@ fn guarded<'a>(b: &Builder<'a>, condition: E<'a>, process: E<'a>) -> E<'a> {
 /// The specification can tell refusals apart only by which of its sets they contain. So one probe serves all the events
 /// that lie in the same sets, however many they are.
 pub fn blocks_of<'a>(b: &Builder<'a>, asked: &[Asked<'a>]) -> E<'a> {
-    let mut sets = b.set(&[]);
-    for Asked { events, stmts } in asked {
-        sets = b.union(sets, b.listed(Shape::Set, &[events], stmts));
-    }
+    let sets = b.union_all(asked.iter().map(|Asked { events, stmts }| b.listed(Shape::Set, &[events], stmts)));
     let is_single = |asked: &Asked| matches!(asked.events.kind, Kind::Listed(Shape::Set, [_], []));
     if asked.iter().all(is_single) { sets } else { b.helper(Helper::Blocks, &[sets]) }
 }

@@ -118,7 +118,7 @@ impl<'s, 'a> Observers<'s, 'a> {
 
     /// The events for which the step may differ from `Step::Unnamed`, if one set can be written for them.
     pub fn named_events(&self) -> Option<E<'a>> {
-        Some(self.named.as_ref()?.values().fold(self.b.set(&[]), |all, set| self.b.union(all, set)))
+        Some(self.b.union_all(self.named.as_ref()?.values().copied()))
     }
 
     /// What has been read must stand under these.
@@ -369,16 +369,10 @@ impl<'s, 'a> Observers<'s, 'a> {
     }
 }
 
-/// The variables that `scope` binds.
+/// The variables of the source that `scope` binds.
 pub fn bound_by<'a>(script: &Script<'a>, scope: &[Stmt<'a>]) -> Vec<E<'a>> {
-    let is_variable = |part: E<'a>| script.names.target(part).is_some() && !script.names.is_constant(part);
-    let mut variables = Vec::new();
-    for stmt in scope {
-        if let Stmt::Generator(pattern, _) = stmt {
-            pattern.each_descendant(&mut |part| variables.extend(is_variable(part).then_some(part)));
-        }
-    }
-    variables
+    let bound = script.names.binders(scope.iter().filter_map(Stmt::pattern));
+    bound.into_iter().filter(|name| script.names.target(name).is_some()).collect()
 }
 
 /// One use of each variable of `scope` that `parts` use.

@@ -15,13 +15,22 @@ use super::compose::{balanced, for_each};
 use super::monitor::{Monitor, Role, Sought, many_states};
 use super::observers::{bound_by, text, variables_in};
 use super::probes::{self, Probe};
-use super::{Lowered, fold, names};
+use super::{fold, names};
 use crate::analysis::flow::Events;
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper, harmless, unshadowed};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use indexmap::IndexMap;
+
+/// What a requirement becomes.
+pub struct Lowered<'a> {
+    pub claim: Claim<'a>,
+    /// They go at the top level, outside every section.
+    pub decls: Vec<Decl<'a>>,
+    /// What it will cost FDR, where that is much.
+    pub notes: Vec<Diagnostic>,
+}
 
 /// The cases that one monitor looks for.
 struct Group<'a> {
@@ -63,7 +72,7 @@ impl<'s, 'a> Sat<'s, 'a> {
         };
         // The statements of nested `and`s have been joined, and one list cannot bind a name twice.
         let decls = self.decls.iter().map(|decl| self.b.decl(unshadowed(self.b, self.script, decl).kind)).collect();
-        Lowered::refinement(spec, imp, decls, self.notes)
+        Lowered { claim: Claim::refinement(spec, Model::T, imp), decls, notes: self.notes }
     }
 
     fn can_be_the_specification(&self, group: &Group<'a>) -> bool {
@@ -127,22 +136,15 @@ impl<'s, 'a> Sat<'s, 'a> {
                 None => {
                     let monitor = self.monitor(group, Role::Watchdog);
                     if monitor.blocks.is_none() {
-                        let idle = b.builtin(Builtin::Run, &[observed]);
-                        together.push(for_each(
-                            b,
-                            self.script,
-                            Op::Sharing(observed),
-                            group.scope(),
-                            monitor.start,
-                            idle,
-                        ));
+                        let (op, idle) = (Op::Sharing(observed), b.builtin(Builtin::Run, &[observed]));
+                        together.push(for_each(b, self.script, op, group.scope(), monitor.start, idle));
                         determined.push(group);
                         continue;
                     }
                     beside(self.probed(watched, &monitor), monitor.start)
                 }
             };
-            runs.push(for_each(b, self.script, Op::Internal, group.scope(), guessing, b.builtin(Builtin::Stop, &[])));
+            runs.push(for_each(b, self.script, Op::Internal, group.scope(), guessing, b.stop()));
         }
         if !together.is_empty() {
             runs.insert(0, beside(self.refusing(watched, &determined), balanced(b, Op::Sharing(observed), &together)));
@@ -202,7 +204,7 @@ impl<'s, 'a> Sat<'s, 'a> {
             return process;
         }
         let fixed = b.set(&fixed.into_values().collect::<Vec<_>>());
-        b.helper(Helper::Refusing, &[process, families.into_iter().fold(fixed, |all, more| b.union(all, more))])
+        b.helper(Helper::Refusing, &[process, b.union_all([fixed].into_iter().chain(families))])
     }
 
     fn probed(&self, process: E<'a>, monitor: &Monitor<'a>) -> E<'a> {

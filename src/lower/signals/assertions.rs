@@ -2,16 +2,23 @@
 //! the event that it stands for.
 
 use super::readiness::Wanted;
-use super::writer::{At, Writer};
+use super::writer::{At, Writer, WrittenClaim};
 use crate::analysis::Builtin;
-use crate::analysis::core::{NodeId, Process};
+use crate::analysis::core::NodeId;
 use crate::analysis::flow::{May, Trait};
 use crate::lower::claims::{CHECK_ONLY, is_erased, is_requirement, sees_divergences};
 use crate::lower::output::Helper;
-use crate::lower::plan::Ending;
-use crate::lower::requirements;
+use crate::lower::plan::{Ending, Site};
+use crate::lower::requirements::temporal::{self, Form};
+use crate::lower::requirements::{self, text};
 use crate::lower::termination::asserted_ends_alone;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
+
+/// A premise is known by the first word of the line above it.
+const PREMISE: &str =
+    "Premise of each `|=` about this process that is checked in traces, which do not show divergence.";
+const NO_RUN: &str = "FDR shows no run for this form of assertion. `tocspm check` on the source does.";
 
 impl<'a> Writer<'_, 'a> {
     pub fn assertion(&mut self, decl: &Decl<'a>, assertion: &Assertion<'a>) -> Decl<'a> {
@@ -23,6 +30,8 @@ impl<'a> Writer<'_, 'a> {
             .iter()
             .any(|it| self.plan.survey.does[self.asserted(it)].may(Trait::USES_AFTER));
         if uses_after && sees_divergences(assertion.claim) {
+            let message = "this assertion can see divergences and uses `after`, so it becomes a comment";
+            self.found.notes.push(Diagnostic::warning(decl.span, message).hint("`tocspm check` decides it"));
             self.found.dropped.push(decl.span);
             return decl.becomes(CHECK_ONLY);
         }
@@ -59,40 +68,42 @@ impl<'a> Writer<'_, 'a> {
     /// `None` for one of FDR's own.
     fn claim(&mut self, claim: Claim<'a>) -> Option<Claim<'a>> {
         let b = self.b;
-        let refines = |spec, model, imp| Claim::Refines { spec, model, imp, reading: None };
         Some(match claim {
             Claim::Refines { reading: None, .. } => return None,
             Claim::Refines { spec, model, imp, reading: Some(Reading::Readiness) } => {
                 let (spec, imp) = (self.observable(spec), self.observable(imp));
                 match model {
-                    Model::T => refines(spec, model, imp),
+                    Model::T => Claim::refinement(spec, model, imp),
                     Model::F => {
                         let [spec, imp] = [spec, imp].map(|side| b.helper(Helper::Restless, &[side]));
-                        refines(b.helper(Helper::Lenient, &[spec]), model, imp)
+                        Claim::refinement(b.helper(Helper::Lenient, &[spec]), model, imp)
                     }
-                    _ => refines(b.helper(Helper::Yielding, &[spec]), model, b.helper(Helper::Marked, &[imp])),
+                    _ => {
+                        Claim::refinement(b.helper(Helper::Yielding, &[spec]), model, b.helper(Helper::Marked, &[imp]))
+                    }
                 }
             }
             Claim::Refines { spec, imp, reading: Some(Reading::Timed), .. } => {
                 let [spec, imp] = [spec, imp].map(|side| b.helper(Helper::Refusals, &[self.observed(claim, side)]));
-                refines(spec, Model::T, imp)
+                Claim::refinement(spec, Model::T, imp)
             }
-            Claim::Refines { spec, imp, reading: Some(Reading::Timewise), .. } => {
-                refines(self.settled_at_top(claim, spec), Model::T, b.hide(self.prioritised(claim, imp), b.clock(true)))
-            }
+            Claim::Refines { spec, imp, reading: Some(Reading::Timewise), .. } => Claim::refinement(
+                self.settled_at_top(claim, spec),
+                Model::T,
+                b.hide(self.prioritised(claim, imp), b.clock(true)),
+            ),
             Claim::Has { process, property, .. } => self.property(claim, process, property)?,
         })
     }
 
     fn property(&mut self, claim: Claim<'a>, process: E<'a>, property: Property<'a>) -> Option<Claim<'a>> {
         let b = self.b;
-        let refines = |spec, model, imp| Claim::Refines { spec, model, imp, reading: None };
         Some(match property {
             // In this model the specification also forbids divergence, and a state with no step.
             Property::Responsive { units: Some(units), events, until_termination } => {
                 let (units, events) = (self.value(units), self.value(events));
                 let spec = b.helper(Helper::Responsive, &[units, events, b.bool(until_termination)]);
-                refines(spec, Model::FD, b.helper(Helper::Idling, &[self.observed(claim, process), events]))
+                Claim::refinement(spec, Model::FD, b.helper(Helper::Idling, &[self.observed(claim, process), events]))
             }
             Property::Limited { count: Some(count), events } => {
                 let (count, events) = (self.value(count), self.value(events));
@@ -102,7 +113,7 @@ impl<'a> Writer<'_, 'a> {
                     let is_positive = b.binary(Binary::Less, b.int(0), count);
                     process = b.conditional(is_positive, process, b.builtin(Builtin::Skip, &[]));
                 }
-                refines(b.helper(Helper::Limited, &[count, events]), Model::T, process)
+                Claim::refinement(b.helper(Helper::Limited, &[count, events]), Model::T, process)
             }
             // To refuse everything but `tock` for ever is then to diverge.
             Property::TimedDeadlockFree => {
@@ -112,11 +123,10 @@ impl<'a> Writer<'_, 'a> {
                 Claim::Has { process, property: Property::DeadlockFree, model: Some(Model::FD) }
             }
             Property::TimestopFree => {
-                refines(b.helper(Helper::TimestopFree, &[]), Model::FD, self.observed(claim, process))
+                Claim::refinement(b.helper(Helper::TimestopFree, &[]), Model::FD, self.observed(claim, process))
             }
             _ if is_requirement(property) => {
-                let asked = requirements::asked_sets(self.script, property).into_iter().map(|set| self.events.may(set));
-                self.found.ranges.observed.extend(asked);
+                self.observe_refusals(property);
                 let process =
                     if is_erased(claim) { self.timeless(claim, process) } else { self.observed(claim, process) };
                 let lowered = requirements::lower(b, self.script, self.events, claim, process)?;
@@ -128,6 +138,43 @@ impl<'a> Writer<'_, 'a> {
         })
     }
 
+    /// `assertion` is `written |= formula`, and `span` is its own. Where what it becomes cannot tell that the process
+    /// diverges, a premise says that it does not.
+    fn temporal(&mut self, span: Span, assertion: &Assertion<'a>, written: E<'a>, formula: E<'a>) -> Assertion<'a> {
+        let b = self.b;
+        self.observe_refusals(Property::Temporal(formula));
+        let mut process = self.observed(assertion.claim, written);
+        if let Some(events) = assertion.tau_priority {
+            process = b.helper(Helper::TauFirst, &[process, self.value(events)]);
+        }
+        let claims = &mut self.found.temporal;
+        let lowered = temporal::lower(b, self.script, &mut claims.testers, [written, process], formula);
+        self.found.notes.extend(lowered.notes);
+        self.found.monitors.extend(lowered.decls);
+
+        let premise = (lowered.form != Form::Lasso).then(|| {
+            // In a section, the same text may mean another process.
+            let section = self.script.names.section(written).map(|section| section.tock.id);
+            *claims.premises.entry(format!("{section:?} {}", text(b, process))).or_insert(span)
+        });
+        if premise == Some(span) {
+            let claim = Claim::Has { process, property: Property::DivergenceFree, model: None };
+            claims.before.extend([b.comment(PREMISE), b.assert(claim)]);
+        }
+        let shows_run = lowered.form != Form::Rounds;
+        if !shows_run {
+            claims.before.push(b.comment(NO_RUN));
+        }
+        claims.written.insert(span, WrittenClaim { premise, shows_run });
+        let negated = lowered.assertion.negated != assertion.negated;
+        Assertion { negated, symmetry: assertion.symmetry, ..lowered.assertion }
+    }
+
+    fn observe_refusals(&mut self, property: Property<'a>) {
+        let asked = requirements::asked_sets(self.script, property);
+        self.found.ranges.observed.extend(asked.into_iter().map(|set| self.events.may(set)));
+    }
+
     fn asserted(&self, process: E<'a>) -> NodeId {
         self.core.node_of(process).unwrap_or(NodeId(0))
     }
@@ -136,10 +183,7 @@ impl<'a> Writer<'_, 'a> {
     fn settled_at_top(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
         let (b, id) = (self.b, self.asserted(process));
         let ends_alone = asserted_ends_alone(self.plan.survey.passes, &self.plan.survey.does[id], claim);
-        if let Process::Call(place) = self.core[id].process
-            && self.plan.is_covered(place)
-            && self.plan.ending(place) == if ends_alone { Ending::Alone } else { Ending::AsItIs }
-        {
+        if self.plan.keeps_own_name(id, Site::Asserted(if ends_alone { Ending::Alone } else { Ending::AsItIs })) {
             return self.by_own_name(id);
         }
         let wanted = Wanted { ending: ends_alone.then(|| self.untimed_skip(id)), ..Wanted::default() };
@@ -161,7 +205,7 @@ impl<'a> Writer<'_, 'a> {
     }
 
     /// As `prioritised`, for a helper that must know its events.
-    pub fn observed(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
+    fn observed(&mut self, claim: Claim<'a>, process: E<'a>) -> E<'a> {
         self.found.ranges.observed.push(self.plan.survey.does[self.asserted(process)].alphabet.clone());
         self.prioritised(claim, process)
     }

@@ -2,7 +2,7 @@
 
 use super::writer::{At, Writer};
 use crate::analysis::flow::May;
-use crate::analysis::{BindingId, Builtin, Meaning, Names};
+use crate::analysis::{BindingId, Builtin, Meaning, Names, dependencies};
 use crate::lower::output::Helper;
 use crate::lower::plan::{Origin, Pairing, Sets};
 use crate::lower::translation::TRY_TABLE;
@@ -15,7 +15,7 @@ impl<'a> Writer<'_, 'a> {
     pub fn supply(&mut self, helper: Helper) -> Option<Vec<Decl<'a>>> {
         let (b, protocol, ranges) = (self.b, &self.plan.protocol, &self.found.ranges);
         let name = b.variable(helper.name());
-        let range = |last| b.node(Kind::Range(Shape::Set, b.int(1), Some(b.int(last)), &[]));
+        let range = |last| b.range(Shape::Set, 1, b.int(last));
         let value = match helper {
             Helper::Query => return Some(self.query_type()),
             Helper::About => return Some(vec![self.about()]),
@@ -74,7 +74,7 @@ impl<'a> Writer<'_, 'a> {
 
     /// Every process that the built-in `STOP` can have become.
     fn stops(&self, name: E<'a>) -> Decl<'a> {
-        let (b, stop) = (self.b, self.b.builtin(Builtin::Stop, &[]));
+        let (b, stop) = (self.b, self.b.stop());
         let at = At { view: self.has_views().then(|| b.variable("V")), ..At::default() };
         let mut stops = vec![stop];
         stops.extend(b.uses(Helper::TimedStop).then(|| b.helper(Helper::TimedStop, &[])));
@@ -235,16 +235,10 @@ impl<'a> Writer<'_, 'a> {
 /// Whether a field of a channel may be a set.
 fn carries_sets(names: &Names, channel: BindingId) -> bool {
     let Meaning::Channel { fields: Some(fields) } = names.get(channel).meaning else { return false };
-    let (mut pending, mut seen) = (vec![fields], FxHashSet::default());
-    while let Some(part) = pending.pop() {
-        match (part.kind, names.meaning(part)) {
-            (_, Some(Meaning::Builtin(Builtin::Subsets))) => return true,
-            (Kind::Listed(_, [Expr { kind: Kind::Listed(..) | Kind::Range(..), .. }, ..], _), _) => return true,
-            (_, Some(Meaning::Defined(decl))) if seen.insert(decl.span) => decl.each_expr(&mut |it| pending.push(it)),
-            _ => part.each_child(&mut |it| pending.push(it)),
-        }
-    }
-    false
+    dependencies(names, vec![fields]).into_iter().any(|part| match part.kind {
+        Kind::Listed(_, [first, ..], _) => matches!(first.kind, Kind::Listed(..) | Kind::Range(..)),
+        _ => names.builtin(part) == Some(Builtin::Subsets),
+    })
 }
 
 /// Whether a type is plainly infinite.
@@ -256,11 +250,8 @@ fn is_endless(names: &Names, fields: E) -> bool {
             (Kind::Apply(function, _), _) if names.builtin(function) == Some(Builtin::Sequences) => return true,
             (Kind::Binary(Binary::Dot, ..) | Kind::Tuple(_), _) => set.each_child(&mut |part| pending.push(part)),
             (_, Some(Meaning::Defined(decl))) if seen.insert(decl.span) => match decl.kind {
-                DeclKind::Nametype(_, set) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, set) => {
-                    pending.push(set)
-                }
                 DeclKind::Datatype(_, variants) => pending.extend(variants.iter().filter_map(|variant| variant.fields)),
-                _ => {}
+                _ => pending.extend(names.written_value(set)),
             },
             _ => {}
         }

@@ -194,9 +194,7 @@ impl<'a> Writer<'_, 'a> {
     /// Parameters that take any arguments, to hand them on.
     fn forwarded(&self, clause: &Clause<'a>) -> Groups<'a> {
         let b = self.b;
-        let is_variable =
-            |pattern: E<'a>| matches!(pattern.kind, Kind::Name(_)) && !self.script.names.is_constant(pattern);
-        if patterns(clause).all(is_variable) {
+        if patterns(clause).all(|pattern| self.script.names.is_binder(pattern)) {
             return clause.parameters;
         }
         let fresh = |group: &&[E<'a>]| b.tree.collect(group.iter().map(|_| b.name(b.fresh("argument"))));

@@ -18,7 +18,6 @@ mod own_names;
 mod passed;
 mod readiness;
 mod script;
-mod temporal;
 mod time;
 mod wrappers;
 mod writer;

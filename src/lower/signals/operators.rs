@@ -6,7 +6,7 @@ use crate::analysis::{Builtin, Sizes};
 use crate::limits::stack::grow;
 use crate::lower::options::TimeEncoding;
 use crate::lower::output::{Helper, is_unchanged};
-use crate::lower::plan::{Ending, Form};
+use crate::lower::plan::{Form, Site};
 use crate::lower::translation::refusal_of;
 use crate::source::Diagnostic;
 use crate::syntax::*;
@@ -133,10 +133,7 @@ impl<'s, 'a> Writer<'s, 'a> {
     }
 
     fn call(&mut self, id: NodeId, place: PlaceId, at: At<'a>) -> E<'a> {
-        let (plan, announces) = (self.plan, self.plan.traffic.views[place].announces);
-        // Where nobody asks about a process that only offers, its own name is just what is wanted.
-        let only_offers = plan.traffic.open[place].is_empty() && plan.ending(place) == Ending::AsItIs;
-        if announces && plan.protocol.polls && !plan.needs(id) && only_offers && plan.is_covered(place) {
+        if self.plan.keeps_own_name(id, Site::Anywhere) {
             let call = self.by_own_name(id);
             return self.fitted(id, call, false, at);
         }
@@ -147,7 +144,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             Process::Call(_) => self.called(id, place, inner),
             _ => self.received(id, place, inner),
         };
-        self.fitted(id, call, announces, if is_told { at.later() } else { at })
+        self.fitted(id, call, self.plan.traffic.views[place].announces, if is_told { at.later() } else { at })
     }
 
     /// `first ; second`, or a throw.
@@ -291,7 +288,7 @@ impl<'s, 'a> Writer<'s, 'a> {
             (action, chosen) = (spread.rest, spread.chosen);
         }
         let menu = self.bare_prefix(id, action, then, at);
-        let is_asked = self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written);
+        let is_asked = self.plan.traffic.is_prefix_asked(id, written);
         let prefix = match stopwatch {
             Some(stopwatch) => self.timed_prefix(id, stopwatch, is_asked.then_some(action), menu, at),
             None if is_asked => self.offering(id, action, menu, at),

@@ -99,10 +99,8 @@ impl<'a> Writer<'_, 'a> {
     /// A comment for a value, such as a sequence or a lambda, that holds processes in another form than the source's.
     pub fn caveat_of_value(&self, decl: &Decl<'a>) -> Option<Decl<'a>> {
         let is_plain = self.plan.takes(PlaceId::POOL) == Takes::default() && !self.plan.terms.has_pairs;
-        let mut has_processes = false;
-        if !is_plain || self.plan.needs_context(PlaceId::POOL) {
-            decl.each_descendant(&mut |part| has_processes |= self.core.node_of(part).is_some());
-        }
+        let is_changed = !is_plain || self.plan.needs_context(PlaceId::POOL);
+        let has_processes = is_changed && decl.contains(|part| self.core.node_of(part).is_some());
         has_processes.then(|| self.b.comment("The processes in this value show their signals, as primed ones do."))
     }
 }

@@ -43,7 +43,7 @@ impl<'a> Writer<'_, 'a> {
         match parameters[..] {
             [] => body,
             [owner] if place == PlaceId::POOL => {
-                let owners = b.node(Kind::Range(Shape::Seq, b.int(0), Some(b.int(self.plan.owners.count - 1)), &[]));
+                let owners = b.range(Shape::Seq, 0, b.int(self.plan.owners.count - 1));
                 let each = |form| b.listed(Shape::Seq, &[form], &[Stmt::Generator(owner, owners)]);
                 if self.core[id].process.target().is_some() {
                     return each(body);

@@ -1,31 +1,14 @@
 //! The whole script: plan it, write its declarations, and add the helpers that they name.
 
-use super::writer::WrittenClaim;
 use super::writer::{Found, Writer};
 use crate::analysis::Script;
 use crate::analysis::core::{PlaceId, Process, Role};
 use crate::lower::output::{Builder, Library, TopLevel, Variant, out_of_sequences};
 use crate::lower::passes::Passes;
 use crate::lower::plan::{Plan, Survey, Takes};
-use crate::lower::temporal;
-use crate::source::{Diagnostic, Span};
+use crate::lower::requirements::temporal;
+use crate::source::Diagnostic;
 use crate::syntax::*;
-use rustc_hash::FxHashMap;
-
-pub struct Written<'a> {
-    pub decls: Vec<Decl<'a>>,
-    /// A note for each definition that did not get the encoding that was asked for, or the cheapest.
-    pub fallbacks: Vec<Diagnostic>,
-    pub interpreted: Vec<Diagnostic>,
-    pub multipliers: Vec<(Span, String)>,
-    pub dropped: Vec<Span>,
-    /// One of the primed names, if there are any.
-    pub primed: Option<&'a str>,
-    /// Where a monitor will cost FDR much.
-    pub notes: Vec<Diagnostic>,
-    /// Each `|=`, by its span.
-    pub temporal: FxHashMap<Span, WrittenClaim>,
-}
 
 /// `decls` are those of `script`, perhaps less some assertions.
 pub fn write<'a>(
@@ -34,9 +17,10 @@ pub fn write<'a>(
     decls: &[Decl<'a>],
     passes: &Passes,
     library: &mut Library<'a>,
-) -> Result<Written<'a>, Vec<Diagnostic>> {
+) -> Result<(Vec<Decl<'a>>, Found<'a>), Vec<Diagnostic>> {
     let flow = script.flow();
-    let plan = Plan::new(b, Survey::new(script, &flow, passes));
+    let survey = Survey::new(script, &flow, passes);
+    let plan = Plan::new(b, &survey);
     let retyped = |place: PlaceId| match flow.core[place].role {
         Role::Parameter(function, _) if plan.takes(place) != Takes::default() => Some(function),
         _ => None,
@@ -77,12 +61,8 @@ pub fn write<'a>(
     writer.note_dissolved_sections();
     let mut decls = writer.top_level.with_aliases(&decls);
     decls.extend(writer.found.ranges.named.iter().map(|(_, decl)| *decl).chain(helpers));
-    let Found { mut errors, fallbacks, interpreted, multipliers, dropped, primed, notes, temporal, .. } = writer.found;
-    errors.sort_by_key(|error| error.span);
-    errors.dedup();
-    if errors.is_empty() {
-        Ok(Written { decls, fallbacks, interpreted, multipliers, dropped, primed, notes, temporal: temporal.written })
-    } else {
-        Err(errors)
-    }
+    let mut found = writer.found;
+    found.errors.sort_by_key(|error| error.span);
+    found.errors.dedup();
+    if found.errors.is_empty() { Ok((decls, found)) } else { Err(found.errors) }
 }

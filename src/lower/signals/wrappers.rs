@@ -27,7 +27,7 @@ impl<'a> Writer<'_, 'a> {
                 round(self, operand)
             }
             // `|\` would hide the signals too.
-            Wrapper::Project(kept) if self.plan.has_lasting_signals(inner) => {
+            Wrapper::Project(kept) if self.plan.traffic.has_lasting_signals(inner) => {
                 let channels = self.plan.protocol.tested.without(&self.events.must(kept));
                 let others = b.builtin(Builtin::Diff, &[b.helper(Helper::SourceEvents, &[]), self.value(kept)]);
                 b.hide(self.before_hiding(id, inner, &channels, others, at), others)
@@ -98,7 +98,7 @@ impl<'a> Writer<'_, 'a> {
     }
 
     pub fn refuse_masked_offers(&mut self, id: NodeId, builtin: Builtin) {
-        if self.plan.traffic.is_asked(&self.plan.survey, id) {
+        if self.plan.traffic.is_asked(id) {
             let message =
                 format!("a test or `:[readiness]` may ask about an event that is offered under `{}`", builtin.name());
             let hint = "move that function outside the parallel, round a `closed`";

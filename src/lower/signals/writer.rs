@@ -5,7 +5,7 @@ use crate::analysis::flow::{Events, May};
 use crate::analysis::{BindingId, Script};
 use crate::lower::output::{Builder, Helper, TopLevel};
 use crate::lower::plan::{Plan, QueryId};
-use crate::lower::temporal;
+use crate::lower::requirements::temporal;
 use crate::lower::translation::TRY_TABLE;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
@@ -58,6 +58,7 @@ pub struct Found<'a> {
     pub errors: Vec<Diagnostic>,
     /// Why the current declaration could not have the encoding that was asked for.
     pub remarks: Vec<Remark>,
+    /// As in `Translation`, and so are the next two.
     pub fallbacks: Vec<Diagnostic>,
     pub interpreted: Vec<Diagnostic>,
     pub multipliers: Vec<(Span, String)>,
@@ -70,7 +71,7 @@ pub struct Found<'a> {
     /// What `sat` and `|=` need at the top level.
     pub monitors: Vec<Decl<'a>>,
     pub temporal: TemporalClaims<'a>,
-    /// Where those will cost FDR much.
+    /// Where those will cost FDR much, and why an assertion was dropped.
     pub notes: Vec<Diagnostic>,
     pub ranges: Ranges<'a>,
     /// The first primed name that a reader can use, as an example for the header.

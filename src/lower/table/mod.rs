@@ -8,7 +8,7 @@ use crate::analysis::{BindingId, Builtin, Meaning, Script, reanalyse};
 use crate::lower::options::Options;
 use crate::lower::output::Builder;
 use crate::lower::pipeline::translate_decls;
-use crate::lower::prepare::as_observed;
+use crate::lower::prepare;
 use crate::lower::translation::{Translation, refusal_of};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
@@ -83,15 +83,16 @@ pub fn translate<'a>(
     explorer: &mut dyn Explorer<'a>,
 ) -> Result<Translation, Vec<Diagnostic>> {
     let mut tables = Tables::new(tree, script);
-    let (needed, mut errors, mut exposed) = (needed(script), Vec::new(), Vec::new());
-    let decls = tree.splice(script.decls, &mut |decl, out| match decl.kind {
+    let (needed, mut errors) = (needed(script), Vec::new());
+    let exposed = options.expose_processes.then(|| prepare::exposed(&tables.b, script, false));
+    let decls = tree.splice(exposed.as_deref().unwrap_or(script.decls), &mut |decl, out| match decl.kind {
         DeclKind::Timed(section) => out.extend(section.decls),
-        DeclKind::Assert(assertion) => {
-            match tables.assertion(assertion, explorer, options.expose_processes.then_some(&mut exposed)) {
-                Ok(assertion) => out.push(decl.becomes(DeclKind::Assert(tree.one(assertion)))),
-                Err(error) => errors.push(error),
-            }
-        }
+        DeclKind::Assert(assertion) => match tables.assertion(assertion, explorer) {
+            Ok(assertion) => out.push(decl.becomes(DeclKind::Assert(tree.one(assertion)))),
+            // An assertion that exposes a process fails where the written one has.
+            Err(error) if errors.contains(&error) => {}
+            Err(error) => errors.push(error),
+        },
         // Any value will do for a parameter that nothing uses any more.
         DeclKind::Module(module) if module.parameters.iter().any(|it| !needed.contains(&it.span)) => {
             let kept = |&it: &E<'a>| if needed.contains(&it.span) { it } else { tables.b.node(Kind::Wildcard) };
@@ -127,7 +128,7 @@ pub fn translate<'a>(
         return Err(errors);
     }
     let channels = tables.channels();
-    let decls = [decls, &channels, &tables.decls, &exposed].concat();
+    let decls = [decls, &channels, &tables.decls].concat();
     let mut tabled = reanalyse(tree, script, &decls).map_err(|errors| {
         vec![Diagnostic { hint: errors[0].hint.clone(), ..refusal_of(errors[0].span, &errors[0]) }]
     })?;
@@ -175,28 +176,13 @@ impl<'s, 'a> Tables<'s, 'a> {
         &mut self,
         assertion: &Assertion<'a>,
         explorer: &mut dyn Explorer<'a>,
-        exposed: Option<&mut Vec<Decl<'a>>>,
     ) -> Result<Assertion<'a>, Diagnostic> {
         self.place = assertion.claim.processes()[0].span;
-        if let Some(exposed) = exposed {
-            for (at, process) in assertion.claim.processes().into_iter().enumerate() {
-                let claim = Claim::Has {
-                    process: self.plain(process, explorer)?,
-                    property: Property::DivergenceFree,
-                    model: None,
-                };
-                exposed.push(self.b.decl(DeclKind::Assert(self.b.tree.one(Assertion::of(claim)))));
-                if let Some(claim) = as_observed(assertion.claim, at) {
-                    let observed = self.assertion(&Assertion::of(claim), explorer, None)?;
-                    exposed.push(self.b.decl(DeclKind::Assert(self.b.tree.one(observed))));
-                }
-            }
-        }
         let claim = match assertion.claim {
             Claim::Refines { spec, model, imp, reading: Some(Reading::Readiness) } => {
                 let (spec, imp) =
                     self.observed(&explorer.machine(spec, true)?, &explorer.machine(imp, true)?, model)?;
-                Claim::Refines { spec, model, imp, reading: None }
+                Claim::refinement(spec, model, imp)
             }
             Claim::Refines { spec, model: Model::F, imp, reading: Some(Reading::Timewise) }
                 if assertion.tau_priority.is_none() =>
@@ -236,7 +222,7 @@ impl<'s, 'a> Tables<'s, 'a> {
         let idling = timewise::implementation(&timed, tock).ok_or_else(too_many)?;
         let spec = self.titled(spec, "with no tocks", &untimed)?;
         let imp = self.titled(imp, "untimed, and stable where it can refuse a set for ever", &idling)?;
-        Ok(Claim::Refines { spec, model: Model::F, imp, reading: None })
+        Ok(Claim::refinement(spec, Model::F, imp))
     }
 
     fn plain(&mut self, process: E<'a>, explorer: &mut dyn Explorer<'a>) -> Result<E<'a>, Diagnostic> {
@@ -297,7 +283,7 @@ impl<'s, 'a> Tables<'s, 'a> {
                         .push(b.prefix(b.dot(channels[usize::from(!ready)], self.event(event)?), states[*target])),
                 }
             }
-            let stop = || b.builtin(Builtin::Stop, &[]);
+            let stop = || b.stop();
             let has_test = !signals.is_empty();
             if view.is_spec && internal.is_empty() && !has_test {
                 internal.push(join(Op::External, visible.clone()).unwrap_or_else(stop));

@@ -39,11 +39,9 @@ pub fn needed<'a>(script: &Script<'a>) -> FxHashSet<Span> {
         DeclKind::Instance(_, module, arguments) => {
             spans.insert(decl.span);
             for (&parameter, &argument) in parameters(script, module).iter().zip(arguments) {
-                parameter.each_descendant(&mut |part| {
-                    if let Some(id) = script.names.target(part).filter(|_| !script.names.is_constant(part)) {
-                        given.entry(id).or_default().push((parameter, argument));
-                    }
-                });
+                for id in script.names.binders([parameter]).into_iter().filter_map(|name| script.names.target(name)) {
+                    given.entry(id).or_default().push((parameter, argument));
+                }
             }
         }
         DeclKind::Assert(assertion) => {

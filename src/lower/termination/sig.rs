@@ -30,13 +30,11 @@ struct Sig<'s, 'a> {
 
 impl<'s, 'a> Sig<'s, 'a> {
     fn new(b: &'s Builder<'a>, script: &'s Script<'a>, core: &'s Core<'a>) -> Self {
-        let mut has_survivor = false;
         let survives = |expr: E| {
             matches!(expr.kind, Kind::Compose(Op::Interrupt | Op::SyncInterrupt(_) | Op::Tireout(_), ..))
                 || matches!(script.names.builtin(expr), Some(Builtin::TraceWatchdog | Builtin::FailureWatchdog))
         };
-        script.decls.iter().for_each(|decl| decl.each_descendant(&mut |expr| has_survivor |= survives(expr)));
-        Self { b, script, core, has_survivor }
+        Self { b, script, core, has_survivor: script.decls.iter().any(|decl| decl.contains(survives)) }
     }
 
     fn signal(&self) -> E<'a> {
@@ -51,7 +49,7 @@ impl<'s, 'a> Sig<'s, 'a> {
     fn ended(&self, near: E<'a>, process: E<'a>) -> E<'a> {
         let b = self.b;
         let cut = || b.compose(Op::Throw(self.signal()), process, self.untimed_skip(near));
-        b.node(Kind::Hide(if self.has_survivor { cut() } else { process }, self.signal()))
+        b.hide(if self.has_survivor { cut() } else { process }, self.signal())
     }
 
     fn builtin(&self, source: E<'a>, lowered: E<'a>, builtin: Builtin, function: E<'a>, arguments: &[E<'a>]) -> E<'a> {

@@ -523,6 +523,13 @@ impl<'a> Expr<'a> {
     }
 }
 
+impl<'a> Stmt<'a> {
+    /// That of a generator.
+    pub fn pattern(&self) -> Option<E<'a>> {
+        if let Self::Generator(pattern, _) = *self { Some(pattern) } else { None }
+    }
+}
+
 impl<'a> Assertion<'a> {
     pub fn of(claim: Claim<'a>) -> Self {
         Self { negated: false, claim, tau_priority: None, partial_order: None, symmetry: None, tock: None }
@@ -530,6 +537,11 @@ impl<'a> Assertion<'a> {
 }
 
 impl<'a> Claim<'a> {
+    /// One of FDR's own refinements.
+    pub fn refinement(spec: E<'a>, model: Model, imp: E<'a>) -> Self {
+        Self::Refines { spec, model, imp, reading: None }
+    }
+
     /// The specification, if there is one, and then the process under test.
     pub fn processes(&self) -> Vec<E<'a>> {
         match *self {

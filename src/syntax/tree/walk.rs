@@ -278,6 +278,12 @@ impl<'a> Decl<'a> {
     pub fn each_descendant(&self, f: &mut dyn FnMut(E<'a>)) {
         self.each_expr(&mut |expr| expr.each_descendant(f));
     }
+
+    pub fn contains(&self, wanted: impl Fn(E<'a>) -> bool) -> bool {
+        let mut found = false;
+        self.each_descendant(&mut |e| found = found || wanted(e));
+        found
+    }
 }
 
 /// Each of `decls`, and each declaration of their modules and sections.

@@ -3,8 +3,7 @@
 use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, PlaceId, Process};
 use crate::limits::stack::grow;
-use crate::lower::signals::writer::WAITED;
-use crate::lower::signals::writer::Writer;
+use crate::lower::signals::writer::{WAITED, Writer};
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
 
@@ -73,9 +72,7 @@ impl<'a> Layout<'a> {
 
     /// That of a definition that is a branch. Its clauses share it.
     pub fn of_called(writer: &Writer<'_, 'a>, place: PlaceId) -> Self {
-        let mut layout = Self::default();
-        writer.core.roots(place).for_each(|root| layout.add(writer, root, false));
-        layout
+        Self::of(writer, &writer.core.roots(place).collect::<Vec<_>>())
     }
 
     fn add(&mut self, writer: &Writer<'_, 'a>, id: NodeId, is_replicated: bool) {

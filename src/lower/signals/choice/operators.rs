@@ -135,14 +135,13 @@ impl<'s, 'a> Writer<'s, 'a> {
 
     /// `stmts` with a name for all that they bind, and those names.
     pub fn binding(&mut self, stmts: &[Stmt<'a>]) -> (Vec<Stmt<'a>>, Vec<E<'a>>) {
-        let (mut stmts, mut bound) = (self.stmts(stmts).to_vec(), Vec::new());
+        let mut stmts = self.stmts(stmts).to_vec();
         for stmt in &mut stmts {
             if let Stmt::Generator(pattern, _) = stmt {
                 *pattern = self.b.without_wildcards(pattern);
-                let is_variable = |name: E| !name.name().is_empty() && !self.script.names.is_constant(name);
-                pattern.each_descendant(&mut |name| bound.extend(is_variable(name).then_some(name)));
             }
         }
+        let bound = self.script.names.binders(stmts.iter().filter_map(Stmt::pattern));
         (stmts, bound)
     }
 

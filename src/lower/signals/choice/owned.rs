@@ -45,7 +45,7 @@ impl<'a> Writer<'_, 'a> {
 
     /// Gives a sealed process its owner, for good.
     pub fn owned(&self, id: NodeId, sealed: E<'a>, at: At<'a>) -> E<'a> {
-        if at.owner.is_first() || !self.plan.has_lasting_signals(id) {
+        if at.owner.is_first() || !self.plan.traffic.has_lasting_signals(id) {
             return sealed;
         }
         self.viewing(Helper::Owned, at, &[at.owner.number(self.b), sealed])

@@ -21,8 +21,7 @@ use crate::limits::stack::grow;
 use crate::lower::output::Helper;
 use crate::lower::plan::Flat;
 use crate::lower::signals::definitions::Groups;
-use crate::lower::signals::writer::WAITED;
-use crate::lower::signals::writer::{At, Owner, Writer};
+use crate::lower::signals::writer::{At, Owner, WAITED, Writer};
 use crate::syntax::*;
 
 /// A timer round a choice. `[>` has no `units`, and a deadline has nothing `next`.
@@ -188,7 +187,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         }
         if self.writer.plan.announces(self.near) {
             let offered = self.offered.map(|parameter| self.name(parameter));
-            let offered = offered.into_iter().chain(all.offers).fold(b.set(&[]), |all, more| b.union(all, more));
+            let offered = b.union_all(offered.into_iter().chain(all.offers));
             all.moves.push(self.writer.telling(Helper::Says, at, &[offered, self.next(&[])]));
         }
         let firsts: Vec<_> = self.layout.parameters.iter().map(|parameter| parameter.first).collect();
@@ -215,7 +214,7 @@ impl<'w, 's, 'a> Phases<'w, 's, 'a> {
         match core[id].process {
             Process::Stop => Moves::default(),
             Process::Choice if flat.has_phases() => self.branches(&core[id].operands, variables),
-            _ if plan.flatness.is_inert(&plan.survey, &plan.traffic, self.near, id) => {
+            _ if plan.flatness.is_inert(&plan.traffic, self.near, id) => {
                 Moves::of(self.writer.process(id, self.at.later()))
             }
             _ if !flat.has_phases() && !flat.has_calls && !flat.counts => Moves::of(self.writer.menu(id, self.at)),

@@ -3,7 +3,6 @@
 //! His restart carries the parameters, whose types a script does not declare. Ours carries the branch and the
 //! event, and what follows them stays where its variables are in scope.
 
-use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Process};
 use crate::limits::stack::grow;
 use crate::lower::output::Helper;
@@ -32,7 +31,7 @@ impl<'a> Writer<'_, 'a> {
         let (mut clauses, mut restarts, mut prefixes) = (Vec::new(), Vec::new(), 0);
         for (position, &branch) in branches.iter().enumerate() {
             let (body, restart) = self.until_restart(branch, &mut prefixes, at.later());
-            clauses.push(Clause { name, parameters: b.tree.list(&[b.tree.list(&[b.int(position + 1)])]), body });
+            clauses.push(b.clause(name, &[b.int(position + 1)], body));
             restarts.extend(restart);
         }
         if prefixes > self.found.ranges.branches {
@@ -40,7 +39,7 @@ impl<'a> Writer<'_, 'a> {
             let clause = format!("`restart` has an event for each event of each of this choice's {prefixes} branches");
             self.found.multipliers.insert(0, (self.core[near].source.span, clause));
         }
-        let numbers = b.node(Kind::Range(Shape::Set, b.int(1), Some(b.int(branches.len())), &[]));
+        let numbers = b.range(Shape::Set, 1, b.int(branches.len()));
         let each = [Stmt::Generator(number, numbers)];
         let parallel = b.replicated(Op::Sharing(self.common(near, at)), &each, b.apply(name, &[number]));
         let mut regulated = b.helper(Helper::Regulated, &[b.clock(self.core[near].is_timed), parallel]);
@@ -49,7 +48,7 @@ impl<'a> Writer<'_, 'a> {
         }
         let signals = b.productions(&[b.helper(Helper::RestartChannel, &[])]);
         let whole = b.compose(Op::SyncInterrupt(signals), regulated, b.choice(restarts));
-        b.within(&[b.decl(DeclKind::Function(b.tree.list(&clauses)))], whole)
+        b.within(&[b.function(&clauses)], whole)
     }
 
     /// The left of `[<]` is a choice inside a choice.
@@ -82,9 +81,7 @@ impl<'a> Writer<'_, 'a> {
                 let (condition, yes, no) = (self.value(condition), arm(self, Some(yes)), arm(self, no));
                 let restart = match (yes.1, no.1) {
                     (yes, None) => yes.map(|yes| b.guard(condition, yes)),
-                    (yes, Some(no)) => {
-                        Some(b.conditional(condition, yes.unwrap_or_else(|| b.builtin(Builtin::Stop, &[])), no))
-                    }
+                    (yes, Some(no)) => Some(b.conditional(condition, yes.unwrap_or_else(|| b.stop()), no)),
                 };
                 (b.conditional(condition, yes.0, no.0), restart)
             }
@@ -116,7 +113,7 @@ impl<'a> Writer<'_, 'a> {
         self.found.ranges.chosen.push(self.events.may(written.head));
         let spread = b.spread(action);
         let menu = b.node(Kind::Prefix(spread.rest, None, b.helper(Helper::Restart, &[number, spread.event])));
-        let prefix = match self.plan.traffic.is_prefix_asked(&self.plan.survey, id, written) {
+        let prefix = match self.plan.traffic.is_prefix_asked(id, written) {
             true => self.offering(id, action, menu, at),
             false => self.waiting(id, menu, at),
         };

@@ -14,7 +14,7 @@ use crate::syntax::*;
 impl<'a> Writer<'_, 'a> {
     pub fn term(&mut self, id: NodeId, depth: Depth, is_root: bool, at: At<'a>) -> E<'a> {
         let core = self.core;
-        let mut operand = |operand: NodeId| match operand_depth(&self.plan.survey, id, depth, is_root, operand) {
+        let mut operand = |operand: NodeId| match operand_depth(self.plan.survey, id, depth, is_root, operand) {
             Some(depth) => grow(|| self.term(operand, depth, false, at)),
             None => {
                 let becomes = if self.plan.announces(operand) { Helper::BecomeT } else { Helper::Become };
@@ -131,11 +131,11 @@ impl<'a> Writer<'_, 'a> {
             _ => b.helper(Helper::Offers, &[clock, b.seq_over_sets(b.tuple(&[spread.event, then]), &spread.offered)]),
         };
         if let Some(stopwatch) = stopwatch {
-            let waits = b.node(Kind::Range(Shape::Seq, b.int(0), Some(self.duration(stopwatch.limit)), &[]));
+            let waits = b.range(Shape::Seq, 0, self.duration(stopwatch.limit));
             let offers = b.listed(Shape::Seq, &[prefix], &[Stmt::Generator(stopwatch.elapsed, waits)]);
             prefix = b.helper(Helper::Counting, &[offers]);
         }
-        if !at_once && self.plan.traffic.is_prefix_asked(&self.plan.survey, id, action) {
+        if !at_once && self.plan.traffic.is_prefix_asked(id, action) {
             prefix = b.helper(Helper::SoonTerm, &[prefix]);
         }
         if spread.chosen.is_empty() {
@@ -209,7 +209,7 @@ impl<'a> Writer<'_, 'a> {
             Wrapper::Closed(events) => b.helper(Helper::Closing, &[term, self.value(events)]),
             Wrapper::Urgent(events) => {
                 let events = events.map(|events| self.value(events)).into_iter().chain(self.urgent_signals(Vec::new()));
-                b.helper(Helper::Hurried, &[term, events.fold(b.set(&[]), |all, more| b.union(all, more))])
+                b.helper(Helper::Hurried, &[term, b.union_all(events)])
             }
             // A compression keeps the meaning, so a term does without it.
             Wrapper::Compression(_) => term,

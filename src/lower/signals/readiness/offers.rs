@@ -4,7 +4,7 @@ use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Process};
 use crate::analysis::flow::May;
 use crate::lower::output::Helper;
-use crate::lower::plan::Ending;
+use crate::lower::plan::Site;
 use crate::lower::signals::writer::{At, Writer};
 use crate::syntax::*;
 
@@ -63,13 +63,8 @@ impl<'a> Writer<'_, 'a> {
     /// The operand of an operator that reads signals: sealed, and announcing exactly if that is wanted.
     pub fn operand(&mut self, id: NodeId, wanted: Wanted<'a>, mut at: At<'a>) -> E<'a> {
         let (b, announces) = (self.b, self.plan.announces(id));
-        // Its own name already says `X' ; SKIP`.
-        if let Process::Call(place) = self.core[id].process
-            && wanted.ending.is_some()
-            && !(wanted.is_timed || wanted.announces || announces || self.plan.has_lasting_signals(id))
-            && self.plan.is_covered(place)
-            && self.plan.ending(place) == Ending::Alone
-        {
+        let only_ends = wanted.ending.is_some() && !wanted.is_timed && !wanted.announces;
+        if only_ends && self.plan.keeps_own_name(id, Site::EndingSide) {
             return self.by_own_name(id);
         }
         let closed = if self.plan.traffic.has_met(id) { None } else { at.closed.take() };

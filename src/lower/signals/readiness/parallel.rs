@@ -33,7 +33,7 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// The parallel `id`, and whether that announces.
     pub fn parallel(&mut self, id: NodeId, op: &Op<'a>, operands: Operands<'a>, at: At<'a>) -> (E<'a>, bool) {
         let (meeting, needs) = (&self.plan.meetings[&id], self.plan.needs(id));
-        let has_signals = operands.sides().iter().any(|&side| self.plan.has_lasting_signals(side));
+        let has_signals = operands.sides().iter().any(|&side| self.plan.traffic.has_lasting_signals(side));
         let is_confined = matches!(op, Op::Alphabet(_) | Op::Alphabets(..));
         if let Op::Link(mapping) = *op {
             self.check_link(id, mapping);
@@ -119,10 +119,9 @@ impl<'s, 'a> Writer<'s, 'a> {
     fn side(&mut self, joint: Joint<'s, 'a>, position: usize, side: NodeId) -> E<'a> {
         let (b, Joint { id, meeting, between, mut at, .. }) = (self.b, joint);
         let announces = joint.announces || meeting.asks[1 - position];
-        let linked = |position: usize| self.events.peers(self.op_of(id))[position].clone();
         at.view = at.view.map(|view| match between {
             Between::Alphabets(own) if meeting.strays[position] => b.helper(Helper::Only, &[view, own[position]]),
-            Between::Links(_) if self.is_in_view(id, &linked(position)) => {
+            Between::Links(_) if self.is_in_view(id, &meeting.peers[position]) => {
                 b.helper(Helper::Except, &[view, self.peers(between, position)])
             }
             _ => view,
@@ -140,13 +139,6 @@ impl<'s, 'a> Writer<'s, 'a> {
                 b.helper(helper, &[lowered, b.union(own[position], b.clock(self.core[id].is_timed))])
             }
             _ => lowered,
-        }
-    }
-
-    fn op_of(&self, id: NodeId) -> &'a Op<'a> {
-        match self.core[id].process {
-            crate::analysis::core::Process::Parallel(op, _) => op,
-            _ => &Op::Interleave,
         }
     }
 

@@ -91,7 +91,7 @@ impl<'a> Writer<'_, 'a> {
                         b.puts_in_order(self.core[test].source);
                         families.push(b.define(name, &[], b.builtin(Builtin::ToSeq, &[self.family(family)])));
                     }
-                    Some(b.node(Kind::Range(Shape::Set, b.int(1), Some(b.node(Kind::Unary(Unary::Length, name))), &[])))
+                    Some(b.range(Shape::Set, 1, b.node(Kind::Unary(Unary::Length, name))))
                 }
                 Some(Sets::Fixed(_)) | None => None,
             };
@@ -114,7 +114,7 @@ impl<'a> Writer<'_, 'a> {
                 Some(Sets::Fixed(_)) | None => self.constructor(id),
                 Some(Sets::ByEvent(_) | Sets::Numbered(_)) => b.dot(self.constructor(id), field),
             };
-            let parameters = b.tree.list(&[b.tree.list(&[pattern(id)])]);
+            let own = pattern(id);
             let body = match (queries[id].origin, &queries[id].sets) {
                 (Origin::Merging(_), _) | (_, None) => continue,
                 (Origin::Renamed(inner, renaming), _) => {
@@ -126,9 +126,9 @@ impl<'a> Writer<'_, 'a> {
                 (Origin::Test(_), Some(Sets::ByEvent(_))) => b.set(&[field]),
                 (Origin::Test(_), Some(Sets::Numbered(_))) => b.helper(Helper::Nth, &[field, self.family_name(id)]),
             };
-            clauses.push(Clause { name, parameters, body });
+            clauses.push(b.clause(name, &[own], body));
         }
-        b.decl(DeclKind::Function(b.tree.list(&clauses)))
+        b.function(&clauses)
     }
 
     fn events_starting(&mut self, start: Option<&Start<'a>>, channels: &May) -> E<'a> {
@@ -169,7 +169,7 @@ impl<'a> Writer<'_, 'a> {
                 let variables: Vec<_> = parts.iter().map(|_| b.name(b.fresh("part"))).collect();
                 let each: Vec<_> =
                     variables.iter().zip(parts).map(|(name, part)| Stmt::Generator(name, self.family(part))).collect();
-                b.listed(Shape::Set, &[variables.into_iter().fold(b.set(&[]), |all, part| b.union(all, part))], &each)
+                b.listed(Shape::Set, &[b.union_all(variables)], &each)
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Renamings and links, as relations between complete events, and what they make of signals.
 
 use super::offers::Wanted;
+use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Process};
 use crate::analysis::flow::{May, Trait};
 use crate::lower::output::Helper;
@@ -26,12 +27,10 @@ impl<'a> Writer<'_, 'a> {
             }
         };
         let parts: Vec<_> = mapping.pairs.iter().map(&mut pairs).collect();
-        match parts[..] {
-            [first, ref others @ ..] if stmts.is_empty() && others.len() < 3 => {
-                others.iter().fold(first, |all, part| b.union(all, part))
-            }
-            _ => b.builtin(crate::analysis::Builtin::UnionAll, &[b.listed(Shape::Set, &parts, stmts)]),
+        if stmts.is_empty() && (1..4).contains(&parts.len()) {
+            return b.union_all(parts);
         }
+        b.builtin(Builtin::UnionAll, &[b.listed(Shape::Set, &parts, stmts)])
     }
 
     /// The relation of the renaming `id`.
@@ -111,7 +110,7 @@ impl<'a> Writer<'_, 'a> {
             .view
             .map(|view| if self.is_in_view(id, &touched) { b.helper(Helper::Before, &[view, relation]) } else { view });
         let event = b.variable("event");
-        let merging = traffic.merging(&self.plan.survey, id, &traffic.views[id]);
+        let merging = traffic.merging(id);
         let merging = merging.map(|query| b.lambda(&[event], self.query_name(query, event, Some(event))));
         if let Some(query) = merging {
             let own = b.helper(Helper::Merging, &[query, relation]);

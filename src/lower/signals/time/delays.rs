@@ -1,7 +1,7 @@
 //! `WAIT`, and the delays that a section adds after an event or a handover.
 
 use crate::analysis::Meaning;
-use crate::analysis::core::NodeId;
+use crate::analysis::core::{NodeId, patterns};
 use crate::lower::output::Helper;
 use crate::lower::signals::writer::{At, Writer};
 use crate::syntax::*;
@@ -60,18 +60,10 @@ impl<'a> Writer<'_, 'a> {
 
     /// The `n` of `{n..}`, or of a name for that. FDR could not list such a set.
     pub fn endless_from(&self, choices: E<'a>) -> Option<E<'a>> {
-        match (choices.kind, self.script.names.meaning(choices)) {
-            (Kind::Range(_, least, None, []), _) => Some(least),
-            (_, Some(Meaning::Defined(Decl { kind: DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body), .. }))) => {
-                // Any other bound could mean something else here.
-                if let Kind::Range(_, least @ Expr { kind: Kind::Int(_), .. }, None, []) = body.kind {
-                    Some(least)
-                } else {
-                    None
-                }
-            }
-            _ => None,
-        }
+        let named = self.script.names.written_value(choices);
+        let Kind::Range(_, least, None, []) = named.unwrap_or(choices).kind else { return None };
+        // In a definition, any other bound could mean something else here.
+        (named.is_none() || matches!(least.kind, Kind::Int(_))).then_some(least)
     }
 
     /// `action -> then`, with the time that the event takes and nothing else.
@@ -103,21 +95,13 @@ impl<'a> Writer<'_, 'a> {
         let Some(takes) = section.takes else { return Some(1) };
         let (parameter, body) = match (takes.kind, self.script.names.meaning(takes)) {
             (Kind::Lambda(&[parameter], body), _) => (parameter, body),
-            (
-                _,
-                Some(Meaning::Defined(&Decl {
-                    kind: DeclKind::Function(&[Clause { parameters: &[&[parameter]], body, .. }]),
-                    ..
-                })),
-            ) => (parameter, body),
+            (_, Some(Meaning::Defined(Decl { kind: DeclKind::Function([clause]), .. }))) => {
+                (patterns(clause).next()?, clause.body)
+            }
             _ => return None,
         };
-        match (parameter.kind, body.kind) {
-            (Kind::Wildcard | Kind::Name(_), Kind::Int(units)) if !self.script.names.is_constant(parameter) => {
-                Some(units)
-            }
-            _ => None,
-        }
+        let Kind::Int(units) = body.kind else { return None };
+        (matches!(parameter.kind, Kind::Wildcard) || self.script.names.is_binder(parameter)).then_some(units)
     }
 
     /// A multiple of the delta of the section of `near`, unless that is none.

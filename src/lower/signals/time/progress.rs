@@ -11,7 +11,7 @@ use crate::syntax::*;
 impl<'a> Writer<'_, 'a> {
     pub fn can_fuse(&self, first: NodeId, second: NodeId, at: At<'a>) -> bool {
         let signals = self.plan.signals[first];
-        let is_unowned = at.owner.is_first() || signals.width == 0 && !self.plan.has_lasting_signals(first);
+        let is_unowned = at.owner.is_first() || signals.width == 0 && !self.plan.traffic.has_lasting_signals(first);
         let is_hurried = self.core[first].is_timed && !self.plan.traffic.contexts[first].is_unhurried;
         is_hurried && is_unowned && !signals.steps && !signals.is_owned && !self.is_tau_seen_before(second)
     }

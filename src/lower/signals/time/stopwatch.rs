@@ -11,8 +11,7 @@
 
 use crate::analysis::core::{NodeId, Process};
 use crate::lower::output::Helper;
-use crate::lower::signals::writer::WAITED;
-use crate::lower::signals::writer::{At, Writer};
+use crate::lower::signals::writer::{At, WAITED, Writer};
 use crate::syntax::*;
 
 impl<'a> Writer<'_, 'a> {

@@ -3,7 +3,6 @@
 //! A timer runs beside its process and shares `tock` with it. Its handover is the event `expire`, which decides the
 //! choice between them, and is hidden further out. So nothing stays round what follows.
 
-use crate::analysis::Builtin;
 use crate::analysis::core::{NodeId, Timer};
 use crate::lower::output::Helper;
 use crate::lower::plan::{Form, Share};
@@ -68,7 +67,7 @@ impl<'a> Writer<'_, 'a> {
             (Some(units), Some(next)) => b.helper(Helper::Expiry, &[units, handover(), next]),
             (Some(units), None) => b.helper(Helper::Deadline, &[units]),
             (None, Some(next)) => b.prefix(handover(), next),
-            (None, None) => b.builtin(Builtin::Stop, &[]),
+            (None, None) => b.stop(),
         };
         match (timer.outlives_events, units) {
             (true, None) => b.compose(Op::Interrupt, left, clock),

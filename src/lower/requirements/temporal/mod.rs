@@ -30,7 +30,8 @@ pub use testers::Known;
 
 use crate::analysis::{Builtin, Script};
 use crate::lower::output::{Builder, Helper, harmless, unshadowed};
-use crate::lower::requirements::{balanced, for_each, subject};
+use crate::lower::requirements::compose::{balanced, for_each};
+use crate::lower::requirements::names::subject;
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use cases::Case;
@@ -65,7 +66,7 @@ pub fn lower<'a>(
     let search = search(&mut testers, &cases::of(formulas, &negation), form, process);
 
     let run = |events| b.builtin(Builtin::Run, &[events]);
-    let refines = |spec, imp| Assertion::of(Claim::Refines { spec, model: Model::T, imp, reading: None });
+    let refines = |spec, imp| Assertion::of(Claim::refinement(spec, Model::T, imp));
     let assertion = match form {
         Form::Monitor => refines(run(b.helper(Helper::AllSteps, &[])), search),
         Form::Lasso => {
@@ -92,7 +93,7 @@ fn search<'a>(testers: &mut Testers<'_, 'a>, cases: &[Case<'a>], form: Form, pro
         return beside(testers, only, form, process);
     }
     let parameter = b.variable("Subject");
-    let stop = b.builtin(Builtin::Stop, &[]);
+    let stop = b.stop();
     let each =
         |case: &Case<'a>| for_each(b, script, Op::Internal, &case.scope, beside(testers, case, form, parameter), stop);
     let searches: Vec<_> = cases.iter().map(each).collect();

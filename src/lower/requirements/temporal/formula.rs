@@ -3,7 +3,9 @@
 use crate::analysis::{Builtin, Script, Temporal};
 use crate::limits::stack::grow;
 use crate::lower::output::{Builder, Helper};
-use crate::lower::requirements::{fold, refused_set, violations, without_tock};
+use crate::lower::requirements::cases::{refused_set, violations};
+use crate::lower::requirements::fold;
+use crate::lower::requirements::observers::without_tock;
 use crate::syntax::*;
 
 /// A formula, and the part of the source that it stands for, if it stands for a whole one.

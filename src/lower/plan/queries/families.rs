@@ -1,11 +1,11 @@
 //! The sets that one written test can be about. If they are few and the top level can list them, each gets a name.
 
 use super::menus::Menus;
-use super::starts::Start;
-use super::survey::Survey;
 use crate::analysis::flow::May;
 use crate::analysis::{BindingId, Builtin, Meaning};
 use crate::lower::output::{Builder, is_global};
+use crate::lower::plan::starts::Start;
+use crate::lower::plan::survey::Survey;
 use crate::syntax::*;
 
 /// A family may have this many members for each event, and this many more.

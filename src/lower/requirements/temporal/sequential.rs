@@ -13,10 +13,11 @@ use super::form::{Form, Role};
 use super::formula::{Formula, Lasting, Node};
 use super::guards::Guards;
 use super::memory::Memory;
-use crate::analysis::{Builtin, Script};
+use crate::analysis::Script;
 use crate::limits::stack::grow;
 use crate::lower::output::{Builder, Helper};
-use crate::lower::requirements::{fold, variables_in};
+use crate::lower::requirements::fold;
+use crate::lower::requirements::observers::variables_in;
 use crate::syntax::*;
 
 /// A state, with the arguments that come before those of the memory.
@@ -57,13 +58,8 @@ struct States<'s, 'm, 'a> {
 }
 
 /// `formula` must be sequential.
-pub fn tester<'s, 'a>(
-    b: &'s Builder<'a>,
-    script: &'s Script<'a>,
-    memory: &mut Memory<'s, 'a>,
-    formula: &Formula<'a>,
-    role: Role,
-) -> E<'a> {
+pub fn tester<'a>(memory: &mut Memory<'_, 'a>, formula: &Formula<'a>, role: Role) -> E<'a> {
+    let (b, script) = (memory.b, memory.script);
     let mut found = States { b, script, memory, scope: Vec::new(), stems: Vec::new(), states: Vec::new() };
     let start = found.state_of(formula, "Start");
     let mut decls = found.memory.definitions();
@@ -192,7 +188,7 @@ impl<'a> States<'_, '_, 'a> {
         branches.extend(memory.probing(name, own));
         let body = b.choice(branches);
         let Some(left) = state.left else { return b.define(name, &parameters, body) };
-        let expired = if state.may_stay { role.satisfied(b) } else { b.builtin(Builtin::Stop, &[]) };
+        let expired = if state.may_stay { role.satisfied(b) } else { b.stop() };
         b.define(name, &parameters, b.conditional(b.binary(Binary::Less, left, b.int(0)), expired, body))
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! Any other compression is just left out there. These change the meaning, so the assertion has to go.
 
-use super::claims::is_prioritised;
 use crate::analysis::core::{Process, Wrapper};
 use crate::analysis::flow::{Fact, Solution};
 use crate::analysis::{Builtin, Script, dependencies};
+use crate::lower::claims::is_prioritised;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
@@ -24,7 +24,7 @@ impl Fact for Chases {
 }
 
 /// A warning for each such assertion, by its span.
-pub fn under_priority(script: &Script) -> FxHashMap<Span, Diagnostic> {
+pub fn chases_under_priority(script: &Script) -> FxHashMap<Span, Diagnostic> {
     let mut warnings = FxHashMap::default();
     if !script.names.mentions(&[Builtin::Chase, Builtin::ChaseNoCache, Builtin::Deter]) {
         return warnings;

@@ -10,7 +10,8 @@ use super::memory::Memory;
 use crate::analysis::{Builtin, Script};
 use crate::limits::stack::grow;
 use crate::lower::output::{Builder, Helper};
-use crate::lower::requirements::{bound_by, fold, variables_in};
+use crate::lower::requirements::fold;
+use crate::lower::requirements::observers::{bound_by, variables_in};
 use crate::syntax::*;
 
 /// The ways in which a step can begin to satisfy a formula.
@@ -45,13 +46,8 @@ struct Tableau<'s, 'm, 'a> {
 }
 
 /// `formula` must have no fairness.
-pub fn tester<'s, 'a>(
-    b: &'s Builder<'a>,
-    script: &'s Script<'a>,
-    memory: &mut Memory<'s, 'a>,
-    formula: &Formula<'a>,
-    role: Role,
-) -> E<'a> {
+pub fn tester<'a>(memory: &mut Memory<'_, 'a>, formula: &Formula<'a>, role: Role) -> E<'a> {
+    let (b, script) = (memory.b, memory.script);
     let mut slots = Vec::<E>::new();
     formula.each_part(&mut Vec::new(), &mut |_, scope| {
         for variable in bound_by(script, scope) {
@@ -122,8 +118,7 @@ impl<'a> Tableau<'_, '_, 'a> {
         };
         let b = self.b;
         let pattern = self.tuple(&debt, bound.map(|_| b.variable("left")));
-        let parameters = b.tree.list(&[b.tree.list(&[self.memory.step, pattern])]);
-        self.clauses.push((debt.number, Clause { name: b.variable("ways"), parameters, body: self.set_of(ways) }));
+        self.clauses.push((debt.number, b.clause(b.variable("ways"), &[self.memory.step, pattern], self.set_of(ways))));
         let bound = bound.map(|bound| self.memory.bound(&self.scope, bound));
         self.tuple(&debt, bound)
     }

@@ -6,13 +6,16 @@
 use super::formula::{Formula, Node};
 use crate::analysis::{Builtin, Meaning, Script};
 use crate::lower::output::{Builder, Helper};
-use crate::lower::requirements::{Literal, Observers, Step, blocks_of, fold, idle};
+use crate::lower::requirements::cases::Literal;
+use crate::lower::requirements::monitor::blocks_of;
+use crate::lower::requirements::observers::{Observers, Step};
+use crate::lower::requirements::{fold, idle};
 use crate::syntax::*;
 
 /// The parameters that the states of one tester have in common. They are known once all its conditions have been read.
 pub struct Memory<'s, 'a> {
-    b: &'s Builder<'a>,
-    script: &'s Script<'a>,
+    pub b: &'s Builder<'a>,
+    pub script: &'s Script<'a>,
     observers: Observers<'s, 'a>,
     /// The variable for the next step.
     pub step: E<'a>,
@@ -122,12 +125,8 @@ impl<'s, 'a> Memory<'s, 'a> {
 
 /// A tester holds only the text of formulas. So it needs no prime on a name that is only a variable somewhere else.
 fn own_variable<'a>(b: &Builder<'a>, script: &Script<'a>, name: &'static str) -> E<'a> {
-    let mut is_taken =
-        script.names.bindings.iter().any(|it| it.name == name && !matches!(it.meaning, Meaning::Variable));
-    for decl in in_scope(script.decls) {
-        if matches!(decl.kind, DeclKind::Assert(assertion) if assertion.claim.formula().is_some()) {
-            decl.each_descendant(&mut |part| is_taken |= part.name() == name);
-        }
-    }
-    if is_taken { b.variable(name) } else { b.name(name) }
+    let is_defined = script.names.bindings.iter().any(|it| it.name == name && !matches!(it.meaning, Meaning::Variable));
+    let has_formula = |decl: &Decl| matches!(decl.kind, DeclKind::Assert(it) if it.claim.formula().is_some());
+    let is_used = in_scope(script.decls).iter().any(|decl| has_formula(decl) && decl.contains(|it| it.name() == name));
+    if is_defined || is_used { b.variable(name) } else { b.name(name) }
 }

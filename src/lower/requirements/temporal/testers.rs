@@ -11,7 +11,9 @@ use super::{sequential, tableau};
 use crate::analysis::{Builtin, Temporal};
 use crate::limits::stack::grow;
 use crate::lower::output::{Helper, harmless};
-use crate::lower::requirements::{balanced, for_each, many_states, text, variables_in};
+use crate::lower::requirements::compose::{balanced, for_each};
+use crate::lower::requirements::monitor::many_states;
+use crate::lower::requirements::observers::{text, variables_in};
 use crate::source::Diagnostic;
 use crate::syntax::*;
 use rustc_hash::FxHashMap;
@@ -75,8 +77,7 @@ impl<'a> Testers<'_, 'a> {
                 self.replicated(Op::Sharing(role.form.shared(b)), stmts, body, together, role.satisfied(b))
             }
             Node::Any(stmts, body) => {
-                let none =
-                    if are_watchdogs { b.builtin(Builtin::Run, &[steps()]) } else { b.builtin(Builtin::Stop, &[]) };
+                let none = if are_watchdogs { b.builtin(Builtin::Run, &[steps()]) } else { b.stop() };
                 self.replicated(choice(), stmts, body, role, none)
             }
             Node::Step(_) | Node::Next(_) | Node::Until(_) | Node::Release(_) | Node::Fair(_) => {
@@ -118,8 +119,8 @@ impl<'a> Testers<'_, 'a> {
                 let steps = b.listed(Shape::Set, &[memory.step], &[each, is_met]);
                 b.within(&memory.definitions(), b.helper(Helper::Recurring, &[steps]))
             }
-            None if formula.is_sequential() => sequential::tester(b, script, &mut memory, formula, role),
-            None => tableau::tester(b, script, &mut memory, formula, role),
+            None if formula.is_sequential() => sequential::tester(&mut memory, formula, role),
+            None => tableau::tester(&mut memory, formula, role),
         };
         let start = self.defined(formula, body, &memory.bounds);
         self.notes.extend(many_states(self.claim.span, start.callee().name(), memory.values()));

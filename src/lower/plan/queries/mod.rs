@@ -1,13 +1,17 @@
 //! The questions that the output asks of processes, and the signals by which each is answered.
 
-use super::families::{Family, Finder};
-use super::menus::Menus;
+mod families;
+mod menus;
+
 use super::starts::Start;
 use super::survey::Survey;
 use crate::analysis::core::{NodeId, Process, Question, Subject, Wrapper};
 use crate::analysis::flow::May;
 use crate::lower::output::{Builder, is_global};
 use crate::syntax::*;
+pub use families::Family;
+use families::Finder;
+use menus::Menus;
 use rustc_hash::FxHashMap;
 use std::ops::{Index, IndexMut};
 

@@ -1,10 +1,10 @@
 //! The set of events that the left of `[<]` offers, as CSPM. A definition `X` that it calls gets a function `X_first`.
 
-use super::survey::Survey;
 use crate::analysis::Meaning;
 use crate::analysis::core::{NodeId, PlaceId, Process, Role, patterns, process_clauses};
 use crate::limits::stack::grow;
 use crate::lower::output::{Builder, is_global};
+use crate::lower::plan::survey::Survey;
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -86,7 +86,7 @@ impl<'a> Menus<'a> {
         let source = survey.core[id].source;
         let name = b.sibling(source.callee().name(), "first");
         let takes_arguments = self.firsts.get(&place).is_none_or(|first| first.takes_arguments);
-        let call = if takes_arguments { with_callee(b, source, name) } else { name };
+        let call = if takes_arguments { b.with_callee(source, name) } else { name };
         self.calls.insert(call.id, place);
         call
     }
@@ -135,17 +135,6 @@ impl<'a> Menus<'a> {
 
 fn uses_parameters<'a>(survey: &Survey<'_, 'a>, clause: &Clause<'a>) -> bool {
     let names = &survey.script.names;
-    let mut parameters = FxHashSet::default();
-    for pattern in patterns(clause) {
-        pattern.each_descendant(&mut |name| parameters.extend(names.target(name).filter(|_| !names.is_constant(name))));
-    }
+    let parameters: FxHashSet<_> = names.binders(patterns(clause)).iter().filter_map(|it| names.target(it)).collect();
     clause.body.contains(|name| names.target(name).is_some_and(|id| parameters.contains(&id)))
-}
-
-/// `call`, of `callee` instead.
-fn with_callee<'a>(b: &Builder<'a>, call: E<'a>, callee: E<'a>) -> E<'a> {
-    match call.kind {
-        Kind::Apply(function, arguments) => b.node(Kind::Apply(grow(|| with_callee(b, function, callee)), arguments)),
-        _ => callee,
-    }
 }
