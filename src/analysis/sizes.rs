@@ -3,6 +3,7 @@
 use super::{Builtin, Meaning, Names};
 use crate::syntax::*;
 use std::cell::Cell;
+use std::ops::RangeInclusive;
 
 /// Definitions may refer to one another in a circle, or double at each step.
 const FUEL: usize = 200;
@@ -65,6 +66,20 @@ impl<'s, 'a> Sizes<'s, 'a> {
             Kind::Binary(Binary::Subtract, left, right) => self.int(left)?.checked_sub(self.int(right)?),
             Kind::Binary(Binary::Multiply, left, right) => self.int(left)?.checked_mul(self.int(right)?),
             _ => self.int(self.names.written_value(expr)?),
+        }
+    }
+
+    /// The members of a set of integers, if it has no gap: `{0..N}`, `{0, 1}`, or a name for such.
+    pub fn range(&self, set: E<'a>) -> Option<RangeInclusive<i64>> {
+        self.spend()?;
+        match set.kind {
+            Kind::Range(_, low, Some(high), []) => Some(self.int(low)?..=self.int(high)?),
+            Kind::Listed(Shape::Set, items, []) => {
+                let members: Vec<_> = items.iter().map(|item| self.int(item)).collect::<Option<_>>()?;
+                let range = *members.first()?..=*members.last()?;
+                range.clone().eq(members).then_some(range)
+            }
+            _ => self.range(self.names.written_value(set)?),
         }
     }
 

@@ -136,6 +136,20 @@ fn a_written_tock_is_offered_like_any_event() {
 }
 
 #[test]
+fn a_test_that_never_runs_may_name_an_event_that_does_not_exist() {
+    let claim = "assert (P(1) [| {| d |} |] b -> d.1 -> STOP) \\ {| d |} :[has trace [T]]: <c, b, a>";
+    for never in [
+        "P(n) = (d.1 -> a -> STOP [] n > 1 & d.2 -> STOP) [<] c -> P(n)",
+        "P(n) = (d.1 -> a -> STOP [] n > 1 & d?x : {1..2} -> STOP) [<] c -> P(n)",
+        "Both = {d.1, d.2}\nP(n) = if n > 1 then notReady Both & STOP else (d?_ -> a -> STOP [<] c -> P(n))",
+        "Large = ready d.2 & STOP\nP(n) = if n > 1 then Large else (d?_ -> a -> STOP [<] c -> P(n))",
+        "P(n) = d.1 -> a -> STOP [] notReady (if n > 1 then error(\"no\") else {| d |}) & c -> P(n)",
+    ] {
+        gives(&format!("{never}\n{claim}"), &[true]);
+    }
+}
+
+#[test]
 fn a_scan_does_not_miss_an_offer_that_moves() {
     // `b` takes back the offer of `d.1`, and at the same instant makes that of `d.0`.
     let peer =
@@ -169,4 +183,15 @@ fn a_choice_drops_a_stop_that_is_the_argument_of_an_instance() {
     let instances = "Named = STOP\ninstance Bare = M(STOP)\ninstance Called = M(Named)\nT = ready a & STOP\n";
     let claims = "assert Bare::P :[has trace [T]]: <tock>\nassert Called::P :[has trace [T]]: <tock>";
     gives(&format!("{module}{instances}{claims}"), &[true, false]);
+}
+
+#[test]
+fn the_variables_of_an_action_system_capture_no_name() {
+    // In the type and the first value, `n` is the parameter.
+    let declared = "actions A(n) {\nvar n : {0..n} := n - 1\naction d!n = n := 1 - n\n}\n";
+    gives(&format!("{declared}assert A(1) :[has trace [T]]: <d.0, d.1, d.0>"), &[true]);
+    // After `x := y`, the `x` in the comprehension is the input.
+    let assigned = "actions A {\nvar x : {0, 1} := 0\naction d?y = x := y ; x := card({y | y <- {0, 1}, y < x})
+action a = when x == 1\n}\n";
+    gives(&format!("{assigned}assert A :[has trace [T]]: <d.1, a>"), &[true]);
 }

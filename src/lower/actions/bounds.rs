@@ -54,14 +54,10 @@ impl<'a> System<'_, 'a> {
         if let Some(Meaning::Defined(Decl { kind: DeclKind::Datatype(_, variants), .. })) = names.meaning(set) {
             return variants.iter().any(|variant| is_it(variant.name));
         }
-        let set = names.written_value(set).unwrap_or(set);
-        match (set.kind, constant) {
-            (Kind::Range(_, low, Some(high), []), Constant::Int(number)) => {
-                let [low, high] = [low, high].map(|end| Sizes::new(names).int(end));
-                low.zip(high).is_some_and(|(low, high)| (low..=high).contains(&number))
-            }
+        match (names.written_value(set).unwrap_or(set).kind, constant) {
             (Kind::Listed(Shape::Set, items, []), _) => items.iter().any(|item| is_it(item)),
-            _ => false,
+            (_, Constant::Int(number)) => Sizes::new(names).range(set).is_some_and(|range| range.contains(&number)),
+            (_, Constant::Named(_)) => false,
         }
     }
 

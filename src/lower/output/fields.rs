@@ -38,7 +38,7 @@ impl<'a> Builder<'a> {
                     continue;
                 }
             };
-            let source = set.unwrap_or_else(|| self.values(spread.event, pattern, at + 1 == fields.len()));
+            let source = set.unwrap_or_else(|| self.field_values(spread.event, pattern, at + 1 == fields.len()));
             stmts.push(Stmt::Generator(pattern, source));
             spread.event = self.dot(spread.event, pattern);
             if matches!(field, Field::Choose(..)) {
@@ -71,7 +71,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn values(&self, partial: E<'a>, pattern: E<'a>, is_last: bool) -> E<'a> {
+    /// The values of `pattern`, as the next fields of `partial`.
+    pub fn field_values(&self, partial: E<'a>, pattern: E<'a>, is_last: bool) -> E<'a> {
         if is_last {
             return self.extensions(partial);
         }

@@ -3,7 +3,7 @@
 use super::build::Builder;
 use super::hygiene::each_name;
 use crate::analysis::flow::Events;
-use crate::analysis::{BindingId, Builtin, Meaning, Script, dependencies};
+use crate::analysis::{BindingId, Builtin, Meaning, Names, Script, Sizes, dependencies};
 use crate::syntax::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,26 +20,48 @@ pub fn are_global<'a>(
     more: Option<E<'a>>,
 ) -> bool {
     let names = &script.names;
-    let (mut parts, mut patterns) = (Vec::new(), Vec::new());
-    mapping.each_expr(&mut |part| part.each_descendant(&mut |it| parts.push(it)));
-    more.into_iter().for_each(|part| part.each_descendant(&mut |it| parts.push(it)));
+    let (mut roots, mut parts, mut patterns) = (Vec::from_iter(more), Vec::new(), Vec::new());
+    mapping.each_expr(&mut |part| roots.push(part));
+    roots.iter().for_each(|root| root.each_descendant(&mut |part| parts.push(part)));
     let inner = parts.iter().flat_map(|part| if let Kind::Listed(_, _, stmts) = part.kind { stmts } else { &[] });
     for pattern in mapping.stmts.iter().chain(inner).filter_map(Stmt::pattern) {
         pattern.each_descendant(&mut |name| patterns.extend(names.target(name)));
     }
-    // `Events` depends on the fresh channels, so their types cannot depend on it.
-    let is_events = |part: &E| names.builtin(part) == Some(Builtin::Events);
-    let uses_events = |name| dependencies(names, vec![name]).iter().any(is_events);
-    let is_known = |name: E<'a>, id: BindingId| match names.get(id) {
+    let is_known = |id: BindingId| match names.get(id) {
         binding if matches!(binding.meaning, Meaning::Variable) => patterns.contains(&id),
         // A module may keep it private, and no other name for it would be a pattern.
         binding if patterns.contains(&id) => binding.module.is_none(),
         binding => match binding.meaning {
-            Meaning::Member { instance, .. } => names.get(instance).module.is_none() && !uses_events(name),
-            _ => !binding.is_local && !events.is_copied(id) && !uses_events(name),
+            Meaning::Member { instance, .. } => names.get(instance).module.is_none(),
+            _ => !binding.is_local && !events.is_copied(id),
         },
     };
-    parts.iter().all(|part| !script.is_process(part) && names.target(part).is_none_or(|id| is_known(part, id)))
+    // `Events` depends on the fresh channels, so their types cannot depend on it.
+    let is_unsafe = |part: &E<'a>| names.builtin(part) == Some(Builtin::Events) || is_outside_type(names, part);
+    parts.iter().all(|part| !script.is_process(part) && names.target(part).is_none_or(is_known))
+        && !dependencies(names, roots).iter().any(is_unsafe)
+}
+
+/// Whether `expr` is an event with a number that its channel lacks, or draws one from a range.
+///
+/// Code that never runs may have such an event, as in `N > 2 & c.3 -> P`. The top level would evaluate it.
+fn is_outside_type<'a>(names: &Names<'a>, expr: E<'a>) -> bool {
+    let (event, generator) = match expr.kind {
+        Kind::Binary(Binary::Dot, ..) => (expr, None),
+        Kind::Listed(_, &[event], &[Stmt::Generator(variable, values)]) => (event, Some((variable.name(), values))),
+        _ => return false,
+    };
+    let (parts, sizes) = (event.operands(Binary::Dot), Sizes::new(names));
+    let Some(Meaning::Channel { fields: Some(types) }) = names.meaning(parts[0]) else { return false };
+    let values = |field: E<'a>| match generator {
+        Some((variable, values)) if variable == field.name() => sizes.range(values).filter(|it| !it.is_empty()),
+        _ => sizes.int(field).map(|value| value..=value),
+    };
+    let mut fields = parts[1..].iter().zip(types.operands(Binary::Dot));
+    fields.any(|(field, own)| match values(field).zip(sizes.range(own)) {
+        Some((values, own)) => values.start() < own.start() || own.end() < values.end(),
+        None => false,
+    })
 }
 
 /// Gives a name that a module keeps private another that it exports.

@@ -58,7 +58,7 @@ impl<'a> Writer<'_, 'a> {
                 pattern.each_descendant(&mut |variable| {
                     let condition = match variable.kind {
                         Kind::Name(_) if self.script.holds_processes(variable) => self.form_of_passed(passed),
-                        Kind::Name(_) if self.plan.survey.has_tests[place] => self.channels_of_passed(variable),
+                        Kind::Name(_) if self.plan.survey.has_tests[place] => self.events_of_passed(variable),
                         _ => None,
                     };
                     let of = |condition| format!("`{}` in `{}` must {condition}.", variable.name(), clause.name.name());
@@ -88,8 +88,11 @@ impl<'a> Writer<'_, 'a> {
         Some(format!("{form} as in this script's calls"))
     }
 
-    fn channels_of_passed(&self, variable: E<'a>) -> Option<String> {
+    fn events_of_passed(&self, variable: E<'a>) -> Option<String> {
         let names = &self.script.names;
+        if self.plan.traffic.queries.are_listed_from(names.target(variable)?) {
+            return Some("be one of the arguments that it has in this script's calls".to_owned());
+        }
         let May::These(channels) = self.events.may(variable) else { return None };
         let channels: Vec<_> = channels.iter().map(|&channel| names.get(channel).name).collect();
         (!names.is_constant(variable))

@@ -59,6 +59,52 @@ Buffer = put?x -> out!x -> Buffer\nReader = get?_ -> Reader [<] idle -> Reader\n
     stays_linear(&format!("{parts}assert Reader [get <-> out] Buffer :[deadlock free]"));
 }
 
+/// `server` takes `req` and `stop` from one client, with no scan: its output has the states of the direct check.
+#[track_caller]
+fn fails_by_name(server: &str) {
+    let model = format!(
+        "Id = {{1..N}}\nchannel want, req, stop : Id\nchannel idle\n{server}
+Client = want?i -> (req!i -> Client [] stop!i -> Client)
+assert (Serve(1) [| {{| req, stop |}} |] Client) \\ {{| req, stop |}} :[deadlock free [F]]"
+    );
+    stays_linear(&model);
+    let source = script(format!("N = 8\n{model}\n"));
+    let output = source.translated();
+    let states = |script: &Script| script.json()["assertions"][0]["states"].as_u64().unwrap();
+    assert!(!output.contains("Scan"), "{output}");
+    assert!(states(&script(&output).plain()) <= 2 * states(&source), "{output}");
+    source.assert_valid();
+}
+
+#[test]
+fn a_fixed_set_less_one_event() {
+    fails_by_name("Serve(k) = req?i : diff(Id, {k - 1}) -> Serve(i) [<] idle -> Serve(k)");
+    fails_by_name("Serve(k) = req?i -> Serve(i) [] notReady diff({| req |}, {req.k}) & idle -> Serve(k)");
+}
+
+#[test]
+fn a_range_with_one_end_that_moves() {
+    fails_by_name("Serve(k) = req?i : {1..k - 1} -> Serve(i) [<] idle -> Serve(k % N + 1)");
+    fails_by_name("Serve(k) = req?i -> Serve(i) [] notReady {req.i | i <- {k + 1..N}} & idle -> Serve(k)");
+}
+
+#[test]
+fn several_channels_with_one_index() {
+    fails_by_name("Serve(k) = (req.k -> Serve(k) [] stop!k -> Serve(1)) [<] idle -> Serve(k % N + 1)");
+    fails_by_name("Own(k) = {req.k, stop.k}\nServe(k) = req?i -> Serve(i) [] notReady Own(k) & idle -> Serve(k)");
+}
+
+#[test]
+fn an_output_beside_an_input() {
+    fails_by_name("Serve(k) = (req!k -> Serve(k) [] stop?i -> Serve(i)) [<] idle -> Serve(k)");
+}
+
+#[test]
+fn a_function_that_gives_one_of_a_few_sets() {
+    let open = "Open(1) = {| req |}\nOpen(2) = {req.1, stop.2}\nOpen(_) = error(\"no such mode\")";
+    fails_by_name(&format!("{open}\nServe(k) = req?_ -> Serve(3 - k) [] notReady Open(k) & idle -> Serve(k)"));
+}
+
 #[test]
 fn no_set_is_a_field_of_a_fresh_event() {
     let output = script("channel d : Bool\nP = ready {| d |} & STOP [] ready {d.true, d.false} & STOP\n").translated();

@@ -81,6 +81,13 @@ Menu = <Ask(a)>\nassert With(a -> STOP) [] head(Menu) :[divergence free]\n";
 }
 
 #[test]
+fn a_comment_says_that_only_the_sets_of_the_script_have_names() {
+    let text = "channel a, b, c\nAsk :: ({Event}) -> Proc\nAsk(A) = notReady A & c -> STOP\nBoth = Ask({a, b})\n";
+    let output = script(text).translated();
+    assert!(output.contains("`A` in `Ask` must be one of the arguments that it has in this script's"), "{output}");
+}
+
+#[test]
 fn with_no_assertion_validate_compares_each_process_and_notes_a_limit() {
     let text = format!("{SESSION}Count(n) = query -> Count(n + 1)\nEndless = Count(0)\n");
     let source = script(text).with(|options| options.max_states = Some(1_000));

@@ -14,6 +14,8 @@ pub struct Menus<'a> {
     firsts: FxHashMap<PlaceId, First<'a>>,
     /// What each generated call of an `X_first` stands for, by the call's id.
     calls: FxHashMap<u32, PlaceId>,
+    /// The ids of the generated items that are whole events. The type checker has not seen them.
+    events: FxHashSet<u32>,
     /// The definitions whose functions are being made, and whether each has called itself.
     open: FxHashMap<PlaceId, bool>,
 }
@@ -31,7 +33,13 @@ impl<'a> Menus<'a> {
     pub fn first_events(&mut self, b: &Builder<'a>, survey: &Survey<'_, 'a>, menu: NodeId) -> E<'a> {
         let mut of = |part| grow(|| self.first_events(b, survey, part));
         match survey.core[menu].process {
-            Process::Prefix { action, .. } => b.events_of(&survey.script.names, action),
+            Process::Prefix { action, .. } => {
+                let events = b.events_of(&survey.script.names, action);
+                if let Kind::Listed(Shape::Set, &[event], []) = events.kind {
+                    self.events.insert(event.id);
+                }
+                events
+            }
             Process::If(condition, yes, no) => b.conditional(condition, of(yes), no.map_or_else(|| b.set(&[]), of)),
             Process::ChoiceOf(stmts, body) => b.union_over(of(body), stmts),
             Process::Let(decls, body) => {
@@ -49,10 +57,14 @@ impl<'a> Menus<'a> {
         Some(b.decl(b.clauses(clauses[0].name, &[], clauses)))
     }
 
+    pub fn is_event(&self, item: E) -> bool {
+        self.events.contains(&item.id)
+    }
+
     /// If `set` is a call of some `X_first`: the sets that it can give.
-    pub fn results(&self, set: E) -> Option<impl Iterator<Item = E<'a>>> {
+    pub fn results(&self, set: E) -> Option<Vec<E<'a>>> {
         let first = self.firsts.get(self.calls.get(&set.id)?)?;
-        Some(first.clauses.iter().map(|clause| clause.body))
+        Some(first.clauses.iter().map(|clause| clause.body).collect())
     }
 
     /// The top level cannot always name the function that is called.

@@ -5,6 +5,7 @@ mod menus;
 
 use super::starts::Start;
 use super::survey::Survey;
+use crate::analysis::BindingId;
 use crate::analysis::core::{NodeId, Process, Question, Subject, Wrapper};
 use crate::analysis::flow::May;
 use crate::lower::output::{Builder, is_global};
@@ -81,6 +82,8 @@ pub struct Queries<'a> {
     pub mergings: FxHashMap<NodeId, QueryId>,
     pub renamed: FxHashMap<(QueryId, NodeId), QueryId>,
     pub menus: Menus<'a>,
+    /// By a parameter, the queries whose sets are listed from its arguments.
+    listed_from: FxHashMap<BindingId, Vec<QueryId>>,
 }
 
 impl<'a> Index<QueryId> for Queries<'a> {
@@ -115,7 +118,9 @@ impl<'a> Queries<'a> {
                         Kind::Listed(Shape::Set, &[event], []) if question.quantifier.is_none() => Some(event),
                         _ => None,
                     };
-                    let query = Query::of(Finder::new(b, survey, &queries.menus), id, question, set, event);
+                    let mut finder = Finder::new(b, survey, &queries.menus);
+                    let query = Query::of(&mut finder, id, question, set, event);
+                    let followed = finder.followed;
                     // The tests of one definition that spell the same set share its name.
                     let query = match (&query.sets, question.subject) {
                         (Some(Sets::Fixed(_)), Subject::Event(it) | Subject::Productions(it) | Subject::Set(it))
@@ -126,6 +131,9 @@ impl<'a> Queries<'a> {
                         }
                         _ => queries.add(query),
                     };
+                    for parameter in followed {
+                        queries.listed_from.entry(parameter).or_default().push(query);
+                    }
                     queries.tests.insert(id, Asking { query, set, event });
                 }
                 Process::Wrapped(inner, Wrapper::Rename(mapping)) if may_merge(survey, inner, mapping) => {
@@ -154,6 +162,11 @@ impl<'a> Queries<'a> {
         self[id].route == Route::Named
     }
 
+    /// Whether some query has names only for the arguments that the script gives `parameter`.
+    pub fn are_listed_from(&self, parameter: BindingId) -> bool {
+        self.listed_from.get(&parameter).is_some_and(|queries| queries.iter().any(|&query| self.is_named(query)))
+    }
+
     /// The query that `id` becomes outside `renaming`, on `channels`.
     pub fn rename(&mut self, id: QueryId, renaming: NodeId, channels: May) -> QueryId {
         if let Some(&known) = self.renamed.get(&(id, renaming)) {
@@ -177,7 +190,7 @@ impl<'a> Queries<'a> {
 
 impl<'a> Query<'a> {
     fn of(
-        mut finder: Finder<'_, '_, 'a>,
+        finder: &mut Finder<'_, '_, 'a>,
         test: NodeId,
         question: Question<'a>,
         set: E<'a>,

@@ -152,17 +152,15 @@ impl<'a> Writer<'_, 'a> {
         let b = self.b;
         match family {
             Family::Set(set) => b.set(&[self.top_level.hoisted(set)]),
-            Family::Productions(start) => b.set(&[b.productions(&[self.top_level.hoisted(start)])]),
             Family::Singles(start, channels) => {
                 let (event, events) = (b.variable("event"), self.events_starting(start.as_ref(), channels));
                 b.listed(Shape::Set, &[b.set(&[event])], &[Stmt::Generator(event, events)])
             }
-            Family::Prefixes(channel, count) => {
-                let channel = self.top_level.hoisted(channel);
-                let fields: Vec<_> = (0..*count).map(|_| b.name(b.fresh("field"))).collect();
-                let pattern = fields.iter().rev().fold(b.node(Kind::Wildcard), |rest, field| b.dot(field, rest));
-                let start = fields.iter().fold(channel, |start, field| b.dot(start, field));
-                b.listed(Shape::Set, &[b.productions(&[start])], &[Stmt::Generator(pattern, b.extensions(channel))])
+            Family::Listed(sets) => self.top_level.hoisted(sets),
+            Family::Less(whole, family) => {
+                let part = b.name(b.fresh("part"));
+                let rest = b.builtin(Builtin::Diff, &[self.top_level.hoisted(whole), part]);
+                b.listed(Shape::Set, &[rest], &[Stmt::Generator(part, self.family(family))])
             }
             Family::Either(parts) => parts.iter().fold(b.set(&[]), |all, part| b.union(all, self.family(part))),
             Family::Unions(parts) => {
