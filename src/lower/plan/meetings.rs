@@ -2,6 +2,7 @@
 
 use super::open::settled_side;
 use super::queries::QueryId;
+use super::starts::Start;
 use super::survey::Survey;
 use super::views::Traffic;
 use crate::analysis::core::{NodeId, Operands};
@@ -102,10 +103,12 @@ pub fn shared_and_asked<'a>(traffic: &Traffic<'_, 'a>, id: NodeId, op: &Op<'a>, 
         return asked;
     }
     let [left, right] = survey.events.peers(op);
+    let shared = asked.and(&left).and(&right);
     match (*op, operands) {
         (Op::Link(_), _) => May::None,
+        (Op::Alphabets(a, b), _) if Start::are_disjoint(survey.script, survey.events, [a, b], &shared) => May::None,
         (Op::Alphabet(alphabet), Operands::Each(stmts, _)) if are_apart(survey, stmts, alphabet, &asked) => May::None,
-        _ => asked.and(&left).and(&right),
+        _ => shared,
     }
 }
 

@@ -40,6 +40,23 @@ fn literal(script: &Script, part: E) -> Option<Literal> {
     }
 }
 
+/// Sets whose union is `set`, with its names and its `union`s taken apart.
+fn united<'a>(script: &Script<'a>, set: E<'a>) -> Vec<E<'a>> {
+    let (mut parts, mut pending) = (Vec::new(), vec![set]);
+    // A set may be defined in terms of itself.
+    for _ in 0..MAX_STARTS {
+        let Some(set) = pending.pop() else { break };
+        match (set.kind, script.names.written_value(set)) {
+            (Kind::Apply(function, sets), _) if script.names.builtin(function) == Some(Builtin::Union) => {
+                pending.extend(sets);
+            }
+            (_, Some(body)) => pending.push(body),
+            (_, None) => parts.push(set),
+        }
+    }
+    [parts, pending].concat()
+}
+
 impl<'a> Start<'a> {
     /// Of an event or a partial one, if some field of it is a literal.
     pub fn of(script: &Script<'a>, events: Events<'_, 'a>, item: E<'a>) -> Option<Self> {
@@ -50,6 +67,27 @@ impl<'a> Start<'a> {
         let is_known = is_complete || fixed < parts.len() || script.is_partial(item);
         parts.truncate(fixed);
         (fixed > 1 && is_known).then_some(Self { channel, parts, is_complete })
+    }
+
+    /// Whether the text shows that no event of `channels` is in both sets, as of `{c.1, d.1}` and `{c.2, d.2}`.
+    pub fn are_disjoint(script: &Script<'a>, events: Events<'_, 'a>, sets: [E<'a>; 2], channels: &May) -> bool {
+        let [Some(lefts), Some(rights)] = sets.map(|set| Self::all_of(script, events, set, channels)) else {
+            return false;
+        };
+        let is_apart = |left: &Self, right: &Self| left.channel != right.channel || left.differs(script, &right.parts);
+        lefts.iter().all(|left| rights.iter().all(|right| is_apart(left, right)))
+    }
+
+    /// How the events of `set` on `channels` start. `None` unless each has a literal.
+    fn all_of(script: &Script<'a>, events: Events<'_, 'a>, set: E<'a>, channels: &May) -> Option<Vec<Self>> {
+        let mut found = Vec::new();
+        for part in united(script, set).into_iter().filter(|part| events.may(part).meets(channels)) {
+            let Kind::Listed(_, items, _) = part.kind else { return None };
+            for item in items.iter().filter(|item| events.may(item).meets(channels)) {
+                found.push(Self::of(script, events, item)?);
+            }
+        }
+        Some(found)
     }
 
     /// Whether an event of its channel that begins with `parts` surely starts in another way.
@@ -103,23 +141,14 @@ impl<'a> Starts<'a> {
 
     /// The channels all of whose tested events are certainly in `set`.
     pub fn covered_by(&self, script: &Script<'a>, events: Events<'_, 'a>, set: E<'a>) -> Must {
-        let (mut items, mut pending) = (Vec::new(), vec![set]);
-        // A set may be defined in terms of itself.
-        for _ in (0..MAX_STARTS).filter(|_| !self.0.is_empty()) {
-            let Some(set) = pending.pop() else { break };
-            match set.kind {
-                Kind::Listed(_, listed, []) => {
-                    let whole = |item: &E<'a>| {
-                        Start::of(script, events, item).filter(|it| it.parts.len() == item.operands(Binary::Dot).len())
-                    };
-                    items.extend(listed.iter().filter_map(whole));
-                }
-                Kind::Apply(function, parts) if script.names.builtin(function) == Some(Builtin::Union) => {
-                    pending.extend(parts)
-                }
-                _ => pending.extend(script.names.written_value(set)),
-            }
+        if self.0.is_empty() {
+            return events.must(set);
         }
+        let listed = |part: E<'a>| if let Kind::Listed(_, items, []) = part.kind { items } else { &[] };
+        let whole = |item: &E<'a>| {
+            Start::of(script, events, item).filter(|it| it.parts.len() == item.operands(Binary::Dot).len())
+        };
+        let items: Vec<_> = united(script, set).into_iter().flat_map(listed).filter_map(whole).collect();
         let covers = |item: &Start, start: &Start| {
             item.channel == start.channel
                 && item.parts.len() <= start.parts.len()

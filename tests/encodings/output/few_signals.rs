@@ -106,6 +106,22 @@ fn a_function_that_gives_one_of_a_few_sets() {
 }
 
 #[test]
+fn two_peers_are_apart_only_if_their_alphabets_start_in_different_ways() {
+    let beside = |left: &str, right: &str| {
+        let source = script(format!(
+            "channel want, req : {{1..4}}\nchannel idle\nServer = req?_ -> Server [<] idle -> Server
+Client(i) = want.i -> (req.i -> Client(i) [] req.3 -> Client(i))\nFirst = union({{want.1}}, {left})
+assert (Server [| {{| req |}} |] (Client(1) [First || union({{want.2}}, {right})] Client(2))) \\ {{| req |}} :[deadlock free]"
+        ));
+        source.assert_valid();
+        source.translated()
+    };
+    assert!(!beside("{req.1, req.3}", "{req.2}").contains("Scan"));
+    assert!(beside("{req.1, req.3}", "{req.2, req.3}").contains("Scan"));
+    assert!(beside("{req.1, req.3}", "{req.i | i <- {2, 3}}").contains("Scan"));
+}
+
+#[test]
 fn no_set_is_a_field_of_a_fresh_event() {
     let output = script("channel d : Bool\nP = ready {| d |} & STOP [] ready {d.true, d.false} & STOP\n").translated();
     assert!(
