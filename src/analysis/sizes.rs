@@ -3,6 +3,7 @@
 use super::{Builtin, Meaning, Names};
 use crate::syntax::*;
 use std::cell::Cell;
+use std::ops::RangeInclusive;
 
 /// Definitions may refer to one another in a circle, or double at each step.
 const FUEL: usize = 200;
@@ -39,11 +40,9 @@ impl<'s, 'a> Sizes<'s, 'a> {
         match (set.kind, self.definition(set)) {
             (Kind::Listed(Shape::Set | Shape::Seq, [_, ..], []), _) => true,
             (Kind::Range(_, _, Some(_), []), _) => self.of_set(set).is_some_and(|count| count > 0),
-            (_, Some(DeclKind::Nametype(_, body) | DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body))) => {
-                self.spend().is_some() && self.has_member(body)
-            }
             (_, Some(DeclKind::Datatype(_, variants))) => variants.iter().any(|variant| variant.fields.is_none()),
-            _ => self.names.builtin(set) == Some(Builtin::Bools),
+            _ if self.names.builtin(set) == Some(Builtin::Bools) => true,
+            _ => self.names.written_value(set).is_some_and(|body| self.spend().is_some() && self.has_member(body)),
         }
     }
 
@@ -66,10 +65,21 @@ impl<'s, 'a> Sizes<'s, 'a> {
             Kind::Binary(Binary::Add, left, right) => self.int(left)?.checked_add(self.int(right)?),
             Kind::Binary(Binary::Subtract, left, right) => self.int(left)?.checked_sub(self.int(right)?),
             Kind::Binary(Binary::Multiply, left, right) => self.int(left)?.checked_mul(self.int(right)?),
-            _ => match self.definition(expr)? {
-                DeclKind::Value(Expr { kind: Kind::Name(_), .. }, body) => self.int(body),
-                _ => None,
-            },
+            _ => self.int(self.names.written_value(expr)?),
+        }
+    }
+
+    /// The members of a set of integers, if it has no gap: `{0..N}`, `{0, 1}`, or a name for such.
+    pub fn range(&self, set: E<'a>) -> Option<RangeInclusive<i64>> {
+        self.spend()?;
+        match set.kind {
+            Kind::Range(_, low, Some(high), []) => Some(self.int(low)?..=self.int(high)?),
+            Kind::Listed(Shape::Set, items, []) => {
+                let members: Vec<_> = items.iter().map(|item| self.int(item)).collect::<Option<_>>()?;
+                let range = *members.first()?..=*members.last()?;
+                range.clone().eq(members).then_some(range)
+            }
+            _ => self.range(self.names.written_value(set)?),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::open::settled_side;
 use super::queries::QueryId;
+use super::starts::Start;
 use super::survey::Survey;
 use super::views::Traffic;
 use crate::analysis::core::{NodeId, Operands};
@@ -14,6 +15,8 @@ pub struct Meeting {
     pub pairing: Pairing,
     /// Whether a test of the side may have a peer on the other.
     pub asks: [bool; 2],
+    /// The channels on which the side may have one.
+    pub peers: [May; 2],
     /// The named queries among those tests.
     pub names: [Vec<QueryId>; 2],
     /// Whether all their events are surely closed further out, so that each can keep a test from failing.
@@ -41,13 +44,8 @@ pub enum Pairing {
 }
 
 impl Meeting {
-    pub fn of<'a>(
-        survey: &Survey<'_, 'a>,
-        traffic: &Traffic<'a>,
-        id: NodeId,
-        op: &Op<'a>,
-        operands: Operands<'a>,
-    ) -> Self {
+    pub fn of<'a>(traffic: &Traffic<'_, 'a>, id: NodeId, op: &Op<'a>, operands: Operands<'a>) -> Self {
+        let survey = traffic.survey;
         let (sides, peers) = (operands.sides(), survey.events.peers(op));
         let context = &traffic.contexts[id];
         let tests = sides.map(|side| traffic.open[side].channels());
@@ -80,13 +78,14 @@ impl Meeting {
         Self {
             pairing,
             asks,
-            names: [0, 1].map(|at| traffic.named_at(survey, op, at, sides[at])),
+            names: [0, 1].map(|at| traffic.named_at(op, at, sides[at])),
             is_closed: [0, 1].map(|at| is_link || !tests[at].and(&peers[at]).meets(&context.unsettled)),
-            shares_asked: !shared_and_asked(survey, traffic, id, op, operands).is_none(),
+            shares_asked: !shared_and_asked(traffic, id, op, operands).is_none(),
             strays: match *op {
                 Op::Alphabets(left, right) => [strays(sides[0], left), strays(sides[1], right)],
                 _ => [true; 2],
             },
+            peers,
         }
     }
 
@@ -97,22 +96,19 @@ impl Meeting {
 }
 
 /// The channels that are asked about from outside the parallel `id`, and on which an event may need several sides.
-pub fn shared_and_asked<'a>(
-    survey: &Survey<'_, 'a>,
-    traffic: &Traffic<'a>,
-    id: NodeId,
-    op: &Op<'a>,
-    operands: Operands<'a>,
-) -> May {
+pub fn shared_and_asked<'a>(traffic: &Traffic<'_, 'a>, id: NodeId, op: &Op<'a>, operands: Operands<'a>) -> May {
+    let survey = traffic.survey;
     let asked = traffic.contexts[id].asked.and(&survey.shapes[id].askable);
     if asked.is_none() {
         return asked;
     }
     let [left, right] = survey.events.peers(op);
+    let shared = asked.and(&left).and(&right);
     match (*op, operands) {
         (Op::Link(_), _) => May::None,
+        (Op::Alphabets(a, b), _) if Start::are_disjoint(survey.script, survey.events, [a, b], &shared) => May::None,
         (Op::Alphabet(alphabet), Operands::Each(stmts, _)) if are_apart(survey, stmts, alphabet, &asked) => May::None,
-        _ => asked.and(&left).and(&right),
+        _ => shared,
     }
 }
 

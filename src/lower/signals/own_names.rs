@@ -58,7 +58,7 @@ impl<'a> Writer<'_, 'a> {
                 pattern.each_descendant(&mut |variable| {
                     let condition = match variable.kind {
                         Kind::Name(_) if self.script.holds_processes(variable) => self.form_of_passed(passed),
-                        Kind::Name(_) if self.plan.survey.has_tests[place] => self.channels_of_passed(variable),
+                        Kind::Name(_) if self.plan.survey.has_tests[place] => self.events_of_passed(variable),
                         _ => None,
                     };
                     let of = |condition| format!("`{}` in `{}` must {condition}.", variable.name(), clause.name.name());
@@ -88,8 +88,11 @@ impl<'a> Writer<'_, 'a> {
         Some(format!("{form} as in this script's calls"))
     }
 
-    fn channels_of_passed(&self, variable: E<'a>) -> Option<String> {
+    fn events_of_passed(&self, variable: E<'a>) -> Option<String> {
         let names = &self.script.names;
+        if self.plan.traffic.queries.are_listed_from(names.target(variable)?) {
+            return Some("be one of the arguments that it has in this script's calls".to_owned());
+        }
         let May::These(channels) = self.events.may(variable) else { return None };
         let channels: Vec<_> = channels.iter().map(|&channel| names.get(channel).name).collect();
         (!names.is_constant(variable))
@@ -99,10 +102,8 @@ impl<'a> Writer<'_, 'a> {
     /// A comment for a value, such as a sequence or a lambda, that holds processes in another form than the source's.
     pub fn caveat_of_value(&self, decl: &Decl<'a>) -> Option<Decl<'a>> {
         let is_plain = self.plan.takes(PlaceId::POOL) == Takes::default() && !self.plan.terms.has_pairs;
-        let mut has_processes = false;
-        if !is_plain || self.plan.needs_context(PlaceId::POOL) {
-            decl.each_descendant(&mut |part| has_processes |= self.core.node_of(part).is_some());
-        }
+        let is_changed = !is_plain || self.plan.needs_context(PlaceId::POOL);
+        let has_processes = is_changed && decl.contains(|part| self.core.node_of(part).is_some());
         has_processes.then(|| self.b.comment("The processes in this value show their signals, as primed ones do."))
     }
 }

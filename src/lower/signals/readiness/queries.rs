@@ -91,7 +91,7 @@ impl<'a> Writer<'_, 'a> {
                         b.puts_in_order(self.core[test].source);
                         families.push(b.define(name, &[], b.builtin(Builtin::ToSeq, &[self.family(family)])));
                     }
-                    Some(b.node(Kind::Range(Shape::Set, b.int(1), Some(b.node(Kind::Unary(Unary::Length, name))), &[])))
+                    Some(b.range(Shape::Set, 1, b.node(Kind::Unary(Unary::Length, name))))
                 }
                 Some(Sets::Fixed(_)) | None => None,
             };
@@ -114,7 +114,7 @@ impl<'a> Writer<'_, 'a> {
                 Some(Sets::Fixed(_)) | None => self.constructor(id),
                 Some(Sets::ByEvent(_) | Sets::Numbered(_)) => b.dot(self.constructor(id), field),
             };
-            let parameters = b.tree.list(&[b.tree.list(&[pattern(id)])]);
+            let own = pattern(id);
             let body = match (queries[id].origin, &queries[id].sets) {
                 (Origin::Merging(_), _) | (_, None) => continue,
                 (Origin::Renamed(inner, renaming), _) => {
@@ -126,9 +126,9 @@ impl<'a> Writer<'_, 'a> {
                 (Origin::Test(_), Some(Sets::ByEvent(_))) => b.set(&[field]),
                 (Origin::Test(_), Some(Sets::Numbered(_))) => b.helper(Helper::Nth, &[field, self.family_name(id)]),
             };
-            clauses.push(Clause { name, parameters, body });
+            clauses.push(b.clause(name, &[own], body));
         }
-        b.decl(DeclKind::Function(b.tree.list(&clauses)))
+        b.function(&clauses)
     }
 
     fn events_starting(&mut self, start: Option<&Start<'a>>, channels: &May) -> E<'a> {
@@ -152,24 +152,22 @@ impl<'a> Writer<'_, 'a> {
         let b = self.b;
         match family {
             Family::Set(set) => b.set(&[self.top_level.hoisted(set)]),
-            Family::Productions(start) => b.set(&[b.productions(&[self.top_level.hoisted(start)])]),
             Family::Singles(start, channels) => {
                 let (event, events) = (b.variable("event"), self.events_starting(start.as_ref(), channels));
                 b.listed(Shape::Set, &[b.set(&[event])], &[Stmt::Generator(event, events)])
             }
-            Family::Prefixes(channel, count) => {
-                let channel = self.top_level.hoisted(channel);
-                let fields: Vec<_> = (0..*count).map(|_| b.name(b.fresh("field"))).collect();
-                let pattern = fields.iter().rev().fold(b.node(Kind::Wildcard), |rest, field| b.dot(field, rest));
-                let start = fields.iter().fold(channel, |start, field| b.dot(start, field));
-                b.listed(Shape::Set, &[b.productions(&[start])], &[Stmt::Generator(pattern, b.extensions(channel))])
+            Family::Listed(sets) => self.top_level.hoisted(sets),
+            Family::Less(whole, family) => {
+                let part = b.name(b.fresh("part"));
+                let rest = b.builtin(Builtin::Diff, &[self.top_level.hoisted(whole), part]);
+                b.listed(Shape::Set, &[rest], &[Stmt::Generator(part, self.family(family))])
             }
             Family::Either(parts) => parts.iter().fold(b.set(&[]), |all, part| b.union(all, self.family(part))),
             Family::Unions(parts) => {
                 let variables: Vec<_> = parts.iter().map(|_| b.name(b.fresh("part"))).collect();
                 let each: Vec<_> =
                     variables.iter().zip(parts).map(|(name, part)| Stmt::Generator(name, self.family(part))).collect();
-                b.listed(Shape::Set, &[variables.into_iter().fold(b.set(&[]), |all, part| b.union(all, part))], &each)
+                b.listed(Shape::Set, &[b.union_all(variables)], &each)
             }
         }
     }
