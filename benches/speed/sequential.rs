@@ -17,6 +17,12 @@ Pool(S) = add?x:diff({1..19}, S) -> Pool(union(S, {x})) [] remove?x:S -> Pool(di
 assert Pool({}) :[deadlock free [F]]
 ";
 
+const FILTERED_SET: &str = "channel add, remove : {1..19}
+Pool(S) = ([] x : {1..19} @ not member(x, S) & add.x -> Pool(union(S, {x})))
+       [] ([] x : S @ remove.x -> Pool({y | y <- S, y != x}))
+assert Pool({}) :[deadlock free [F]]
+";
+
 const PARTIAL_MAP: &str = "datatype V = A | B | C
 channel put : {1..10}.V
 channel drop : {1..10}
@@ -76,6 +82,7 @@ impl Bench {
         let all = [
             ("a sequence", queue(8, "assert Queue(<>) :[deadlock free [F]]")),
             ("a set", SET.into()),
+            ("a set, by comprehension", FILTERED_SET.into()),
             ("a map whose keys change", PARTIAL_MAP.into()),
             ("a map of twelve keys", models::mapped_memory(12, false)),
             ("three integers", INTEGERS.into()),

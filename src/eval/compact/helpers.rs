@@ -17,7 +17,7 @@ const BATCHES_IN_A_LEAF: usize = 1 << 9;
 /// How often the main thread looks for batches, while it gets through one.
 const LOOKS_IN_A_BATCH: usize = 4;
 /// The batches that each has at a time, so that it has one to go on with.
-const BATCHES_EACH: usize = 5;
+const BATCHES_EACH: usize = 3;
 /// How many batches ahead of the main thread a new one starts, at least and at most.
 const LEAST_LEAD: usize = 8;
 const MOST_LEAD: usize = 32;

@@ -127,7 +127,7 @@ impl<'a> CodeBuilder<'_, 'a> {
         let map = self.value(map);
         let key = self.strict(key);
         run(move |ev, frame| {
-            let map = map.map(ev, frame, span)?;
+            let Value::Map(map) = map.value(ev, frame)? else { return mistyped(span, "a map") };
             let key = key.deep(ev, frame, site)?;
             let value = operation(ev, frame, &map, &key)?;
             key.release();

@@ -237,7 +237,7 @@ impl<'a> Communication<'a> {
         if self.inputs == self.fields.len() && arrow.clock.is_none() {
             return Ok(Some((ev.as_event(start, self.span)?, then)));
         }
-        self.finish_branch(ev, frame, start.copy(), arrow.clock, then).map(Some)
+        self.finish_branch(ev, frame, start.clone(), arrow.clock, then).map(Some)
     }
 
     /// Adds the last outputs, and the time that the event takes.
@@ -270,7 +270,6 @@ impl<'a> Communication<'a> {
             if let FieldCode::Output(sent, span) = field {
                 let sent = sent.value(ev, frame)?;
                 value = ev.dot(value, &sent, *span)?;
-                sent.release();
             }
         }
         Ok(value)

@@ -1,7 +1,7 @@
 //! Compiled code: closures that read and write their variables by number, in a frame.
 
 use crate::eval::values::operators::arithmetic;
-use crate::eval::values::value::{Block, Captured, Env, InstanceId, Local, Map, Value, Work, release_all};
+use crate::eval::values::value::{Block, Captured, Env, InstanceId, Local, Value, Work, release_all};
 use crate::eval::{Eval, Evaluator, Term, is_fdr_integer, mistyped};
 use crate::source::Span;
 use crate::syntax::{Binary, E};
@@ -146,17 +146,6 @@ impl<'a> Code<'a> {
             Code::Literal(value) => Ok(value.clone()),
             Code::Run(code) => code(ev, frame),
         }
-    }
-
-    /// For an expression whose type is a map.
-    #[inline(always)]
-    pub fn map(&self, ev: &mut Evaluator<'a>, frame: &mut Frame<'a>, span: Span) -> Eval<Rc<Map<'a>>> {
-        if let Code::Slot(slot) = *self
-            && let Value::Map(map) = &frame.slots[slot]
-        {
-            return Ok(map.clone());
-        }
-        if let Value::Map(map) = self.value(ev, frame)? { Ok(map) } else { mistyped(span, "a map") }
     }
 
     #[inline(always)]

@@ -112,10 +112,7 @@ impl<'a> DotTable<'a> {
     /// `open.field`, if it has been made. `field` is deep.
     #[inline(always)]
     fn known(&self, open: &Dot<'a>, field: &Value<'a>) -> Option<&Rc<Dot<'a>>> {
-        let key = (open.id, field.copy());
-        let known = self.longer.get(&key);
-        key.1.release();
-        known
+        self.longer.get(&(open.id, field.clone()))
     }
 }
 

@@ -30,7 +30,7 @@ impl<'a> Map<'a> {
     /// `key` is deep, here and below.
     #[inline(always)]
     pub fn get(&self, key: &Value<'a>) -> Option<Value<'a>> {
-        self.keys.place_of(key).map(|place| self.values.items[place].copy())
+        self.keys.place_of(key).map(|place| self.values.items[place].clone())
     }
 
     pub fn without(self: &Rc<Self>, key: &Value<'a>, recent: &mut RecentTuples<'a>) -> Value<'a> {

@@ -4,6 +4,7 @@ use super::value::{List, Map, Value};
 use crate::limits::stack::grow;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
+use std::mem::discriminant;
 use std::rc::Rc;
 
 /// Values are ordered by these fields in turn.
@@ -14,6 +15,25 @@ struct SortKey<'v, 'a> {
 }
 
 impl<'a> Value<'a> {
+    /// The number or the address that it holds.
+    #[inline(always)]
+    fn word(&self) -> u64 {
+        match self {
+            Value::Int(n) => *n as u64,
+            Value::False | Value::True => 0,
+            Value::Char(c) => *c,
+            Value::Process(term) => term.term().index() as u64,
+            Value::Dot(dot) => Rc::as_ptr(dot) as u64,
+            Value::Dots(list) | Value::Tuple(list) | Value::Seq(list) | Value::Set(list) => Rc::as_ptr(list) as u64,
+            Value::Chain(chain) => Rc::as_ptr(chain) as u64,
+            Value::Symbolic(set) => Rc::as_ptr(set) as u64,
+            Value::Map(map) => Rc::as_ptr(map) as u64,
+            Value::Function(closure) => Rc::as_ptr(closure) as u64,
+            Value::Thunk(thunk) => Rc::as_ptr(thunk) as u64,
+            Value::Block(block) => Rc::as_ptr(block) as u64,
+        }
+    }
+
     #[inline]
     fn sort_key(&self) -> SortKey<'_, 'a> {
         let key = |kind, number, parts| SortKey { kind, number, parts };
@@ -65,24 +85,7 @@ fn order_by_key<'a>(a: &Value<'a>, b: &Value<'a>) -> Ordering {
 /// Whether it takes no recursion to see that two values are equal.
 #[inline(always)]
 pub fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
-    use Value::{
-        Block, Chain, Char, Dot, Dots, False, Function, Int, Map, Process, Seq, Set, Symbolic, Thunk, True, Tuple,
-    };
-    match (a, b) {
-        (Int(a), Int(b)) => a == b,
-        (False, False) | (True, True) => true,
-        (Char(a), Char(b)) => a == b,
-        (Process(a), Process(b)) => a.term() == b.term(),
-        (Dot(a), Dot(b)) => Rc::ptr_eq(a, b),
-        (Dots(a), Dots(b)) | (Tuple(a), Tuple(b)) | (Seq(a), Seq(b)) | (Set(a), Set(b)) => Rc::ptr_eq(a, b),
-        (Chain(a), Chain(b)) => Rc::ptr_eq(a, b),
-        (Symbolic(a), Symbolic(b)) => Rc::ptr_eq(a, b),
-        (Map(a), Map(b)) => Rc::ptr_eq(a, b),
-        (Function(a), Function(b)) => Rc::ptr_eq(a, b),
-        (Thunk(a), Thunk(b)) => Rc::ptr_eq(a, b),
-        (Block(a), Block(b)) => Rc::ptr_eq(a, b),
-        _ => false,
-    }
+    discriminant(a) == discriminant(b) && a.word() == b.word()
 }
 
 #[inline(never)]

@@ -155,18 +155,12 @@ impl Compiler<'_, '_> {
         moves: &mut Vec<Move>,
         row: &mut Vec<(ActionId, u32)>,
     ) {
-        let mut left = 0;
-        for at in 0..moves.len() {
-            let m = moves[at];
+        moves.retain(|m| {
             let target = if m.target == state { Some(number) } else { self.known_number(leaf, compact, m.target) };
-            if let Some(edge) = leaf.known_action(m.label).zip(target) {
-                row.push(edge);
-            } else {
-                moves[left] = m;
-                left += 1;
-            }
-        }
-        moves.truncate(left);
+            let edge = target.and_then(|target| Some((leaf.known_action(m.label)?, target)));
+            row.extend(edge);
+            edge.is_none()
+        });
         moves.sort_unstable_by_key(Move::rank);
         // A call's term would have been made last, as it started.
         let is_call = |term| matches!(self.evaluator.terms.node(term), Node::Call(_));
