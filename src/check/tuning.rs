@@ -8,6 +8,8 @@ use super::search::Work;
 const WORTH_PRUNING: u64 = 16;
 /// A search with this many transitions for each of the states that would make it large is large too.
 const BUSY: u64 = 64;
+/// A composition copies and files a compact leaf. That pays once a search has this many states for each of the leaf's.
+const WORTH_COPYING: u64 = 4;
 /// A beam is on one thread and sorts what it finds, so its transitions cost several times those of the search. A beam
 /// is due when the search has followed this many times as many. Each is twice the last, so all have a sixteenth.
 const BEAM_SHARE: u64 = 32;
@@ -75,6 +77,11 @@ impl Tuning {
     /// Whether a search should start again, with its components composed and no pruning.
     pub fn composition_is_due(self, states: u64, followed: u64, omitted: u64) -> bool {
         states > self.large && omitted <= followed / WORTH_PRUNING
+    }
+
+    /// Whether a search of so many states is worth a copy of compact leaves that have `walked`.
+    pub fn copy_is_due(self, states: u64, walked: u64) -> bool {
+        states > WORTH_COPYING * walked
     }
 
     /// Whether a beam of this many transitions is due. It is due sooner if there is known to be a violation.

@@ -84,8 +84,7 @@ impl Exhaustive {
         if !self.is_composed
             && self.tuning.composition_is_due(states, transitions, omitted)
             && Composition::applies_to(&self.machine)
-            // A composition would copy the large leaf and file it, to speed up the lesser part of each state.
-            && (self.preserved.is_some() || !self.machine.is_walked())
+            && (self.preserved.is_some() || self.tuning.copy_is_due(states, self.machine.walked_states()))
             && budget.limits.heuristics.start(Heuristic::Composition)
         {
             self.is_composed = true;

@@ -49,6 +49,19 @@ fn composition_keeps_the_counts() {
 }
 
 #[test]
+fn a_compact_leaf_is_composed_only_in_a_far_larger_search() {
+    let is_composed = |cells: usize| {
+        let count = "channel up : {0..399}\nCount(n) = up?x -> Count((n + 1) % 200)";
+        let (outcome, heuristics) =
+            decide(&format!("{LINE}{count}\nassert Count(0) ||| Line({cells}) :[deadlock free]"), &[]);
+        assert_eq!((outcome.verdict, outcome.states), (Verdict::Pass, 200 << cells));
+        heuristics.has_run(Heuristic::Composition)
+    };
+    assert!(!is_composed(1));
+    assert!(is_composed(4));
+}
+
+#[test]
 fn symmetry_sorts_a_pool() {
     let text = "transparent sbisim\nchannel a, b\nW = a -> b -> W\nassert sbisim(||| i : {1..20} @ W) :[deadlock free]";
     is_needed(Heuristic::Symmetry, &[], Verdict::Pass, text);

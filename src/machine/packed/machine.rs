@@ -90,9 +90,9 @@ impl Machine {
         !self.chases.is_empty()
     }
 
-    /// Whether one compact leaf is most of it, so that its rules are not filed.
-    pub fn is_walked(&self) -> bool {
-        !self.tables.leads.walked.is_empty()
+    /// The states of the compact leaves that are so much of it that their rules are not filed.
+    pub fn walked_states(&self) -> u64 {
+        self.tables.leads.walked.iter().map(|walk| self.components[walk.component].leaf.lts.states() as u64).sum()
     }
 
     /// The transitions of its leaves and the parts of its rules, which is what one look at all of it costs.
